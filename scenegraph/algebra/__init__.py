@@ -1,0 +1,1 @@
+"""Quaternions and displacements, one at a time and in arrays."""

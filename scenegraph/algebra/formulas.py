@@ -1,0 +1,91 @@
+"""The algebra, written once over components that are either floats or NumPy arrays.
+
+A pair is seven components: ux, uy, uz, w, x, y, z. Sums are bracketed in twos so that every
+partial sum of a quarter turn is 0 or twice a term, and so exact.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+ROOT_HALF = math.sqrt(0.5)
+#: cos(45° × k); the sine is two places back.
+EIGHTHS = (1.0, ROOT_HALF, 0.0, -ROOT_HALF, -1.0, -ROOT_HALF, 0.0, ROOT_HALF)
+
+
+def cos_sin(degrees: float) -> tuple[float, float]:
+    """Cosine and sine, exact and equal in size at multiples of 45°."""
+    if degrees % 45 == 0:
+        k = int(degrees // 45) % 8
+        return EIGHTHS[k], EIGHTHS[k - 2]
+    radians = math.radians(math.fmod(degrees, 360))
+    return math.cos(radians), math.sin(radians)
+
+
+def hamilton(w: Any, x: Any, y: Any, z: Any, a: Any, b: Any, c: Any, d: Any) -> tuple[Any, ...]:
+    """The quaternion product (w, x, y, z)(a, b, c, d)."""
+    return (
+        (w * a - x * b) - (y * c + z * d),
+        (w * b + x * a) + (y * d - z * c),
+        (w * c + y * a) + (z * b - x * d),
+        (w * d + z * a) + (x * c - y * b),
+    )
+
+
+def matrix(w: Any, x: Any, y: Any, z: Any) -> tuple[Any, ...]:
+    """The nine entries, row by row, of the rotation by a nearly unit quaternion.
+
+    This homogeneous form gives exact 0 and ±1 for quarter turns; 1 − 2(y² + z²) does not.
+    """
+    ww, xx, yy, zz = w * w, x * x, y * y, z * z
+    first, second = ww + xx, yy + zz
+    k = 1.0 / (first + second)
+    twice = k + k
+    ww -= xx
+    yy -= zz
+    xy, xz, yz, wx, wy, wz = x * y, x * z, y * z, w * x, w * y, w * z
+    return (
+        (first - second) * k, (xy - wz) * twice, (xz + wy) * twice,
+        (xy + wz) * twice, (ww + yy) * k, (yz - wx) * twice,
+        (xz - wy) * twice, (yz + wx) * twice, (ww - yy) * k,
+    )  # fmt: skip
+
+
+def moved(pair: Any, px: Any, py: Any, pz: Any) -> tuple[Any, Any, Any]:
+    """The point u + r p r̄."""
+    ux, uy, uz, w, x, y, z = pair
+    a, b, c, d, e, f, g, h, i = matrix(w, x, y, z)
+    return (
+        a * px + b * py + c * pz + ux,
+        d * px + e * py + f * pz + uy,
+        g * px + h * py + i * pz + uz,
+    )
+
+
+def product(first: Any, second: Any) -> tuple[Any, ...]:
+    """(u, r) * (u', r') = (u + r u' r̄, r r')."""
+    _, _, _, w, x, y, z = first
+    px, py, pz, a, b, c, d = second
+    return moved(first, px, py, pz) + hamilton(w, x, y, z, a, b, c, d)
+
+
+def unit(pair: Any) -> tuple[Any, ...]:
+    """A pair with rounding drift taken out of |r|, by one Newton step."""
+    ux, uy, uz, w, x, y, z = pair
+    k = 1.5 - 0.5 * (w * w + x * x + y * y + z * z)
+    return ux, uy, uz, w * k, x * k, y * k, z * k
+
+
+def inverse(pair: Any) -> tuple[Any, ...]:
+    """(u, r)⁻¹ = (−r̄ u r, r̄)."""
+    ux, uy, uz, w, x, y, z = pair
+    back = (w, 0.0 - x, 0.0 - y, 0.0 - z)
+    return moved((0.0, 0.0, 0.0, *back), -ux, -uy, -uz) + back
+
+
+def between(start: Any, end: Any) -> tuple[Any, ...]:
+    """start⁻¹ * end = (r̄₀(u₁ − u₀)r₀, r̄₀r₁). Subtracting first keeps digits far from the origin."""
+    ux, uy, uz, w, x, y, z = start
+    vx, vy, vz, *r = end
+    return product((0.0, 0.0, 0.0, w, -x, -y, -z), (vx - ux, vy - uy, vz - uz, *r))

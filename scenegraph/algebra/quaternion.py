@@ -1,0 +1,224 @@
+"""Hamilton's quaternions: the whole division ring, and the unit ones as rotations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from numbers import Real
+from typing import Any
+
+import attrs
+import numpy as np
+
+from scenegraph.algebra import arrays, formulas, values
+from scenegraph.algebra.values import Floats, Vector, VectorLike, X, Y, Z
+from scenegraph.errors import BadTypeError, BadValueError, SceneGraphError, describe
+
+
+class ZeroQuaternionError(SceneGraphError, ZeroDivisionError, ValueError):
+    """Zero has no inverse and stands for no rotation."""
+
+
+def _component(value: float) -> float:
+    return values.number(value, "a quaternion's component")
+
+
+@attrs.frozen(repr=False)
+class Quaternion:
+    """w + xi + yj + zk, scalar first. Immutable.
+
+    `+`, `-`, `*` and `/` work between quaternions and with real numbers; `a / b` is
+    `a * b.inverse()`. As a rotation, any non-zero quaternion stands for its unit multiple.
+    """
+
+    w: float = attrs.field(default=1.0, converter=_component)
+    x: float = attrs.field(default=0.0, converter=_component)
+    y: float = attrs.field(default=0.0, converter=_component)
+    z: float = attrs.field(default=0.0, converter=_component)
+
+    __array_ufunc__ = None  # makes a NumPy number on the left defer to us
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.w, self.x, self.y, self.z))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.array(tuple(self), dtype=dtype)
+
+    def __repr__(self) -> str:
+        return f"Quaternion{values.brief(tuple(self))}"
+
+    def __neg__(self) -> Quaternion:
+        return Quaternion(*(0.0 - c for c in self))
+
+    def __add__(self, other: Quaternion | float) -> Quaternion:
+        if (q := _promoted(other)) is None:
+            return NotImplemented
+        return Quaternion(self.w + q.w, self.x + q.x, self.y + q.y, self.z + q.z)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Quaternion | float) -> Quaternion:
+        return NotImplemented if (q := _promoted(other)) is None else self + -q
+
+    def __rsub__(self, other: float) -> Quaternion:
+        return (-self).__add__(other)
+
+    def __mul__(self, other: Quaternion | float) -> Quaternion:
+        if (q := _promoted(other)) is None:
+            return NotImplemented
+        return Quaternion(*formulas.hamilton(*self, *q))
+
+    __rmul__ = __mul__  # reached only with a real number, and those commute
+
+    def __truediv__(self, other: Quaternion | float) -> Quaternion:
+        return NotImplemented if (q := _promoted(other)) is None else self * q.inverse()
+
+    def __rtruediv__(self, other: float) -> Quaternion:
+        return self.inverse().__mul__(other)
+
+    def conjugate(self) -> Quaternion:
+        """w − xi − yj − zk: for a unit quaternion, the opposite rotation."""
+        return Quaternion(self.w, 0.0 - self.x, 0.0 - self.y, 0.0 - self.z)
+
+    def norm(self) -> float:
+        """The length |q|."""
+        return math.hypot(self.w, self.x, self.y, self.z)
+
+    def inverse(self) -> Quaternion:
+        """The conjugate divided by |q|²."""
+        norm = self.norm()
+        if norm == 0:
+            raise ZeroQuaternionError("the zero quaternion has no inverse")
+        return Quaternion(*(c / norm / norm for c in self.conjugate()))
+
+    def normalized(self) -> Quaternion:
+        """The unit quaternion in the same direction."""
+        norm = self.norm()
+        if norm == 0:
+            raise ZeroQuaternionError("the zero quaternion is not a rotation")
+        return self if abs(norm - 1) < 1e-15 else Quaternion(*(c / norm for c in self))
+
+    def apply(self, points: VectorLike) -> Floats:
+        """Rotate one point, or an (N, 3) array of them."""
+        return values.rows(points, 3, "points") @ self.as_matrix().T
+
+    def interpolate(self, other: Quaternion, t: float) -> Quaternion:
+        """The rotation a fraction `t` along the shortest arc to `other`."""
+        start = self.normalized()
+        axis, degrees = (start.conjugate() * as_rotation(other)).as_axis_angle()
+        return start * Quaternion.from_axis_angle(axis, degrees * values.number(t, "t"))
+
+    def is_close(self, other: Quaternion, *, degrees: float = 1e-7) -> bool:
+        """Whether two rotations differ by at most `degrees`. q and −q are one rotation."""
+        return (self.conjugate() * as_rotation(other)).as_axis_angle()[1] <= degrees
+
+    @classmethod
+    def from_axis_angle(
+        cls, axis: VectorLike, degrees: float | None = None, *, radians: float | None = None
+    ) -> Quaternion:
+        """A right-handed turn about `axis`, in `degrees` or in `radians`."""
+        if (degrees is None) == (radians is None):
+            raise BadTypeError("give the angle once, as degrees= or as radians=")
+        if radians is not None:
+            degrees = math.degrees(values.number(radians, "radians"))
+        x, y, z = values.direction(axis, "axis")
+        cos, sin = formulas.cos_sin(values.number(degrees, "degrees") / 2)
+        return cls(cos, x * sin + 0.0, y * sin + 0.0, z * sin + 0.0)
+
+    def as_axis_angle(self) -> tuple[Vector, float]:
+        """The unit axis, and the angle from 0 to 180 degrees. No turn is given as (Z, 0)."""
+        w, x, y, z = (self if self.w >= 0 else -self).normalized()
+        sin = math.hypot(x, y, z)
+        return (Vector(x, y, z) / sin if sin else Z), math.degrees(2 * math.atan2(sin, w))
+
+    @classmethod
+    def from_rpy(cls, roll: float, pitch: float, yaw: float) -> Quaternion:
+        """Degrees about the fixed X, then Y, then Z: the order that URDF uses."""
+        turn = cls.from_axis_angle
+        return turn(Z, yaw) * turn(Y, pitch) * turn(X, roll)
+
+    def as_rpy(self) -> tuple[float, float, float]:
+        """Roll, pitch and yaw in degrees. At a pitch of ±90 the roll is given as 0."""
+        w, x, y, z = self.normalized()
+        # Half-angle sums stay accurate next to gimbal lock, where matrix entries cancel.
+        near_up, near_down = math.hypot(w - y, z + x), math.hypot(w + y, z - x)
+        half_sum, half_difference = math.atan2(z + x, w - y), math.atan2(z - x, w + y)
+        if near_up < 1e-14:
+            half_sum = half_difference
+        elif near_down < 1e-14:
+            half_difference = half_sum
+        pitch = 2 * math.atan2(near_down, near_up) - math.pi / 2
+        roll, pitch, yaw = (
+            math.remainder(math.degrees(angle), 360) + 0.0
+            for angle in (half_sum - half_difference, pitch, half_sum + half_difference)
+        )
+        return roll, pitch, yaw
+
+    @classmethod
+    def from_matrix(cls, matrix: Any) -> Quaternion:
+        """From a 3×3 rotation, which may be rounded to six digits; refuses any other matrix."""
+        m = values.array(matrix, "matrix")
+        if m.shape != (3, 3):
+            raise BadValueError(f"matrix must be 3×3, got shape {m.shape}")
+        return cls(*arrays.quaternions(m))
+
+    def as_matrix(self) -> Floats:
+        """The 3×3 rotation, acting on column vectors."""
+        return np.array(formulas.matrix(*self.normalized())).reshape(3, 3) + 0.0
+
+    @classmethod
+    def from_xyzw(cls, xyzw: VectorLike) -> Quaternion:
+        """From four numbers with the scalar last, as glTF, ROS and SciPy hold them."""
+        x, y, z, w = _four(xyzw, "xyzw")
+        return cls(w, x, y, z)
+
+    def as_xyzw(self) -> tuple[float, float, float, float]:
+        """The four numbers with the scalar last."""
+        return self.x, self.y, self.z, self.w
+
+    @classmethod
+    def from_directions(cls, start: VectorLike, end: VectorLike) -> Quaternion:
+        """The smallest rotation that turns the direction `start` onto `end`."""
+        a, b = values.direction(start, "start"), values.direction(end, "end")
+        if values.dot(a, b) < -0.5:  # near opposite, a × b is noise: go by way of −a
+            return cls.from_directions(-a, b) * cls(0, *_half_turn_axis(a, b))
+        return cls(1 + values.dot(a, b), *values.cross(a, b)).normalized()
+
+    @classmethod
+    def from_scipy(cls, rotation: Any) -> Quaternion:
+        """From a single `scipy.spatial.transform.Rotation`."""
+        if not hasattr(rotation, "as_quat"):
+            raise BadTypeError(f"rotation must be a SciPy Rotation, got {describe(rotation)}")
+        return cls.from_xyzw(rotation.as_quat())
+
+    def as_scipy(self) -> Any:
+        """A `scipy.spatial.transform.Rotation`. Needs SciPy."""
+        from scipy.spatial.transform import Rotation
+
+        return Rotation.from_quat(self.normalized().as_xyzw())
+
+
+def as_rotation(value: Quaternion | VectorLike) -> Quaternion:
+    """A unit quaternion from a `Quaternion` or four numbers, scalar first."""
+    q = value if isinstance(value, Quaternion) else Quaternion(*_four(value, "r"))
+    return q.normalized()
+
+
+def _half_turn_axis(a: Vector, b: Vector) -> Vector:
+    normal = values.cross(a, a + b)
+    if math.hypot(*normal) < 1e-14:
+        return values.perpendicular(a)
+    return values.direction(normal, "axis")
+
+
+def _four(value: Any, name: str) -> list[float]:
+    result = values.array(value, name)
+    if result.shape != (4,):
+        raise BadValueError(f"{name} must be four numbers, got {describe(value)}")
+    return result.tolist()
+
+
+def _promoted(value: object) -> Quaternion | None:
+    if isinstance(value, Quaternion):
+        return value
+    return Quaternion(float(value)) if isinstance(value, Real) else None

@@ -1,0 +1,1 @@
+"""Answers about a model: clashes, mass and the bill of materials."""

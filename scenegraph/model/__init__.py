@@ -1,0 +1,1 @@
+"""Parts, assemblies and joints, and the scenes they flatten to."""

@@ -1,0 +1,62 @@
+"""Any model as an assembly or as a scene."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+from scenegraph.errors import BadTypeError, describe
+from scenegraph.model.assembly import Assembly
+from scenegraph.model.definition import Part
+from scenegraph.model.node import Node
+from scenegraph.model.scene import Scene
+from scenegraph.solids.solid import Solid
+
+Model: TypeAlias = Solid | Part | Assembly | Scene
+
+
+def as_assembly(model: Model) -> Assembly:
+    """An assembly as it is; a scene fixed in its pose; a part or a solid as the only node."""
+    if isinstance(model, Assembly):
+        return model
+    if isinstance(model, Scene):
+        return model.to_assembly()
+    if not isinstance(model, Part):
+        try:
+            solid = Solid.from_mesh(model)
+        except BadTypeError:
+            raise BadTypeError(
+                f"model must be a Solid, Part, Assembly or Scene, got {describe(model)}"
+                + ("; read a file with sg.load" if isinstance(model, str) else "")
+            ) from None
+        model = Part(solid._shape.name or "solid", solid)
+    assembly = Assembly(model.name)
+    assembly.add(model)
+    return assembly
+
+
+def as_scene(model: Model) -> Scene:
+    """A scene as it is; anything else flattened with its joints at rest."""
+    return model if isinstance(model, Scene) else as_assembly(model).flatten()
+
+
+def frozen_assembly(scene: Scene) -> Assembly:
+    """New definitions for a scene's rows. Instances that are still alike share one."""
+    layout, local = scene._layout, list(scene.local)
+    slots, definitions = layout.slot.tolist(), layout.definition.tolist()
+    made: dict[Any, Part | Assembly] = {}
+    of_row: dict[int, Part | Assembly] = {}
+    for row in reversed(range(len(scene))):
+        record, children = layout.records[definitions[row]], layout.children(row)
+        # A mated node's pose is derived from world poses, so its instances differ by rounding.
+        contents = ((slots[c], of_row[c], *(round(v, 9) for v in local[c]._pair)) for c in children)
+        key = (definitions[row], *contents)
+        if key not in made:
+            made[key] = new = (Part if record.solid else Assembly)._from_record(record)
+            for child in children:
+                assert isinstance(new, Assembly)
+                node = Node(of_row[child], local[child], layout.style(child), None)
+                new._insert(node, layout.name(child))
+        of_row[row] = made[key]
+    root = of_row[0]
+    assert isinstance(root, Assembly)
+    return root

@@ -1,0 +1,305 @@
+"""Mates, loops and couplings as an assembly holds them, and keeping them sound through edits.
+
+They refer to nodes, not to names, so renaming never touches them.
+"""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from scenegraph.algebra.displacement import IDENTITY, Displacement, rotate
+from scenegraph.algebra.values import X
+from scenegraph.errors import (
+    BadTypeError,
+    BadValueError,
+    UnknownNameError,
+    describe,
+    listing,
+    warn,
+)
+from scenegraph.model.joints import Joint
+
+if TYPE_CHECKING:
+    from scenegraph.model.assembly import Assembly
+    from scenegraph.model.definition import Definition, Part
+    from scenegraph.model.node import Node
+
+#: The nodes along a path, outermost first.
+Chain: TypeAlias = "tuple[Node, ...]"
+
+_FLIP = rotate(X, 180)
+
+
+class Anchor(NamedTuple):
+    """A frame on the last node of `chain`, or with no chain on the definition it starts from.
+
+    `frame` is a name, or a displacement: the origin, or what is left of a removed target.
+    """
+
+    chain: Chain
+    frame: str | Displacement
+
+    def frame_on(self, start: Definition | None) -> Displacement:
+        """The frame's pose on what holds it."""
+        if not isinstance(self.frame, str):
+            return self.frame
+        holder = self.chain[-1]._definition if self.chain else start
+        assert holder is not None
+        return holder._record.frames[self.frame]
+
+    def __str__(self) -> str:
+        return path_of(self.chain) + (f":{self.frame}" if isinstance(self.frame, str) else "")
+
+
+class Mate(NamedTuple):
+    """own = target × offset × joint × flip."""
+
+    own: Anchor
+    target: Anchor
+    offset: Displacement
+    flip: bool
+
+    def before_joint(self, owner: Definition | None) -> Displacement:
+        """From what holds the target frame to the joint's fixed side."""
+        return self.target.frame_on(owner) * self.offset
+
+    def after_joint(self, start: Definition) -> Displacement:
+        """From the joint's moving side to what holds the own frame."""
+        back = self.own.frame_on(start).inverse()
+        return _FLIP * back if self.flip else back
+
+
+class Loop(NamedTuple):
+    """A further mate between two placed nodes. Both anchors start from the assembly."""
+
+    name: str
+    mate: Mate
+    joint: Joint | None
+
+
+class Coupling(NamedTuple):
+    """follower = ratio × leader + offset, between the joints of two chains' last nodes."""
+
+    follower: Chain
+    leader: Chain
+    ratio: float
+    offset: float
+
+
+def path_of(chain: Iterable[Node]) -> str:
+    """A chain's path."""
+    return "/".join(node._name for node in chain)
+
+
+def anchor(start: Any, text: str, *, bare: str) -> Anchor:
+    """Read `"path:frame"`. Text with no colon is taken as `bare`: a "path" or a "frame"."""
+    if not isinstance(text, str):
+        raise BadTypeError(f'expected "path:frame", got {describe(text)}')
+    path, colon, frame = text.rpartition(":")
+    if not colon and bare == "path":
+        path, frame = text, ""
+    try:
+        if path and not hasattr(start, "_chain"):
+            raise UnknownNameError(f"no path {path!r} in {start.name!r}, which is a part")
+        chain = start._chain(path) if path else ()
+        if frame:
+            (chain[-1]._definition if chain else start).frames[frame]
+    except UnknownNameError:
+        if colon and hasattr(start, "_chain") and text in start:  # a name such as "bolt:1"
+            return Anchor(start._chain(text), IDENTITY)
+        raise
+    return Anchor(chain, frame or IDENTITY)
+
+
+def as_joint(joint: Any) -> Joint | None:
+    """`joint`, if it is one or None."""
+    if joint is not None and not isinstance(joint, Joint):
+        raise BadTypeError(f"joint must be a joint, such as sg.Revolute(); got {describe(joint)}")
+    return joint
+
+
+def register(holder: Node | Assembly, *chains: Chain) -> None:
+    """Note on each node that `holder` refers to it."""
+    for chain in chains:
+        for node in chain:
+            if node._dependents is None:
+                node._dependents = weakref.WeakSet()
+            node._dependents.add(holder)
+
+
+def attach(node: Node, mate: Mate) -> None:
+    """Give a node its mate."""
+    node._mate = mate
+    register(node, mate.own.chain, mate.target.chain)
+    node._changed()
+
+
+def add_loop(owner: Assembly, loop: Loop) -> None:
+    """Give an assembly a loop, or a new form of one that it has."""
+    owner._loops = {**owner._loops, loop.name: loop}
+    register(owner, loop.mate.own.chain, loop.mate.target.chain)
+    owner._changed()
+
+
+def add_coupling(owner: Assembly, coupling: Coupling) -> None:
+    """Give an assembly a coupling."""
+    if not owner._couplings:
+        owner._couplings = {}  # until now, the empty one that all share
+    owner._couplings[coupling.follower] = coupling
+    register(owner, coupling.follower, coupling.leader)
+    owner._changed()
+
+
+def set_joint(node: Node, joint: Joint | None) -> None:
+    """Give a node another joint, or none, dropping the couplings that no longer can hold."""
+    owner, old = node._owner, node._joint_name if node._joint else None
+    if as_joint(joint) is not None and owner is not None:
+        assert joint is not None
+        if (joint.name or node._name) != old:
+            owner._require_free_joint_name(joint.name or node._name)
+    lost = []
+    if joint is None or len(joint._coordinates()) != 1:
+        for holder in _holders(node):
+            lost += _drop_couplings(holder, lambda chain: chain[-1] is node)
+    if owner is not None:
+        owner._unlist_joint(node)
+    node._joint = joint
+    if owner is not None:
+        owner._list_joint(node)
+    node._changed()
+    if lost:
+        warn(f"changing the joint of {node._name!r} dropped the coupling of {listing(lost)}")
+
+
+def rest_pose(chain: Chain, met: list[Joint] | None = None) -> Displacement:
+    """The pose of a chain's end with each joint at its rest value; those joints join `met`."""
+    known: dict[Node, Displacement] = {}
+    stack = list(chain)
+    while stack:
+        node = stack[-1]
+        mate = node._mate
+        needed = (*mate.target.chain, *mate.own.chain) if mate else ()
+        if waiting := [other for other in needed if other not in known]:
+            stack += waiting
+            continue
+        stack.pop()
+        move = IDENTITY
+        if node._joint is not None:
+            move = node._joint._at_rest()
+            if met is not None:
+                met.append(node._joint)
+        known[node] = _pose(node, move, lambda c: Displacement.from_series(known[n] for n in c))
+    return Displacement.from_series(known[node] for node in chain)
+
+
+def pose_before_joint(node: Node) -> Displacement:
+    """A mated node's pose with its own joint at zero."""
+    return _pose(node, IDENTITY, rest_pose)
+
+
+def _pose(node: Node, move: Displacement, pose_of: Callable[[Chain], Displacement]) -> Displacement:
+    mate = node._mate
+    if mate is None:
+        return node._displacement if move is IDENTITY else node._displacement * move
+    fixed_side = pose_of(mate.target.chain) * mate.before_joint(node._owner)
+    back = mate.after_joint(node._definition) * pose_of(mate.own.chain).inverse()
+    return fixed_side * move * back
+
+
+def _holders(node: Node) -> list[Any]:
+    return list(node._dependents or ())
+
+
+def _drop_couplings(holder: Any, affected: Callable[[Chain], bool]) -> list[str]:
+    couplings = getattr(holder, "_couplings", {})
+    lost = [key for key, c in couplings.items() if affected(c.follower) or affected(c.leader)]
+    for key in lost:
+        del couplings[key]
+        holder._changed()
+    return [path_of(key) for key in lost]
+
+
+def release(node: Node) -> list[str]:
+    """Let go of a node that is about to leave its assembly, and say what this changes.
+
+    What was mated to it stays where it is, now held by the assembly that held the node.
+    """
+
+    def shortened(end: Anchor) -> Anchor:
+        if node not in end.chain:
+            return end
+        cut = end.chain.index(node)
+        return Anchor(end.chain[:cut], rest_pose(end.chain[cut:]) * end.frame_on(None))
+
+    changes = []
+    for holder in _holders(node):
+        if hasattr(holder, "_loops"):
+            for name, (_, closing, _) in holder._loops.items():
+                if node in (*closing.own.chain, *closing.target.chain):
+                    holder._loops = {k: v for k, v in holder._loops.items() if k != name}
+                    holder._changed()
+                    changes.append(f"loop {name!r} is opened")
+            lost = _drop_couplings(holder, lambda chain: node in chain)
+            changes += [f"joint {path!r} is uncoupled" for path in lost]
+        elif (mate := holder._mate) and node in (*mate.own.chain, *mate.target.chain):
+            holder._mate = mate._replace(own=shortened(mate.own), target=shortened(mate.target))
+            if mate.target.chain[:1] == (node,) and holder._joint is None:
+                holder.unmate()
+            holder._changed()
+            changes.append(f"{holder._name!r}, which was mated to it, stays where it is")
+    node._dependents = None
+    return sorted(changes)
+
+
+def redirect(node: Node, definition: Part | Assembly) -> None:
+    """Point what reaches into `node` at the same paths and frames in its next definition.
+
+    If one is not there, this raises before it has changed anything.
+    """
+
+    def chain_through(chain: Chain) -> Chain:
+        if node not in chain[:-1]:
+            return chain
+        cut = chain.index(node) + 1
+        return chain[:cut] + anchor(definition, f"{path_of(chain[cut:])}:", bare="path").chain
+
+    def checked(end: Anchor, chain: Chain) -> Anchor:
+        if isinstance(end.frame, str) and chain:
+            (definition if chain[-1] is node else chain[-1]._definition).frames[end.frame]
+        return Anchor(chain, end.frame)
+
+    def mate_through(mate: Mate, own_start: Chain = ()) -> Mate:
+        own = checked(mate.own, chain_through(own_start + mate.own.chain))
+        target = checked(mate.target, chain_through(mate.target.chain))
+        return mate._replace(own=own._replace(chain=own.chain[len(own_start) :]), target=target)
+
+    def joint_through(chain: Chain) -> Chain:
+        found = chain_through(chain)
+        joint = found[-1]._joint
+        if joint is None or len(joint._coordinates()) != 1:
+            raise UnknownNameError(f"{path_of(found)!r} would have no joint to couple")
+        return found
+
+    edits: list[tuple[Callable[..., None], Any, Any]] = []
+    try:
+        for holder in {node, *_holders(node)}:
+            if hasattr(holder, "_loops"):
+                for loop in holder._loops.values():
+                    edits.append((add_loop, holder, loop._replace(mate=mate_through(loop.mate))))
+                couplings = [
+                    c._replace(follower=joint_through(c.follower), leader=joint_through(c.leader))
+                    for c in holder._couplings.values()
+                ]
+                edits.append((_drop_couplings, holder, bool))  # type: ignore[arg-type]
+                edits += [(add_coupling, holder, coupling) for coupling in couplings]
+            elif holder._mate is not None:
+                edits.append((attach, holder, mate_through(holder._mate, (holder,))))
+    except UnknownNameError as error:
+        raise BadValueError(
+            f"{definition.name!r} cannot replace {node._name!r}, as a mate or coupling needs "
+            f"what it lacks: {error}"
+        ) from None
+    for edit, holder, value in edits:
+        edit(holder, value)

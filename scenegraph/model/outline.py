@@ -1,0 +1,44 @@
+"""A hierarchy as text."""
+
+from __future__ import annotations
+
+from scenegraph.model.layout import Layout
+
+#: Deeper than this, a line gives its depth as a number instead of indenting further.
+_MOST_INDENTS = 32
+
+
+def outline(layout: Layout, depth: int | None) -> str:
+    """A line per occurrence, down to `depth` levels below the root."""
+    lines = []
+    stack = [(0, "", "", 0)]
+    while stack:
+        row, branch, indent, level = stack.pop()
+        children = layout.children(row)
+        text = _describe(layout, row)
+        if depth is not None and level >= depth and children:
+            text, children = f"{text} … {layout.size[row] - 1:,} more", []
+        lines.append(branch + text)
+        for child in reversed(children):
+            fork, stem = ("└── ", "    ") if child == children[-1] else ("├── ", "│   ")
+            if level >= _MOST_INDENTS:
+                fork, stem = f"[{level + 1}] ", ""
+            stack.append((child, indent + fork, indent + stem, level + 1))
+    return "\n".join(lines)
+
+
+def _describe(layout: Layout, row: int) -> str:
+    definition, style = layout.record(row).name, layout.style(row)
+    name = layout.name(row) if row else definition
+    text = name if name == definition else f"{name} ({definition})"
+    text += "".join(f" #{tag}" for tag in sorted(style.tags)) + " [hidden]" * (not style.visible)
+    return printable(text)
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that it cannot steer a terminal."""
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() or c in "\u00a0\u3000" else repr(c)[1:-1] for c in text)
+    )

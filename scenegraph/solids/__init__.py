@@ -1,0 +1,1 @@
+"""The lazy CSG tree, its primitives, mesh repair and the boolean kernel."""

@@ -1,0 +1,233 @@
+"""`Solid`: a CSG tree and the displacement that places it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scenegraph.algebra import values
+from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
+from scenegraph.algebra.values import ORIGIN, Floats, Ints, VectorLike
+from scenegraph.errors import BadTypeError, BadValueError, describe
+from scenegraph.solids import foreign, kernel
+from scenegraph.solids.mesh import DOUBLE, SINGLE, Mesh, components
+from scenegraph.solids.shape import Operand, Shape, pack, unpack
+
+if TYPE_CHECKING:
+    import trimesh
+
+
+class Solid:
+    """An immutable, lazy CSG tree. Lengths are in mm.
+
+    Make one with `box`, `cylinder` and the other primitives, or `Solid.from_mesh`; `Solid()` is
+    the empty solid. `a | b` is the union, `a & b` the intersection and `a - b` the difference;
+    `b` may be anything that `from_mesh` takes. Nothing is computed until a result is asked for.
+    """
+
+    _shape: Shape
+    _displacement: Displacement
+
+    def __init__(self) -> None:
+        self._shape, self._displacement = Shape("union"), IDENTITY
+
+    @classmethod
+    def from_mesh(cls, mesh: Any, *, name: str | None = None) -> Solid:
+        """A copy of a `trimesh.Trimesh`, a `(vertices, faces)` pair, a manifold3d solid, or a
+        CadQuery or build123d shape.
+
+        It is welded and oriented if that closes it. An open mesh can be placed, drawn and
+        exported, but has no volume and is no operand; errors then call it `name`.
+        """
+        if isinstance(mesh, Solid):
+            return mesh
+        return mesh_solid(foreign.mesh_of(mesh), name=name)
+
+    def __or__(self, other: Any) -> Solid:
+        return _combined("union", (self, other))
+
+    def __and__(self, other: Any) -> Solid:
+        return _combined("intersection", (self, other))
+
+    def __sub__(self, other: Any) -> Solid:
+        return _combined("difference", (self, other))
+
+    def __ror__(self, other: Any) -> Solid:
+        return _combined("union", (other, self))
+
+    def __rand__(self, other: Any) -> Solid:
+        return _combined("intersection", (other, self))
+
+    def __rsub__(self, other: Any) -> Solid:
+        return _combined("difference", (other, self))
+
+    def moved(self, displacement: Displacement) -> Solid:
+        """The same geometry, displaced."""
+        move = as_displacement(displacement, "displacement")
+        here = self._displacement
+        return placed(self._shape, move if here is IDENTITY else move * here)
+
+    def mirrored(self, normal: VectorLike, *, about: VectorLike = ORIGIN) -> Solid:
+        """The mirror image in the plane through `about` (mm) with the given `normal`."""
+        n = np.array(values.direction(normal, "normal"))
+        return _mapped_about(self, np.eye(3) - 2 * np.outer(n, n), about)
+
+    def scaled(self, factor: float | VectorLike, *, about: VectorLike = ORIGIN) -> Solid:
+        """Scaled from the point `about` (mm) by one positive factor, or one for each axis."""
+        each = values.vector(factor if np.ndim(factor) else [factor] * 3, "factor")
+        return _mapped_about(self, np.diag([values.positive(k, "factor") for k in each]), about)
+
+    def split(self, normal: VectorLike, *, about: VectorLike = ORIGIN) -> tuple[Solid, Solid]:
+        """The two sides of the plane through `about` (mm): first where `normal` points."""
+        back = self._displacement.inverse()
+        n = values.vector(back.r.apply(values.direction(normal, "normal")), "normal")
+        offset = float(back.apply(values.vector(about, "about")) @ n)
+        stock = (Operand(self._shape, IDENTITY),)
+        front, behind = (
+            Shape("trim", {"normal": tuple(n * side), "offset": offset * side}, stock)
+            for side in (1, -1)
+        )
+        return placed(front, self._displacement), placed(behind, self._displacement)
+
+    @cached_property
+    def _vertices(self) -> Floats:
+        own = self._shape.mesh().vertices
+        if self._displacement == IDENTITY:
+            return own
+        return values.read_only(self._displacement.apply(own))
+
+    @property
+    def vertices(self) -> Floats:
+        """The surface's points in mm, (V, 3), read-only."""
+        return self._vertices
+
+    @property
+    def faces(self) -> Ints:
+        """The surface's triangles, (F, 3), anticlockwise from outside, read-only."""
+        return self._shape.mesh().faces
+
+    @property
+    def volume(self) -> float:
+        """In mm³. An error for an open mesh."""
+        return float(self._shape.body().volume())
+
+    @property
+    def area(self) -> float:
+        """Of the surface, in mm²."""
+        return float(np.linalg.norm(self._shape.mesh().normals(), axis=1).sum() / 2)
+
+    @property
+    def bounds(self) -> Floats:
+        """The lowest and the highest corner in mm, (2, 3). An error for the empty solid."""
+        if self.is_empty:
+            raise BadValueError("the solid is empty, so it has no bounds")
+        return np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)])
+
+    @property
+    def genus(self) -> int:
+        """The number of through holes, summed over the shells: 0 for a ball, 1 for a ring."""
+        mesh = kernel.to_mesh(self._shape.body())
+        shells = len(np.unique(components(len(mesh.vertices), *mesh.edges())))
+        return shells - (len(mesh.vertices) - len(mesh.faces) // 2) // 2
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether there is no surface at all."""
+        return not len(self.faces)
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the surface encloses a volume, so that booleans and checks can use it."""
+        return self._shape.is_closed()
+
+    def to_mesh(self) -> trimesh.Trimesh:
+        """A new `trimesh.Trimesh` of the surface."""
+        import trimesh
+
+        return trimesh.Trimesh(self.vertices.copy(), self.faces.copy(), process=False)
+
+    @property
+    def _operand(self) -> Operand:
+        """What this is, as a hashable value: equal for solids that are the same geometry."""
+        return Operand(self._shape, self._displacement)
+
+    def __repr__(self) -> str:
+        shape = self._shape
+        if shape.kind == "mesh":
+            return f"<Solid: mesh of {len(shape.arguments['faces']):,} triangles>"
+        return f"<Solid: {'empty' if shape.kind == 'union' and not shape.operands else shape.kind}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (pack([self._shape]), self._displacement)
+
+    def __copy__(self) -> Solid:
+        return self
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Solid:
+        return self
+
+
+def union(solids: Iterable[Any]) -> Solid:
+    """Everything that is in any of `solids`."""
+    return _combined("union", solids)
+
+
+def intersection(solids: Iterable[Any]) -> Solid:
+    """What is in all of `solids`."""
+    return _combined("intersection", solids)
+
+
+def hull(solids: Iterable[Any]) -> Solid:
+    """The convex hull of `solids`."""
+    return _combined("hull", solids)
+
+
+def placed(shape: Shape, displacement: Displacement = IDENTITY) -> Solid:
+    """The solid of a shape."""
+    solid = object.__new__(Solid)
+    solid._shape, solid._displacement = shape, displacement
+    return solid
+
+
+def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = None) -> Solid:
+    """The solid of a checked mesh. Unless given, the precision is judged from the coordinates."""
+    if precision is None:
+        with np.errstate(over="ignore"):
+            precision = SINGLE if (mesh.vertices.astype("f4") == mesh.vertices).all() else DOUBLE
+    return placed(Shape("mesh", mesh._asdict(), precision=precision, name=name))
+
+
+def mapped(solid: Solid, linear: Floats) -> Solid:
+    """A solid under a 3×3 matrix that may scale, shear or mirror."""
+    matrix = values.read_only(np.array(linear, np.float64))
+    return placed(Shape("linear", {"matrix": matrix}, (solid._operand,)))
+
+
+def _mapped_about(solid: Solid, linear: Floats, about: VectorLike) -> Solid:
+    center = np.array(values.vector(about, "about"))
+    return mapped(solid, linear).moved(Displacement(center - linear @ center))
+
+
+def _combined(kind: str, items: Iterable[Any]) -> Solid:
+    if isinstance(items, Solid) or hasattr(items, "faces"):
+        items = [items]
+    if not isinstance(items, Iterable):
+        raise BadTypeError(f"solids must be a list of solids, got {describe(items)}")
+    operands = [Solid.from_mesh(item)._operand for item in items]
+    if not operands:
+        return Solid()
+    # The work is done in the first operand's frame: its faces stay exact, however far it has gone.
+    first, frame = operands[0]
+    if frame is not IDENTITY:
+        operands = [Operand(first, IDENTITY)] + [
+            Operand(shape, IDENTITY if pose == frame else frame.to(pose))
+            for shape, pose in operands[1:]
+        ]
+    return placed(Shape(kind, None, tuple(operands)), frame)
+
+
+def _unpickled(packed: Any, displacement: Displacement) -> Solid:
+    return placed(unpack(*packed)[0], displacement)

@@ -1,0 +1,1 @@
+"""The observer, pictures and the browser viewer."""
