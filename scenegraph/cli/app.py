@@ -1,0 +1,70 @@
+"""The `scenegraph` command: its subcommands, and how it reports errors and warnings."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from scenegraph._version import __version__
+from scenegraph.errors import SceneGraphError, SceneGraphWarning
+from scenegraph.model.outline import printable
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name in ("export", "tree", "bom", "mass", "check", "render", "view"):
+    try:
+        app.command()(getattr(importlib.import_module(f"scenegraph.cli.{_name}"), _name))
+    except Exception as _error:
+        print(f"({_name} is not available: {_error!r})", file=sys.stderr)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"scenegraph {__version__}")
+        raise typer.Exit
+
+
+_VERSION = typer.Option("--version", callback=_show_version, help="Print the version.")
+
+
+@app.callback()
+def _root(version: Annotated[bool, _VERSION] = False) -> None:
+    """Export, inspect, check and see mechanical assemblies.
+
+    The exit status is 0 for success, 1 when a check finds something, and 2 for bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows has a narrow code page
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", SceneGraphWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="scenegraph")
+        except SceneGraphError as error:
+            _report("error", error)
+            return 2
+        except SystemExit as stop:
+            return int(stop.code or 0)
+    return 0
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _report("warning", message)
+
+
+def _report(kind: str, message: object) -> None:
+    print(f"{kind}:", "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr)

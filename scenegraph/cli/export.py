@@ -1,0 +1,41 @@
+"""`scenegraph export`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scenegraph.cli.common import Source, takes_model
+from scenegraph.errors import BadValueError
+from scenegraph.formats import api
+
+_OUT = typer.Argument(metavar="OUT...", help=f"Files to write: {', '.join(api.WRITERS)}.")
+_PARTS = typer.Option(
+    "--parts", help="One file per distinct part: OUT of print.stl fills the folder print."
+)
+_MOTION = typer.Option("--motion", help="Animate a .glb or .gltf with the file's motion.")
+
+
+@takes_model
+def export(
+    source: Source,
+    outputs: Annotated[list[Path], _OUT],
+    parts: Annotated[bool, _PARTS] = False,
+    motion: Annotated[bool, _MOTION] = False,
+) -> None:
+    """Write the model to one or more files, each in the format of its suffix."""
+    formats = [api.writer(path) for path in outputs]
+    if motion and (parts or "gltf" not in formats):
+        raise BadValueError("--motion needs a whole model written to a .glb or .gltf file")
+    loaded = source.load()
+    animation = source.motion(loaded) if motion else None
+    for path, module in zip(outputs, formats, strict=True):
+        if parts:
+            written = api.save_parts(loaded.model, path.with_suffix(""), path.suffix)
+        else:
+            api.save(loaded.model, path, motion=animation if module == "gltf" else None)
+            written = [path]
+        for each in written:
+            print(f"wrote {each} ({each.stat().st_size:,} bytes)")
