@@ -1,0 +1,35 @@
+"""Models as pictures in a notebook. The renderer is imported when one is first shown."""
+
+from __future__ import annotations
+
+import io
+
+from scenegraph.model import geometry
+from scenegraph.model.assembly import Assembly
+from scenegraph.model.convert import Model, as_scene
+from scenegraph.model.definition import Part
+from scenegraph.model.scene import Scene
+from scenegraph.solids.solid import Solid
+
+SIZE = (640, 480)
+#: A model with more triangles than this is shown as text, so that a cell does not hang.
+MOST_TRIANGLES = 5_000_000
+
+
+def install() -> None:
+    """Give each kind of model the method that IPython and Jupyter look for."""
+    for kind in Solid, Part, Assembly, Scene:
+        kind._repr_png_ = _repr_png_  # type: ignore[union-attr]
+
+
+def _repr_png_(model: Model) -> bytes | None:
+    """A PNG of the model, or None if there is nothing, or too much, to draw."""
+    from scenegraph.visual.render import render
+
+    scene = as_scene(model)
+    triangles = sum(len(solid.faces) * len(rows) for solid, rows in geometry.placements(scene))
+    if not 0 < triangles <= MOST_TRIANGLES:
+        return None
+    stream = io.BytesIO()
+    render(scene, size=SIZE).save(stream, "PNG")
+    return stream.getvalue()
