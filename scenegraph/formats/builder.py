@@ -16,7 +16,7 @@ from scenegraph.algebra.values import Floats
 from scenegraph.errors import FormatError, listing, warn
 from scenegraph.formats import limits
 from scenegraph.model.assembly import Assembly
-from scenegraph.model.attributes import Style
+from scenegraph.model.attributes import PLAIN, Style
 from scenegraph.model.colors import as_color
 from scenegraph.model.definition import Part
 from scenegraph.model.node import Node
@@ -66,6 +66,7 @@ class Link:
     name: str | None = None
     color: str | None = None
     label: str | None = None
+    visible: bool = True
 
 
 def build(root: Group, scale: float = 1.0, up: str = "z") -> Assembly:
@@ -163,13 +164,19 @@ class _Builder:
     def _group(self, group: Group, found: list[Any]) -> Assembly:
         key = None
         if group.key is not None:
-            key = (group.key, *((k.name, k.color, k.label, pair, d) for k, pair, d in found))
+            key = (
+                group.key,
+                *((k.name, k.color, k.label, k.visible, pair, d) for k, pair, d in found),
+            )
             if key in self._made:
                 return self._made[key]
         assembly = Assembly(group.name or "group")
         for link, pair, definition in found:
             text = link.name or link.target.name or definition.name
-            node = Node(definition, pair, Style(as_color(link.color), label=link.label), None)
+            style = PLAIN
+            if link.color or link.label or not link.visible:
+                style = Style(as_color(link.color), visible=link.visible, label=link.label)
+            node = Node(definition, pair, style, None)
             if assembly._insert(node, None, text).name != text and not link.label:
                 node.label = text
         if key is not None:
