@@ -59,6 +59,23 @@ def welded(mesh: Mesh) -> Mesh:
     return _compact(Mesh(mesh.vertices, first[group.ravel()][mesh.faces]))
 
 
+def without_unused(mesh: Mesh) -> Mesh:
+    """The mesh without the vertices that no triangle uses."""
+    used = np.zeros(len(mesh.vertices), bool)
+    used[mesh.faces] = True
+    if used.all():
+        return frozen(*mesh)
+    return frozen(mesh.vertices[used], (np.cumsum(used) - 1)[mesh.faces])
+
+
+def touches_itself(mesh: Mesh) -> bool:
+    """Whether a closed mesh has an edge in more than two triangles, once equal points are joined."""
+    if not is_closed(mesh):
+        return False
+    keys = np.sort(_edge_keys(welded(Mesh(mesh.vertices.astype("f4").astype("f8"), mesh.faces)))[0])
+    return bool((keys[2:] == keys[:-2]).any())
+
+
 def _mixed(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:
     keys = (keys ^ (keys >> np.uint64(32))) * _ODD[1]
     keys = (keys ^ (keys >> np.uint64(29))) * _ODD[2]
@@ -91,12 +108,7 @@ def _compact(mesh: Mesh) -> Mesh:
     """Without collapsed triangles and unused vertices."""
     a, b, c = mesh.faces.T
     proper = (a != b) & (b != c) & (c != a)
-    faces = mesh.faces if proper.all() else mesh.faces[proper]
-    used = np.zeros(len(mesh.vertices), bool)
-    used[faces] = True
-    if used.all():
-        return frozen(mesh.vertices, faces)
-    return frozen(mesh.vertices[used], (np.cumsum(used) - 1)[faces])
+    return without_unused(mesh if proper.all() else Mesh(mesh.vertices, mesh.faces[proper]))
 
 
 def _edge_keys(mesh: Mesh) -> tuple[Ints, NDArray[Any]]:
