@@ -1,0 +1,5 @@
+"""3MF: the core specification, materials, the production extension, and slicers' projects."""
+
+from scenegraph.formats.threemf.writer import write
+
+__all__ = ["write"]
