@@ -24,7 +24,7 @@ class Tree(NamedTuple):
 
     @classmethod
     def of(cls, corners: Floats, order: Ints | None = None) -> Tree:
-        """The tree of boxes (2, 3, N). An earlier tree's `order` serves for the same items moved."""
+        """The tree of boxes (2, 3, N). An earlier `order` serves for the same items moved."""
         count = corners.shape[2]
         order = _median_order(corners[0] + corners[1]) if order is None else order
         empty = np.array([np.inf, -np.inf])[:, None, None]

@@ -81,9 +81,12 @@ class Clashes(Sequence[C], Generic[C]):
         left = len(self.unchecked)
         return count + (f", {left:,} part{'s' * (left > 1)} unchecked" if left else "")
 
-    def __str__(self) -> str:
+    def _lines(self) -> list[str]:
         left = (f"{path!r} is not closed, so it was not checked" for path in self.unchecked)
-        return "\n  ".join([self._summary(), *map(str, self), *left])
+        return [self._summary(), *map(str, self), *left]
+
+    def __str__(self) -> str:
+        return "\n  ".join(self._lines())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._summary()}>"

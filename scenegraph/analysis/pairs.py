@@ -18,6 +18,8 @@ from scenegraph.model.scene import Scene
 
 Allow: TypeAlias = str | Iterable[str | Sequence[str]]
 
+UNCHECKED = "not closed, so not checked for clashes"
+
 #: Boxes that overlap by less than this, in mm, only touch.
 _FLUSH = 1e-9
 #: Relative poses that agree to these steps are one: far finer than `exact.ROUNDING` on any part.
@@ -86,7 +88,7 @@ class Checker(Parts):
     def warn_of_unchecked(self) -> None:
         """Name the parts that were left out."""
         if self.unchecked:
-            warn(f"not closed, so not checked for clashes: {listing(self.unchecked)}")
+            warn(f"{UNCHECKED}: {listing(self.unchecked)}")
 
     def reach(self, poses: Floats) -> Floats:
         """`bounds`, grown so that two overlap wherever their parts might offend."""
@@ -149,9 +151,9 @@ def _rules(allow: Any) -> list[Sequence[str]]:
         allow = [] if allow is None else [allow]
     elif isinstance(allow, tuple) and is_pair(allow):
         allow = [allow]
-    rules = [(entry, "") if isinstance(entry, str) else entry for entry in allow]
+    rules = [(entry, "*") if isinstance(entry, str) else entry for entry in allow]
     for rule in rules:
-        if not isinstance(rule, tuple | list) or not is_pair(rule) or not rule[0]:
+        if not isinstance(rule, tuple | list) or not is_pair(rule) or not all(rule):
             raise BadTypeError(
                 "each entry of allow must be a path, a pattern or '#tag', or a pair of them; "
                 f"got {describe(rule)}"
@@ -161,6 +163,8 @@ def _rules(allow: Any) -> list[Sequence[str]]:
 
 def _chosen(scene: Scene, name: str) -> Bools:
     layout = scene._layout
+    if name == "*":
+        return np.ones(len(scene), bool)
     if name.startswith("#") and name not in scene:
         rows = layout.tagged(frozenset([name[1:]]))
         if not rows.any():
