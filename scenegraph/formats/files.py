@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from scenegraph.errors import (
     BadTypeError,
+    BadValueError,
     FileAccessError,
     FormatError,
     MissingFileError,
@@ -37,6 +38,8 @@ def as_path(path: object) -> Path:
     """`path` as a `Path`, with `~` expanded."""
     if not isinstance(path, str | os.PathLike):
         raise BadTypeError(f"path must be text or a Path, got {describe(path)}")
+    if "\0" in str(path):
+        raise BadValueError(f"a path cannot hold a null character, got {describe(path)}")
     return Path(path).expanduser() if str(path).startswith(("~/", "~\\")) else Path(path)
 
 
@@ -146,6 +149,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     """A stream that becomes the file at `path`, with its folders, only if the block succeeds."""
     with _access(path, "write"):
         target = path.resolve()  # a link keeps pointing at the new content
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise FileAccessError(f"{path}: cannot write it: it is read-only, or no ordinary file")
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
         try:
@@ -168,11 +173,15 @@ class FileNames:
         """The next free stem for `text`."""
         stem = re.sub(r"[^\w.+=() -]", "_", text)[:60].strip(". ") or "part"
         name = stem = f"_{stem}" if _DEVICES.match(stem) else stem
-        while name.casefold() in self._taken:
-            self._taken[stem.casefold()] += 1
-            name = f"{stem}_{self._taken[stem.casefold()]}"
-        self._taken[name.casefold()] = 1
+        while _alike(name) in self._taken:
+            self._taken[_alike(stem)] += 1
+            name = f"{stem}_{self._taken[_alike(stem)]}"
+        self._taken[_alike(name)] = 1
         return name
+
+
+def _alike(name: str) -> str:
+    return name.casefold().replace(" ", "_")  # an OBJ's MTL file has no spaces in its name
 
 
 @contextlib.contextmanager

@@ -55,7 +55,7 @@ class Rounding(NamedTuple):
 
     step: float = 0.0  # of a fixed number of decimals
     digits: int = 17  # significant
-    stated: float | None = None  # the relative precision, in a file of our own
+    stated: float | None = None  # the relative precision, where that is known
 
     def precision(self, vertices: Floats) -> float:
         """The error of some coordinates relative to the largest, as `Shape` needs it."""
@@ -70,10 +70,8 @@ class Rounding(NamedTuple):
         return SINGLE + step / largest  # most programs print from 32 bits
 
 
-def rounding(words: Sequence[str], head: str = "") -> Rounding:
-    """Judged from the way that coordinates are spelled, unless the file's `head` states it."""
-    if stated := _REMARK.search(head):
-        return Rounding(stated=min(max(float(stated[1]), DOUBLE), 1e-3))
+def rounding(words: Sequence[str]) -> Rounding:
+    """Judged from the way that coordinates are spelled."""
     sample = {word.translate(_RESPELLED).lower() for word in words[:: len(words) // 9000 * 3 + 1]}
     fixed = {len(word.partition(".")[2]) if "e" not in word else 0 for word in sample}
     if len(fixed) == 1 and (decimals := fixed.pop()) >= 3:
@@ -86,3 +84,9 @@ def rounding(words: Sequence[str], head: str = "") -> Rounding:
 def remark(solids: Iterable[Solid]) -> str:
     """A comment for a file of 64-bit numbers, which may be finer than the solids that gave them."""
     return f"scenegraph, mm, Z up, precision {max(s._shape.precision for s in solids):.7e}"
+
+
+def stated(head: str) -> Rounding | None:
+    """What the `remark` at the head of a file says, if there is one."""
+    found = _REMARK.search(head)
+    return Rounding(stated=min(max(float(found[1]), DOUBLE), 1e-3)) if found else None

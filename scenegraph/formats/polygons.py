@@ -44,25 +44,35 @@ def strip(corners: Ints) -> Ints:
     return faces
 
 
+def clipped(vertices: Floats, rings: list[Ints]) -> Ints:
+    """The triangles of any polygon, given as its outline and then its holes, wound as the first."""
+    loops = [vertices[ring] - vertices[rings[0][0]] for ring in rings]
+    normals = np.array([np.cross(loop, np.roll(loop, -1, axis=0)).sum(axis=0) for loop in loops])
+    axis = np.abs(normals[0]).argmax()
+    plane = [(axis + 1) % 3, (axis + 2) % 3][:: 1 if normals[0, axis] > 0 else -1]
+    ways = [1] + [-1 if along > 0 else 1 for along in normals[1:] @ normals[0]]
+    flat = [np.ascontiguousarray(loop[::way, plane]) for loop, way in zip(loops, ways, strict=True)]
+    corners = np.concatenate([ring[::way] for ring, way in zip(rings, ways, strict=True)])
+    return corners[kernel.manifold3d.triangulate(flat, allow_convex=False)]  # type: ignore[attr-defined]
+
+
 def _filled(vertices: Floats, rings: Ints) -> Ints:
     """(N, size − 2, 3) triangles of N polygons of one size."""
-    faces = _fans(rings)
+    faces = fans(rings)
     pending = np.arange(len(rings) if rings.shape[1] > 3 else 0)
     # A fan is right where none of it faces backward. One of the first two suits any quadrilateral.
     for apex in range(2):
-        faces[pending] = _fans(np.roll(rings[pending], -apex, axis=1))
+        faces[pending] = fans(np.roll(rings[pending], -apex, axis=1))
         a, b, c = np.moveaxis(vertices[faces[pending]], 2, 0)
         each = np.cross(b - a, c - a)
         normals = each.sum(axis=1)
         folded = (np.vecdot(each, normals[:, None]) <= 0).any(axis=1) & normals.any(axis=1)
-        pending, normals = pending[folded], normals[folded]
-    for i, normal in zip(pending, normals, strict=True):
-        axis = np.abs(normal).argmax()
-        plane = [(axis + 1) % 3, (axis + 2) % 3][:: 1 if normal[axis] > 0 else -1]
-        outline = np.ascontiguousarray((vertices[rings[i]] - vertices[rings[i, 0]])[:, plane])
-        faces[i] = rings[i][kernel.manifold3d.triangulate([outline], allow_convex=False)]  # type: ignore[attr-defined]
+        pending = pending[folded]
+    for i in pending:
+        faces[i] = clipped(vertices, [rings[i]])
     return faces
 
 
-def _fans(rings: Ints) -> Ints:
+def fans(rings: Ints) -> Ints:
+    """(N, size − 2, 3) triangles that share the first corner of each of N rings."""
     return np.stack(np.broadcast_arrays(rings[:, :1], rings[:, 1:-1], rings[:, 2:]), axis=2)

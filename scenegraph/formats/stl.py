@@ -69,7 +69,9 @@ def _records(path: Path, data: bytes) -> Any:
         else:
             warn(f"{path}: left out {len(data) - 84 - 50 * count:,} bytes after the last triangle")
     if (spare or held != stated) and not (abs(records["corners"][:count]) < 1e12).all():
-        raise FormatError("it is damaged: its size does not fit its count, and its numbers are wild")
+        raise FormatError(
+            "it is damaged: its size does not fit its count, and its numbers are wild"
+        )
     return records[:count]
 
 
@@ -141,11 +143,13 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
             pinched.append(scene._layout.record(rows[0]).name)
     if pinched:
         warn(
-            f"{path}: more than two faces share an edge in {listing(pinched)}. STL cannot say which "
-            "belong together, so it will not read back closed in most programs; .3mf can"
+            f"{path}: more than two faces share an edge in {listing(pinched)}. From STL, that "
+            "will not read back closed in most programs; from .3mf it will"
         )
     if blurred:
-        warn(f"{path}: too far from the origin for STL's 7 digits, so distorted: {listing(blurred)}")
+        warn(
+            f"{path}: too far from the origin for STL's 7 digits, so distorted: {listing(blurred)}"
+        )
     with files.replacing(path) as stream:
         stream.write(_HEADER + count.to_bytes(4, "little"))
         for solid, rows in placements:

@@ -11,6 +11,8 @@ from scenegraph.algebra.values import Floats, Ints, brief
 from scenegraph.solids.mesh import Mesh, components, frozen
 
 _ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)
+#: Weights for a point in a triangle, so uneven that no edge of another lies straight above it.
+_OFF = np.array([0.2718281828, 0.3141592654, 0.4140125518])
 
 
 def is_closed(mesh: Mesh) -> bool:
@@ -35,7 +37,7 @@ def repaired(mesh: Mesh, precision: float) -> Mesh:
     for attempt in range(2):
         candidate = _stitched(joined, precision) if attempt else joined
         if is_closed(candidate):
-            return _outward(candidate)
+            return _outward(_single(candidate))
         if is_closed(candidate := _oriented(_without_repeats(candidate))):
             return _outward(candidate, trust_winding=False)
     return joined
@@ -69,7 +71,7 @@ def without_unused(mesh: Mesh) -> Mesh:
 
 
 def touches_itself(mesh: Mesh) -> bool:
-    """Whether a closed mesh has an edge in more than two triangles, once equal points are joined."""
+    """Whether a closed mesh has an edge in over two triangles, once equal points are joined."""
     if not is_closed(mesh):
         return False
     keys = np.sort(_edge_keys(welded(Mesh(mesh.vertices.astype("f4").astype("f8"), mesh.faces)))[0])
@@ -138,12 +140,24 @@ def _stitched(mesh: Mesh, precision: float) -> Mesh:
     return _compact(Mesh(mesh.vertices, label[mesh.faces]))
 
 
-def _without_repeats(mesh: Mesh) -> Mesh:
-    """Without second copies of a triangle. One that faces the other way is no copy."""
-    lowest = mesh.faces.argmin(axis=1)[:, None]
-    rolled = np.take_along_axis(mesh.faces, (lowest + np.arange(3)) % 3, axis=1)
+def _without_repeats(mesh: Mesh, either_way: bool = False) -> Mesh:
+    """Without second copies of a triangle. One that faces the other way is a copy `either_way`."""
+    if either_way:
+        rolled = np.sort(mesh.faces, axis=1)
+    else:
+        lowest = mesh.faces.argmin(axis=1)[:, None]
+        rolled = np.take_along_axis(mesh.faces, (lowest + np.arange(3)) % 3, axis=1)
     _, first = np.unique(_point_hashes(rolled.astype(np.float64)), return_index=True)
     return frozen(mesh.vertices, mesh.faces[np.sort(first)])
+
+
+def _single(mesh: Mesh) -> Mesh:
+    """A closed mesh without the second copy of a shell that it holds twice."""
+    a, b, c = _mixed(np.arange(1, len(mesh.vertices) + 1, dtype=np.uint64))[mesh.faces.T]
+    keys = np.sort(a + b + c)  # a far cheaper way to see that there are no copies
+    if (keys[1:] == keys[:-1]).any() and is_closed(once := _without_repeats(mesh)):
+        return once
+    return mesh
 
 
 def _neighbours(mesh: Mesh) -> tuple[Ints, Ints, NDArray[Any]]:
@@ -180,34 +194,46 @@ def _outward(mesh: Mesh, trust_winding: bool = True) -> Mesh:
     start, end = mesh.edges()
     label = components(len(mesh.vertices), start, end)
     _, shell = np.unique(label[mesh.faces[:, 0]], return_inverse=True)
-    volumes = np.bincount(shell, mesh.cones())
+    cones = mesh.cones()
+    volumes = np.bincount(shell, cones)
+    if trust_winding and abs(volumes.sum()) < 1e-9 * abs(cones).sum():  # perhaps two-sided
+        front = _without_repeats(welded(mesh), either_way=True)
+        if 2 * len(front.faces) == len(mesh.faces) and is_closed(front := _oriented(front)):
+            return _outward(front, trust_winding=False)
     if trust_winding and (volumes >= 0).all():
         return mesh
     order = np.argsort(shell, kind="stable")
-    shells = np.split(mesh.faces[order], np.cumsum(np.bincount(shell))[:-1])
-    low = np.array([mesh.vertices[faces].min(axis=(0, 1)) for faces in shells])
-    high = np.array([mesh.vertices[faces].max(axis=(0, 1)) for faces in shells])
-    turn = np.zeros(len(shells), bool)
-    for i in np.argsort(-abs(volumes)):
-        boxed = (low <= low[i]).all(axis=1) & (high >= high[i]).all(axis=1)
-        around = [
-            j
-            for j in np.flatnonzero(boxed & (abs(volumes) > abs(volumes[i])))
-            if _encloses(mesh.vertices, shells[j], shells[i])
-        ]
-        if around and trust_winding:
-            turn[i] = turn[max(around, key=lambda j: abs(volumes[j]))]
-        else:
-            turn[i] = (volumes[i] < 0) != (len(around) % 2 == 1)
+    starts = np.concatenate([[0], np.cumsum(np.bincount(shell))])
+    triangles = mesh.vertices[mesh.faces[order]]
+    low, high = triangles.min(axis=1), triangles.max(axis=1)
+    shell_low = np.minimum.reduceat(low, starts[:-1])
+    shell_high = np.maximum.reduceat(high, starts[:-1])
+    sizes, turn = abs(volumes), volumes < 0
+    decided = np.zeros(len(volumes), bool)
+    by_x = np.argsort(shell_low[:, 0])
+    sorted_x = shell_low[by_x, 0]
+    # Each shell, from the largest, settles those inside it. Few shells have any.
+    for outer in np.argsort(-sizes):
+        first, last = np.searchsorted(sorted_x, [shell_low[outer, 0], shell_high[outer, 0]])
+        near = by_x[first:last]
+        near = near[(sizes[near] < sizes[outer]) & ~decided[near]]
+        boxed = (shell_low[near] >= shell_low[outer]) & (shell_high[near] <= shell_high[outer])
+        own = slice(starts[outer], starts[outer + 1])
+        for inner in near[boxed.all(axis=1)]:
+            probes = triangles[np.linspace(starts[inner], starts[inner + 1] - 1, 3).astype(int)]
+            if sum(_surrounds(triangles[own], low[own], high[own], p) for p in _OFF @ probes) > 1:
+                turn[inner] = turn[outer] if trust_winding else not turn[inner]
+                decided[inner] = trust_winding
     return _turned_over(mesh, turn[shell]) if turn.any() else mesh
 
 
-def _encloses(vertices: Floats, outer: Ints, inner: Ints) -> bool:
-    """Whether most of a few points on one shell see the other all around them."""
-    inside = []
-    for point in vertices[inner[np.linspace(0, len(inner) - 1, 3).astype(int)]].mean(axis=1):
-        a, b, c = vertices[outer.T] - point
-        la, lb, lc = np.linalg.norm([a, b, c], axis=2)
-        below = la * lb * lc + np.vecdot(a, b) * lc + np.vecdot(b, c) * la + np.vecdot(c, a) * lb
-        inside.append(abs(np.arctan2(np.vecdot(a, np.cross(b, c)), below).sum()) > np.pi)
-    return sum(inside) >= 2
+def _surrounds(triangles: Floats, low: Floats, high: Floats, point: Floats) -> bool:
+    """Whether a ray straight up from a point leaves a closed shell more often than it enters."""
+    x, y, z = point
+    near = np.flatnonzero((low[:, 0] <= x) & (x <= high[:, 0]))
+    near = near[(low[near, 1] <= y) & (y <= high[near, 1]) & (z < high[near, 2])]
+    a = triangles[near] - point
+    b, c = a[:, [1, 2, 0]], a[:, [2, 0, 1]]
+    weights = b[..., 0] * c[..., 1] - b[..., 1] * c[..., 0]
+    facing = (weights > 0).all(axis=1).astype(int) - (weights < 0).all(axis=1)
+    return bool(facing[facing * np.vecdot(weights, a[..., 2]) > 0].sum())
