@@ -1,0 +1,142 @@
+"""`show`, and the running `Viewer` that it gives."""
+
+from __future__ import annotations
+
+import contextlib
+import queue
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from typing import Self
+
+from scenegraph.errors import BadValueError, SceneGraphError
+from scenegraph.model.convert import Model
+from scenegraph.visual.viewer import server
+from scenegraph.visual.viewer.panel import Panel
+from scenegraph.visual.viewer.stage import Stage
+from scenegraph.visual.viewer.state import State
+
+PORT = 8080
+
+
+def show(
+    model: Model, *, port: int = PORT, browser: bool = True, wait: bool | None = None
+) -> Viewer:
+    """Open a model in a live viewer, in the browser. Needs the `view` extra.
+
+    It listens on 127.0.0.1 only: on `port` or the next free one, or with 0 on any. Without
+    `browser` it only prints the address. With `wait` it returns after Ctrl+C, closed; that is the
+    default in a script, but not at a prompt or in a notebook.
+    """
+    viewer = Viewer(State(model), port)
+    if wait is None:
+        wait = not (hasattr(sys, "ps1") or sys.flags.interactive or "ipykernel" in sys.modules)
+    viewer._announce(browser=browser, waiting=wait)
+    if wait:
+        with viewer, contextlib.suppress(KeyboardInterrupt):
+            while not viewer._closed.wait(0.2):  # on Windows, Ctrl+C cannot end an endless wait
+                pass
+    return viewer
+
+
+class Viewer:
+    """A running viewer, as `show` returns it. `url` is its address. `with` closes it.
+
+    Every change is an action for one thread, which draws once after all that are waiting. So
+    nothing needs a lock, and a dragged slider never builds up a backlog.
+    """
+
+    def __init__(self, state: State, port: int) -> None:
+        self._server = server.start(port)
+        self.url = f"http://{server.HOST}:{self._server.get_port()}"
+        self._actions: queue.Queue[Callable[[], object]] = queue.Queue()
+        self._closed = threading.Event()
+        self._state = state
+        self._stage = Stage(self._server, lambda path: self._actions.put(lambda: self._pick(path)))
+        self._panel = Panel(self._server.gui, self._actions.put)
+        self._replace(state)
+        self._draw()
+        self._thread = threading.Thread(target=self._work, name="scenegraph viewer", daemon=True)
+        self._thread.start()
+        self._actions.put(lambda: None)  # any clashes are found on that thread
+
+    def update(self, model: Model) -> None:
+        """Show another model, or the same one after an edit, keeping the camera and settings.
+
+        If the model cannot be shown, this raises and the last one stays.
+        """
+        if self._closed.is_set():
+            raise BadValueError("this viewer is closed; open another with sg.show")
+        state = State(model)
+        self._actions.put(lambda: self._replace(state))
+
+    def close(self) -> None:
+        """Stop the server. Closing twice does nothing."""
+        if not self._closed.is_set():
+            self._closed.set()
+            self._actions.put(lambda: None)
+            self._thread.join(timeout=2)  # a long clash check is not waited for
+            server.stop(self._server)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        where = "closed" if self._closed.is_set() else f"at {self.url}"
+        return f"<Viewer of {self._state.scene.name!r}, {where}>"
+
+    def _announce(self, *, browser: bool, waiting: bool) -> None:
+        print(f"viewing at {self.url}{' (Ctrl+C to stop)' * waiting}", flush=True)
+        if browser:
+            import webbrowser
+
+            # Some browsers' commands do not return until they are closed.
+            threading.Thread(target=webbrowser.open, args=[self.url], daemon=True).start()
+
+    def _report(self, error: str) -> None:
+        """Show an error above the controls until the next model comes."""
+        self._actions.put(lambda: self._panel.report(error))
+
+    # On the working thread
+
+    def _replace(self, state: State) -> None:
+        state.adopt(self._state.choices)
+        state.settle()
+        self._state = state
+        self._stage.frame(state)
+        with self._server.atomic():
+            self._panel.report("")
+            self._panel.build(state)
+
+    def _pick(self, path: str) -> None:
+        state = self._state
+        is_part = path in state.scene and state.scene[path].is_part
+        state.choices.picked = path if is_part and path != state.choices.picked else None
+
+    def _draw(self) -> None:
+        self._state.settle()
+        with self._server.atomic():
+            self._stage.draw(self._state)
+            self._panel.update(self._state)
+
+    def _work(self) -> None:
+        while True:
+            action = self._actions.get()
+            if self._closed.is_set():
+                return
+            try:
+                action()
+                if self._actions.empty():
+                    self._draw()
+                if self._actions.empty() and self._state.check() and not self._closed.is_set():
+                    self._draw()
+            except SceneGraphError as error:
+                self._panel.report(str(error))
+            except Exception:  # a fault of ours: say so, and keep the viewer alive
+                self._panel.report(traceback.format_exc())
+            finally:
+                self._actions.task_done()

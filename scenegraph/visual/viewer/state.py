@@ -1,0 +1,206 @@
+"""What the viewer shows: a model, and what the user has done to it. Nothing here knows viser."""
+
+from __future__ import annotations
+
+import contextlib
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from scenegraph.algebra.values import Bools, Floats, Ints
+from scenegraph.analysis.clashes import Clash, Clashes, clashes, figure
+from scenegraph.analysis.weights import Weights, stated_rows
+from scenegraph.errors import BadValueError, SceneGraphError
+from scenegraph.model import geometry
+from scenegraph.model.colors import rgba
+from scenegraph.model.convert import Model, as_scene
+from scenegraph.model.joints import plain_value
+from scenegraph.solids.mesh import Mesh
+from scenegraph.solids.shading import shaded
+from scenegraph.visual.explosion import shifts
+
+PICKED, CLASHING, GHOST = rgba("#ffc400"), rgba("#e01010"), rgba("#b0b7c030")
+
+
+class Surface(NamedTuple):
+    """A mesh about its own `center`, which keeps digits in 32 bits, and the rows that place it.
+
+    Vertices are repeated at sharp edges, so the normals that the browser computes keep them sharp.
+    """
+
+    center: Floats
+    vertices: Floats
+    faces: Ints
+    rows: Ints
+
+
+@attrs.define
+class Choices:
+    """The user's settings. They go by path, so that they outlive a reload."""
+
+    joints: dict[str, Any] = attrs.Factory(dict)
+    shown: dict[str, bool] = attrs.Factory(dict)
+    picked: str | None = None
+    explode: float = 0.0
+    check: bool = False
+    clearance: float = 0.0
+
+
+class State:
+    """Making one evaluates every solid, so a model that fails does so before it replaces any."""
+
+    def __init__(self, model: Model) -> None:
+        self.rest = self.scene = scene = as_scene(model)
+        self.layout = layout = scene._layout
+        self.surfaces = []
+        for solid, rows in geometry.placements(scene, layout.is_part):
+            vertices, _, faces = shaded(Mesh(solid.vertices, solid.faces))
+            center = solid.bounds.mean(axis=0)
+            self.surfaces.append(Surface(center, vertices - center, faces, rows))
+        if not self.surfaces:
+            raise BadValueError(f"{scene.name!r} has no geometry to show")
+        self._boxes = geometry.part_bounds(scene, layout.is_part)
+        self.choices = Choices()
+        #: Why the joints are not where they were last asked to be.
+        self.refusal: str | None = None
+        self._asked: dict[str, Any] | None = None
+        self._shifts: Floats | None = None
+        self._found: dict[float, Clashes[Clash]] = {}
+
+    def adopt(self, choices: Choices) -> None:
+        """Take over the settings that still apply to this model."""
+        joints = {}
+        for path, value in choices.joints.items():
+            if (state := self.rest.joints.get(path)) and state.is_input:
+                with contextlib.suppress(SceneGraphError):
+                    state.joint._checked(value, path, many=False)
+                    joints[path] = value
+        self.choices = attrs.evolve(
+            choices,
+            joints={},
+            shown={path: on for path, on in choices.shown.items() if path in self.rest},
+            picked=choices.picked if choices.picked in self.rest else None,
+        )
+        self._asked = joints
+
+    # Joints
+
+    def drive(self, path: str, coordinate: int, value: float) -> None:
+        """Ask for one coordinate of a joint. `settle` then solves once for all that was asked."""
+        asked = dict(self.choices.joints) if self._asked is None else self._asked
+        values = np.atleast_1d(asked.get(path, self.rest.joints[path].value)).tolist()
+        values[coordinate] = value
+        self._asked = asked | {path: plain_value(values)}
+
+    def reset_joints(self) -> None:
+        """Ask for the pose that the model came in."""
+        self._asked = {}
+
+    def settle(self) -> None:
+        """Move to the joint values asked for. If they cannot be reached, the pose stays."""
+        asked, self._asked = self._asked, None
+        if asked is None:
+            return
+        try:
+            self.scene = self.rest.posed(asked) if asked else self.rest
+        except SceneGraphError as error:
+            self.refusal = str(error)
+        else:
+            self.choices.joints, self.refusal = asked, None
+            self._shifts, self._found = None, {}
+
+    # The picture
+
+    def world(self) -> Floats:
+        """Every row's pair, (7, rows), exploded as far as was asked."""
+        if not self.choices.explode:
+            return self.scene._world
+        if self._shifts is None:
+            self._shifts = shifts(self.scene).T
+        world = self.scene._world.copy()
+        world[:3] += self.choices.explode * self._shifts
+        return world
+
+    def sphere(self) -> tuple[Floats, float]:
+        """The centre and radius of the parts on show, in the pose that the model came in."""
+        boxes = self._boxes + (self.world() - self.scene._world)[:3].T[:, None]
+        if np.isfinite(on_show := boxes[self.visible()]).any():
+            boxes = on_show
+        low, high = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
+        return (low + high) / 2, float(np.linalg.norm(high - low) / 2) or 1.0
+
+    def ticked(self) -> Bools:
+        """Each row's own switch: the model's, unless the user has set it."""
+        ticked = self._ticked_by_model.copy()
+        for path, on in self.choices.shown.items():
+            ticked[self.layout.find(path)] = on
+        return ticked
+
+    @cached_property
+    def _ticked_by_model(self) -> Bools:
+        return np.array([style.visible for style in self.layout.styles])[self.layout.slot]
+
+    def visible(self) -> Bools:
+        """Whether each row, and every row above it, is switched on."""
+        return ~self.layout.under(~self.ticked())
+
+    def colors(self) -> Floats:
+        """Each row's sRGB colour and opacity, (rows, 4). A hidden row's opacity is zero."""
+        layout = self.layout
+        names, index = layout.colors
+        colors = geometry.color_bytes(names)[index] / 255
+        if found := self.clashes():
+            colors[:] = GHOST  # so that a clash inside a housing can be seen
+            colors[[layout.find(path) for c in found for path in (c.a, c.b)]] = CLASHING
+        if self.choices.picked is not None:
+            colors[layout.find(self.choices.picked)] = PICKED
+        colors[~self.visible(), 3] = 0
+        return colors
+
+    # Answers
+
+    def clashes(self) -> Clashes[Clash] | None:
+        """Those of this pose, unexploded; None if they are not wanted, or not yet checked."""
+        return self._found.get(self.choices.clearance) if self.choices.check else None
+
+    def check(self) -> bool:
+        """Find the clashes if they are wanted and not known, and say whether that was so."""
+        if not self.choices.check or self.clashes() is not None:
+            return False
+        clearance = self.choices.clearance
+        self._found[clearance] = clashes(self.scene, clearance=clearance)
+        return True
+
+    def facts(self) -> dict[str, str]:
+        """What there is to say about the picked part."""
+        if self.choices.picked is None:
+            return {}
+        picked = self.scene[self.choices.picked]
+        record = self.layout.record(picked.index)
+        solid = record.solid
+        facts = {
+            "Path": picked.path,
+            "Part": record.name,
+            "Part number": record.part_number,
+            "Material": picked.material and picked.material.name,
+            "Volume": f"{figure(solid.volume)} mm³" if solid and solid.is_closed else None,
+            "Mass": self._mass(picked.index),
+        }
+        return {name: text for name, text in facts.items() if text}
+
+    @cached_property
+    def _weights(self) -> tuple[Weights, Bools]:
+        return Weights(self.rest), stated_rows(self.rest)
+
+    def _mass(self, row: int) -> str:
+        weights, stated = self._weights
+        if weights.no_density[row]:
+            return "unknown: it has no density or stated mass"
+        if weights.not_closed[row]:
+            return "unknown: it is not closed"
+        if not stated[row] and self.layout.under(stated)[row]:
+            owner = int(np.flatnonzero(stated[:row])[-1])
+            return f"within the stated mass of {self.layout.path(owner) or self.scene.name}"
+        return f"{figure(weights.total(np.array([row])).amount)} g"
