@@ -51,7 +51,7 @@ def bom(model: Model, *, indented: bool = False, material: Material | str | None
         record, contents = items[index]
         opened = index == root[0] or record.mass is None
         for inherited, count in wanted[index].items():
-            holds[index, inherited] = inside = Counter()
+            inside = holds.setdefault((index, inherited), Counter())
             for (child, on_node), number in contents.items():
                 made_of = on_node or items[child].record.material or inherited
                 if items[child].record.solid and items[child].record.mass is None:
@@ -71,7 +71,7 @@ def bom(model: Model, *, indented: bool = False, material: Material | str | None
             quantity=quantity,
             total_quantity=total,
             part_number=record.part_number,
-            material=use[1] and use[1].name,
+            material=use[1].name if use[1] else None,
             mass=masses[use],
             fields=MappingProxyType(record.fields),
             level=level,

@@ -110,15 +110,12 @@ class Bom(Sequence[BomRow]):
 
     def to_json(self) -> str:
         """JSON text: the `name`, the `mass` and the `rows`, each with a row's attributes."""
-        return json.dumps(self._data(), indent=2)
-
-    def _data(self) -> dict[str, Any]:
         rows = [
             attrs.asdict(row, recurse=False)
             | {"fields": dict(row.fields), "total_mass": row.total_mass}
             for row in self
         ]
-        return {"name": self.name, "mass": self.mass, "rows": rows}
+        return json.dumps({"name": self.name, "mass": self.mass, "rows": rows}, indent=2)
 
     def _columns(self) -> dict[str, list[Any]]:
         titles = {

@@ -29,7 +29,7 @@ class MassProperties:
     @property
     def principal_moments(self) -> Floats:
         """The moments of inertia about the principal axes in g·mm², least first."""
-        return np.linalg.eigvalsh(self.inertia)
+        return np.linalg.eigvalsh(self.inertia).astype(float)
 
     @property
     def principal_axes(self) -> Floats:

@@ -1,0 +1,37 @@
+"""`scenegraph bom`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scenegraph.analysis.bom import bom as bill_of_materials
+from scenegraph.cli.common import Json, Source, progress_bar, takes_model
+from scenegraph.cli.mass import DefaultMaterial, named_or_dense
+from scenegraph.errors import BadValueError
+from scenegraph.formats import files
+
+_INDENTED = typer.Option("--indented", help="Show sub-assemblies, each above its contents.")
+_CSV = typer.Option(metavar="FILE.csv", help="Also write the list for a spreadsheet.")
+
+
+@takes_model
+def bom(
+    source: Source,
+    indented: Annotated[bool, _INDENTED] = False,
+    material: DefaultMaterial = None,
+    csv: Annotated[Path | None, _CSV] = None,
+    json: Json = False,
+) -> None:
+    """Print the bill of materials: quantities, part numbers, materials and masses."""
+    if csv is not None and csv.suffix.lower() != ".csv":  # a slip must not overwrite a model
+        raise BadValueError(f"--csv takes a file whose name ends in .csv, got {str(csv)!r}")
+    model = source.load().model
+    with progress_bar("counting and weighing"):
+        rows = bill_of_materials(model, indented=indented, material=named_or_dense(material))
+    if csv is not None:
+        with files.replacing(files.as_path(csv)) as stream:
+            stream.write(rows.to_csv())
+    print(rows.to_json() if json else rows)

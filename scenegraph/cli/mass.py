@@ -1,0 +1,64 @@
+"""`scenegraph mass`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from scenegraph.analysis.mass import mass_properties
+from scenegraph.cli.common import Json, Source, print_json, progress_bar, takes_model
+from scenegraph.model.convert import as_scene
+from scenegraph.model.materials import Material
+
+DefaultMaterial = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME|DENSITY", help="For parts with no density: a material's name, or g/cm³."
+    ),
+]
+
+
+@takes_model
+def mass(source: Source, material: DefaultMaterial = None, json: Json = False) -> None:
+    """Print the mass, its centre, the inertia tensor and the principal axes."""
+    scene = as_scene(source.load().model)
+    layout = scene._layout
+    with progress_bar("weighing") as progress:
+        present = np.unique(layout.definition).tolist()
+        for done, definition in enumerate(present):
+            progress(done, len(present))
+            if solid := layout.records[definition].solid:
+                solid._shape.mesh()  # the slow step, whose result is kept
+        result = mass_properties(scene, material=named_or_dense(material))
+    if json:
+        keys = ("mass", "volume", "center", "inertia", "principal_moments", "principal_axes")
+        print_json({key: np.asarray(getattr(result, key)).tolist() for key in keys})
+        return
+    volume = (
+        "unknown: a part is not closed" if result.volume is None else f"{result.volume:.7g} mm³"
+    )
+    print(f"mass     {result.mass:.7g} g\nvolume   {volume}")
+    print(f"centre   ({', '.join(_figures(result.center, 1.0))}) mm")
+    print("\ninertia about the centre (g·mm²)")
+    for row in result.inertia:
+        print("".join(f"{text:>15}" for text in _figures(row, abs(result.inertia).max())))
+    print("\nprincipal moments (g·mm²) and axes")
+    for moment, axis in zip(result.principal_moments, result.principal_axes, strict=True):
+        print(f"{moment:>15.7g}  ({', '.join(f'{v:.6f}' for v in axis.round(6) + 0.0)})")
+
+
+def named_or_dense(text: str | None) -> Material | str | None:
+    """What --material means: a number is a density."""
+    try:
+        density = float(text or "")
+    except ValueError:
+        return text
+    return Material(f"{density:g} g/cm³", density)
+
+
+def _figures(values: Iterable[float], size: float) -> list[str]:
+    """Numbers with what is only rounding, beside `size`, shown as zero."""
+    return [f"{value if abs(value) > 1e-9 * size else 0:.7g}" for value in values]
