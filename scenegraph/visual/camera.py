@@ -9,7 +9,7 @@ import numpy as np
 
 from scenegraph.algebra import values
 from scenegraph.algebra.displacement import translate
-from scenegraph.algebra.values import ORIGIN, Floats, Vector, VectorLike, X, Y, Z
+from scenegraph.algebra.values import ORIGIN, Floats, VectorLike, X, Y, Z
 from scenegraph.errors import BadValueError, unknown
 from scenegraph.model import geometry
 from scenegraph.model.scene import Scene
@@ -17,7 +17,7 @@ from scenegraph.visual.observer import Observer
 
 #: The side of the model that each named view is seen from.
 VIEWS = {
-    "iso": Vector(1, -1, 1),
+    "iso": X - Y + Z,
     "front": -Y,
     "back": Y,
     "left": -X,
@@ -63,7 +63,7 @@ class Camera(NamedTuple):
         """
         depth = -points[..., 0]
         if self.lens.orthographic:
-            scale, nearness = self.scale, 2 * self.far - depth
+            scale, nearness = np.array(self.scale), 2 * self.far - depth
         else:
             scale = nearness = self.scale / depth
         column = self.lens.width / 2 + scale * points[..., 1]

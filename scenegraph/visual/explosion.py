@@ -1,7 +1,8 @@
 """How far each occurrence moves in an exploded view.
 
 The kinematic tree is worked from its leaves. What one row carries is already exploded, and leaves
-that row as one box, going along its axis until it is past the boxes that left before it.
+that row as one piece, going along its axis until it is clear of those that left before it. Boxes
+suggest which way along the axis; the other is taken if less of the carrier is in the path there.
 """
 
 from __future__ import annotations
@@ -15,13 +16,17 @@ from scenegraph.algebra.values import Bools, Floats, Ints
 from scenegraph.model import geometry
 from scenegraph.model.layout import grouped
 from scenegraph.model.scene import Scene
+from scenegraph.visual.obstruction import hindrance
 
 #: The space between two boxes, as a share of the geometric mean of their diagonals.
-GAP = 0.1
+GAP = 0.15
 #: A box is checked against this many before it, at most. More loose siblings than this spread
 #: out from their middle instead.
 CROWD = 300
+#: A piece is the boxes of its parts, or one box around them if they are more than this.
+DETAIL = 12
 
+_GRAZE = np.array([[1e-4], [-1e-4]])
 _AXES = np.array([(0, 0, 1), (1, 0, 0), (0, 1, 0), (0, 0, -1), (-1, 0, 0), (0, -1, 0)], float)
 
 
@@ -36,42 +41,94 @@ class _Links(NamedTuple):
 
 def shifts(scene: Scene) -> Floats:
     """Each row's move in the world at a factor of one, (rows, 3) in mm."""
-    links, own = _links(scene), geometry.part_bounds(scene)
-    round_axis = _round_axes(scene)
-    whole, apart = own.copy(), own.copy()  # each row with all it carries: before and after
-    step = np.zeros((len(scene), 3))
-    families = grouped(links.carrier[1:], np.arange(1, len(scene)))
-    for family in sorted(families, key=lambda rows: -links.carrier[rows[0]]):
-        top, rows = links.carrier[family[0]], family[np.isfinite(whole[family, 0, 0])]
-        if not len(rows):
-            continue
-        loose, waiting = rows[~links.linked[rows]], rows
-        if np.isfinite(own[top, 0, 0]):
-            anchor, placed = own[top], own[[top]]
-        elif len(loose) > CROWD:
-            anchor, waiting = _around(whole[loose]), rows[links.linked[rows]]
-            growth = np.median(_diagonal(apart[loose]) / _diagonal(whole[loose]))
-            step[loose] = (whole[loose].mean(axis=1) - anchor.mean(axis=0)) * growth
-            placed = _around(apart[loose] + step[loose, None])[None]
-        else:
-            among = loose if len(loose) else rows
-            first = among[np.ptp(whole[among], axis=1).prod(axis=1).argmax()]
-            anchor, placed, waiting = whole[first], apart[[first]], rows[rows != first]
-        if len(waiting):
-            bodies = np.where(np.isfinite(own[waiting]), own[waiting], whole[waiting])
-            ways = _loose_ways(whole[waiting], anchor, round_axis[waiting])
-            mated = links.linked[waiting]
-            ways[mated] = _mated_ways(bodies[mated], anchor, links, waiting[mated])
-            gaps = GAP * np.sqrt(_diagonal(bodies) * _diagonal(anchor))
-            order = np.argsort(((bodies.mean(axis=1) - anchor.mean(axis=0)) * ways).sum(axis=1))
-            waiting = waiting[order]
-            step[waiting] = _stacked(apart[waiting], ways[order], gaps[order], placed[0])
-        whole[top] = _around(np.concatenate([own[[top]], whole[rows]]))
-        apart[top] = _around(np.concatenate([own[[top]], apart[rows] + step[rows, None]]))
-    above = links.carrier
+    explosion = _Explosion(scene)
+    above = explosion.links.carrier
+    families = grouped(above[1:], np.arange(1, len(scene)))
+    for family in sorted(families, key=lambda rows: -above[rows[0]]):
+        explosion.spread(above[family[0]], family)
+    step = explosion.step
     while above.any():
         step, above = step + step[above], above[above]
     return step
+
+
+class _Explosion:
+    """The work so far. Boxes are (rows, 2, 3), and infinite for a row with nothing to show."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene, self.links, self.round_axis = scene, _links(scene), _round_axes(scene)
+        self.own = geometry.part_bounds(scene)
+        #: Each row with all that it carries: as it was, and exploded.
+        self.whole, self.apart = self.own.copy(), self.own.copy()
+        #: The exploded rows that are a few boxes, in place of the one in `apart`.
+        self.pieces: dict[int, Floats] = {}
+        #: The part that stands for each row: itself, or the one that stays in place inside it.
+        self.core = np.arange(len(scene))
+        #: Each row's move on its carrier.
+        self.step = np.zeros((len(scene), 3))
+
+    def spread(self, top: int, family: Ints) -> None:
+        """Move the rows that `top` carries."""
+        own, whole, apart, step = self.own, self.whole, self.apart, self.step
+        rows = family[np.isfinite(whole[family, 0, 0])]
+        if not len(rows):
+            return
+        loose = rows[~self.links.linked[rows]]
+        if np.isfinite(own[top, 0, 0]):
+            self._leave(rows, top, own[top], own[[top]])
+        else:
+            among = loose if len(loose) else rows
+            first = among[_bulk(whole[among]).argmax()]
+            self.core[top] = self.core[first]
+            if len(loose) > CROWD:
+                anchor = _around(whole[loose])
+                growth = np.median(_diagonal(apart[loose]) / _diagonal(whole[loose]))
+                step[loose] = (whole[loose].mean(axis=1) - anchor.mean(axis=0)) * growth
+                fixed = _around(apart[loose] + step[loose, None])
+                self._leave(rows[self.links.linked[rows]], top, anchor, fixed[None])
+            else:
+                anchor = own[first] if np.isfinite(own[first, 0, 0]) else whole[first]
+                self._leave(rows[rows != first], top, anchor, self._piece(first))
+        whole[top] = _around(np.concatenate([own[[top]], whole[rows]]))
+        apart[top] = _around(np.concatenate([own[[top]], apart[rows] + step[rows, None]]))
+        if len(rows) < DETAIL:
+            boxes = np.concatenate([own[[top]], *(self._piece(row) + step[row] for row in rows)])
+            if len(boxes) <= DETAIL:
+                self.pieces[top] = boxes[np.isfinite(boxes[:, 0, 0])]
+
+    def _piece(self, row: int) -> Floats:
+        return self.pieces.get(row, self.apart[row, None])
+
+    def _leave(self, rows: Ints, top: int, anchor: Floats, fixed: Floats) -> None:
+        """Take rows away from the box `anchor`, until they are past the boxes `fixed`."""
+        if not len(rows):
+            return
+        boxes = np.where(np.isfinite(self.own[rows]), self.own[rows], self.whole[rows])
+        ways, mated = _loose_ways(boxes, anchor, self.round_axis[rows]), self.links.linked[rows]
+        ways[mated] = _mated_ways(boxes[mated], anchor, self.links, rows[mated])
+        few, cores = len(rows) <= CROWD, self.core[rows].tolist()
+        for index in range(len(rows)) if few else ():
+            if hindrance(self.scene, cores[index], self.core[top], ways[index]) > 0:
+                ways[index] *= -1
+        rank = ((boxes.mean(axis=1) - anchor.mean(axis=0)) * ways).sum(axis=1)
+        if few and len(rows) > 1:
+            self._interlock(rank, boxes, ways, cores)
+        order = np.argsort(rank, kind="stable")
+        gaps = GAP * np.sqrt(_diagonal(boxes) * _diagonal(anchor))
+        pieces = [self._piece(row) for row in rows[order]]
+        self.step[rows[order]] = _stacked(pieces, ways[order], gaps[order], fixed)
+
+    def _interlock(self, rank: Floats, boxes: Floats, ways: Floats, cores: list[int]) -> None:
+        """Mend the order of leaving: a bolt goes further than its cover, a washer less far."""
+        by_size = np.argsort(-_bulk(boxes), kind="stable")
+        for count, index in enumerate(by_size):
+            larger, (low, high) = by_size[:count], boxes[index]
+            nudge = 1e-4 * _diagonal(boxes[index])
+            near = ((boxes[larger, 0] <= high + nudge) & (boxes[larger, 1] >= low - nudge)).all(1)
+            for other in larger[near & (ways[larger] @ ways[index] > 0.99)][:3]:
+                side = -np.sign(hindrance(self.scene, cores[index], cores[other], ways[index]))
+                if side and side * (rank[index] - rank[other]) <= 0:
+                    rank[index] = rank[other] + side * nudge
 
 
 def _links(scene: Scene) -> _Links:
@@ -126,18 +183,29 @@ def _mated_ways(boxes: Floats, anchor: Floats, links: _Links, rows: Ints) -> Flo
     return np.where(((ahead < 1e-6 * _diagonal(boxes)) & (side < 0))[:, None], -axis, axis)
 
 
-def _stacked(boxes: Floats, ways: Floats, gaps: Floats, fixed: Floats) -> Floats:
-    """Moves that take each box along its way, a gap past `fixed` and the boxes before it."""
-    placed = np.concatenate([fixed[None], boxes])
+def _stacked(pieces: list[Floats], ways: Floats, gaps: Floats, fixed: Floats) -> Floats:
+    """Moves that take each piece along its way: past `fixed`, at least as far as any earlier
+    piece in its path has gone, and then on to the first place with a gap on both sides.
+    """
+    placed, count = np.concatenate([fixed, *pieces]), len(fixed)
+    moved, moves = np.zeros((len(placed), 3)), np.empty_like(ways)
     speeds = np.where(abs(ways) < 1e-12, 1e-12, ways)
-    for index, (box, speed, gap) in enumerate(zip(boxes, speeds, gaps, strict=True), 1):
-        others = placed[:index] if index <= CROWD else placed[np.r_[0, index - CROWD : index]]
-        # The distances at which the box meets and leaves each other one, axis by axis. Boxes
-        # that only graze sideways are not in the way.
-        ends = (others - box[::-1] + np.array([[1e-4], [-1e-4]]) * gap) / speed
-        meets, leaves = ends.min(axis=1).max(axis=1), ends.max(axis=1).min(axis=1)
-        placed[index] += ways[index - 1] * (leaves[meets < leaves].max(initial=0) + gap)
-    return placed[1:, 0] - boxes[:, 0]
+    for index, (piece, gap) in enumerate(zip(pieces, gaps, strict=True)):
+        others = np.r_[: len(fixed), max(count - CROWD, len(fixed)) : count]
+        # The distances at which each box meets and leaves each other one, axis by axis. Boxes
+        # that only graze sideways are not in the path.
+        ends = (placed[others] - piece[:, None, ::-1] + _GRAZE * gap) / speeds[index]
+        meets, leaves = ends.min(axis=2).max(axis=2), ends.max(axis=2).min(axis=2)
+        in_path = (meets < leaves) & (leaves > -gap)
+        meets[:, : len(fixed)] = -np.inf
+        least = (moved[others[in_path.any(axis=0)]] @ ways[index]).max(initial=gap)
+        order = np.argsort(meets[in_path])
+        stops = np.maximum.accumulate(np.append(least, leaves[in_path][order] + gap))
+        free = stops <= np.append(meets[in_path][order] - gap, np.inf)
+        moved[count : count + len(piece)] = moves[index] = ways[index] * stops[free.argmax()]
+        placed[count : count + len(piece)] += moves[index]
+        count += len(piece)
+    return moves
 
 
 def _around(boxes: Floats) -> Floats:
@@ -146,3 +214,8 @@ def _around(boxes: Floats) -> Floats:
 
 def _diagonal(boxes: Floats) -> Floats:
     return np.maximum(np.linalg.norm(boxes[..., 1, :] - boxes[..., 0, :], axis=-1), 1e-12)
+
+
+def _bulk(boxes: Floats) -> Floats:
+    """A size that is the volume of a thick box, and is not zero for a flat one."""
+    return (np.ptp(boxes, axis=1) + 0.05 * _diagonal(boxes)[:, None]).prod(axis=1)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Bools, Floats, Ints
+from scenegraph.algebra.values import Floats, Ints
 from scenegraph.model import geometry
 from scenegraph.model.scene import Scene
 from scenegraph.solids.mesh import Mesh
@@ -31,9 +31,9 @@ class Facets(NamedTuple):
     normals: NDArray[np.float32]  # (triangles, 3, 3)
     rows: Ints  # the scene's row of each
 
-    def take(self, which: Ints | Bools) -> Facets:
+    def take(self, which: NDArray[Any]) -> Facets:
         """Some of them."""
-        return Facets(*(each[which] for each in self))
+        return Facets(self.corners[which], self.normals[which], self.rows[which])
 
 
 def facets(scene: Scene, camera: Camera, surfaces: Surfaces) -> Facets:

@@ -78,9 +78,7 @@ class Observer:
             right = values.direction(values.cross(Z, back), "point")
         else:
             back, old = Z * math.copysign(1, back.z), self._in_world(Y)
-            right = (
-                Vector(old.x, old.y, 0) if abs(old.z) < 0.999 else values.cross(self.direction, Z)
-            )
+            right = old - Z * old.z if abs(old.z) < 0.999 else values.cross(self.direction, Z)
         return Observer(Displacement.from_axes(eye, x=back, y=right).inverse())
 
     def translate(

@@ -72,7 +72,8 @@ def _band(
     opacity = colors[band.rows, 3]
     solid, clear = band.take(opacity == 1), band.take((opacity < 1) & (opacity > 0))
     floor = raster.nearest(solid.corners, shape, most)
-    layers, keys = [], None
+    layers: list[tuple[Facets, raster.Keys]] = []
+    keys = None
     while len(clear.rows) and len(layers) < LAYERS:
         keys = raster.nearest(clear.corners, shape, most, behind=keys)
         keys[keys < floor] = 0

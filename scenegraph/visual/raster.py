@@ -56,7 +56,8 @@ def nearest(
         xa, ya, xb, yb, xc, yc = x0[t], y0[t], x1[t], y1[t], x2[t], y2[t]
         upper = ((y < yb) & (ya < yb)) | (yb == yc)
         long = _crossing(xa, ya, xc, yc, y)
-        short = _crossing(*np.where(upper, (xa, ya, xb, yb), (xb, yb, xc, yc)), y)
+        xd, yd, xe, ye = np.where(upper, (xa, ya, xb, yb), (xb, yb, xc, yc))
+        short = _crossing(xd, yd, xe, ye, y)
         left = first_pixel(np.minimum(long, short), width)
         slope, start = across[t], row * width + left
         first = z0[t] + slope * (left + 0.5 - xa) + down[t] * (y - ya)

@@ -63,9 +63,9 @@ def render(
     backdrop = Image.new("RGBA", lens[:2], as_color(background) or "#00000000")
     opaque = backdrop.getchannel("A").getpixel((0, 0)) == 255
     stream, surfaces = io.BytesIO(), Surfaces()
+    samples = 3 if lens.width * lens.height < (3_000_000 if motion is None else 500_000) else 2
     if motion is None:
         shot = _camera([scene], observer, view, lens)
-        samples = 3 if lens.width * lens.height < 3_000_000 else 2
         image = Image.alpha_composite(backdrop, paint(scene, shot, samples, outlines, surfaces))
         image = image.convert("RGB") if opaque else image
         if target is not None:
@@ -77,7 +77,7 @@ def render(
         shot = _camera(scenes, observer, view, lens)
 
         def frame(index: int) -> Image.Image:
-            drawn = paint(scenes[index], shot, 2, outlines, surfaces)
+            drawn = paint(scenes[index], shot, samples, outlines, surfaces)
             return Image.alpha_composite(backdrop, drawn).convert("RGB")
 
         first, *rest = _indexed(frame, len(scenes), progress)
@@ -144,10 +144,10 @@ def _indexed(
     """Every frame in one palette, so that what stands still does not flicker."""
     early = {index: frame(index) for index in sorted({count * k // 4 for k in range(4)})}
     sheet = Image.fromarray(np.vstack([np.asarray(image) for image in early.values()]))
-    palette = sheet.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=0)
+    palette = sheet.quantize(255, Image.Quantize.MAXCOVERAGE)
     colors = np.reshape(palette.getpalette() or [], (-1, 3))
     for index in range(count):
-        yield _in_palette(early.pop(index, None) or frame(index), colors)
+        yield _in_palette(early.pop(index) if index in early else frame(index), colors)
         if progress is not None:
             progress(index + 1, count)
 

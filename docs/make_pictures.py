@@ -1,0 +1,79 @@
+"""Make the pictures in docs/images: all of them, or those named on the command line."""
+
+import ast
+import runpy
+import sys
+from functools import cache, partial
+from pathlib import Path
+
+from PIL import Image
+
+import scenegraph as sg
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES, IMAGES = ROOT / "examples", ROOT / "docs" / "images"
+SIZE = (800, 600)
+VIEWS = {"gearbox": (0.7, -1, 0.75), "four_bar": (0.2, -1, 1.3), "slider_crank": (0.4, -1, 1)}
+
+
+@cache
+def example(name):
+    """An example's variables, with `model` among them."""
+    variables = runpy.run_path(str(EXAMPLES / f"{name}.py"))
+    return variables if "model" in variables else {**variables, "model": variables["build"]()}
+
+
+def defines_a_model(path):
+    """Judged from the text, as other examples do their work when they are run."""
+    for statement in ast.parse(path.read_text(encoding="utf-8")).body:
+        for node in [statement, *getattr(statement, "targets", [])]:
+            if getattr(node, "name", None) == "build" or getattr(node, "id", None) == "model":
+                return True
+    return False
+
+
+def whole(name, path):
+    sg.render(example(name)["model"], path, view=VIEWS.get(name), size=SIZE)
+
+
+def moving(name, path):
+    model, motion = example(name)["model"], example(name)["motion"]
+    sg.render(model, path, view=VIEWS[name], size=(480, 320), motion=motion, fps=16)
+
+
+def exploded(path):
+    sg.render(sg.explode(example("gearbox")["model"]), path, view=(1, 0.75, 0.7), size=(1000, 750))
+
+
+def cut(path):
+    half = sg.section(example("gearbox")["model"], sg.Z, about=(0, 0, 0))
+    sg.render(half, path, view=(0.35, -1, 1.25), size=SIZE)
+
+
+def figures(path):
+    model, observers = example("observer")["model"], example("observer")["figures"].values()
+    sheet = Image.new("RGB", (3 * 304 - 4, 300), "white")
+    for index, observer in enumerate(observers):
+        picture = sg.render(model, None, observer, size=(300, 300), fov=80, background="#eef1f4")
+        sheet.paste(picture, (304 * index, 0))
+    sheet.save(path)
+
+
+def main(names):
+    models = [path.stem for path in sorted(EXAMPLES.glob("*.py")) if defines_a_model(path)]
+    pictures = {f"{name}.png": partial(whole, name) for name in models} | {
+        "gearbox_exploded.png": exploded,
+        "gearbox_cut.png": cut,
+        "four_bar.gif": partial(moving, "four_bar"),
+        "observer_figures.png": figures,
+    }
+    if unknown := set(names) - set(pictures):
+        sys.exit(f"no picture {', '.join(sorted(unknown))}; there is {', '.join(pictures)}")
+    IMAGES.mkdir(exist_ok=True)
+    for name in names or pictures:
+        pictures[name](IMAGES / name)
+        print(f"{name}: {(IMAGES / name).stat().st_size:,} bytes")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
