@@ -50,19 +50,23 @@ def read(source: Any, options: ReadOptions) -> Assembly | None:
             if child.children or child.shape is None:
                 # Both libraries copy a sub-assembly to place it again; the key rejoins the copies.
                 stack.append((child, below := Group(child.name or "assembly", key="alike")))
-                link = Link(below, np.eye(4))
+                link = Link(below)
             else:
                 link = parts.link(child.name or "part", child.shape)
-            link.matrix, link.color = child.pose @ link.matrix, child.color
+            link.matrix, link.color = _after(child.pose, link), child.color
             group.links.append(link)
     if not parts.finish():
         raise FormatError(f"the {type(source).__name__} holds no surfaces")
     for link in root.links:
-        link.matrix = top.pose @ link.matrix
+        link.matrix = _after(top.pose, link)
     assembly = build(root, scale, options.up or "z")
     if top.children:
         assembly.color = top.color
     return assembly
+
+
+def _after(pose: Floats, link: Link) -> Floats:
+    return pose if link.matrix is None else pose @ link.matrix
 
 
 def _item(source: Any) -> _Item | None:

@@ -68,4 +68,4 @@ def exact_shape(source: Any) -> Any:
 
 def built(builder: Any) -> Any:
     """The shape that a build123d builder has made, or None."""
-    return next((getattr(builder, n) for n in ("part", "sketch", "line") if hasattr(builder, n)))
+    return next(getattr(builder, n) for n in ("part", "sketch", "line") if hasattr(builder, n))

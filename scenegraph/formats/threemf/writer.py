@@ -162,7 +162,8 @@ class _Document:
                 yield f'<sg:empty id="{number}" kind="{kind}"{self._identity(row)}/>\n'
             for i, child in enumerate(children if self._empty else ()):
                 if self._id[child] in self._empty:
-                    yield f'<sg:place in="{number}" index="{i}"{places[child]}'
+                    holder = f' in="{number}"' if number else ""
+                    yield f'<sg:place{holder} index="{i}"{places[child]}'
         for number, (row, children) in self._objects.items():
             inside = [places[child] for child in children if self._id[child] not in self._empty]
             if not number:

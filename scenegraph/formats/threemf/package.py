@@ -1,0 +1,45 @@
+"""The zip around a 3MF: finding its parts by name."""
+
+from __future__ import annotations
+
+import posixpath
+import zipfile
+import zlib
+from pathlib import Path
+from urllib.parse import unquote
+
+from scenegraph.errors import FormatError
+from scenegraph.formats import files
+
+
+class Package:
+    """An open 3MF. Part names match in any letter case, percent-encoded or not."""
+
+    def __init__(self, path: Path) -> None:
+        self._archive = files.open_zip(path)
+        self._members = {key(member.filename): member for member in self._archive.infolist()}
+
+    def __contains__(self, name: str) -> bool:
+        return key(name) in self._members
+
+    def read(self, name: str) -> bytes:
+        """The bytes of a part."""
+        if name not in self:
+            raise FormatError(f"its part {name!r} is missing")
+        try:
+            return self._archive.read(self._members[key(name)])
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            raise FormatError(f"its part {name!r} cannot be unpacked: {error}") from None
+
+    def root(self) -> str:
+        """The name of the model part that holds the build."""
+        if "_rels/.rels" in self:
+            for relationship in files.parse_xml(self.read("_rels/.rels")):
+                if relationship.get("Type", "").lower().endswith("/3dmodel"):
+                    return relationship.get("Target", "")
+        return "/3D/3dmodel.model"
+
+
+def key(name: str) -> str:
+    """Equal for all spellings of a part's name."""
+    return posixpath.normpath("/" + unquote(name).replace("\\", "/").lstrip("/")).lower()
