@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Generic, Literal, TypeVar, overload
+from typing import Generic, Literal, TypeAlias, TypeVar, overload
 
 import attrs
 import numpy as np
@@ -20,6 +20,8 @@ from scenegraph.solids.primitives import CHORD_ERROR
 #: The default tolerance in mm. Crossing facets of round shapes of one size overlap by less.
 TOLERANCE = CHORD_ERROR
 
+Kind: TypeAlias = Literal["overlap", "near"]
+
 
 @attrs.frozen(repr=False)
 class Clash:
@@ -32,7 +34,7 @@ class Clash:
 
     a: str
     b: str
-    kind: Literal["overlap", "near"]
+    kind: Kind
     volume: float
     gap: float
     location: Vector
@@ -127,10 +129,12 @@ def clashes(
     return Clashes((Clash(*fields(scene, *one)) for one in each), checker.unchecked)
 
 
-def fields(scene: Scene, rows: Sequence[int], finding: Finding, place: Vector) -> tuple[Any, ...]:
+def fields(
+    scene: Scene, rows: Sequence[int], finding: Finding, place: Vector
+) -> tuple[str, str, Kind, float, float, Vector]:
     """The fields of the `Clash` between two rows."""
-    kind = "overlap" if finding.volume else "near"
-    return *map(scene._layout.path, rows), kind, finding.volume, finding.gap, place
+    a, b = map(scene._layout.path, rows)
+    return a, b, "overlap" if finding.volume else "near", finding.volume, finding.gap, place
 
 
 def figure(value: float) -> str:

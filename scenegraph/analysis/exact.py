@@ -146,20 +146,22 @@ class Judge:
     def _overlap(self, a: Surface, b: Surface, shared: kernel.Body) -> tuple[Any, Any] | None:
         """The piece of what two parts share that is more than contact, and a point at it."""
         tolerance = max(self.tolerance, _noise(a, b))
-        pieces = [piece for piece in shared.decompose() if piece.volume() > 0]
-        pieces.sort(key=_thickness, reverse=True)
-        if not pieces:
+        pieces = shared.decompose()
+        sizes = [(piece.volume(), piece.surface_area()) for piece in pieces]
+        each = [(2 * volume / area, n) for n, (volume, area) in enumerate(sizes) if volume > 0]
+        if not each:
             return None
+        thickness, n = max(each)
         # A part thinner than the tolerance overlaps when it is in by nearly its whole thickness.
-        if _thickness(pieces[0]) > min(tolerance, 0.9 * a.thickness, 0.9 * b.thickness):
-            return pieces[0], _middle(pieces[0])
+        if thickness > min(tolerance, 0.9 * a.thickness, 0.9 * b.thickness):
+            return pieces[n], _middle(pieces[n])
         lumps = np.concatenate([a.lumps, b.lumps])
-        for piece in pieces:
-            if (np.abs(lumps / (piece.volume(), piece.surface_area()) - 1) < 1e-6).all(1).any():
-                return piece, _middle(piece)
-            if (point := _deep_point(piece, 2 * tolerance)) is not None:
-                return piece, point
-        return None
+        for lump in lumps[2 * lumps[:, 0] / lumps[:, 1] <= tolerance * 1.001]:
+            for n in np.flatnonzero((np.abs(sizes / lump - 1) < 1e-6).all(axis=1)).tolist():
+                return pieces[n], _middle(pieces[n])  # a thin piece of a part, buried whole
+        if (point := _deep_point(shared, 2 * tolerance)) is None:
+            return None
+        return next((p for p in pieces if p.winding_number(point[None])[0]), shared), point
 
 
 def _placed(a: Surface, b: Surface, matrix: Floats) -> list[kernel.Body]:

@@ -13,11 +13,15 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import attrs
+
 from scenegraph.analysis.exact import Judge
-from scenegraph.errors import BadTypeError, describe
+from scenegraph.errors import BadTypeError, BadValueError, describe
 
 Progress: TypeAlias = Callable[[int, int], object]
 Tasks: TypeAlias = list[tuple[Any, ...]]
+#: Where a worker finds the judge: itself, a file, its pickle, or only in its own memory.
+Source: TypeAlias = Judge | Path | bytes | None
 
 _PROCESS = uuid.uuid4().hex
 #: The judges of the latest few checks that this process worked on, by token.
@@ -25,12 +29,15 @@ _judges: dict[str, Judge] = {}
 _loading = threading.Lock()
 
 
+@attrs.frozen
 class Workers:
     """Runs methods of one judge. Results do not depend on where they were computed."""
 
-    def __init__(self, judge: Judge, executor: Executor, source: Any, batches: int) -> None:
-        self._judge, self._executor, self._source, self._batches = judge, executor, source, batches
-        self._token = uuid.uuid4().hex
+    _judge: Judge
+    _token: str
+    _source: Source
+    _executor: Executor
+    _batches: int
 
     def run(self, method: str, tasks: Tasks, progress: Progress | None = None) -> list[Any]:
         """The result of a method for each tuple of arguments."""
@@ -73,13 +80,20 @@ def workers(judge: Judge, executor: Any = None) -> Iterator[Workers]:
         affinity = getattr(os, "sched_getaffinity", None)
         cores = len(affinity(0)) if affinity else os.cpu_count() or 1
         client = getattr(executor, "_client", executor)  # Dask's executor knows its client
+        token = uuid.uuid4().hex
         source: Any = judge
         if executor is None:
             executor = stack.enter_context(ThreadPoolExecutor(cores))
-        elif hasattr(client, "scatter") and hasattr(client, "get_executor"):
-            # Dask copies scattered data to a worker when a task there first needs it, and keeps it.
-            source = client.scatter(pickle.dumps(judge), hash=False)
-            stack.callback(source.release)
+        elif hasattr(client, "run") and hasattr(client, "get_executor"):
+            # Not scatter: Dask drops idle copies of scattered data, and then sends them again.
+            source = None
+            try:
+                client.run(_keep, token, pickle.dumps(judge))
+            except Exception as error:  # whatever a worker raised
+                raise BadValueError(
+                    f"the Dask workers could not take the geometry ({error!r}); "
+                    "each needs this version of scenegraph installed"
+                ) from error
             executor = client.get_executor(pure=False) if executor is client else executor
             cores = max(sum(client.nthreads().values()), 1)
         elif not callable(getattr(executor, "submit", None)):
@@ -88,26 +102,28 @@ def workers(judge: Judge, executor: Any = None) -> Iterator[Workers]:
                 f"got {describe(executor)}"
             )
         elif not isinstance(executor, ThreadPoolExecutor):
-            source = Path(stack.enter_context(tempfile.TemporaryDirectory()), uuid.uuid4().hex)
+            source = Path(stack.enter_context(tempfile.TemporaryDirectory()), token)
             source.write_bytes(pickle.dumps(judge))
-        yield Workers(judge, executor, source, 4 * cores)
+        yield Workers(judge, token, source, executor, 4 * cores)
 
 
-def _work(token: str, source: Judge | Path | bytes, method: str, tasks: Tasks) -> list[Any] | str:
-    judge = source if isinstance(source, Judge) else _kept(token, source)
+def _work(token: str, source: Source, method: str, tasks: Tasks) -> list[Any] | str:
+    if isinstance(source, Path | bytes):
+        _keep(token, source)
+    judge = source if isinstance(source, Judge) else _judges.get(token)
     if judge is None:
         return f"{_PROCESS}-{os.getpid()}"
     return [getattr(judge, method)(*task) for task in tasks]
 
 
-def _kept(token: str, source: Path | bytes) -> Judge | None:
+def _keep(token: str, source: Path | bytes) -> None:
     with _loading:
-        if token not in _judges:
-            try:
-                data = source.read_bytes() if isinstance(source, Path) else source
-            except OSError:
-                return None  # the file is on another machine
-            for old in list(_judges)[:-3]:
-                del _judges[old]
-            _judges[token] = pickle.loads(data)
-        return _judges[token]
+        if token in _judges:
+            return
+        try:
+            data = source.read_bytes() if isinstance(source, Path) else source
+        except OSError:
+            return  # the file is on another machine
+        for old in list(_judges)[:-3]:
+            del _judges[old]
+        _judges[token] = pickle.loads(data)

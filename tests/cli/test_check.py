@@ -1,0 +1,102 @@
+import json
+
+import pytest
+
+from tests.support import ROOT
+
+GEARBOX = ROOT / "examples" / "gearbox.py"
+MODEL = """
+import scenegraph as sg
+
+def build(offset=10, name="b", closed=True):
+    cube = sg.box(10, 10, 10)
+    other = cube if closed else sg.Solid.from_mesh((cube.vertices, cube.faces[1:]))
+    model = sg.Assembly("model")
+    model.add(sg.Part("a", cube))
+    slide = sg.Prismatic(axis=sg.X, limits=(-5, 5))
+    model.add(sg.Part(name, other), at=sg.translate(offset), tags={"press"}, joint=slide)
+    return model
+
+motion = sg.Motion({0: {"b": 5}, 1: {"b": -5}})
+"""
+
+
+@pytest.fixture
+def check(tmp_path, command):
+    path = tmp_path / "cubes.py"
+    path.write_text(MODEL, encoding="utf-8")
+
+    def run(arguments="", model=path):
+        status, out, err = command("check", model, *arguments.split())
+        return status, json.loads(out) if "--json" in arguments else out + err
+
+    return run
+
+
+def test_the_status_says_whether_it_fits(check):
+    assert check() == (0, "no clashes\n")
+    assert check("--set offset=9") == (
+        1,
+        "1 clash\n  'a' and 'b' overlap by 100 mm³ at (9.5, 5, 5)\n",
+    )
+    assert check("--set offset=9 --tolerance 1")[0] == 0
+
+
+def test_json(check):
+    status, report = check("--joint b=0.2 --clearance 0.5 --json")
+    (near,) = report["clashes"]
+    assert (status, report["unchecked"], report["tolerance"]) == (1, [], 0.01)
+    assert (near["a"], near["b"], near["kind"]) == ("a", "b", "near")
+    assert (near["gap"], near["location"][0]) == pytest.approx((0.2, 10.1))
+
+
+@pytest.mark.parametrize("rule", ["a", "a,x,y", "x,y,a", "x,y", "#press,a"])
+def test_allow(check, rule):
+    assert check(f"--set offset=9 --set name=x,y --allow {rule}") == (0, "no clashes\n")
+
+
+def test_an_open_part_fails_until_it_is_allowed(check):
+    status, report = check("--set closed=False --json")
+    assert (status, report["unchecked"]) == (1, ["b"])
+    assert check("--set closed=False --allow b")[0] == 0
+
+
+def test_sweeps(check):
+    assert check("--sweep b=0:5")[0] == 0
+    status, report = check("--sweep b=5:-5 --set offset=12 --step 0.7 --json")
+    assert (status, report["configurations"]) == (1, 16)
+    assert report["clashes"][0]["start"]["b"] == pytest.approx(-2, abs=0.01)
+    report = check("--motion --step 0.3 --json")[1]
+    assert report["clashes"][0]["start"]["time"] == pytest.approx(0.5, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--sweep b=3", "JOINT=LOW:HIGH"),
+        ("--sweep c", "no joint 'c'"),
+        ("--sweep b --motion", "not both"),
+        ("--step 2", "add --sweep or --motion"),
+        ("--clearance -1", "clearance must be zero or more"),
+    ],
+)
+def test_bad_input(check, arguments, message):
+    status, text = check(arguments)
+    assert status == 2
+    assert message in text
+
+
+def test_the_gearbox_turns_freely(check):
+    status, text = check("--sweep input --step 11", GEARBOX)
+    assert status == 0
+    assert "input from 0 to 360" in text
+
+
+def test_a_wrong_gear_ratio_shows_only_once_the_gearbox_turns(check, tmp_path):
+    faulty, source = tmp_path / "faulty.py", GEARBOX.read_text(encoding="utf-8")
+    faulty.write_text(source.replace("ratio=-PINION / SECOND_WHEEL", "ratio=-0.34"), "utf-8")
+    assert check("", faulty)[0] == 0
+    status, report = check("--sweep input --step 45 --json", faulty)
+    (clash,) = report["clashes"]
+    assert (status, clash["a"], clash["b"]) == (1, "lay/gear_18", "output/gear_54")
+    assert 0 < clash["start"]["input"] < 90
