@@ -25,6 +25,8 @@ GAP = 0.15
 CROWD = 300
 #: A piece is the boxes of its parts, or one box around them if they are more than this.
 DETAIL = 12
+#: The work above is a step in Python for each row. With more rows, all parts just spread out.
+MOST_ROWS = 20_000
 
 _GRAZE = np.array([[1e-4], [-1e-4]])
 _AXES = np.array([(0, 0, 1), (1, 0, 0), (0, 1, 0), (0, 0, -1), (-1, 0, 0), (0, -1, 0)], float)
@@ -41,6 +43,8 @@ class _Links(NamedTuple):
 
 def shifts(scene: Scene) -> Floats:
     """Each row's move in the world at a factor of one, (rows, 3) in mm."""
+    if len(scene) > MOST_ROWS:
+        return _from_the_middle(geometry.part_bounds(scene))
     explosion = _Explosion(scene)
     above = explosion.links.carrier
     families = grouped(above[1:], np.arange(1, len(scene)))
@@ -50,6 +54,13 @@ def shifts(scene: Scene) -> Floats:
     while above.any():
         step, above = step + step[above], above[above]
     return step
+
+
+def _from_the_middle(boxes: Floats) -> Floats:
+    moves, shown = np.zeros((len(boxes), 3)), np.isfinite(boxes[:, 0, 0])
+    if shown.any():
+        moves[shown] = boxes[shown].mean(axis=1) - _around(boxes[shown]).mean(axis=0)
+    return moves
 
 
 class _Explosion:
@@ -166,13 +177,15 @@ def _square_axis(sizes: Floats) -> Floats:
 
 
 def _loose_ways(boxes: Floats, anchor: Floats, axis: Floats) -> Floats:
-    """For a round thing, outward along its axis; for another, the shortest way out of `anchor`."""
+    """The shortest way out of `anchor`; for a round thing not nearly out, its outward axis."""
     depths = np.hstack([anchor[1] - boxes[:, 0], boxes[:, 1] - anchor[0]])[:, [2, 0, 1, 5, 3, 4]]
     shortest = _AXES[np.round(depths / _diagonal(anchor), 6).argmin(axis=1)]
+    depth, length = depths.min(axis=1), (np.ptp(boxes, axis=1) * abs(shortest)).sum(axis=1)
+    nearly_out = (depth > -1e-3 * length) & (depth < length / 4)
     axis = np.where(axis.any(axis=1, keepdims=True), axis, _square_axis(np.ptp(boxes, axis=1)))
     outward = ((boxes.mean(axis=1) - anchor.mean(axis=0)) * axis).sum(axis=1, keepdims=True)
     along = np.where(outward < -1e-6 * _diagonal(anchor), -axis, axis)
-    return np.where(axis.any(axis=1, keepdims=True), along, shortest)
+    return np.where((axis.any(axis=1) & ~nearly_out)[:, None], along, shortest)
 
 
 def _mated_ways(boxes: Floats, anchor: Floats, links: _Links, rows: Ints) -> Floats:

@@ -173,9 +173,10 @@ def _dots(a: Floats, b: Floats) -> Floats:
 
 
 def _thinned(lines: Image.Image) -> Image.Image:
-    """Lines made paler where they crowd, so that fine detail keeps its colour."""
+    """Lines made paler where they crowd, so that fine detail keeps its colour; lone specks go."""
     crowding = np.asarray(lines.filter(ImageFilter.BoxBlur(4)), np.float32) / 255
     paler = np.asarray(lines) * np.clip(1.3 - 1.3 * crowding, 0.3, 1)
+    paler *= np.clip(crowding * 60 - 0.6, 0, 1)
     return Image.fromarray(paler.astype(np.uint8))
 
 

@@ -11,6 +11,7 @@ from PIL import Image, ImageSequence
 
 import scenegraph as sg
 from scenegraph.visual import notebook, painter
+from tests.support import corpus
 
 CUBE = sg.box(10, 10, 10, center=True)
 RED, GREEN, BLUE = range(3)
@@ -282,3 +283,14 @@ def test_notebook_display_imports_no_renderer_until_it_is_used():
         "print({'PIL', 'scenegraph.visual.render'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.filterwarnings("ignore::scenegraph.SceneGraphWarning")
+def test_a_real_engine_with_open_parts_is_drawn_and_cut():
+    engine = sg.load(corpus("gltf/2CylinderEngine.glb"), units="mm").flatten()
+    options = {"view": "front", "orthographic": True, **CLEAR}
+    whole, cut = draw(engine, **options), draw(sg.section(engine, -sg.Y), **options)
+    (x, _, z), covered = np.ptp(engine.bounds, axis=0), np.argwhere(whole[..., 3])
+    assert np.ptp(covered, axis=0) + 1 == pytest.approx((144 * z / x, 144), abs=2)
+    assert area(cut) == pytest.approx(area(whole), rel=0.05)
+    assert (abs(cut - whole).max(axis=-1) > 20).sum() > area(whole) / 5

@@ -120,10 +120,11 @@ def test_the_gearbox_comes_clear_with_its_bolts_above_its_cover():
     assert exploded.select("bolt_set*").bounds[0, 2] > exploded.select("cover").bounds[1, 2]
 
 
-def test_a_crowd_spreads_from_its_middle():
+@pytest.mark.parametrize("half", [500, 10_500])
+def test_a_crowd_spreads_from_its_middle(half):
     model = sg.Assembly("row")
-    model.add_each(sg.Part("cube", CUBE), at=[sg.translate(10 * i) for i in range(-500, 501)])
-    assert_allclose(sg.explode(model).world.u[1:, 0], 20 * np.arange(-500, 501))
+    model.add_each(sg.Part("cube", CUBE), at=[sg.translate(10 * i) for i in range(-half, half + 1)])
+    assert_allclose(sg.explode(model).world.u[1:, 0], 20 * np.arange(-half, half + 1))
 
 
 def test_a_chain_deeper_than_the_recursion_limit():
