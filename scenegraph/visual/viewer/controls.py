@@ -66,5 +66,5 @@ class Section:
         page = max(min(page, pages), 1)
         if pages > 1:
             number = self._gui.add_number(f"Page of {pages:,}", page, min=1, max=pages, step=1)
-            self._wire(number, turn)
+            self._button("Go to page", lambda: turn(number.value))
         return items[(page - 1) * PAGE : page * PAGE]

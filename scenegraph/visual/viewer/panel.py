@@ -18,15 +18,18 @@ _MOST_LINES = 30
 
 
 class Panel:
-    """From the top: any error, the view's settings, the picked part, the joints and the tree."""
+    """From the top: any error, the joints, the view's settings, the picked part and the tree.
+
+    Text that changes length is below the sliders, so that it never moves one during a drag.
+    """
 
     def __init__(self, gui: viser.GuiApi, post: Post) -> None:
         gui.main_panel.dock_right()
         self._gui, self._error = gui, gui.add_html("")
-        self._sections: tuple[Settings, Picked, Sliders, Tree] = (
+        self._sections: tuple[Sliders, Settings, Picked, Tree] = (
+            Sliders(gui, post, "Joints"),
             Settings(gui, post, "View"),
             Picked(gui, post, "Part"),
-            Sliders(gui, post, "Joints"),
             Tree(gui, post, "Tree"),
         )
 

@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 _FIELD_OF_VIEW = math.radians(30)
 #: From here a sphere of radius one just fills the height of the window.
 _EYE = np.array([1.0, -1.0, 0.8]) / math.hypot(1, 1, 0.8) / math.sin(_FIELD_OF_VIEW / 2)
+#: Where each light shines from, and how brightly. No two faces of a box get the same shade.
+_LIGHTS = {
+    "key": ((0.3, -0.65, 1.0), 2.4),
+    "back": ((-0.8, 0.7, 0.2), 1.3),
+    "under": ((0.6, 0.2, -0.8), 0.9),
+}
 
 
 class _Batch(NamedTuple):
@@ -48,8 +54,13 @@ class Stage:
         camera = server.initial_camera
         camera.position, camera.look_at, camera.fov = _EYE, (0, 0, 0), _FIELD_OF_VIEW
         camera.near, camera.far = 0.02, 200.0
-        server.scene.configure_default_lights(cast_shadow=False)
-        server.scene.configure_environment_map("city", environment_intensity=0.6)
+        # Plain lights, as an environment map and shadows are very slow without a GPU.
+        server.scene.configure_default_lights(enabled=False, cast_shadow=False)
+        server.scene.configure_environment_map(None)
+        server.scene.add_light_ambient("/lights/ambient", intensity=0.7)
+        for name, (position, intensity) in _LIGHTS.items():
+            light = f"/lights/{name}"
+            server.scene.add_light_directional(light, position=position, intensity=intensity)
 
     def frame(self, state: State) -> None:
         """Make ready for a new model. One of much the same size and place stays as it is seen."""

@@ -21,7 +21,7 @@ from scenegraph.solids.mesh import Mesh
 from scenegraph.solids.shading import shaded
 from scenegraph.visual.explosion import shifts
 
-PICKED, CLASHING, GHOST = rgba("#ffc400"), rgba("#e01010"), rgba("#b0b7c030")
+PICKED, CLASHING, GHOST = rgba("#ff50e0"), rgba("#e01010"), rgba("#b0b7c030")
 
 
 class Surface(NamedTuple):
