@@ -65,10 +65,11 @@ def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:16:2], data[1:16:2]
-    if len(odd) >= 2 and all(even) and not any(odd):
-        return "utf-16-le"
-    return "utf-16-be" if len(odd) >= 2 and all(odd) and not any(even) else None
+    head = data[:256]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if len(head) < 4 or max(even, odd) < len(head) / 4 or min(even, odd) > len(head) / 32:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
 
 
 def decode(data: bytes, declared: str | None = None) -> str:

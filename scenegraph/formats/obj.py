@@ -117,7 +117,8 @@ def read(path: Path, options: ReadOptions) -> Assembly:
 
 def _whole_solids(mesh: Mesh, groups: list[Ints], rounding: numerals.Rounding) -> list[Ints]:
     """The groups, with those joined that are only the faces, or the cavities, of a solid."""
-    closed, loose = [], []
+    closed: list[Ints] = []
+    loose: list[Ints] = []
     for group in groups:
         is_closed = repair.closes_when_welded(surfaces.piece(mesh, group))
         (closed if is_closed else loose).append(group)

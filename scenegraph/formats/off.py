@@ -59,7 +59,8 @@ def read(path: Path, options: ReadOptions) -> Assembly:
 def _reflowed(lines: list[list[str]], points: int, count: int, width: int) -> list[list[str]]:
     """A row for each vertex and face of a file that breaks its lines elsewhere."""
     words = [word for line in lines for word in line][min(len(lines[0]), 3) :]
-    rows, place = [], 0
+    rows: list[list[str]] = []
+    place = 0
     while len(rows) < points + count and place < len(words):
         if len(rows) >= points and not words[place].isdecimal():
             break

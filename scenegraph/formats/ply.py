@@ -186,7 +186,8 @@ class _Body:
             (struct.calcsize(self._stored(code)), length and struct.Struct(self._stored(length)))
             for _, code, length in element.properties
         ]
-        place, end, found = self._place, len(self._data), []
+        place, end = self._place, len(self._data)
+        found: list[int] = []
         for row in range(rows):
             for size, counter in steps:
                 length = 1

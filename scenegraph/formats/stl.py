@@ -25,7 +25,7 @@ _HEADER = b"Binary STL from scenegraph, mm, Z up".ljust(80)
 _BLOCK = 16_384  # triangles written at a time, so that the work stays in the cache
 
 _SOLID = re.compile(r"\n[ \t]*(end[ \t]*)?solid(?![a-z])(.*)", re.IGNORECASE)
-_VERTEX = re.compile(r"vertex\s+(\S+\s+\S+\s+\S+)\s+(?=vertex|end)")
+_VERTEX = re.compile(r"vertex\s+(\S+\s+\S+\s+(?!end)\S+)\s+(?=vertex|end)")
 
 
 def read(path: Path, options: ReadOptions) -> Assembly:
