@@ -44,8 +44,11 @@ class Vector(NamedTuple):
     def __truediv__(self, divisor: float) -> Vector:
         return Vector(self.x / divisor, self.y / divisor, self.z / divisor)
 
-    __radd__ = __add__  # type: ignore[misc]
-    __rmul__ = __mul__  # type: ignore[misc, assignment]
+    def __radd__(self, other: VectorLike) -> Vector:
+        return self + other
+
+    def __rmul__(self, factor: float) -> Vector:  # type: ignore[override]
+        return self * factor
 
     def __repr__(self) -> str:
         return repr(tuple(self))

@@ -75,7 +75,7 @@ class Source:
                     else scene._matching([pattern])
                 )
                 if not rows.any():
-                    tags = {f"#{t}" for h in (*layout.styles, *layout.records) for t in h.tags}
+                    tags = {f"#{tag}" for occurrence in scene for tag in occurrence.tags}
                     raise unknown("match for", pattern, sorted(tags) if is_tag else scene.paths[1:])
                 chosen |= rows
             scene = scene._kept(layout.above(chosen))

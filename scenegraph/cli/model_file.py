@@ -79,7 +79,8 @@ def _beside(path: Path, module: types.ModuleType) -> Iterator[list[Path]]:
 
     What it prints goes to standard error, to keep a report on standard output clean.
     """
-    folder, before, imported = path.resolve().parent, set(sys.modules), []
+    folder, before = path.resolve().parent, set(sys.modules)
+    imported: list[Path] = []
     sys.path.insert(0, str(folder))
     sys.modules[module.__name__] = module
     try:

@@ -40,7 +40,8 @@ def placements(scene: Scene, rows: Bools | None = None) -> list[Placements]:
     layout = scene._layout
     chosen = np.flatnonzero(layout.is_part & (layout.visible if rows is None else rows))
     place: dict[Operand | None, int] = {}
-    kind = [place.setdefault(r.solid and r.solid._operand, len(place)) for r in layout.records]
+    operands = (r.solid._operand if r.solid else None for r in layout.records)
+    kind = [place.setdefault(operand, len(place)) for operand in operands]
     groups = grouped(np.array(kind)[layout.definition[chosen]], chosen)
     found = ((layout.record(group[0]).solid, group) for group in groups)
     return [Placements(solid, group) for solid, group in found if solid and not solid.is_empty]

@@ -309,8 +309,8 @@ class Linkage:
         return LoopError(
             f"{self._names()} cannot close{'' if last is None else f' at {setting(x)}'}: "
             f"{closure.own_text!r} misses {closure.target_text!r} by "
-            f"{round(sizes[worst, 0] * self._size, 9):.4g} mm and "
-            f"{round(math.degrees(sizes[worst, 1]), 9):.4g}°, "
+            f"{round(sizes[worst, 0] * self._size, 6):.4g} mm and "
+            f"{round(math.degrees(sizes[worst, 1]), 5):.4g}°, "
             f"through the mates of {listing(map(table.layout.path, rows))}"
             + ("" if last is None else f"; it locks at {setting(last)}")
         )

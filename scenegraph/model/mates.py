@@ -284,7 +284,8 @@ def redirect(node: Node, definition: Part | Assembly) -> None:
 
     edits: list[tuple[Callable[..., None], Any, Any]] = []
     try:
-        for holder in {node, *_holders(node)}:
+        holders: set[Any] = {node, *_holders(node)}
+        for holder in holders:
             if hasattr(holder, "_loops"):
                 for loop in holder._loops.values():
                     edits.append((add_loop, holder, loop._replace(mate=mate_through(loop.mate))))

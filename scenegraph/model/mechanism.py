@@ -126,7 +126,7 @@ class Mechanism:
         return changing
 
     def bodies(self, changing: Bools) -> Ints:
-        """For each row, the first row of the rigid body it is in while only `changing` rows move."""
+        """For each row, the first row of its rigid body while only `changing` rows move."""
         body = np.where(changing, np.arange(len(changing)), self.carrier)
         while not np.array_equal(further := body[body], body):
             body = further

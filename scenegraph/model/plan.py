@@ -145,7 +145,7 @@ class Plan:
                     JointEntry(layout.parent.item(row), node._joint_name, node._joint, row, after)
                     for row in rows.tolist()
                 ]
-        entries.sort(key=lambda entry: entry.row)
+        entries.sort(key=lambda entry: entry.row or 0)
         closures, couplings = self._ties(entries)
         return Mechanism(
             layout=layout,

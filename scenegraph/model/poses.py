@@ -43,7 +43,7 @@ class Source:
         )
 
     def stored_locals(self) -> tuple[Floats, Ints]:
-        """Each row's displacement as stored, and the rows whose pose in their parent is not that."""
+        """Each row's displacement as stored, and the rows whose pose in their parent differs."""
         mechanism = self.mechanism
         rows = slice(None) if self.rows is None else self.rows
         slot = mechanism.layout.slot

@@ -161,7 +161,7 @@ class Scene:
         return Scene((layout or self._layout).kept(rows), self._world[:, rows], source)
 
     def _rows_in_mechanism(self) -> Ints:
-        rows = self._source and self._source.rows
+        rows = self._source.rows if self._source else None
         return np.arange(len(self)) if rows is None else rows
 
     @property

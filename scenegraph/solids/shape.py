@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import atexit
+import weakref
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
+from scenegraph.algebra.values import Floats
 from scenegraph.errors import NotClosedError
 from scenegraph.solids import kernel, repair
 from scenegraph.solids.mesh import DOUBLE, Mesh
@@ -39,11 +42,22 @@ class Shape:
     | linear | matrix: 3×3, for scale, shear and mirror | one |
     | trim | normal, offset: the plane | one |
 
-    `precision` is the relative precision of the coarsest coordinates in the tree. `name` is
-    only for error messages.
+    `precision` is the relative precision of the coarsest coordinates in the tree, and `flush` the
+    relative gap within which booleans take two faces as one. `name` is only for error messages.
     """
 
-    __slots__ = ("_body", "_mesh", "_uses", "arguments", "kind", "name", "operands", "precision")
+    __slots__ = (
+        "__weakref__",
+        "_body",
+        "_mesh",
+        "_uses",
+        "arguments",
+        "flush",
+        "kind",
+        "name",
+        "operands",
+        "precision",
+    )
 
     def __init__(
         self,
@@ -54,10 +68,12 @@ class Shape:
         name: str | None = None,
     ) -> None:
         self.kind, self.arguments, self.operands, self.name = kind, arguments or {}, operands, name
+        flush = _flush(self.arguments["vertices"], precision) if kind == "mesh" else DOUBLE
         for shape, _ in operands:
             shape._uses += 1
-            precision = max(precision, shape.precision)
+            precision, flush = max(precision, shape.precision), max(flush, shape.flush)
         self.precision: float = precision
+        self.flush: float = flush
         self._uses: int = 0
         self._body: kernel.Body | None = None
         self._mesh: Mesh | None = None
@@ -99,7 +115,7 @@ class Shape:
         return self._mesh
 
     def body(self) -> kernel.Body:
-        """The kernel's solid, at this shape's precision."""
+        """The kernel's solid."""
         stack: list[tuple[Shape, list[Operand] | None]] = [(self, None)]
         while stack:
             shape, batch = stack.pop()
@@ -110,7 +126,8 @@ class Shape:
                 stack.append((shape, batch))
                 stack.extend((s, None) for s, _ in batch if s._body is None)
             else:
-                shape._body = kernel.at_precision(shape._make_body(batch), shape.precision)
+                shape._body = kernel.at_precision(shape._make_body(batch), shape.flush)
+                _evaluated.add(shape)
         return self._body
 
     def _make_mesh(self) -> Mesh:
@@ -129,7 +146,7 @@ class Shape:
             self.require_closed()
             return kernel.from_mesh(self.mesh())
         distinct = dict.fromkeys(shape for shape, _ in batch)
-        ready = {shape: kernel.at_precision(shape._body, self.precision) for shape in distinct}
+        ready = {shape: kernel.at_precision(shape._body, self.flush) for shape in distinct}
         bodies = [kernel.moved(ready[shape], displacement) for shape, displacement in batch]
         if self.kind == "trim":
             return kernel.trim(bodies[0], **self.arguments)
@@ -156,6 +173,26 @@ class Shape:
                 placed = local if pose is IDENTITY else pose if local is IDENTITY else pose * local
                 stack.append((below, placed, below_run))
         return batch
+
+
+def _flush(vertices: Floats, precision: float) -> float:
+    """A margin over a mesh's rounding, held to 0.005 mm unless the rounding itself is coarser.
+
+    Rounding tilts the faces of a part that was stored turned. At the bare float32 precision about
+    one flush cut in fifteen then keeps a film; at 32 times that, none in 1,800 did.
+    """
+    reach = max(-vertices.min(initial=0), vertices.max(initial=1e-30))
+    return float(max(precision, min(32 * precision, 0.005 / reach)))
+
+
+_evaluated: weakref.WeakSet[Shape] = weakref.WeakSet()
+
+
+@atexit.register
+def _release_bodies() -> None:
+    """The kernel prints a long report of leaks if any of its objects outlives the interpreter."""
+    for shape in list(_evaluated):
+        shape._body = None
 
 
 def operands_first(roots: Iterable[Shape]) -> Iterator[Shape]:

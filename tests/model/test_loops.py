@@ -1,0 +1,164 @@
+import pickle
+
+import numpy as np
+import pytest
+
+import scenegraph as sg
+from examples import four_bar, slider_crank
+
+TURN = np.arange(0, 361, 5)
+
+
+def bar(name, length):
+    return sg.Part(name, sg.box(1, 1, 1), frames={"end": sg.translate(length)})
+
+
+def linkage(ground=100, crank=30, coupler=110, rocker=70, rests=(0, 40, 80), limits=None):
+    model = sg.Assembly("linkage")
+    model.add(bar("ground", ground))
+    model.mate(bar("crank", crank), to="ground", joint=sg.Revolute(rest=rests[0]))
+    model.mate(bar("coupler", coupler), to="crank:end", joint=sg.Revolute(rest=rests[1]))
+    joint = sg.Revolute(rest=rests[2], limits=limits)
+    model.mate(bar("rocker", rocker), to="ground:end", joint=joint)
+    model.close_loop("coupler:end", to="rocker:end", joint=sg.Revolute())
+    return model
+
+
+def pin(degrees, ground=100, crank=30, coupler=110, rocker=70, side=1):
+    """Where the circles about the crank's pin and the rocker's pivot meet, as x + iy."""
+    a = crank * np.exp(1j * np.radians(degrees))
+    d = abs(ground - a)
+    along = (coupler**2 - rocker**2 + d**2) / (2 * d)
+    return a + (ground - a) / d * (along + 1j * side * np.sqrt(coupler**2 - along**2))
+
+
+def ends(poses, length=70, path="rocker"):
+    return poses[path].apply((length, 0, 0)) @ (1, 1j, 0)
+
+
+@pytest.mark.parametrize(
+    ("crank", "x", "y"),
+    [(0, 116.429, 68.045), (90, 102.487, 69.956), (180, 62.692, 59.230), (270, 63.568, 59.772)],
+)
+def test_the_four_bar_at_its_quarters(crank, x, y):
+    u = four_bar.model.flatten({"crank": crank})["rocker"].frames["b"].u
+    assert u[:2] == pytest.approx((x, y), abs=6e-4)
+
+
+def test_the_four_bar_through_a_turn_and_back_to_the_start():
+    poses = four_bar.model.poses({"crank": TURN})
+    assert np.allclose(ends(poses), pin(TURN), rtol=0, atol=1e-8)
+    assert poses.world[0].is_close(poses.world[-1]).all()
+
+
+def test_the_slider_crank_through_a_turn():
+    a = np.radians(TURN)
+    expected = 20 * np.cos(a) + np.sqrt(70**2 - (20 * np.sin(a)) ** 2)
+    assert np.allclose(
+        slider_crank.model.poses({"crank": TURN})["slider"].u[:, 0], expected, 0, 1e-8
+    )
+
+
+def test_a_slider_can_drive_its_crank_off_a_dead_centre():
+    crank = slider_crank.model.flatten({"slider": 70}).joints["crank"]
+    assert (abs(crank.value), crank.is_input) == (
+        pytest.approx(np.degrees(np.arccos(1 / 7))),
+        False,
+    )
+
+
+def test_rest_values_or_limits_choose_the_branch():
+    for model in linkage(rests=(0, -40, -80)), linkage(rests=(0, 0, None), limits=(-179, 0)):
+        assert np.allclose(ends(model.poses({"crank": -TURN})), pin(-TURN, side=-1))
+
+
+def test_links_that_all_rest_in_line_still_assemble():
+    model = linkage(rests=(0, 0, 0))
+    found = ends(model.poses({"crank": TURN}))
+    assert np.allclose(found, pin(TURN, side=np.sign(found[0].imag)))
+    assert [s.path for s in model.flatten().joints.values() if s.is_input] == ["crank"]
+    assert model.flatten().joints["crank"].value == 0
+
+
+def test_the_answer_does_not_depend_on_what_was_asked_before():
+    model = linkage()
+    first = model.flatten({"crank": 200}).world
+    model.flatten({"crank": -700})
+    assert model.flatten({"crank": 200}).world == first
+    assert pickle.loads(pickle.dumps(model)).flatten({"crank": 200}).world == first
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_linkages_near_their_limits_stay_on_the_branch(seed):
+    rng = np.random.default_rng(seed)
+    crank, coupler, rocker = rng.uniform(10, 30), *rng.uniform(60, 100, 2)
+    lengths = (coupler + rocker - crank - 10 ** rng.uniform(-1, 1), crank, coupler, rocker)
+    poses = linkage(*lengths, rests=(0, 45, 135)).poses({"crank": TURN})
+    assert np.allclose(ends(poses, rocker), pin(TURN, *lengths))
+
+
+def test_a_parallelogram_stays_one_through_its_flat_positions():
+    poses = linkage(100, 30, 100, 30, rests=(45, -45, 45)).poses({"crank": TURN})
+    assert np.allclose(poses.joints["rocker"], TURN, atol=1e-3)
+
+
+def test_each_instance_is_solved_alone_and_other_joints_are_left():
+    model, shared = sg.Assembly("two"), linkage()
+    model.add(shared, name="a", joint=sg.Prismatic(rest=3))
+    model.add(shared, name="b", at=sg.rotate(sg.Z, 180))
+    model.add(bar("motor", 1), joint=sg.Revolute())
+    model.couple("b/crank", to="motor", ratio=0.5)
+    poses = model.poses({"a/crank": [90], "motor": [360]})
+    assert np.allclose(
+        [ends(poses, path="a/rocker")[0], -ends(poses, path="b/rocker")[0]], pin([90, 180])
+    )
+    assert poses["a/rocker"].u[0, 2] == 3
+
+
+def test_a_spatial_loop_with_ball_joints():
+    model = sg.Assembly("rsp")
+    model.add(bar("crank", 20), joint=sg.Revolute())
+    model.mate(bar("rod", 70), to="crank:end", joint=sg.Ball(rest=(0, -70, 0)))
+    model.add(bar("slider", 1), at=sg.translate(30), joint=sg.Prismatic(rest=60))
+    model.close_loop("rod:end", to="slider", joint=sg.Ball())
+    expected = np.sqrt(70**2 - abs(20 * np.exp(1j * np.radians(TURN)) - 30) ** 2)
+    assert np.allclose(model.poses({"crank": TURN}).joints["slider"], expected)
+
+
+def test_a_loop_that_cannot_close_names_the_mates_and_the_gap():
+    with pytest.raises(ValueError, match=r"'coupler:end' misses 'rocker:end' by 40 mm.*'crank'"):
+        linkage(100, 10, 20, 30).flatten()
+
+
+def test_a_rigid_loop_is_checked_without_solving():
+    model = sg.Assembly("frame")
+    model.add(bar("a", 10))
+    model.add(bar("b", 1), at=sg.translate(12))
+    name = model.close_loop("b", to="a:end")
+    with pytest.raises(ValueError, match="'b' misses 'a:end' by 2 mm"):
+        model.flatten()
+    model["b"].displacement = sg.translate(10)
+    assert model.flatten()["b"].world.u.x == 10
+    model["b"].displacement = sg.translate(15)
+    model.remove(name)
+    assert model.flatten()["b"].world.u.x == 15
+
+
+def test_driving_past_a_dead_centre_says_where_it_locks():
+    # The crank and coupler stretched out: cos(180° − rocker) = (100² + 70² − 140²) / (2·100·70).
+    with pytest.raises(ValueError, match=r"at rocker = 10: .* mm.* locks at rocker = 70\.38"):
+        linkage().flatten({"rocker": 10})
+
+
+def test_a_solved_joint_keeps_to_its_limits():
+    with pytest.raises(
+        ValueError, match=r"'rocker', to close the loop 'loop', is 122\.2.* 0 to 100"
+    ):
+        linkage(limits=(0, 100)).flatten({"crank": 180})
+
+
+def test_removing_a_link_opens_the_loop():
+    model = linkage()
+    with pytest.warns(sg.SceneGraphWarning, match="loop 'loop' is opened"):
+        model.remove("rocker")
+    assert {p: s.value for p, s in model.flatten().joints.items()} == {"crank": 0, "coupler": 40}

@@ -1,0 +1,251 @@
+import math
+import pickle
+
+import numpy as np
+import pytest
+import trimesh
+
+import scenegraph as sg
+from scenegraph.solids import kernel
+from scenegraph.solids.mesh import Mesh
+from scenegraph.solids.shading import shaded
+
+SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]
+CUTS = {
+    "slot": (
+        sg.box(100, 100, 2),
+        sg.box(2, 4, 4).moved(sg.rotate(sg.Y, 90) * sg.translate(-2, 50, 90)),
+        (1, 20800),
+    ),
+    "pocket": (sg.box(10, 10, 0.8), sg.box(4, 4, 0.7).moved(sg.translate(3, 3, 0.1)), (0, 243.2)),
+}
+
+
+def cube(x=0, y=0, z=0, size=1):
+    return sg.box(size, size, size).moved(sg.translate(x, y, z))
+
+
+def baked(solid, dtype=np.float64):
+    """Loose triangles at their final coordinates, as a file holds them."""
+    corners = solid.vertices[solid.faces].reshape(-1, 3).astype(dtype)
+    return sg.Solid.from_mesh((corners, np.arange(len(corners)).reshape(-1, 3)))
+
+
+@pytest.fixture
+def batches(monkeypatch):
+    """The size of each batch that reaches the kernel."""
+    sizes, combine = [], kernel.combine
+    monkeypatch.setattr(kernel, "combine", lambda op, b: sizes.append(len(b)) or combine(op, b))
+    return sizes
+
+
+@pytest.mark.parametrize(
+    ("solid", "volume", "bounds", "genus"),
+    [
+        (sg.box(1, 2, 3), 6, [(0, 0, 0), (1, 2, 3)], 0),
+        (sg.box(2, 4, 6, center=True), 48, [(-1, -2, -3), (1, 2, 3)], 0),
+        (sg.cylinder(diameter=8, height=20), 320 * math.pi, [(-4, -4, 0), (4, 4, 20)], 0),
+        (
+            sg.cone(bottom_radius=5, top_radius=2, height=8),
+            104 * math.pi,
+            [(-5, -5, 0), (5, 5, 8)],
+            0,
+        ),
+        (
+            sg.cone(bottom_radius=0, top_radius=3, height=4),
+            12 * math.pi,
+            [(-3, -3, 0), (3, 3, 4)],
+            0,
+        ),
+        (sg.sphere(radius=6), 288 * math.pi, [(-6, -6, -6), (6, 6, 6)], 0),
+        (
+            sg.torus(major_radius=9, minor_radius=2),
+            72 * math.pi**2,
+            [(-11, -11, -2), (11, 11, 2)],
+            1,
+        ),
+        (
+            sg.extrude(SQUARE[::-1], 2, holes=[[(1, 1), (3, 1), (1, 3)]]),
+            196,
+            [(0, 0, 0), (10, 10, 2)],
+            1,
+        ),
+        (sg.revolve(SQUARE, 90), 250 * math.pi, [(0, 0, 0), (10, 10, 10)], 0),
+        (sg.hull([cube(), cube(4)]), 5, [(0, 0, 0), (5, 1, 1)], 0),
+        (
+            sg.intersection([cube(size=3), cube(1, size=3), cube(y=2, size=3)]),
+            6,
+            [(1, 2, 0), (3, 3, 3)],
+            0,
+        ),
+        (cube(1).scaled((2, 3, 4)), 24, [(2, 0, 0), (4, 3, 4)], 0),
+        (cube(1).mirrored(sg.X, about=(5, 0, 0)), 1, [(8, 0, 0), (9, 1, 1)], 0),
+        (cube(size=10) - cube(4, 4, 4, size=2), 992, [(0, 0, 0), (10, 10, 10)], 0),
+    ],
+)
+def test_shapes_match_their_closed_forms(solid, volume, bounds, genus):
+    mesh = solid.to_mesh()
+    assert mesh.is_volume
+    assert (solid.volume, solid.area) == pytest.approx((mesh.volume, mesh.area))
+    assert solid.volume == pytest.approx(volume, rel=5e-3)
+    assert np.allclose(solid.bounds, bounds)
+    assert solid.genus == genus
+
+
+@pytest.mark.parametrize("radius", [0.3, 4, 25])
+def test_round_shapes_keep_within_the_chord_error(radius):
+    count = len(sg.cylinder(radius=radius, height=1).vertices) // 2
+    assert count % 4 == 0
+    assert radius * (1 - math.cos(math.pi / count)) <= 0.01
+    ball = sg.sphere(radius=radius).to_mesh()
+    assert radius - np.vecdot(ball.face_normals, ball.triangles[:, 0]).min() <= 0.01
+
+
+@pytest.mark.parametrize("cut", CUTS)
+@pytest.mark.parametrize("far", [0, 100_000])
+@pytest.mark.parametrize("how", ["moved", "stepwise", "float64", "float32 then moved"])
+def test_a_flush_cut_leaves_no_film(cut, far, how):
+    body, tool, (genus, area) = CUTS[cut]
+    rng = np.random.default_rng(5)
+    for _ in range(25):
+        turn, shift = sg.Displacement(r=rng.normal(size=4)), sg.translate(rng.normal(size=3) + far)
+        pose = shift * turn
+        stock = {
+            "moved": lambda p=pose: body.moved(p),
+            "stepwise": lambda t=turn, s=shift: body.moved(t).moved(s),
+            "float64": lambda p=pose: baked(body.moved(p)),
+            "float32 then moved": lambda p=pose: baked(body, np.float32).moved(p),
+        }[how]()
+        result = stock - tool.moved(pose)
+        assert (result.genus, result.area) == (genus, pytest.approx(area, rel=1e-6))
+
+
+@pytest.mark.parametrize("cut", CUTS)
+def test_a_flush_cut_in_a_body_stored_turned_in_float32(cut):
+    body, tool, (genus, area) = CUTS[cut]
+    rng = np.random.default_rng(6)
+    for _ in range(100):
+        pose = sg.Displacement(rng.normal(size=3) * 20, rng.normal(size=4))
+        result = baked(body.moved(pose), np.float32) - tool.moved(pose)
+        assert (result.genus, result.area) == (genus, pytest.approx(area, rel=1e-5))
+
+
+def test_the_empty_solid_is_an_operand_and_a_result():
+    nothing = cube(5) & cube(9)
+    assert (nothing.is_empty, nothing.volume, nothing.area, nothing.genus) == (True, 0, 0, 0)
+    assert (cube() - nothing).volume == (sg.Solid() | cube()).volume == 1
+    assert (sg.Solid() - cube()).is_empty
+    assert (cube() & sg.Solid()).is_empty
+    assert sg.hull([sg.union([])]).mirrored(sg.X).split(sg.Z)[0].is_empty
+
+
+def test_a_loop_of_cuts_is_one_batch(batches):
+    plate, hole = sg.box(200, 100, 1), cube(0.5, 0.5)
+    for i in range(5000):
+        plate -= hole.moved(sg.translate(i % 100 * 2, i // 100 * 2))
+    copy = pickle.loads(pickle.dumps(plate))
+    assert (copy.volume, copy.genus) == (pytest.approx(15000), 5000)
+    assert batches == [5001]
+
+
+def test_a_subtree_used_twice_is_evaluated_once(batches):
+    pair = cube() | cube(0.5)
+    assert (pair | pair.moved(sg.translate(y=5)) | cube(9)).volume == 4
+    assert batches == [2, 3]
+
+
+def test_random_trees_agree_with_counting_cells():
+    rng = np.random.default_rng(2)
+    centres = np.stack(np.meshgrid(*[np.arange(-12, 12) + 0.5] * 3), axis=-1).reshape(-1, 3)
+
+    def grow(depth):
+        if depth == 0:
+            size = rng.integers(2, 6, 3)
+            solid, inside = sg.box(*size), lambda p: ((p > 0) & (p < size)).all(axis=1)
+        else:
+            (a, in_a), (b, in_b), k = grow(depth - 1), grow(depth - 1), rng.choice([0, 0, 1, 2])
+            solid = [a | b, a - b, a & b][k]
+
+            def inside(p):
+                x, y = in_a(p), in_b(p)
+                return [x | y, x & ~y, x & y][k]
+
+        move = sg.translate(rng.integers(-1, 2, 3)) * sg.rotate(np.eye(3)[rng.integers(3)], 90)
+        return solid.moved(move), lambda p: inside(move.inverse().apply(p))
+
+    for _ in range(30):
+        solid, inside = grow(3)
+        assert solid.volume == pytest.approx(inside(centres).sum())
+
+
+def test_a_plane_splits_a_moved_solid():
+    solid = cube(size=10).moved(sg.translate(100) * sg.rotate(sg.Z, 90))
+    front, back = solid.split(sg.X, about=(97, 0, 0))
+    assert (front.volume, back.volume) == pytest.approx((300, 700))
+    assert front.bounds[:, 0] == pytest.approx([97, 100])
+
+
+def test_a_trimesh_is_an_operand_on_either_side_and_is_copied():
+    mesh = trimesh.creation.box((2, 2, 2))
+    left, right = cube(size=2) - mesh, mesh - cube(size=2)
+    mesh.apply_scale(10)
+    assert left.volume == right.volume == 7
+
+
+def test_an_open_mesh_is_named_with_its_defect():
+    part = sg.Part("lid", (cube().vertices, cube().faces[1:]))
+    assert not part.solid.scaled(2).is_closed
+    assert part.solid.area == 5.5
+    for ask in part.solid, cube() - part.solid, cube() | part.solid.mirrored(sg.X):
+        with pytest.raises(sg.SceneGraphError, match=r"'lid' .* 3 open edges, between \("):
+            _ = ask.volume
+
+
+def test_cubes_that_share_an_edge_stay_valid():
+    both = cube() | cube(1, 1)
+    assert (sg.Solid.from_mesh(both.to_mesh()) - cube(0.5)).volume == 1.5
+
+
+def test_a_mirrored_bracket_is_the_other_hand():
+    bracket = sg.box(9, 1, 1) | sg.box(1, 5, 1) | sg.box(1, 1, 3)
+
+    def hand(solid):
+        mesh = solid.to_mesh()
+        arms = mesh.vertices[np.argsort(np.linalg.norm(bracket.vertices, axis=1))[-1]]
+        others = mesh.vertices[[bracket.vertices[:, 1].argmax(), bracket.vertices[:, 2].argmax()]]
+        return np.sign(np.linalg.det([arms, *others] - mesh.center_mass))
+
+    other = bracket.mirrored(sg.X).moved(sg.translate(3, 4, 5) * sg.rotate((1, 2, 3), 70))
+    assert other.to_mesh().volume == pytest.approx(15)
+    assert hand(other) == -hand(bracket)
+
+
+def test_shading_is_smooth_on_the_barrel_and_sharp_at_the_rims():
+    solid = sg.cylinder(radius=5, height=3)
+    vertices, normals, faces = shaded(Mesh(solid.vertices, solid.faces))
+    assert np.array_equal(vertices[faces], solid.vertices[solid.faces])
+    barrel = abs(normals[:, 2]) < 0.5
+    assert barrel.sum() == (~barrel).sum() == len(solid.vertices)
+    assert np.allclose(normals[barrel, :2], vertices[barrel, :2] / 5, atol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: sg.box(1, -1, 1), "y must be positive, got -1"),
+        (lambda: sg.cylinder(height=1), "diameter= or as radius="),
+        (lambda: sg.cylinder(radius=1, height=1, segments=2), "segments must be 3"),
+        (lambda: sg.cone(bottom_radius=0, height=1), "top_radius must be positive"),
+        (lambda: sg.torus(major_radius=1, minor_radius=2), "under major_radius"),
+        (lambda: sg.extrude([(0, 0), (1, 1), (2, 2)], 1), "enclose an area"),
+        (lambda: sg.revolve([(-1, 0), (1, 0), (1, 1)]), "radii"),
+        (lambda: cube().scaled(-1), "factor must be positive"),
+        (lambda: cube().moved(np.eye(4)), "from_matrix"),
+        (lambda: cube() - 3, "expected a Solid"),
+        (lambda: sg.Solid.from_mesh((np.eye(3), [[0, 1, 3]])), "index 3 is out of range"),
+        (lambda: sg.Solid().bounds, "empty"),
+    ],
+)
+def test_bad_input_is_refused_where_it_is_given(make, words):
+    with pytest.raises(sg.SceneGraphError, match=words):
+        make()
