@@ -12,7 +12,7 @@ def build(width=80, depth=50, height=25, wall=2):
 
     def bracket(at, length, z, thickness):
         tab = sg.box(length, 1, thickness).moved(
-            sg.translate(width / 2 - at - length / 2, depth - 1, z)
+            sg.translate(width / 2 - at - length / 2, depth, z)
         )
         return sg.hull([knuckle(at, length), tab])
 
