@@ -142,7 +142,7 @@ class Document:
 
 def whole(item: Json, key: str, default: int | None = None) -> int:
     """A count, a length or an offset."""
-    value = item.get(key, default)
+    value: Any = item.get(key, default)
     if type(value) not in (int, float) or value < 0 or value % 1:
         raise FormatError(f"{key!r} must be a whole number, got {describe(value)}")
     return int(value)

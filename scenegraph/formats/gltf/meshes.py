@@ -127,10 +127,9 @@ class Meshes:
         if color is not None and colors is None:
             has_alpha = document.item("accessors", color).get("type") == "VEC4"
             colors = document.array(color, 3 + has_alpha)
+        used: Any = slice(None)
         if len(vertices) > faces.size > 0 and 0 <= faces.min() <= faces.max() < len(vertices):
             used, faces = np.unique(faces, return_inverse=True)  # a few of a shared pool
-        else:
-            used = slice(None)
         vertices = vertices[used]
         for target, weight in morphs:
             vertices = vertices + float(weight) * document.array(target, 3)[used]
