@@ -97,7 +97,7 @@ def sweep(
     every combination. Other joints stay as they are in `model`.
 
     `step` is the longest step in degrees, mm or seconds: one number, or one by path. By default
-    one joint or a motion takes 360 steps, and several joints share about 5,000 configurations.
+    one joint or a motion takes 360 steps, and several joints take fewer each.
     Where a clash starts is then refined by bisection; one that lies wholly between two steps can
     be missed. `clearance`, `tolerance` and `allow` are as in `clashes`.
 

@@ -6,6 +6,7 @@ import pytest
 import scenegraph as sg
 from scenegraph.analysis import boxes
 from scenegraph.analysis.exact import Judge
+from tests.support import corpus, need
 
 CUBE = sg.box(10, 10, 10)
 OPEN = sg.Solid.from_mesh((CUBE.vertices, CUBE.faces[1:]))
@@ -233,3 +234,14 @@ def test_the_assertion_lists_the_pairs():
 def test_models_with_no_pair():
     for model in sg.Assembly("empty"), CUBE, placed((CUBE, sg.IDENTITY), (sg.Solid(), sg.IDENTITY)):
         assert repr(sg.clashes(model, clearance=1)) == "<Clashes: no clashes>"
+
+
+def test_a_real_step_assembly_fits_until_a_part_is_moved():
+    need("cascadio")
+    model = sg.load(corpus("step/as1-oc-214.stp"))
+    sg.assert_fits(model)
+    plate = max(model.flatten().parts(), key=lambda part: part.solid.volume).path
+    model[plate].displacement = sg.translate(x=0.2) * model[plate].displacement
+    found = sg.clashes(model)
+    assert len(found) == 6  # its six bolts
+    assert all(plate in pair for pair in pairs(found))
