@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from scenegraph.algebra import arrays
@@ -13,6 +11,7 @@ from scenegraph.analysis.moments import Moments
 from scenegraph.errors import BadValueError, listing, warn
 from scenegraph.model import structure
 from scenegraph.model.assembly import Assembly
+from scenegraph.model.definition import Part
 from scenegraph.model.materials import Inertial, Material, as_material
 from scenegraph.model.scene import Scene
 from scenegraph.solids.shape import Shape
@@ -175,7 +174,7 @@ def partly_selected(scene: Scene, stated: Bools) -> Bools:
         whole = scene._source.mechanism.layout.size[scene._rows_in_mechanism()[rows]]
     else:
         distinct, index = np.unique(layout.definition[rows], return_inverse=True)
-        whole = np.array(_sizes(layout.definitions[i] for i in distinct.tolist()))[index]
+        whole = np.array(_sizes([layout.definitions[i] for i in distinct.tolist()]))[index]
     partial[rows] = layout.size[rows] < whole
     if partial.any():
         names = dict.fromkeys(layout.records[i].name for i in layout.definition[partial].tolist())
@@ -186,5 +185,10 @@ def partly_selected(scene: Scene, stated: Bools) -> Bools:
     return partial
 
 
-def _sizes(definitions: Iterable[object]) -> list[int]:
-    return [1 + structure.count_occurrences(d) for d in definitions if isinstance(d, Assembly)]
+def _sizes(definitions: list[Part | Assembly]) -> list[int]:
+    """How many rows each definition flattens to."""
+    size: dict[Part | Assembly, int] = {}
+    for definition in structure.contents_first(definitions):
+        nodes = () if isinstance(definition, Part) else definition._nodes
+        size[definition] = 1 + sum(size[node._definition] for node in nodes)
+    return [size[definition] for definition in definitions]

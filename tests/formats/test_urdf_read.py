@@ -226,6 +226,12 @@ def test_xml_that_only_ros_would_accept(tmp_path, encoding):
     assert (robot.name, robot.flatten().paths) == ("é", ("", "world", "b"))
 
 
+def test_an_empty_file(tmp_path):
+    (tmp_path / "r.urdf").touch()
+    with pytest.raises(ValueError, match="it is empty"):
+        sg.load(tmp_path / "r.urdf")
+
+
 def test_units_and_up(load):
     robot = load(TWO + joint("j", "fixed", "a", "b", '<origin xyz="0 2 0"/>'), units="cm", up="y")
     assert robot.world("b").u == pytest.approx((0, 0, 20))

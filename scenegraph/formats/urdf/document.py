@@ -45,6 +45,8 @@ def parse(data: bytes, notes: Notes) -> Element:
     licence above the declaration. Hence expat without namespaces, and comments taken out first.
     """
     text = _IGNORED.sub(lambda found: "\n" * found[0].count("\n"), files.xml_text(data))
+    if not text.strip():
+        raise FormatError("it is empty")
     builder, parser = TreeBuilder(), expat.ParserCreate()
 
     def start(tag: str, attributes: dict[str, str]) -> None:
