@@ -115,7 +115,13 @@ class _Explosion:
         if not len(rows):
             return
         boxes = np.where(np.isfinite(self.own[rows]), self.own[rows], self.whole[rows])
-        ways, mated = _loose_ways(boxes, anchor, self.round_axis[rows]), self.links.linked[rows]
+        axes, spindle = self.round_axis[rows], self.round_axis[self.core[top]]
+        if spindle.any():  # what is threaded on a round part slides along it, whatever its shape
+            aside = np.linalg.norm(
+                np.cross(boxes.mean(axis=1) - anchor.mean(axis=0), spindle), axis=1
+            )
+            axes[(aside < 0.02 * _diagonal(boxes)) & ~axes.any(axis=1)] = spindle
+        ways, mated = _loose_ways(boxes, anchor, axes), self.links.linked[rows]
         ways[mated] = _mated_ways(boxes[mated], anchor, self.links, rows[mated])
         few, cores = len(rows) <= CROWD, self.core[rows].tolist()
         for index in range(len(rows)) if few else ():

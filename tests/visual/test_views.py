@@ -56,6 +56,15 @@ def test_a_bolted_joint_comes_apart_in_its_order(mates):
     assert_clear(exploded)
 
 
+def test_an_oblong_nut_slides_off_the_end_of_its_rod():
+    model = sg.Assembly("tie")
+    model.add(sg.Part("rod", rod(10, -100, 100)))
+    nut = sg.Part("nut", sg.box(20, 15, 3, center=True) - rod(10, -2, 2))
+    model.add_each(nut, at=[sg.translate(z=-70), sg.translate(z=70)])
+    moved = moves(model)
+    assert_allclose(np.sign([moved["nut"], moved["nut_2"]]), [-sg.Z, sg.Z])
+
+
 def test_moves_follow_a_mates_axis_wherever_it_points():
     turn = sg.rotate((1, 2, 3), 50)
     outer = sg.Assembly("outer")
