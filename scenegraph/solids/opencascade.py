@@ -16,6 +16,9 @@ from scenegraph.solids.mesh import DOUBLE, Mesh, checked, concatenate
 CHORD_ERROR = 0.01
 #: The most that neighbouring facets of one face turn, in radians.
 _ANGLE = 0.5
+#: The mesher keeps to its tolerance on these, and strays 2.1 times as far on some spheres.
+_RULED = ("GeomAbs_Plane", "GeomAbs_Cylinder", "GeomAbs_Cone")
+_MARGIN = 0.45
 
 
 def compound(shapes: list[Any]) -> Any:
@@ -62,6 +65,7 @@ def tessellate(shape: Any, tolerance: float = CHORD_ERROR) -> Mesh:
 
 def _surface(shape: Any, tolerance: float) -> Mesh:
     from OCP.BRep import BRep_Tool
+    from OCP.BRepAdaptor import BRepAdaptor_Surface
     from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
     from OCP.BRepMesh import BRepMesh_IncrementalMesh
     from OCP.TopAbs import TopAbs_REVERSED
@@ -70,12 +74,15 @@ def _surface(shape: Any, tolerance: float) -> Mesh:
 
     # The mesher stores its result in the shape, and would reuse an older one: it gets a copy.
     shape = BRepBuilderAPI_Copy(shape, False, False).Shape()
-    BRepMesh_IncrementalMesh(shape, tolerance, False, _ANGLE, True)
     as_face = getattr(TopoDS, "Face_s", None) or TopoDS.Face
+    faces = [as_face(face) for face in _within(shape, "FACE")]
+    if any(BRepAdaptor_Surface(face).GetType().name not in _RULED for face in faces):
+        tolerance *= _MARGIN
+    BRepMesh_IncrementalMesh(shape, tolerance, False, _ANGLE, True)
     pieces = []
-    for face in _within(shape, "FACE"):
+    for face in faces:
         location = TopLoc_Location()
-        found = BRep_Tool.Triangulation_s(as_face(face), location)
+        found = BRep_Tool.Triangulation_s(face, location)
         if found is None:
             raise BadValueError("OpenCASCADE cannot mesh one of the shape's faces; is it valid?")
         points = np.array([found.Node(i + 1).Coord() for i in range(found.NbNodes())])

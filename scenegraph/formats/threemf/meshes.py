@@ -16,7 +16,7 @@ import numpy as np
 from scenegraph.algebra.values import Ints
 from scenegraph.errors import FormatError
 
-_FURTHER = r'((?:\s+[\w:.-]+="[^"<&]*")*)\s*/>'
+_FURTHER = r'((?:\s+[\w:.-]+="[^"<&]*")*)\s*'
 _ATTRIBUTE = re.compile(r'([\w:.-]+)="([^"]*)"')
 _START = re.compile(r"<(vertices|triangles)>")
 #: The attribute that is left in place of a list's contents.
@@ -33,7 +33,8 @@ class _Kind(NamedTuple):
 
 def _kind(tag: str, columns: tuple[str, ...], dtype: type, number: str) -> _Kind:
     values = "".join(rf'\s+{column}="({number})"' for column in columns)
-    return _Kind(tag, columns, dtype, re.compile(f"<{tag}{values}{_FURTHER}", re.ASCII))
+    pattern = f"<{tag}{values}{_FURTHER}(?:/>|></{tag}>)"
+    return _Kind(tag, columns, dtype, re.compile(pattern, re.ASCII))
 
 
 _KINDS = {

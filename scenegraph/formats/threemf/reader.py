@@ -50,6 +50,7 @@ class _Reader:
         self._targets: dict[Element, Body | Group] = {}
         #: Groups whose links are still to be read, with the elements that give them.
         self._pending: list[tuple[Group, ModelPart, int, list[Element]]] = []
+        self._meshes: dict[Element, tuple[Mesh, Rows]] = {}
         self._shared: dict[Hashable, Any] = {}
         self._not_material: set[Body | Group] = set()
         #: What the builder does not carry, to be set on what it makes.
@@ -67,10 +68,10 @@ class _Reader:
         self._pending.append((root, self.root, BUILD, items))
         while self._pending:
             self._fill(*self._pending.pop())
-        if not any(isinstance(t, Body) and len(t.mesh.faces) for t in self._targets.values()):
+        if not any(len(mesh.faces) for mesh, _ in self._meshes.values()):
             raise FormatError("it holds no surfaces")
         for number, element in self.root.objects.items():
-            if element not in self._targets and element.find(core + "mesh") is not None:
+            if (mesh := element.find(core + "mesh")) is not None and mesh not in self._meshes:
                 name = element.get("name") or f"object_{number}"
                 self.losses["left out, as the build does not place it"][name] = None
         return root
@@ -160,14 +161,14 @@ class _Reader:
         return self._split(body, settings)
 
     def _mesh(self, part: ModelPart, element: Element, name: str) -> tuple[Mesh, Rows]:
-        if element not in self._shared:
+        if element not in self._meshes:
             try:
                 points, triangles = (part.lists.rows(element, n) for n in ("vertices", "triangles"))
                 mesh = checked(points.numbers * part.ratio, triangles.numbers)
             except BadValueError as error:
                 raise FormatError(f"in {name!r}: {error}") from None
-            self._shared[element] = mesh, triangles
-        return self._shared[element]
+            self._meshes[element] = mesh, triangles
+        return self._meshes[element]
 
     def _rejoined(self, definition: str, body: Body) -> Body:
         """One body for a part that we wrote once for each colour, and one mesh for its solid."""

@@ -6,10 +6,10 @@ and an assembly once for each way that its instances look. `extension` lets a re
 
 from __future__ import annotations
 
-import hashlib
 import io
 import zipfile
 from collections.abc import Hashable, Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,7 @@ from scenegraph.formats.threemf import extension
 from scenegraph.formats.threemf.extension import attribute, look, plain
 from scenegraph.model.attributes import PLAIN
 from scenegraph.model.convert import Model, as_scene
+from scenegraph.model.layout import Layout
 from scenegraph.model.scene import Scene
 from scenegraph.solids.solid import Solid
 
@@ -77,7 +78,6 @@ class _Document:
         self._layout = layout = scene._layout
         self._palette, self._color = layout.colors
         self._local = _settled(scene)
-        self._state: Floats | None = None
         #: The object that each visited row places.
         self._id: dict[int, int] = {}
         #: Each object's first row, and the rows under that. The build is object 0.
@@ -91,46 +91,24 @@ class _Document:
             raise FormatError(f"{scene.name!r} has no visible parts to write")
 
     def _gather(self) -> None:
-        layout = self._layout
-        known: dict[Hashable, int] = {}
+        layout, instances = self._layout, _Instances(self._layout, self._local)
         meshes: dict[Hashable, int] = {}
-        first: dict[int, int | None] = {}
-        stack: list[tuple[int, list[int] | None, Hashable]] = [(0, None, None)]
+        stack: list[tuple[int, list[int] | None]] = [(0, None)]
         while stack:
-            row, children, key = stack.pop()
-            definition = layout.definition.item(row)
-            solid = layout.records[definition].solid
-            if solid is not None:
-                children, key = [], (definition, self._color.item(row))
-            elif children is None and (earlier := first.setdefault(definition, row)) != row:
-                # Only an assembly that is met a second time needs its instances compared.
-                if earlier is not None:
-                    known[self._contents(earlier)], first[definition] = self._id[earlier], None
-                key = self._contents(row)
-            if key in known:
-                self._id[row] = known[key]
-            elif children is None:
-                stack.append((row, children := layout.children(row), key))
-                stack.extend((child, None, None) for child in reversed(children))
-            else:
+            row, children = stack.pop()
+            if children is not None:
                 self._id[row] = number = _COLORS + 1 + len(self._objects) if row else 0
                 self._objects[number] = row, children
-                if key is not None:
-                    known[key] = number
-                if solid is not None and not solid.is_empty:
+                if (solid := layout.record(row).solid) is not None and not solid.is_empty:
                     shown = (solid._operand, self._color.item(row))
                     self._mesh[number] = meshes.setdefault(shown, number)
                 elif all(self._id[child] in self._empty for child in children):
                     self._empty.add(number)
-
-    def _contents(self, row: int) -> Hashable:
-        """Equal for instances of an assembly whose contents, colours and poses are alike."""
-        layout = self._layout
-        if self._state is None:
-            columns = (layout.slot, layout.size, self._color * layout.is_part)
-            self._state = np.column_stack([*columns, *(self._local.round(9) + 0.0)])
-        inside = self._state[row + 1 : row + layout.size[row]]
-        return layout.definition.item(row), hashlib.sha256(inside.tobytes()).digest()
+            elif (first := instances.first_like(row)) != row:
+                self._id[row] = self._id[first]
+            else:
+                stack.append((row, children := layout.children(row)))
+                stack.extend((child, None) for child in reversed(children))
 
     def most_bytes(self) -> int:
         """About the most that the XML can take. Not every reader knows the 64-bit zip format."""
@@ -212,6 +190,47 @@ class _Document:
                 own += look(style.color, style.material) + attribute("label", style.label)
             places[row] = f' objectid="{self._id[row]}"{transform}{own}/>\n'
         return places
+
+
+class _Instances:
+    """Finds the instances of a definition whose contents, colours and poses are alike."""
+
+    def __init__(self, layout: Layout, local: Floats) -> None:
+        self._layout, self._local, self._color = layout, local, layout.colors[1]
+        self._uses = np.bincount(layout.definition)
+        self._met: dict[Hashable, list[int]] = {}
+
+    def first_like(self, row: int) -> int:
+        """The first row, of those asked about, that one object can stand for with this one."""
+        definition = self._layout.definition.item(row)
+        if self._layout.is_part.item(row):
+            return self._met.setdefault((definition, self._color.item(row)), [row])[0]
+        if self._uses.item(definition) == 1:
+            return row
+        # Checksums cost the same for any subtree, and a match is never entered: time stays linear.
+        start, size = row + 1, self._layout.size.item(row) - 1
+        total, moment = (sums.item(start + size) - sums.item(start) for sums in self._sums)
+        key = (definition, size, total % 2**64, (moment - row * total) % 2**64)
+        for other in self._met.setdefault(key, []):
+            if np.array_equal(self._state[other + 1 :][:size], self._state[start:][:size]):
+                return other
+        self._met[key].append(row)
+        return row
+
+    @cached_property
+    def _state(self) -> Floats:
+        layout = self._layout
+        columns = (layout.slot, layout.size, self._color * layout.is_part)
+        return np.column_stack([*columns, *(self._local.round(9) + 0.0)])
+
+    @cached_property
+    def _sums(self) -> list[np.ndarray]:
+        """Running sums of a hash of each row's state, and of that hash times the row."""
+        hashes = np.zeros(len(self._state) + 1, np.uint64)
+        for column in self._state.view(np.uint64).T:
+            hashes[1:] ^= column
+            hashes = (hashes ^ (hashes >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+        return [hashes.cumsum(), (hashes * np.arange(len(hashes), dtype=np.uint64)).cumsum()]
 
 
 def _settled(scene: Scene) -> Floats:
