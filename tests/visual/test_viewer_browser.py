@@ -129,8 +129,12 @@ def test_the_live_viewer(page, url, model):
     page.get_by_text("Mass: 7.85 g").wait_for()
     assert page.get_by_text(f"Path: {NAME}").count() == 1
     page.get_by_role("button", name="Hide", exact=True).click()
-    seen(page, only("green"))
+    alone = seen(page, only("green"))
+    assert alone["green"][1] > 370
+    page.get_by_role("button", name="Fit in the window").click()
+    seen(page, lambda found: abs(found["green"][1] - 320) < 20)
     page.get_by_label(NAME).click()
+    page.get_by_role("button", name="Fit in the window").click()
     seen(page, only("green", "blue"))
 
     # Driven into the post, both are highlighted; exploded, they part.

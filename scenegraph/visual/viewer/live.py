@@ -54,12 +54,13 @@ class Viewer:
         self._closed = threading.Event()
         self._state = state
         self._stage = Stage(self._server, lambda path: self._actions.put(lambda: self._pick(path)))
-        self._panel = Panel(self._server.gui, self._actions.put)
+        self._panel = Panel(self._server.gui, self._actions.put, self._stage.fit)
         self._replace(state)
         self._draw()
         self._thread = threading.Thread(target=self._work, name="scenegraph viewer", daemon=True)
         self._thread.start()
-        self._actions.put(lambda: None)  # any clashes are found on that thread
+        if state.choices.check:
+            self._actions.put(lambda: None)  # the clashes are found on that thread
 
     def update(self, model: Model) -> None:
         """Show another model, or the same one after an edit, keeping the camera and settings.
@@ -106,8 +107,8 @@ class Viewer:
     def _replace(self, state: State) -> None:
         state.adopt(self._state.choices)
         state.settle()
+        self._stage.frame(state, None if state is self._state else self._state)
         self._state = state
-        self._stage.frame(state)
         with self._server.atomic():
             self._panel.report("")
             self._panel.build(state)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -23,12 +24,12 @@ class Panel:
     Text that changes length is below the sliders, so that it never moves one during a drag.
     """
 
-    def __init__(self, gui: viser.GuiApi, post: Post) -> None:
+    def __init__(self, gui: viser.GuiApi, post: Post, fit: Callable[[State], None]) -> None:
         gui.main_panel.dock_right()
         self._gui, self._error = gui, gui.add_html("")
         self._sections: tuple[Sliders, Settings, Picked, Tree] = (
             Sliders(gui, post, "Joints"),
-            Settings(gui, post, "View"),
+            Settings(gui, post, fit),
             Picked(gui, post, "Part"),
             Tree(gui, post, "Tree"),
         )
@@ -50,13 +51,18 @@ class Panel:
 
 
 class Settings(Section):
-    """The explosion and the clashes."""
+    """The explosion, the clashes, and a button that calls `fit`."""
+
+    def __init__(self, gui: viser.GuiApi, post: Post, fit: Callable[[State], None]) -> None:
+        super().__init__(gui, post, "View")
+        self._fit = fit
 
     def build(self, state: State) -> None:
         """Make the controls."""
         gui, choices = self._gui, state.choices
         most = max(2.0, choices.explode)
         with self._afresh():
+            self._button("Fit in the window", partial(self._fit, state))
             controls = {
                 "explode": gui.add_slider("Explode", 0.0, most, 0.01, choices.explode),
                 "check": gui.add_checkbox("Clashes", choices.check),

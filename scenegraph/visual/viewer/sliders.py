@@ -37,7 +37,7 @@ class Sliders(Section):
         joints = sorted(state.scene.joints.values(), key=lambda joint: not joint.is_input)
         self._folder.visible = bool(joints)
         self._sliders: list[tuple[str, int, int, Any]] = []
-        self._size, self._is_stale = 2 * state.sphere()[1], False
+        self._is_stale = False
         with self._afresh():
             for joint in self._paged(joints, page, partial(self.build, state)):
                 for index in range(len(joint.joint._coordinates())):
@@ -49,7 +49,7 @@ class Sliders(Section):
         coordinate = joint.joint._coordinates()[index]
         turn = 3600 if isinstance(joint.joint, Screw) else 360
         rest = np.atleast_1d(state.rest.joints[joint.path].value).item(index)
-        low, high, places = scale(coordinate, rest, turn if coordinate.unit == "°" else self._size)
+        low, high, places = scale(coordinate, rest, turn if coordinate.unit == "°" else state.size)
         axis = f" {'xyz'[index]}" if isinstance(joint.joint, Ball) else ""
         why = f"follows {joint.follows}" if joint.follows else "solved to close a loop"
         value = round(np.atleast_1d(joint.value).item(index), places)

@@ -62,12 +62,27 @@ class Stage:
             light = f"/lights/{name}"
             server.scene.add_light_directional(light, position=position, intensity=intensity)
 
-    def frame(self, state: State) -> None:
-        """Make ready for a new model. One of much the same size and place stays as it is seen."""
+    def frame(self, state: State, last: State | None = None) -> None:
+        """Make ready for a new model. One much like the `last` is not moved or scaled anew."""
         center, radius = state.sphere()
-        near = np.linalg.norm(center - self._center) < self._radius
-        if not (near and self._radius / 3 < radius < self._radius * 3):
-            self._center, self._radius = center, radius
+        if last is not None:
+            was_at, was = last.sphere()
+            if np.linalg.norm(center - was_at) < was / 2 and was / 2 < radius < was * 2:
+                return
+        self._center, self._radius = center, radius
+
+    def fit(self, state: State) -> None:
+        """Bring all that is on show into each browser's window, from the side it is seen from."""
+        center, radius = state.sphere()
+        middle = (center - self._center) / self._radius
+        for client in self._server.get_clients().values():
+            camera = client.camera
+            back = camera.position - camera.look_at
+            distance = radius / self._radius / math.sin(camera.fov / 2) / min(camera.aspect, 1)
+            with client.atomic():
+                camera.position = middle + back * distance / np.linalg.norm(back)
+                camera.look_at = middle
+                camera.near, camera.far = distance / 200, distance * 50
 
     def draw(self, state: State) -> None:
         """Bring the scene up to date. A mesh is sent again only if its rows have changed."""

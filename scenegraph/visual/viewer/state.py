@@ -17,6 +17,7 @@ from scenegraph.model import geometry
 from scenegraph.model.colors import rgba
 from scenegraph.model.convert import Model, as_scene
 from scenegraph.model.joints import plain_value
+from scenegraph.model.scene import Scene
 from scenegraph.solids.mesh import Mesh
 from scenegraph.solids.shading import shaded
 from scenegraph.visual.explosion import shifts
@@ -61,13 +62,14 @@ class State:
             self.surfaces.append(Surface(center, vertices - center, faces, rows))
         if not self.surfaces:
             raise BadValueError(f"{scene.name!r} has no geometry to show")
-        self._boxes = geometry.part_bounds(scene, layout.is_part)
         self.choices = Choices()
         #: Why the joints are not where they were last asked to be.
         self.refusal: str | None = None
         self._asked: dict[str, Any] | None = None
         self._shifts: Floats | None = None
         self._found: dict[float, Clashes[Clash]] = {}
+        #: The length of the model's diagonal in mm, as it came.
+        self.size = 2 * self.sphere()[1]
 
     def adopt(self, choices: Choices) -> None:
         """Take over the settings that still apply to this model."""
@@ -124,8 +126,8 @@ class State:
         return world
 
     def sphere(self) -> tuple[Floats, float]:
-        """The centre and radius of the parts on show, in the pose that the model came in."""
-        boxes = self._boxes + (self.world() - self.scene._world)[:3].T[:, None]
+        """The centre and radius of the parts on show, as they are shown."""
+        boxes = geometry.part_bounds(Scene(self.layout, self.world(), None), self.layout.is_part)
         if np.isfinite(on_show := boxes[self.visible()]).any():
             boxes = on_show
         low, high = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
