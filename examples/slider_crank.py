@@ -5,7 +5,7 @@ import scenegraph as sg
 CRANK, ROD = 20, 70
 pin = sg.cylinder(diameter=6, height=4)
 
-rail = sg.box(75, 4, 8).moved(sg.translate(35, 0, 0))
+rail = sg.box(75, 4, 4).moved(sg.translate(35, 0, 0))
 bed = sg.box(146, 64, 4).moved(sg.translate(-32, -32, -4))
 bed = bed | pin | rail.moved(sg.translate(y=10)) | rail.moved(sg.translate(y=-14))
 disc = (sg.cylinder(radius=CRANK + 7, height=4) - pin) | pin.moved(sg.translate(CRANK, 0, 4))

@@ -1,0 +1,1 @@
+"""scenegraph and its peers on the same work: `python -m benchmarks`."""

@@ -1,0 +1,76 @@
+"""Run the work, check that the answers agree, and print a Markdown table."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+from benchmarks import booleans, clashes, files, growth, poses
+from benchmarks.harness import Result, Work, measure
+
+WORK = [*poses.WORK, *booleans.WORK, *files.WORK, *clashes.WORK, *growth.WORK]
+
+
+def cost(result: Result) -> str:
+    size, unit = next(
+        u for u in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")) if result.seconds >= u[0]
+    )
+    memory = f", {result.megabytes:.0f} MB" if (result.megabytes or 0) >= 1 else ""
+    return f"{result.seconds / size:.3g} {unit}{memory}"
+
+
+def side_by_side(work: Work) -> Iterator[list[str]]:
+    ours = measure(work.setup, 1)
+    for i, peer in enumerate(work.peers):
+        theirs = measure(peer.setup, 1)
+        if peer.same_answer:
+            size = np.abs(theirs.answer).max(initial=1) * work.tolerance
+            np.testing.assert_allclose(
+                ours.answer, theirs.answer, 0, size, err_msg=f"{work.title}: {peer.name}"
+            )
+        ratio = theirs.seconds / ours.seconds
+        target = (
+            f"{peer.target:.2g}×"
+            if peer.target and peer.target < 10
+            else f"{peer.target or 0:.0f}×"
+        )
+        verdict = "" if peer.target is None else target + " **missed**" * (ratio < peer.target)
+        first = [work.title, cost(ours)] if i == 0 else ["", ""]
+        yield [
+            *first,
+            peer.name,
+            cost(theirs),
+            f"{ratio:.0f}×" if ratio >= 100 else f"{ratio:.3g}×",
+            verdict,
+        ]
+
+
+def at_ten_times(work: Work) -> Iterator[list[str]]:
+    small, large = measure(work.setup, 1), measure(work.setup, 10)
+    yield [work.title, cost(small), cost(large), f"{large.seconds / small.seconds:.1f}×"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("keys", nargs="*", help=f"only these: {', '.join(w.key for w in WORK)}")
+    parser.add_argument(
+        "--growth", action="store_true", help="ours alone, at 1 and 10 times the size"
+    )
+    options = parser.parse_args()
+    if strange := set(options.keys) - {work.key for work in WORK}:
+        parser.error(f"no work is called {', '.join(strange)}")
+    sys.stdout.reconfigure(encoding="utf-8")
+    if options.growth:
+        header, rows = ["work", "as above", "ten times the size", "time"], at_ten_times
+    else:
+        header, rows = ["work", "scenegraph", "peer", "its cost", "ratio", "target"], side_by_side
+    print("|", " | ".join(header), "|\n" + "| --- " * len(header) + "|")
+    for work in WORK:
+        if (work.key in options.keys or not options.keys) and (work.peers or options.growth):
+            for row in rows(work):
+                print("|", " | ".join(row), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
