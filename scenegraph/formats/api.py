@@ -119,6 +119,8 @@ def read(source: Any, options: ReadOptions) -> Assembly:
     path = files.as_path(source)
     with _naming(path), np.errstate(all="ignore"):
         files.require_file(path)
+        if not path.stat().st_size:
+            raise FormatError("it is empty")
         return _format(READERS.get(path.suffix.lower(), "other")).read(path, options)
 
 

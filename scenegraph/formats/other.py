@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import io
+import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
@@ -17,6 +18,9 @@ from scenegraph.model.assembly import Assembly
 _TRIMESH = {".3dxml": "lxml", ".xaml": "lxml", ".ctm": "openctm"}
 _ARCHIVES = (".zip", ".zae", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")
 _MODELS = (*api.READERS, ".dae", *_TRIMESH)
+_UNREAD_XAML = re.compile(
+    r"(Translate|Rotate|Scale)Transform3D|(Model3DGroup|GeometryModel3D)\.Transform|\bTransform="
+)
 _NO_SURFACES = {".xyz": "points", ".dxf": "drawings", ".svg": "drawings"}
 
 
@@ -45,7 +49,9 @@ def _read_with_trimesh(path: Path, options: ReadOptions) -> Assembly:
     if importlib.util.find_spec(_TRIMESH[suffix]) is None:
         raise MissingExtraError(f"to read it, run: python -m pip install {_TRIMESH[suffix]}")
     if suffix == ".xaml":
-        data = files.xml_text(data).encode()
+        data = (text := files.xml_text(data)).encode()
+        if missed := _UNREAD_XAML.search(text):
+            raise FormatError(f"it uses {missed[0]}; only a ModelVisual3D's one matrix is read")
     elif suffix == ".3dxml":
         for name, content in _members(path):
             if name.lower().endswith(("xml", ".3drep")):

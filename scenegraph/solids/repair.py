@@ -205,7 +205,7 @@ def _outward(mesh: Mesh, trust_winding: bool = True) -> Mesh:
     order = np.argsort(shell, kind="stable")
     starts = np.concatenate([[0], np.cumsum(np.bincount(shell))])
     triangles = mesh.vertices[mesh.faces[order]]
-    low, high = triangles.min(axis=1), triangles.max(axis=1)
+    low, high = np.asfortranarray(triangles.min(axis=1)), np.asfortranarray(triangles.max(axis=1))
     shell_low = np.minimum.reduceat(low, starts[:-1])
     shell_high = np.maximum.reduceat(high, starts[:-1])
     sizes, turn = abs(volumes), volumes < 0

@@ -201,3 +201,5 @@ def test_xaml_through_trimesh(tmp_path):
         </GeometryModel3D.Material></GeometryModel3D></Model3DGroup></ModelVisual3D.Content>
         </ModelVisual3D></Viewport3D>"""
     assert measures(tmp_path / "a.xaml", text, units="mm") == (1, 6)
+    moved = text.replace("<Model3DGroup>", '<Model3DGroup Transform="2,0,0,0">')
+    refused(tmp_path / "a.xaml", moved, "it uses Transform")

@@ -60,7 +60,7 @@ def test_a_count_that_is_too_low_loses_nothing(path):
         (stl_bytes()[:83], "truncated"),
         (stl_bytes(faces=[]), "no surfaces"),
         (stl_bytes(CUBE * np.nan), "NaN"),
-        ("", "not STL"),
+        ("", "is empty"),
         ("version https://git-lfs.github.com/spec/v1\n", "not STL.*version"),
         ("solid a\nendsolid a\n", "no surfaces"),
         (stl_text()[:-40], "truncated"),
