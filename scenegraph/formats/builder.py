@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from scenegraph.algebra import arrays
+from scenegraph.algebra import arrays, values
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.algebra.displacements import from_pairs
 from scenegraph.algebra.quaternion import Quaternion
@@ -20,7 +20,7 @@ from scenegraph.model.attributes import PLAIN, Style
 from scenegraph.model.colors import as_color
 from scenegraph.model.definition import Part
 from scenegraph.model.node import Node
-from scenegraph.solids.mesh import SINGLE, Mesh, checked
+from scenegraph.solids.mesh import SINGLE, Mesh, frozen
 from scenegraph.solids.solid import Solid, mesh_solid
 
 #: Takes a Y-up vector to Z up: (x, y, z) becomes (x, −z, y).
@@ -147,9 +147,7 @@ class _Builder:
             self._triangles += len(body.mesh.faces)
             limits.check_triangles(self._triangles)
             linear = self._basis if rest is None else rest @ self._basis
-            mesh = body.mesh if np.array_equal(linear, np.eye(3)) else body.mesh.mapped(linear)
-            if mesh is not body.mesh:
-                checked(mesh.vertices, mesh.faces[:1])
+            mesh = body.mesh if np.array_equal(linear, np.eye(3)) else _baked(body.mesh, linear)
             self._made[key] = mesh_solid(mesh, body.precision, body.name)
         solid: Solid = self._made[key]
         for _, pair, tool in cuts:
@@ -182,6 +180,15 @@ class _Builder:
         if key is not None:
             self._made[key] = assembly
         return assembly
+
+
+def _baked(mesh: Mesh, linear: Floats) -> Mesh:
+    """`mesh.mapped`, checked for overflow, and in blocks that stay in the processor's cache."""
+    vertices, across = np.empty(mesh.vertices.shape), linear.T.copy()
+    for start in range(0, len(vertices), arrays.BLOCK):
+        block = slice(start, start + arrays.BLOCK)
+        vertices[block] = values.array(mesh.vertices[block] @ across + 0.0, "vertices")
+    return frozen(vertices, mesh.faces[:, ::-1] if np.linalg.det(linear) < 0 else mesh.faces)
 
 
 def _links(item: Body | Group) -> list[Link]:

@@ -102,8 +102,8 @@ def _converted(step: bytes, tolerance: float) -> tuple[bytes, str]:
             ) from None
         log = re.sub(r"\x1b\[[\d;]*m", "", (done.stdout + done.stderr).decode(errors="replace"))
         if done.returncode:
-            last = log.strip().rpartition("\n")[2] or f"exit status {done.returncode}"
-            raise FormatError(f"OpenCASCADE failed on it ({last})")
+            last = log.strip().rpartition("\n")[2].strip("* ") or f"exit status {done.returncode}"
+            raise FormatError(f"OpenCASCADE failed on it, so it may be damaged: {last}")
         return files.read_bytes(target), log
 
 
@@ -138,7 +138,8 @@ class _Text:
         return f"'{len(self._strings) - 1}'"
 
     def _string(self, argument: str) -> str:
-        return _decoded(self._strings[int(argument[1:-1])]) if argument[:1] == "'" else ""
+        found = re.fullmatch(r"'(\d+)'", argument)
+        return _decoded(self._strings[int(found[1])]) if found else ""
 
     def _take(self, entity: re.Match[str]) -> str:
         """Note an entity of the product structure, and put its mark in place of its name."""
@@ -244,4 +245,8 @@ def _decoded(string: str) -> str:
             return ""
         return chr(int(byte, 16)) if byte else "\\"
 
-    return _ESCAPE.sub(character, string.replace("''", "'")).strip()
+    text = _ESCAPE.sub(character, string.replace("''", "'")).strip()
+    try:
+        return text.encode("latin-1").decode("utf-8")  # CadQuery's names are encoded twice
+    except UnicodeError:
+        return text
