@@ -1,8 +1,11 @@
 """Make the pictures in docs/images: all of them, or those named on the command line."""
 
 import ast
+import contextlib
+import re
 import runpy
 import sys
+import tempfile
 from functools import cache, partial
 from pathlib import Path
 
@@ -59,6 +62,14 @@ def figures(path):
     sheet.save(path)
 
 
+def tutorial(path):
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    variables = {}
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), variables)
+    sg.render(variables["opened"], path, size=(600, 450))
+
+
 def main(names):
     models = [path.stem for path in sorted(EXAMPLES.glob("*.py")) if defines_a_model(path)]
     pictures = {f"{name}.png": partial(whole, name) for name in models} | {
@@ -66,6 +77,7 @@ def main(names):
         "gearbox_cut.png": cut,
         "four_bar.gif": partial(moving, "four_bar"),
         "observer_figures.png": figures,
+        "tutorial.png": tutorial,
     }
     if unknown := set(names) - set(pictures):
         sys.exit(f"no picture {', '.join(sorted(unknown))}; there is {', '.join(pictures)}")

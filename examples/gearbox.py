@@ -62,7 +62,7 @@ def housing():
     for x, y in (-42, -30), (-42, 30), (92, -30), (92, 30):
         body -= rod(6.6, -56, -50).moved(sg.translate(x, y))
     cover, base = body.split(sg.Z)
-    window = sg.box(150, 60, 40).moved(sg.translate(-57, -30, 21))
+    window = sg.box(170, 60, 40).moved(sg.translate(-57, -30, 21))
     return (
         sg.Part("base", base, material="aluminium", color="#4f7cac", frames=FRAMES),
         sg.Part("cover", cover - window, material="aluminium", color="#7aa5d2"),

@@ -1,9 +1,13 @@
-"""Mechanical assemblies in which every node is a (translation, unit quaternion) pair."""
+"""Mechanical assemblies in which every node is a (translation, unit quaternion) pair.
 
-import importlib
-from typing import Any
+Millimetres, degrees and grams; right-handed, with Z up. The names in `__all__` are the public
+ones, in the order of the API reference.
+"""
 
-from scenegraph._version import __version__
+import importlib as _importlib
+import typing as _typing
+
+from scenegraph._version import __version__ as __version__
 from scenegraph.algebra.displacement import IDENTITY, Displacement, rotate, translate
 from scenegraph.algebra.displacements import Displacements
 from scenegraph.algebra.patterns import circular_pattern, linear_pattern
@@ -21,19 +25,73 @@ from scenegraph.model.poses import JointState, Poses
 from scenegraph.model.scene import Scene
 from scenegraph.solids.primitives import box, cone, cylinder, extrude, revolve, sphere, torus
 from scenegraph.solids.solid import Solid, hull, intersection, union
+from scenegraph.visual import notebook as _notebook
 
-_LATER = {
-    "load": "formats.api", "load_part": "formats.api", "save": "formats.api",
-    "save_parts": "formats.api",
-    "clashes": "analysis.clashes", "distance": "analysis.distance", "sweep": "analysis.sweep",
-    "assert_fits": "analysis.testing",
-    "mass_properties": "analysis.mass", "bom": "analysis.bom",
-    "Observer": "visual.observer", "render": "visual.render",
-    "explode": "visual.views", "section": "visual.views", "show": "visual.viewer",
-}  # fmt: skip
+if _typing.TYPE_CHECKING:
+    from scenegraph.analysis.bom import bom
+    from scenegraph.analysis.bom_table import Bom, BomRow
+    from scenegraph.analysis.clashes import Clash, Clashes, clashes
+    from scenegraph.analysis.distance import distance
+    from scenegraph.analysis.mass import MassProperties, mass_properties
+    from scenegraph.analysis.sweep import Sweep, SweptClash, sweep
+    from scenegraph.analysis.testing import assert_fits
+    from scenegraph.formats.api import load, load_part, save, save_parts
+    from scenegraph.visual.observer import Observer
+    from scenegraph.visual.render import render
+    from scenegraph.visual.viewer import Viewer, show
+    from scenegraph.visual.views import explode, section
+
+__all__ = [  # noqa: RUF022
+    # Algebra
+    "translate", "rotate", "linear_pattern", "circular_pattern", "IDENTITY", "X", "Y", "Z",
+    "Displacement", "Displacements", "Quaternion",
+    # Solids
+    "box", "cylinder", "cone", "sphere", "torus", "extrude", "revolve",
+    "union", "intersection", "hull", "Solid",
+    # Assemblies
+    "Part", "Assembly", "Node", "Scene", "Occurrence", "Material", "MATERIALS", "Inertial",
+    # Mechanisms
+    "Joint", "Revolute", "Prismatic", "Cylindrical", "Screw", "Ball",
+    "JointState", "Poses", "Motion",
+    # Answers
+    "clashes", "sweep", "distance", "assert_fits", "Clash", "Clashes", "SweptClash", "Sweep",
+    "mass_properties", "MassProperties", "bom", "Bom", "BomRow",
+    # Files
+    "load", "load_part", "save", "save_parts",
+    # Viewing
+    "render", "explode", "section", "Observer", "show", "Viewer",
+    # Errors
+    "SceneGraphError", "SceneGraphWarning",
+]  # fmt: skip
+
+#: These modules are imported when one of their names is first used, which keeps start-up short.
+_DEFERRED = {
+    "analysis.bom": "bom",
+    "analysis.bom_table": "Bom BomRow",
+    "analysis.clashes": "Clash Clashes clashes",
+    "analysis.distance": "distance",
+    "analysis.mass": "MassProperties mass_properties",
+    "analysis.sweep": "Sweep SweptClash sweep",
+    "analysis.testing": "assert_fits",
+    "formats.api": "load load_part save save_parts",
+    "visual.observer": "Observer",
+    "visual.render": "render",
+    "visual.viewer": "Viewer show",
+    "visual.views": "explode section",
+}
+
+if not _typing.TYPE_CHECKING:  # a checker would otherwise accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _DEFERRED.items():
+            if name in names.split():
+                globals()[name] = getattr(_importlib.import_module(f"scenegraph.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'scenegraph' has no attribute {name!r}")
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _LATER:
-        raise AttributeError(name)
-    return getattr(importlib.import_module(f"scenegraph.{_LATER[name]}"), name)
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+_notebook.install()

@@ -73,7 +73,7 @@ def test_a_pages_code_runs_and_prints_what_it_shows(page, scratch, command):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
+    for target in re.findall(r'(?:\]\(|src=")(?!https?:|#)([^)#"]+)', prose):
         assert (page.parent / target).exists(), target
 
 

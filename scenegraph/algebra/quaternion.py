@@ -25,7 +25,7 @@ def _component(value: float) -> float:
 
 @attrs.frozen(repr=False)
 class Quaternion:
-    """w + xi + yj + zk, scalar first. Immutable.
+    """`w` + `x`i + `y`j + `z`k, scalar first. Immutable.
 
     `+`, `-`, `*` and `/` work between quaternions and with real numbers; `a / b` is
     `a * b.inverse()`. As a rotation, any non-zero quaternion stands for its unit multiple.

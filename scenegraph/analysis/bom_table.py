@@ -25,11 +25,12 @@ _DEEPEST_INDENT = 20
 
 @attrs.frozen(kw_only=True, repr=False)
 class BomRow:
-    """One line of a bill of materials.
+    """One line of a bill of materials, with its definition's `name`, `part_number` and `fields`.
 
     `quantity` is the number in the model, or in an indented list the number in one of its
     parent; `total_quantity` multiplies that by the parents'. `level` is 1 directly under the
     model. `mass` is of one, in grams, or None if it is unknown. `material` is a name, or None.
+    `is_part` is false for an assembly.
     """
 
     name: str
@@ -53,7 +54,7 @@ class BomRow:
 
 @attrs.frozen(repr=False)
 class Bom(Sequence[BomRow]):
-    """A sequence of rows; printing it gives a table.
+    """A sequence of rows, flat or `indented`, under the model's `name`. Print it for a table.
 
     `mass` is the whole model's in grams, or None if that of any part is unknown.
     """

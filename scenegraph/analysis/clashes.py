@@ -27,9 +27,9 @@ Kind: TypeAlias = Literal["overlap", "near"]
 class Clash:
     """Two parts that overlap, or are nearer than the clearance.
 
-    `a` and `b` are their paths, in the scene's order. An `"overlap"` has the shared `volume` in
-    mm³ and no gap; a `"near"` has the `gap` in mm and no volume. `location` is a point in the
-    scene: the middle of the thickest shared piece, or of the gap.
+    `a` and `b` are their paths, in the scene's order. Of the `kind` `"overlap"`, it has the
+    shared `volume` in mm³ and no gap; if `"near"`, the `gap` in mm and no volume. `location` is
+    a point in the scene: the middle of the thickest shared piece, or of the gap.
     """
 
     a: str
@@ -59,6 +59,8 @@ class Clashes(Sequence[C], Generic[C]):
 
     `unchecked` holds the paths of the parts that are not closed, and so were left out.
     """
+
+    unchecked: tuple[str, ...]
 
     def __init__(self, found: Iterable[C], unchecked: tuple[str, ...]) -> None:
         self._found, self.unchecked = tuple(found), unchecked

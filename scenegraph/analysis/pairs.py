@@ -12,7 +12,7 @@ from scenegraph.algebra.values import Bools, Floats, Ints
 from scenegraph.analysis import boxes
 from scenegraph.analysis.exact import Finding, Judge, Surface
 from scenegraph.analysis.workers import Progress, Workers
-from scenegraph.errors import BadTypeError, describe, listing, unknown, warn
+from scenegraph.errors import BadTypeError, describe, listing, warn
 from scenegraph.model.geometry import Placements, placements
 from scenegraph.model.scene import Scene
 
@@ -165,10 +165,6 @@ def _chosen(scene: Scene, name: str) -> Bools:
     layout = scene._layout
     if name == "*":
         return np.ones(len(scene), bool)
-    if name.startswith("#") and name not in scene:
-        rows = layout.tagged(frozenset([name[1:]]))
-        if not rows.any():
-            warn(f"allow has no effect: nothing has the tag {name[1:]!r}")
-    elif not (rows := scene._matching([name])).any():
-        warn(f"allow has no effect: {unknown('path', name, layout.paths[1:])}")
+    if not (rows := scene._matching([name])).any():
+        warn(f"allow has no effect: {scene._no_match(name)}")
     return rows | ~layout.is_part

@@ -53,6 +53,10 @@ class Sweep(Clashes[SweptClash]):
     begins and ends within one step can be missed.
     """
 
+    configurations: int
+    steps: dict[str, float]
+    travel: float
+
     def __init__(
         self, found: list[SweptClash], unchecked: tuple[str, ...], course: Course, travel: float
     ) -> None:

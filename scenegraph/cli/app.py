@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import io
 import sys
 import warnings
@@ -11,6 +10,13 @@ from typing import Annotated, Any
 import typer
 
 from scenegraph._version import __version__
+from scenegraph.cli.bom import bom
+from scenegraph.cli.check import check
+from scenegraph.cli.export import export
+from scenegraph.cli.mass import mass
+from scenegraph.cli.render import render
+from scenegraph.cli.tree import tree
+from scenegraph.cli.view import view
 from scenegraph.errors import SceneGraphError, SceneGraphWarning
 from scenegraph.model.outline import printable
 
@@ -20,11 +26,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name in ("export", "tree", "bom", "mass", "check", "render", "view"):
-    try:
-        app.command()(getattr(importlib.import_module(f"scenegraph.cli.{_name}"), _name))
-    except Exception as _error:
-        print(f"({_name} is not available: {_error!r})", file=sys.stderr)
+for _command in export, tree, bom, mass, check, render, view:
+    app.command()(_command)
 
 
 def _show_version(asked: bool) -> None:

@@ -11,31 +11,26 @@ import typer
 
 from scenegraph.analysis.clashes import TOLERANCE, Clashes, clashes
 from scenegraph.analysis.sweep import Sweep, sweep
-from scenegraph.cli.common import Json, Source, print_json, progress_bar, takes_model
+from scenegraph.cli.common import Json, Source, option, print_json, progress_bar, takes_model
 from scenegraph.errors import BadValueError, import_extra
 from scenegraph.model.convert import as_scene
 from scenegraph.model.outline import printable
 from scenegraph.model.scene import Scene
 
-
-def _option(flag: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
-
-
 _SWEEPS = "Sweeps"
-_CLEARANCE = _option("--clearance", "MM", "Also report parts nearer than this, or touching.")
-_TOLERANCE = _option("--tolerance", "MM", "An overlap thinner than this is contact.")
-_ALLOW = _option(
+_CLEARANCE = option("--clearance", "MM", "Also report parts nearer than this, or touching.")
+_TOLERANCE = option("--tolerance", "MM", "An overlap thinner than this is contact.")
+_ALLOW = option(
     "--allow",
     "A[,B]",
     "Exempt A from B, or from everything. Each is a path (* is any text) or #tag. Repeatable.",
 )
-_SWEEP = _option(
+_SWEEP = option(
     "--sweep", "JOINT[=LOW:HIGH]", "Check through a joint's range. Repeatable.", _SWEEPS
 )
-_MOTION = _option("--motion", None, "Check along the Python file's `motion`.", _SWEEPS)
-_STEP = _option("--step", "SIZE", "The longest step, in degrees, mm or seconds.", _SWEEPS)
-_SCHEDULER = _option("--scheduler", "ADDRESS", "Run the sweep on a Dask cluster.", _SWEEPS)
+_MOTION = option("--motion", None, "Check along the Python file's `motion`.", _SWEEPS)
+_STEP = option("--step", "SIZE", "The longest step, in degrees, mm or seconds.", _SWEEPS)
+_SCHEDULER = option("--scheduler", "ADDRESS", "Run the sweep on a Dask cluster.", _SWEEPS)
 
 
 @takes_model

@@ -16,7 +16,7 @@ import typer
 
 from scenegraph.cli import model_file
 from scenegraph.cli.model_file import Loaded
-from scenegraph.errors import BadValueError, unknown
+from scenegraph.errors import BadValueError
 from scenegraph.formats import api
 from scenegraph.model.convert import as_scene
 from scenegraph.model.motion import Motion
@@ -24,22 +24,25 @@ from scenegraph.model.motion import Motion
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 
 
-def _option(flag: str, metavar: str, text: str, panel: str = "The model") -> Any:
+def option(flag: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
+    """A flag, and its line in --help."""
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
 
 
-_FILE = "Reading a file"
+_POSE, _FILE = "The model", "Reading a file"
 _MODEL = typer.Argument(
     metavar="MODEL", help="A CAD or mesh file, or a Python file that defines model or build()."
 )
-_SET = _option("--set", "NAME=VALUE", "A parameter of build(). Repeatable.")
-_JOINT = _option("--joint", "PATH=VALUE", "A joint's value, in degrees or mm. Repeatable.")
-_SELECT = _option("--select", "PATTERN", "Only these paths (* is any text), or #tag. Repeatable.")
-_UNITS = _option("--units", "UNIT", "The file's unit: um, mm, cm, m, in or ft.", _FILE)
-_UP = _option("--up", "y|z", "The file's up axis.", _FILE)
-_CHORD = _option("--chord-error", "MM", "How closely STEP surfaces are faceted.", _FILE)
-_GEOMETRY = _option("--geometry", "visual|collision", "Which shapes of a URDF to read.", _FILE)
-_PACKAGE = _option("--package", "NAME=FOLDER", "Where a URDF's package is. Repeatable.", _FILE)
+_SET = option("--set", "NAME=VALUE", "A parameter of build(). Repeatable.", _POSE)
+_JOINT = option("--joint", "PATH=VALUE", "A joint's value, in degrees or mm. Repeatable.", _POSE)
+_SELECT = option(
+    "--select", "PATTERN", "Only these paths (* is any text), or #tag. Repeatable.", _POSE
+)
+_UNITS = option("--units", "UNIT", "The file's unit: um, mm, cm, m, in or ft.", _FILE)
+_UP = option("--up", "y|z", "The file's up axis.", _FILE)
+_CHORD = option("--chord-error", "MM", "How closely STEP surfaces are faceted.", _FILE)
+_GEOMETRY = option("--geometry", "visual|collision", "Which shapes of a URDF to read.", _FILE)
+_PACKAGE = option("--package", "NAME=FOLDER", "Where a URDF's package is. Repeatable.", _FILE)
 
 
 @attrs.frozen
@@ -65,20 +68,10 @@ class Source:
         if self.joints:
             scene = scene.posed({k: _literal(v) for k, v in pairs(self.joints, "--joint").items()})
         if self.select:
-            layout = scene._layout
-            chosen = layout.is_part & False
             for pattern in self.select:
-                is_tag = pattern.startswith("#") and pattern not in scene
-                rows = (
-                    layout.tagged(frozenset([pattern[1:]]))
-                    if is_tag
-                    else scene._matching([pattern])
-                )
-                if not rows.any():
-                    tags = {f"#{tag}" for occurrence in scene for tag in occurrence.tags}
-                    raise unknown("match for", pattern, sorted(tags) if is_tag else scene.paths[1:])
-                chosen |= rows
-            scene = scene._kept(layout.above(chosen))
+                if not scene._matching([pattern]).any():
+                    raise scene._no_match(pattern)
+            scene = scene.select(*self.select)
         return loaded._replace(model=scene)
 
     def motion(self, loaded: Loaded) -> Motion:

@@ -219,7 +219,7 @@ def _naming(path: Path) -> Iterator[None]:
         raise type(error)(f"{path}: {error}") from error
     except SceneGraphError as error:
         raise FormatError(f"{path}: {error}") from None
-    except Warning:
+    except (Warning, ImportError):
         raise
     except Exception as error:  # damage that no check foresaw, met by a parser or by NumPy
         raise FormatError(f"{path}: it is damaged ({type(error).__name__}: {error})") from error

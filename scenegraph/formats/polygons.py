@@ -53,7 +53,7 @@ def clipped(vertices: Floats, rings: list[Ints]) -> Ints:
     ways = [1] + [-1 if along > 0 else 1 for along in normals[1:] @ normals[0]]
     flat = [np.ascontiguousarray(loop[::way, plane]) for loop, way in zip(loops, ways, strict=True)]
     corners = np.concatenate([ring[::way] for ring, way in zip(rings, ways, strict=True)])
-    return corners[kernel.manifold3d.triangulate(flat, allow_convex=False)]  # type: ignore[attr-defined]
+    return corners[kernel.triangulate(flat)]
 
 
 def _filled(vertices: Floats, rings: Ints) -> Ints:

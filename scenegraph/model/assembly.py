@@ -167,9 +167,7 @@ class Assembly(Definition):
         joint = mates.as_joint(joint)
         name = (joint.name if joint else None) if name is None else as_name(name)
         if name is None:
-            taken = {*self._joints, *self._loops, *self._by_name}
-            numbered = ("loop", *(f"loop_{n}" for n in range(2, len(taken) + 2)))
-            name = next(n for n in numbered if n not in taken)
+            name, self._numbers["loop"] = self._numbered("loop")
         self._require_free_joint_name(name)
         self._require_free_name(name)
         mates.add_loop(self, mates.Loop(name, mate, joint))
@@ -204,7 +202,7 @@ class Assembly(Definition):
         with a warning.
         """
         if path in self._loops:
-            self._loops = {name: loop for name, loop in self._loops.items() if name != path}
+            del self._loops[path]
             self._changed()
             return
         node = self[path]
@@ -438,7 +436,7 @@ class Assembly(Definition):
     def _numbered(self, stem: str) -> tuple[str, int]:
         """The next free name of `stem`, `stem_2`, `stem_3` and so on, and its number."""
         name, number = stem, self._numbers.get(stem, 1)
-        while name in self._by_name or name in self._loops:
+        while name in self._by_name or name in self._loops or name in self._joints:
             number += 1
             name = f"{stem}_{number}"
         return name, number

@@ -43,6 +43,8 @@ def frozen_assembly(scene: Scene) -> Assembly:
     """New definitions for a scene's rows. Instances that are still alike share one."""
     layout, local = scene._layout, list(scene.local)
     slots, definitions = layout.slot.tolist(), layout.definition.tolist()
+    everything = scene._source.mechanism.layout if scene._source else layout
+    whole = everything.size[scene._rows_in_mechanism()]
     made: dict[Any, Part | Assembly] = {}
     of_row: dict[int, Part | Assembly] = {}
     for row in reversed(range(len(scene))):
@@ -50,6 +52,8 @@ def frozen_assembly(scene: Scene) -> Assembly:
         # A mated node's pose is derived from world poses, so its instances differ by rounding.
         contents = ((slots[c], of_row[c], *(round(v, 9) for v in local[c]._pair)) for c in children)
         key = (definitions[row], *contents)
+        if whole[row] > layout.size[row]:  # a stated mass is not that of a selection from it
+            record = record._replace(mass=None)
         if key not in made:
             made[key] = new = (Part if record.solid else Assembly)._from_record(record)
             for child in children:

@@ -157,7 +157,9 @@ def cut(scene: Scene, tool: Solid) -> Scene:
         if rest.is_empty:
             keep[row] = False
         elif rest.volume < whole * (1 - 1e-12):
-            changed[row] = Part._from_record(record._replace(solid=rest))
+            stated = getattr(record.mass, "mass", record.mass)
+            mass = stated * rest.volume / whole if isinstance(stated, float) else None
+            changed[row] = Part._from_record(record._replace(solid=rest, mass=mass))
     return scene._kept(keep, layout.with_parts(list(changed), list(changed.values())))
 
 

@@ -17,7 +17,7 @@ from scenegraph.model.colors import ColorLike, as_color
 
 @attrs.frozen(init=False, repr=False)
 class Material:
-    """A named material, with a `density` in g/cm³ and a `color` for parts that have none."""
+    """A `name`, a `density` in g/cm³, and a `color` for the parts that have none."""
 
     name: str
     density: float | None

@@ -138,15 +138,15 @@ def attach(node: Node, mate: Mate) -> None:
 
 def add_loop(owner: Assembly, loop: Loop) -> None:
     """Give an assembly a loop, or a new form of one that it has."""
-    owner._loops = {**owner._loops, loop.name: loop}
+    owner._loops = owner._loops or {}
+    owner._loops[loop.name] = loop
     register(owner, loop.mate.own.chain, loop.mate.target.chain)
     owner._changed()
 
 
 def add_coupling(owner: Assembly, coupling: Coupling) -> None:
     """Give an assembly a coupling."""
-    if not owner._couplings:
-        owner._couplings = {}  # until now, the empty one that all share
+    owner._couplings = owner._couplings or {}
     owner._couplings[coupling.follower] = coupling
     register(owner, coupling.follower, coupling.leader)
     owner._changed()
@@ -236,9 +236,9 @@ def release(node: Node) -> list[str]:
     changes = []
     for holder in _holders(node):
         if hasattr(holder, "_loops"):
-            for name, (_, closing, _) in holder._loops.items():
+            for name, (_, closing, _) in list(holder._loops.items()):
                 if node in (*closing.own.chain, *closing.target.chain):
-                    holder._loops = {k: v for k, v in holder._loops.items() if k != name}
+                    del holder._loops[name]
                     holder._changed()
                     changes.append(f"loop {name!r} is opened")
             lost = _drop_couplings(holder, lambda chain: node in chain)

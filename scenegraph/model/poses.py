@@ -54,7 +54,7 @@ class Source:
 
 @attrs.frozen(repr=False)
 class JointState:
-    """One joint in a scene.
+    """The `joint` at a `path` of a scene.
 
     `value` is in degrees or mm. `moves` is the path of the occurrence that it moves, or None if
     it closes a loop. `follows` is the path of the joint that it is coupled to, or None.

@@ -14,7 +14,7 @@ import numpy as np
 from scenegraph.algebra import arrays, values
 from scenegraph.algebra.displacements import Displacements, from_pairs
 from scenegraph.algebra.values import Bools, Floats, Ints
-from scenegraph.errors import BadValueError
+from scenegraph.errors import BadValueError, UnknownNameError, unknown
 from scenegraph.model import geometry
 from scenegraph.model.attributes import as_tags, as_text
 from scenegraph.model.layout import Layout
@@ -129,8 +129,8 @@ class Scene:
     ) -> Scene:
         """What matches any of `patterns`, has any of `tags`, and has none of `without`.
 
-        A pattern is a path, in which `*` stands for any text, slashes too. An assembly that
-        matches brings its contents. Paths and poses are kept, so the ancestors stay as well.
+        A pattern is a `#tag`, or a path in which `*` stands for any text, slashes too. An assembly
+        that matches brings its contents. Paths and poses are kept, so the ancestors stay as well.
         """
         layout = self._layout
         chosen = self._matching(patterns) if patterns else np.ones(len(self), bool)
@@ -146,12 +146,21 @@ class Scene:
         for pattern in patterns:
             if pattern == "" or layout.has(as_text(pattern, "a pattern")):
                 found[layout.find(pattern)] = True
+            elif pattern.startswith("#"):
+                found |= layout.tagged(frozenset([pattern[1:]]))
             else:
                 wild.append(fnmatch.translate(pattern))
         if wild:
             match = re.compile("|".join(wild)).match
             found |= np.array([match(path) is not None for path in layout.paths])
         return layout.under(found)
+
+    def _no_match(self, pattern: str) -> UnknownNameError:
+        """The error for a pattern that matches nothing."""
+        if not pattern.startswith("#"):
+            return unknown("path", pattern, self.paths[1:])
+        holders: list[Any] = [*self._layout.styles, *self._layout.records]
+        return unknown("tag", pattern, sorted({f"#{tag}" for h in holders for tag in h.tags}))
 
     def _kept(self, rows: Bools, layout: Layout | None = None) -> Scene:
         """Only some rows, which must include their ancestors."""
@@ -186,8 +195,8 @@ class Scene:
     def cut(self, tool: Any) -> Scene:
         """The scene with a solid, given in world coordinates, cut from each part separately.
 
-        A part that is cut becomes a new part with the same attributes; one that is cut away
-        altogether is left out.
+        A part that is cut becomes a new part with the same attributes, and its share of any stated
+        mass; one that is cut away altogether is left out.
         """
         return geometry.cut(self, Solid.from_mesh(tool))
 

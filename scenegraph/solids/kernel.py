@@ -9,7 +9,7 @@ import manifold3d
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
-from scenegraph.algebra.values import Floats
+from scenegraph.algebra.values import Floats, Ints
 from scenegraph.errors import BadValueError
 from scenegraph.solids.mesh import EMPTY, Mesh, frozen
 
@@ -87,6 +87,11 @@ def extrusion(outline: Floats, holes: Sequence[Floats], height: float) -> Body:
 def revolution(profile: Floats, segments: int, degrees: float) -> Body:
     """A profile of (radius, z) swept about Z."""
     return _region(profile, ()).revolve(segments, degrees)
+
+
+def triangulate(rings: Sequence[Floats]) -> Ints:
+    """The triangles of an anticlockwise outline and clockwise holes, as indices through all."""
+    return manifold3d.triangulate(rings, allow_convex=False)
 
 
 def _region(outline: Floats, holes: Sequence[Floats]) -> Any:

@@ -100,3 +100,17 @@ def test_an_open_part_is_named_by_its_path():
 def test_a_scene_is_read_only(scene):
     with pytest.raises(ValueError, match="read-only"):
         scene.world.u[1] = 0
+
+
+def test_a_tag_is_a_pattern_too(scene):
+    assert paths(scene.select("#spare", "rear/rim")) == ["rear/rim", *paths(scene.select("spare"))]
+
+
+def test_what_is_left_of_a_bought_part_does_not_keep_its_whole_mass():
+    motor, model = sg.Assembly("motor", mass=50), sg.Assembly("model")
+    motor.add_each(sg.Part("pole", CUBE, mass=8), at=sg.linear_pattern(2, (2, 0, 0)))
+    model.add(motor)
+    scene = model.flatten()
+    assert scene.cut(CUBE.moved(sg.translate(0.75)))["motor/pole"].definition.mass == 6
+    assert scene.select("motor/pole").to_assembly()["motor"].definition.mass is None
+    assert scene.select("motor").to_assembly()["motor"].definition.mass == 50

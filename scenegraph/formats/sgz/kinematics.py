@@ -169,7 +169,6 @@ def write_ties(assembly: Assembly) -> Json:
 def read_ties(assembly: Assembly, entry: Fields) -> None:
     """Give an assembly, which has its nodes, its loops and couplings."""
     if "loops" in entry.left:
-        assembly._loops = {}  # its own, to fill in place: `add_loop` copies it for each loop
         entry.take("loops", fields.each(record(partial(_loop, assembly))))
     if "couplings" in entry.left:
         entry.take("couplings", fields.each(record(partial(_coupling, assembly))))
@@ -181,8 +180,7 @@ def _loop(assembly: Assembly, entry: Fields) -> None:
     assembly._require_free_name(name)
     assembly._require_free_joint_name(name)
     mate = entry.take("mate", partial(read_mate, assembly, assembly))
-    assembly._loops[name] = mates.Loop(name, mate, entry.take("joint", read_joint, None))
-    mates.register(assembly, mate.own.chain, mate.target.chain)
+    mates.add_loop(assembly, mates.Loop(name, mate, entry.take("joint", read_joint, None)))
 
 
 def _coupling(assembly: Assembly, entry: Fields) -> None:

@@ -41,11 +41,12 @@ def show(
 
 
 class Viewer:
-    """A running viewer, as `show` returns it. `url` is its address. `with` closes it.
+    """A running viewer, as `show` returns it. `url` is its address. `with` closes it."""
 
-    Every change is an action for one thread, which draws once after all that are waiting. So
-    nothing needs a lock, and a dragged slider never builds up a backlog.
-    """
+    # Every change is an action for one thread, which draws once after all that are waiting. So
+    # nothing needs a lock, and a dragged slider never builds up a backlog.
+
+    url: str
 
     def __init__(self, state: State, port: int) -> None:
         self._server = server.start(port)

@@ -1,0 +1,48 @@
+"""What is public is kept for good, so `public_api.txt` may gain lines and options but lose none."""
+
+import pytest
+import typer
+
+import scenegraph as sg
+from docs import make_api
+from scenegraph.cli.app import app
+from tests.support import ROOT
+
+
+def surface():
+    for heading, _, members in make_api.entries():
+        yield heading
+        yield from (f"{heading.partition('(')[0]}.{member}" for member, _ in members)
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (
+            f"scenegraph {name} {flag}"
+            for p in command.params
+            for flag in (*p.opts, *p.secondary_opts)
+            if flag[0] == "-"
+        )
+
+
+def test_names_signatures_and_flags_are_the_pinned_ones():
+    pinned = (ROOT / "tests" / "public_api.txt").read_text(encoding="utf-8").splitlines()
+    assert sorted(surface()) == pinned
+
+
+def test_the_package_offers_nothing_else():
+    offered = {n for n, v in vars(sg).items() if n[0] != "_" and not isinstance(v, type(sg))}
+    assert offered == set(sg.__all__)
+
+
+@pytest.mark.parametrize(
+    "entry", [*make_api.entries()], ids=lambda entry: entry[0].partition("(")[0]
+)
+def test_every_public_name_is_described(entry):
+    heading, doc, members = entry
+    assert doc
+    for base in getattr(getattr(sg, heading.partition("(")[0]), "__mro__", ()):
+        doc += base.__doc__ or ""
+    for member, text in members:
+        assert text or f"`{member}`" in doc, member
+
+
+def test_the_reference_is_made_from_todays_docstrings():
+    assert (ROOT / "docs" / "api.md").read_text(encoding="utf-8") == make_api.page()
