@@ -195,6 +195,12 @@ def test_any_encoding(tmp_path, encoding):
     assert sg.load(path).flatten().paths == ("", "Gehäuse")
 
 
+def test_whole_numbers_may_have_a_point(tmp_path):
+    file = Gltf()
+    file.update(json.loads(json.dumps(file), parse_int=float))
+    assert file.load(tmp_path).solid().volume == pytest.approx(1)
+
+
 def test_draco(tmp_path, monkeypatch):
     file, draco = Gltf(), need("DracoPy")
     data = draco.encode(CORNERS * 2, FACES.astype("u4"))

@@ -1,3 +1,5 @@
+import runpy
+
 import numpy as np
 import pytest
 import trimesh
@@ -5,7 +7,7 @@ import trimesh
 import scenegraph as sg
 from scenegraph.errors import FormatError
 from tests.formats.gltf_files import CORNERS, FACES, complaints, quietly, unpacked
-from tests.support import need
+from tests.support import ROOT, need
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -213,3 +215,14 @@ def test_the_validator_does_complain(tmp_path):
     sg.save(BLOCK, path := tmp_path / "a.gltf")
     path.write_bytes(path.read_bytes().replace(b"[0,0,0,1]", b"[0,0,1,1]"))
     assert {message["code"] for _, message in complaints(path)} == {"ROTATION_NON_UNIT"}
+
+
+@pytest.mark.parametrize(("name", "moving"), [("gearbox", "input"), ("four_bar", "coupler")])
+def test_the_examples_play_and_validate(tmp_path, name, moving):
+    example = runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    model, motion = example["model"], example["motion"]
+    sg.save(model, path := tmp_path / "a.glb", motion=motion)
+    times = np.linspace(0, motion.duration, 97)
+    truth = motion.poses(model, times)[moving].as_matrix()
+    np.testing.assert_allclose(played(path, times)[moving], truth, atol=0.02)
+    assert complaints(path) == []

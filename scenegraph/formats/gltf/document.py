@@ -52,9 +52,11 @@ class Document:
     def item(self, name: str, index: Any) -> Json:
         """One entry of a table."""
         table = self.table(name)
-        if type(index) is not int or not 0 <= index < len(table):
+        if type(index) not in (int, float) or index % 1:  # glTF allows 1.0 for 1
+            raise FormatError(f"an index into {name} must be a whole number, got {describe(index)}")
+        if not 0 <= index < len(table):
             raise FormatError(f"{name}[{describe(index)}] is out of range: there are {len(table)}")
-        return table[index]
+        return table[int(index)]
 
     def view(self, index: Any) -> memoryview:
         """The bytes of a buffer view."""

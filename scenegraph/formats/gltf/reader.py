@@ -77,7 +77,7 @@ class Tree:
             node = document.item("nodes", index)
             if index not in seen:
                 link = seen[index] = self._link(node, color)
-                link.matrix = matrices[index]
+                link.matrix = matrices[int(index)]
                 if isinstance(link.target, Group):
                     below = reversed(node.get("children", ()))
                     stack.extend((link.target, child, link.color or color) for child in below)
