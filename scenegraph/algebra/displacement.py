@@ -11,7 +11,7 @@ import numpy as np
 
 from scenegraph.algebra import formulas, values
 from scenegraph.algebra.formulas import product, unit
-from scenegraph.algebra.quaternion import Quaternion, as_rotation
+from scenegraph.algebra.quaternion import Quaternion, unit_components
 from scenegraph.algebra.values import ORIGIN, Floats, Vector, VectorLike, number
 from scenegraph.errors import BadTypeError, BadValueError, describe
 
@@ -30,8 +30,7 @@ class Displacement:
     __array_ufunc__ = None
 
     def __init__(self, u: VectorLike = ORIGIN, r: Quaternion | VectorLike = (1, 0, 0, 0)) -> None:
-        q = as_rotation(r)
-        _set_pair(self, (*values.vector(u, "u"), q.w, q.x, q.y, q.z))
+        _set_pair(self, (*values.floats(u, 3, "u"), *unit_components(r)))
 
     @property
     def u(self) -> Vector:

@@ -93,10 +93,7 @@ class Quaternion:
 
     def normalized(self) -> Quaternion:
         """The unit quaternion in the same direction."""
-        norm = self.norm()
-        if norm == 0:
-            raise ZeroQuaternionError("the zero quaternion is not a rotation")
-        return self if abs(norm - 1) < 1e-15 else Quaternion(*(c / norm for c in self))
+        return Quaternion(*unit_components(self))
 
     def apply(self, points: VectorLike) -> Floats:
         """Rotate one point, or an (N, 3) array of them."""
@@ -105,12 +102,14 @@ class Quaternion:
     def interpolate(self, other: Quaternion, t: float) -> Quaternion:
         """The rotation a fraction `t` along the shortest arc to `other`."""
         start = self.normalized()
-        axis, degrees = (start.conjugate() * as_rotation(other)).as_axis_angle()
+        axis, degrees = (start.conjugate() * Quaternion(*unit_components(other))).as_axis_angle()
         return start * Quaternion.from_axis_angle(axis, degrees * values.number(t, "t"))
 
     def is_close(self, other: Quaternion, *, degrees: float = 1e-7) -> bool:
         """Whether two rotations differ by at most `degrees`. q and −q are one rotation."""
-        return (self.conjugate() * as_rotation(other)).as_axis_angle()[1] <= degrees
+        return (self.conjugate() * Quaternion(*unit_components(other))).as_axis_angle()[
+            1
+        ] <= degrees
 
     @classmethod
     def from_axis_angle(
@@ -139,7 +138,7 @@ class Quaternion:
 
     def as_rpy(self) -> tuple[float, float, float]:
         """Roll, pitch and yaw in degrees. At a pitch of ±90 the roll is given as 0."""
-        w, x, y, z = self.normalized()
+        w, x, y, z = unit_components(self)
         # Half-angle sums stay accurate next to gimbal lock, where matrix entries cancel.
         near_up, near_down = math.hypot(w - y, z + x), math.hypot(w + y, z - x)
         half_sum, half_difference = math.atan2(z + x, w - y), math.atan2(z - x, w + y)
@@ -164,12 +163,12 @@ class Quaternion:
 
     def as_matrix(self) -> Floats:
         """The 3×3 rotation, acting on column vectors."""
-        return np.array(formulas.matrix(*self.normalized())).reshape(3, 3) + 0.0
+        return np.array(formulas.matrix(*unit_components(self))).reshape(3, 3) + 0.0
 
     @classmethod
     def from_xyzw(cls, xyzw: VectorLike) -> Quaternion:
         """From four numbers with the scalar last, as glTF, ROS and SciPy hold them."""
-        x, y, z, w = _four(xyzw, "xyzw")
+        x, y, z, w = values.floats(xyzw, 4, "xyzw")
         return cls(w, x, y, z)
 
     def as_xyzw(self) -> tuple[float, float, float, float]:
@@ -198,10 +197,13 @@ class Quaternion:
         return Rotation.from_quat(self.normalized().as_xyzw())
 
 
-def as_rotation(value: Quaternion | VectorLike) -> Quaternion:
-    """A unit quaternion from a `Quaternion` or four numbers, scalar first."""
-    q = value if isinstance(value, Quaternion) else Quaternion(*_four(value, "r"))
-    return q.normalized()
+def unit_components(value: Quaternion | VectorLike) -> tuple[float, ...]:
+    """A `Quaternion` or four numbers, scaled to length one. One that is already stays the same."""
+    w, x, y, z = q = values.floats(value, 4, "a rotation")
+    norm = math.hypot(w, x, y, z)
+    if norm == 0:
+        raise ZeroQuaternionError("the zero quaternion is not a rotation")
+    return q if abs(norm - 1) < 1e-15 else (w / norm, x / norm, y / norm, z / norm)
 
 
 def _half_turn_axis(a: Vector, b: Vector) -> Vector:
@@ -209,13 +211,6 @@ def _half_turn_axis(a: Vector, b: Vector) -> Vector:
     if math.hypot(*normal) < 1e-14:
         return values.perpendicular(a)
     return values.direction(normal, "axis")
-
-
-def _four(value: Any, name: str) -> list[float]:
-    result = values.array(value, name)
-    if result.shape != (4,):
-        raise BadValueError(f"{name} must be four numbers, got {describe(value)}")
-    return result.tolist()
 
 
 def _promoted(value: object) -> Quaternion | None:

@@ -91,14 +91,22 @@ def integer(value: Any, name: str, least: int) -> int:
     return result
 
 
-def vector(value: Any, name: str) -> Vector:
-    """`value` as three finite floats."""
+def floats(value: Any, count: int, name: str) -> tuple[float, ...]:
+    """`value` as three or four finite floats."""
+    kind: type[Exception] = BadValueError
     try:
-        x, y, z = value
-    except (TypeError, ValueError) as error:
-        kind = BadTypeError if isinstance(error, TypeError) else BadValueError
-        raise kind(f"{name} must be three numbers, got {describe(value)}") from None
-    return Vector(number(x, name), number(y, name), number(z, name))
+        given = tuple(value)
+        if len(given) == count and all(map(math.isfinite, given)):
+            return tuple(map(float, given))
+    except (TypeError, OverflowError):
+        kind = BadTypeError
+    expected = f"{'three' if count == 3 else 'four'} numbers, all finite"
+    raise kind(f"{name} must be {expected}; got {describe(value)}")
+
+
+def vector(value: Any, name: str) -> Vector:
+    """`value` as a vector of finite floats."""
+    return Vector(*floats(value, 3, name))
 
 
 def direction(value: Any, name: str) -> Vector:

@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays, values
-from scenegraph.algebra.displacement import Displacement, from_pair
+from scenegraph.algebra.displacement import Displacement, rotate, translate
 from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.algebra.values import ORIGIN, Floats, Vector, VectorLike, X, Y, Z
 from scenegraph.errors import BadValueError, describe
@@ -108,8 +108,13 @@ class Joint:
             raise BadValueError(f"{what} is {shown}, outside its range of {self._range()}")
 
     def _at_rest(self) -> Displacement:
-        twist = basis(self).T @ np.atleast_1d(self.rest)
-        return from_pair(tuple(motion(twist[:, None])[:, 0].tolist()))
+        shift = turn = ORIGIN
+        rest = self.rest if isinstance(self.rest, tuple) else (self.rest,)
+        for coordinate, value in zip(self._coordinates(), rest, strict=True):
+            if value:
+                shift, turn = shift + coordinate.shift * value, turn + coordinate.rotation * value
+        angle = math.hypot(*turn)
+        return translate(*shift) * rotate(turn, angle) if angle else translate(*shift)
 
     def __repr__(self) -> str:
         usual: tuple[Any, ...] = (None, Z, 0, (0, 0), (0, 0, 0))
@@ -218,11 +223,6 @@ KINDS: dict[str, type[Joint]] = {
 def plain_value(coordinates: list[float]) -> float | tuple[float, ...]:
     """A joint's value as users see it: a number, or a tuple if there are several."""
     return coordinates[0] if len(coordinates) == 1 else tuple(coordinates)
-
-
-def basis(joint: Joint) -> Floats:
-    """The twist (shift, rotation vector) per unit of each coordinate: (coordinates, 6)."""
-    return np.array([(*c.shift, *c.rotation) for c in joint._coordinates()])
 
 
 def motion(twists: Floats) -> Floats:

@@ -79,15 +79,20 @@ class Mechanism:
         for linkage in self.linkages:
             linkage.close(q, known)
         q = table.coupled(q)
-        table.require_in_range(q, table.leaders, "which follows another")
+        if table.leaders:
+            outside = (q.min(axis=1) < table.low) | (q.max(axis=1) > table.high)
+            followers = (j for j in table.joint_of[outside].tolist() if j in table.leaders)
+            table.require_in_range(q, followers, "which follows another")
         return q
 
     def world(self, q: Floats, placed: Mapping[int, Floats] | None = None) -> Floats:
         """World poses (7, rows, count). `placed` overrides `before` for some rows: (7, count)."""
         table, count = self.joints, q.shape[1]
-        pairs = self.before.take(self.layout.slot, axis=1, mode="clip")[:, :, None]
-        if count != 1:
-            pairs = np.repeat(pairs, count, axis=2)
+        shared = len(self.layout) > self.before.shape[1]  # if not, slots and rows are the same
+        pairs = self.before.take(self.layout.slot, axis=1, mode="clip") if shared else self.before
+        pairs = pairs[:, :, None]
+        if count != 1 or not shared:
+            pairs = np.broadcast_to(pairs, (7, len(self.layout), count)).copy()
         for row, poses in (placed or {}).items():
             pairs[:, row] = poses
         if len(table.rows):

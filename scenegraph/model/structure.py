@@ -35,15 +35,6 @@ def contents_first(roots: Iterable[Part | Assembly]) -> Iterator[Part | Assembly
                 yield finished
 
 
-def count_occurrences(root: Assembly) -> int:
-    """How many occurrences lie under `root`, found without expanding it."""
-    below: dict[Part | Assembly, int] = {}
-    for definition in contents_first([root]):
-        nodes = () if isinstance(definition, Part) else definition._nodes
-        below[definition] = sum(1 + below[node._definition] for node in nodes)
-    return below[root]
-
-
 def rank_above(parent: Assembly, child: Assembly) -> None:
     """Make ready to place `child` in `parent`, or refuse because that makes a cycle.
 

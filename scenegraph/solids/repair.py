@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ from scenegraph.solids.mesh import Mesh, components, frozen
 
 _ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)
 #: Weights for a point in a triangle, so uneven that no edge of another lies straight above it.
+#: The search for T-junctions is quadratic in the open edges, so it is not tried with more.
+_MOST_SEAMS = 2000
 _OFF = np.array([0.2718281828, 0.3141592654, 0.4140125518])
 
 
@@ -34,13 +38,21 @@ def repaired(mesh: Mesh, precision: float) -> Mesh:
     if is_closed(mesh):
         return _outward(_compact(mesh))
     joined = welded(mesh)
-    for attempt in range(2):
-        candidate = _stitched(joined, precision) if attempt else joined
+    for candidate in _attempts(joined, precision):
         if is_closed(candidate):
             return _outward(_single(candidate))
         if is_closed(candidate := _oriented(_without_repeats(candidate))):
             return _outward(candidate, trust_winding=False)
     return joined
+
+
+def _attempts(joined: Mesh, precision: float) -> Iterator[Mesh]:
+    """The welded mesh, then ever bolder repairs of its seams."""
+    yield joined
+    rounding = max(8 * precision, 1e-9) * (np.abs(joined.vertices).max(initial=0) or 1.0)
+    yield (stitched := _stitched(joined, rounding))
+    if (split := _without_junctions(stitched, rounding)) is not stitched:
+        yield split
 
 
 def defect(mesh: Mesh) -> str:
@@ -126,10 +138,9 @@ def _open_edges(mesh: Mesh) -> Ints:
     return np.stack(np.divmod(unbalanced, len(mesh.vertices)), axis=1)
 
 
-def _stitched(mesh: Mesh, precision: float) -> Mesh:
+def _stitched(mesh: Mesh, cell: float) -> Mesh:
     """With the ends of open edges joined where they differ only by rounding."""
     loose = np.unique(_open_edges(mesh))
-    cell = max(8 * precision, 1e-9) * (np.abs(mesh.vertices).max() or 1.0)
     links = []
     # Points within a quarter of a cell share a cell in at least one of four staggered grids.
     for shift in (0.1, 0.35, 0.6, 0.85):
@@ -138,6 +149,24 @@ def _stitched(mesh: Mesh, precision: float) -> Mesh:
         links.append(loose[first[group]])
     label = components(len(mesh.vertices), np.tile(loose, 4), np.concatenate(links))
     return _compact(Mesh(mesh.vertices, label[mesh.faces]))
+
+
+def _without_junctions(mesh: Mesh, rounding: float) -> Mesh:
+    """With each open edge broken at the loose vertices that lie along it, by flat triangles."""
+    edges = _open_edges(mesh)
+    if not 0 < len(edges) <= _MOST_SEAMS:
+        return mesh
+    start, end = mesh.edges()
+    is_open = np.isin(_edge_keys(mesh)[0], edges @ (len(mesh.vertices), 1))
+    loose = np.unique(edges)
+    points, added = mesh.vertices[loose], []
+    for a, b in zip(start[is_open].tolist(), end[is_open].tolist(), strict=True):
+        side, offsets = mesh.vertices[b] - mesh.vertices[a], points - mesh.vertices[a]
+        t = offsets @ side / (side @ side or 1.0)
+        near = np.linalg.norm(offsets - t[:, None] * side, axis=1) <= rounding
+        on = np.flatnonzero(near & (t > 0) & (t < 1) & (loose != b))
+        added += [(a, p, q) for p, q in pairwise([*loose[on[np.argsort(t[on])]], b])]
+    return frozen(mesh.vertices, np.vstack([mesh.faces, added])) if added else mesh
 
 
 def _without_repeats(mesh: Mesh, either_way: bool = False) -> Mesh:

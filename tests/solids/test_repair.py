@@ -4,6 +4,7 @@ import trimesh
 
 import scenegraph as sg
 from tests.formats.meshes import CUBE, TRIANGLES
+from tests.support import corpus
 
 
 def soup(*shells):
@@ -88,3 +89,18 @@ def test_a_hole_is_reported_and_not_filled():
     assert (result.is_closed, result.area) == (False, 5.5)
     with pytest.raises(sg.SceneGraphError, match="3 open edges, between"):
         _ = result.volume
+
+
+def test_t_junctions_are_closed():
+    cube = sg.box(2, 2, 2)
+    (a, b, c), count = cube.faces[0], len(cube.vertices)
+    along = [cube.vertices[a] * (1 - t) + cube.vertices[b] * t for t in (0.3, 0.7)]
+    fan = [(a, count, c), (count, count + 1, c), (count + 1, b, c)]
+    solid = sg.Solid.from_mesh((np.vstack([cube.vertices, along]), [*cube.faces[1:], *fan]))
+    assert (solid.volume, solid.area, solid.genus) == pytest.approx((8, 24, 0))
+    assert (solid - sg.box(1, 1, 1)).volume == pytest.approx(7)
+
+
+def test_a_cad_export_with_t_junctions_is_the_solid_that_its_step_file_is():
+    solid = sg.load_part(corpus("3mf/trimesh/featuretype.3MF")).solid
+    assert solid.volume == pytest.approx(190531.995, rel=1e-3)
