@@ -54,6 +54,11 @@ def at_precision(body: Body, precision: float) -> Body:
     return body if body.get_precision() == precision else body.with_precision(precision)
 
 
+def reach(body: Body) -> float:
+    """The largest size of any coordinate."""
+    return max(map(abs, body.bounding_box()))
+
+
 def combine(operation: str, bodies: Sequence[Body]) -> Body:
     """A union, difference, intersection or hull of many bodies, in one batch."""
     if operation == "hull":

@@ -17,6 +17,7 @@ from scenegraph.solids.solid import Solid, placed
 
 #: How far, in mm, a facet may lie from the true round surface.
 CHORD_ERROR = 0.01
+_MOST_SEGMENTS = 100_000
 
 
 def box(x: float, y: float, z: float, *, center: bool = False) -> Solid:
@@ -85,14 +86,14 @@ def torus(*, major_radius: float, minor_radius: float, segments: int | None = No
     return revolve(profile, segments=_segments(segments, major + minor, curved_twice=True))
 
 
-def extrude(outline: Any, height: float, *, holes: Iterable[Any] = ()) -> Solid:
+def extrude(outline: Any, height: float, *, holes: Iterable[Any] | None = ()) -> Solid:
     """A prism from z = 0 to `height` (mm), on a polygon of (x, y) points less any `holes`.
 
     A polygon may run either way round, and need not repeat its first point.
     """
     arguments = {
         "outline": _polygon(outline, "outline"),
-        "holes": tuple(_polygon(hole, "a hole") for hole in holes),
+        "holes": tuple(_polygon(hole, "a hole") for hole in (() if holes is None else holes)),
         "height": positive(height, "height"),
     }
     return placed(Shape("extrusion", arguments))
@@ -122,6 +123,8 @@ def _segments(given: int | None, radius: float, *, curved_twice: bool = False) -
         return values.integer(given, "segments", 3)
     error = CHORD_ERROR / 2 if curved_twice else CHORD_ERROR  # the two directions' errors add
     half_angle = math.acos(1 - min(error / radius, 1))
+    if half_angle * _MOST_SEGMENTS < math.pi:
+        raise BadValueError(f"a radius of {radius:g} mm needs too many facets; give segments=")
     return max(8, 4 * math.ceil(math.pi / half_angle / 4))
 
 

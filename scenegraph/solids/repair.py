@@ -16,6 +16,7 @@ _ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np
 #: Weights for a point in a triangle, so uneven that no edge of another lies straight above it.
 #: The search for T-junctions is quadratic in the open edges, so it is not tried with more.
 _MOST_SEAMS = 2000
+_BLOCK = 8192
 _OFF = np.array([0.2718281828, 0.3141592654, 0.4140125518])
 
 
@@ -26,6 +27,8 @@ def is_closed(mesh: Mesh) -> bool:
 
 def closes_when_welded(mesh: Mesh) -> bool:
     """Whether the mesh would be closed with equal points joined; far cheaper than joining them."""
+    if 3 * len(mesh.vertices) < 2 * len(mesh.faces) and is_closed(mesh):  # likely, and cheaper yet
+        return True
     return _balanced(_point_hashes(mesh.vertices), mesh.faces)
 
 
@@ -98,23 +101,25 @@ def _mixed(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:
 
 def _point_hashes(vertices: Floats) -> NDArray[np.uint64]:
     hashes = np.empty(len(vertices), np.uint64)
-    for start in range(0, len(vertices), 8192):
-        bits = (vertices[start : start + 8192] + 0.0).view(np.uint64)  # −0 is 0
+    for start in range(0, len(vertices), _BLOCK):
+        bits = (vertices[start : start + _BLOCK] + 0.0).view(np.uint64)  # −0 is 0
         x, y, z = ((bits ^ (bits >> np.uint64(31))) * _ODD[0]).T
-        hashes[start : start + 8192] = _mixed(_mixed(x) + y) + z
+        hashes[start : start + _BLOCK] = _mixed(_mixed(x) + y) + z
     return hashes
 
 
 def _balanced(keys: NDArray[np.uint64], faces: Ints) -> bool:
     # Each side a→b adds f(a)g(b) − g(a)f(b), which its opposite cancels. With f and g hashes,
     # open edges sum to zero modulo 2⁶⁴ only by a chance of that order. No sort is needed.
-    f = _mixed(keys * _ODD[0])
-    g = _mixed(f + _ODD[0])
+    table = np.empty((len(keys), 2), np.uint64)
+    for start in range(0, len(keys), _BLOCK):
+        table[start : start + _BLOCK, 0] = f = _mixed(keys[start : start + _BLOCK] * _ODD[0])
+        table[start : start + _BLOCK, 1] = (f ^ (f >> np.uint64(27))) * _ODD[0]
     total = 0
-    for start in range(0, len(faces), 8192):
-        corners = faces[start : start + 8192].T.copy()
-        (fa, fb, fc), (ga, gb, gc) = f.take(corners), g.take(corners)
-        total += int(((fb - fa) * (gc - ga) - (gb - ga) * (fc - fa)).sum())
+    for start in range(0, len(faces), _BLOCK):
+        corners = table.take(faces[start : start + _BLOCK], axis=0, mode="clip")
+        (fa, fb, fc), (ga, gb, gc) = corners.T
+        total += int((fb - fa) @ (gc - ga)) - int((gb - ga) @ (fc - fa))
     return total % 2**64 == 0
 
 

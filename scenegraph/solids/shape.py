@@ -13,7 +13,7 @@ from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.algebra.values import Floats
 from scenegraph.errors import NotClosedError
 from scenegraph.solids import kernel, repair
-from scenegraph.solids.mesh import DOUBLE, Mesh
+from scenegraph.solids.mesh import DOUBLE, EMPTY, Mesh
 
 _PRIMITIVES: dict[str, Any] = {
     "box": kernel.box,
@@ -21,6 +21,10 @@ _PRIMITIVES: dict[str, Any] = {
     "extrusion": kernel.extrusion,
     "revolution": kernel.revolution,
 }
+
+
+#: However large a coarse tool is, it does not blur a small stock by more than this fraction.
+_COARSEST = 1e-3
 
 
 class Operand(NamedTuple):
@@ -43,7 +47,7 @@ class Shape:
     | trim | normal, offset: the plane | one |
 
     `precision` is the relative precision of the coarsest coordinates in the tree, and `flush` the
-    relative gap within which booleans take two faces as one. `name` is only for error messages.
+    gap in mm within which booleans take two faces as one. `name` is only for error messages.
     """
 
     __slots__ = (
@@ -68,15 +72,21 @@ class Shape:
         name: str | None = None,
     ) -> None:
         self.kind, self.arguments, self.operands, self.name = kind, arguments or {}, operands, name
-        flush = _flush(self.arguments["vertices"], precision) if kind == "mesh" else DOUBLE
+        flush = _flush(self.arguments["vertices"], precision) if kind == "mesh" else 0.0
         for shape, _ in operands:
             shape._uses += 1
             precision, flush = max(precision, shape.precision), max(flush, shape.flush)
+        if kind == "linear":
+            flush *= float(np.linalg.norm(self.arguments["matrix"], 2))
         self.precision: float = precision
         self.flush: float = flush
         self._uses: int = 0
-        self._body: kernel.Body | None = None
+        self._body: kernel.Body = None  # until it is evaluated
         self._mesh: Mesh | None = None
+
+    def __del__(self) -> None:
+        for shape, _ in self.operands:
+            shape._uses -= 1
 
     def source(self) -> Shape:
         """The shape under any scaling and mirroring, which is closed exactly when this one is."""
@@ -126,7 +136,7 @@ class Shape:
                 stack.append((shape, batch))
                 stack.extend((s, None) for s, _ in batch if s._body is None)
             else:
-                shape._body = kernel.at_precision(shape._make_body(batch), shape.flush)
+                shape._body = shape._make_body(batch)
                 _evaluated.add(shape)
         return self._body
 
@@ -145,12 +155,27 @@ class Shape:
         if self.kind in ("mesh", "linear"):
             self.require_closed()
             return kernel.from_mesh(self.mesh())
-        distinct = dict.fromkeys(shape for shape, _ in batch)
-        ready = {shape: kernel.at_precision(shape._body, self.flush) for shape in distinct}
+        # An empty operand in a batch can crash manifold3d 4.0, so none is passed to it.
+        full = [operand for operand in batch if not operand.shape._body.is_empty()]
+        needed = {"intersection": batch, "difference": batch[:1], "trim": batch}.get(self.kind, [])
+        if not full or full[: len(needed)] != needed:
+            return kernel.from_mesh(EMPTY)
+        batch = full
+        distinct, precision = dict.fromkeys(shape for shape, _ in batch), self._relative(batch)
+        ready = {shape: kernel.at_precision(shape._body, precision) for shape in distinct}
         bodies = [kernel.moved(ready[shape], displacement) for shape, displacement in batch]
         if self.kind == "trim":
             return kernel.trim(bodies[0], **self.arguments)
         return kernel.combine(self.kind, bodies)
+
+    def _relative(self, batch: list[Operand]) -> float:
+        """`flush` as the kernel takes it: a fraction of the result's reach from the origin."""
+        if not self.flush:
+            return DOUBLE
+        bounding = batch[:1] if self.kind == "difference" else batch
+        reaches = [kernel.reach(kernel.moved(shape._body, pose)) for shape, pose in bounding]
+        reach = min(reaches) if self.kind == "intersection" else max(reaches)
+        return min(max(self.flush / reach, DOUBLE), _COARSEST)
 
     def _batch(self) -> list[Operand]:
         """The operands of the whole run of like operations that starts here, in this frame.
@@ -181,8 +206,8 @@ def _flush(vertices: Floats, precision: float) -> float:
     Rounding tilts the faces of a part that was stored turned. At the bare float32 precision about
     one flush cut in fifteen then keeps a film; at 32 times that, none in 1,800 did.
     """
-    reach = max(-vertices.min(initial=0), vertices.max(initial=1e-30))
-    return float(max(precision, min(32 * precision, 0.005 / reach)))
+    rounding = precision * max(-vertices.min(initial=0), vertices.max(initial=0))
+    return float(max(rounding, min(32 * rounding, 0.005)))
 
 
 _evaluated: weakref.WeakSet[Shape] = weakref.WeakSet()

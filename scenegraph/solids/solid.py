@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from numbers import Real
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
@@ -55,6 +56,9 @@ class Solid:
     def __sub__(self, other: Any) -> Solid:
         return _combined("difference", (self, other))
 
+    def __add__(self, other: Any) -> NoReturn:
+        raise BadTypeError("solids are united with a | b, not a + b")
+
     def __ror__(self, other: Any) -> Solid:
         return _combined("union", (other, self))
 
@@ -77,7 +81,7 @@ class Solid:
 
     def scaled(self, factor: float | VectorLike, *, about: VectorLike = ORIGIN) -> Solid:
         """Scaled from the point `about` (mm) by one positive factor, or one for each axis."""
-        each = values.vector(factor if np.ndim(factor) else [factor] * 3, "factor")
+        each = values.vector([factor] * 3 if isinstance(factor, Real) else factor, "factor")
         return _mapped_about(self, np.diag([values.positive(k, "factor") for k in each]), about)
 
     def split(self, normal: VectorLike, *, about: VectorLike = ORIGIN) -> tuple[Solid, Solid]:

@@ -249,3 +249,28 @@ def test_shading_is_smooth_on_the_barrel_and_sharp_at_the_rims():
 def test_bad_input_is_refused_where_it_is_given(make, words):
     with pytest.raises(sg.SceneGraphError, match=words):
         make()
+
+
+def test_a_small_float32_tool_does_not_blur_a_large_thin_stock():
+    sheet = sg.box(6000, 100, 0.02) - trimesh.creation.box((2, 2, 2))
+    exact = sg.box(6000, 100, 0.02) - sg.box(2, 2, 2, center=True)
+    assert np.allclose(sheet.vertices, exact.vertices, rtol=0, atol=4e-6)  # the tool's flush gap
+
+
+def test_an_empty_tool_among_others():
+    tools = [
+        cube(5) & cube(9),
+        cube(0, -1, -1, size=2),
+        cube(-3, -1, -3, size=3),
+        cube(1, 0, 1, size=4),
+    ]
+    assert (cube(0, -1, 0, size=4) - sg.union(tools[::-1])).volume == pytest.approx(64 - 2 * 2 - 27)
+
+
+def test_a_discarded_use_does_not_split_a_batch(batches):
+    plate = sg.box(50, 3, 1)
+    for i in range(20):
+        _ = plate & cube()
+        plate -= cube(2 * i + 1, 1)
+    del _
+    assert (plate.genus, batches) == (20, [21])
