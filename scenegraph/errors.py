@@ -13,8 +13,8 @@ from types import FrameType, ModuleType
 class SceneGraphError(Exception):
     """The base of every error raised here.
 
-    Each error is also the builtin that fits: `ValueError`, `TypeError`, `KeyError`, `OSError`
-    or `ImportError`.
+    Each error is also the builtin that fits: `ValueError`, `TypeError`, `KeyError`, `IndexError`,
+    `OSError` or `ImportError`.
     """
 
 
@@ -35,6 +35,10 @@ class UnknownNameError(SceneGraphError, KeyError):
 
     def __str__(self) -> str:
         return str(self.args[0])  # KeyError would put it in quotes
+
+
+class BadIndexError(SceneGraphError, IndexError):
+    """A position past the end of a sequence."""
 
 
 class NotClosedError(BadValueError):
@@ -81,7 +85,7 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     except ImportError as error:
         raise MissingExtraError(
             f"{purpose} needs the '{extra}' extra ({error}). "
-            f'In your clone of scenegraph, run: python -m pip install ".[{extra}]"'
+            f'To add it, run: python -m pip install "scenegraph-mcad[{extra}]"'
         ) from error
 
 

@@ -80,7 +80,7 @@ def positive(value: Any, name: str, *, or_zero: bool = False) -> float:
     return result
 
 
-def integer(value: Any, name: str, least: int) -> int:
+def integer(value: Any, name: str, least: float = -math.inf) -> int:
     """`value` as an int no smaller than `least`."""
     try:
         result = operator.index(value)

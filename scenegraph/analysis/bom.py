@@ -15,7 +15,7 @@ from scenegraph.model import structure
 from scenegraph.model.assembly import Assembly
 from scenegraph.model.attributes import Record
 from scenegraph.model.convert import Model, as_assembly
-from scenegraph.model.materials import Inertial, Material
+from scenegraph.model.materials import Inertial, Material, MaterialLike
 from scenegraph.model.scene import Scene
 
 #: An indented list repeats a sub-assembly under each parent, so it can outgrow any memory.
@@ -32,7 +32,7 @@ class _Item(NamedTuple):
     contents: dict[_Use, int]
 
 
-def bom(model: Model, *, indented: bool = False, material: Material | str | None = None) -> Bom:
+def bom(model: Model, *, indented: bool = False, material: MaterialLike | None = None) -> Bom:
     """What a model is made from, hidden parts included: a row for each part in each material.
 
     The flat list has the most numerous first. An assembly with a stated mass is taken as bought

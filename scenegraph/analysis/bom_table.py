@@ -96,10 +96,11 @@ class Bom(Sequence[BomRow]):
         if self.mass is not None:
             return "\n".join([*lines, "", f"total mass: {_shown(self.mass)} g"])
         unknown = dict.fromkeys(row.name for row in self if row.is_part and row.mass is None)
-        return "\n".join([*lines, "", f"total mass: unknown, as is that of {listing(unknown)}"])
+        total = f"total mass: unknown, as is that of {listing(unknown)}; see material= (--material)"
+        return "\n".join([*lines, "", total])
 
-    def to_csv(self) -> bytes:
-        """The content of a CSV file for a spreadsheet: UTF-8, with a byte-order mark.
+    def to_csv(self) -> str:
+        """CSV text. `save(bom, "x.csv")` writes it with the mark by which spreadsheets know UTF-8.
 
         Text that a spreadsheet would run or alter (`=1+1`, `007`) gets an apostrophe in front.
         """
@@ -107,7 +108,7 @@ class Bom(Sequence[BomRow]):
         columns = self._columns()
         lines = [list(columns), *zip(*columns.values(), strict=True)]
         csv.writer(text).writerows([_for_spreadsheet(cell) for cell in line] for line in lines)
-        return text.getvalue().encode("utf-8-sig", "replace")
+        return text.getvalue()
 
     def to_json(self) -> str:
         """JSON text: the `name`, the `mass` and the `rows`, each with a row's attributes."""

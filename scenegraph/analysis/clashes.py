@@ -112,7 +112,8 @@ def clashes(
 
     `allow` lists what is intended. A pair `("shaft", "bearing_*")` exempts those from each other,
     and a single name exempts it from everything. A name is a path, a pattern as in
-    `Scene.select`, or a tag after `#`.
+    `Scene.select`, or a tag after `#`. `"@adjacent"` exempts parts that are fixed together or
+    that one joint connects, as a robot's self-collision check does.
 
     Parts that are not closed raise a warning, and are listed in the result's `unchecked`.
     `progress(done, total)` is called as the work goes on.

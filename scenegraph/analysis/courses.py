@@ -12,6 +12,7 @@ import numpy as np
 from scenegraph.algebra import values
 from scenegraph.algebra.values import Floats, Ints
 from scenegraph.errors import BadTypeError, BadValueError, describe, listing, unknown, warn
+from scenegraph.model.joints import doubt_radians
 from scenegraph.model.motion import Motion
 from scenegraph.model.poses import Poses
 from scenegraph.model.scene import Scene
@@ -119,6 +120,7 @@ def _range(scene: Scene, path: str, given: Any) -> tuple[float, float]:
         if (ends := values.array(given, what)).shape != (2,):
             raise BadValueError(f"{what} must be (low, high), got {describe(given)}")
         joint._checked(ends, f"joint {path!r}", many=True)
+        doubt_radians(coordinate, ends.tolist())
         return float(ends[0]), float(ends[1])
     low, high = coordinate.low, coordinate.high
     if math.isfinite(high - low):

@@ -9,7 +9,7 @@ from scenegraph.algebra.values import Floats, brief, read_only
 from scenegraph.analysis.weights import Weights
 from scenegraph.errors import BadValueError, NotClosedError
 from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.materials import Material
+from scenegraph.model.materials import MaterialLike
 from scenegraph.solids import repair
 
 
@@ -44,7 +44,7 @@ class MassProperties:
         return f"<MassProperties: {self.mass:g} g at {brief(self.center)}>"
 
 
-def mass_properties(model: Model, *, material: Material | str | None = None) -> MassProperties:
+def mass_properties(model: Model, *, material: MaterialLike | None = None) -> MassProperties:
     """The mass, centre and inertia of a model, hidden parts included.
 
     A part weighs what its `mass` states, or else its volume times its material's density.

@@ -20,6 +20,8 @@ Allow: TypeAlias = str | Iterable[str | Sequence[str]]
 
 UNCHECKED = "not closed, so not checked for clashes"
 
+_ADJACENT = ("@adjacent", "*")
+
 #: Boxes that overlap by less than this, in mm, only touch.
 _FLUSH = 1e-9
 #: Relative poses that agree to these steps are one: far finer than `exact.ROUNDING` on any part.
@@ -71,7 +73,11 @@ class Checker(Parts):
         clearance = values.positive(clearance, "clearance", or_zero=True)
         tolerance = values.positive(tolerance, "tolerance", or_zero=True)
         layout = scene._layout
-        self._rules = [(_chosen(scene, a), _chosen(scene, b)) for a, b in _rules(allow)]
+        rules = [tuple(rule) for rule in _rules(allow)]
+        self._bodies = _bodies(scene) if _ADJACENT in rules else None
+        self._rules = [
+            (_chosen(scene, r[0]), _chosen(scene, r[1])) for r in rules if r != _ADJACENT
+        ]
         closed, is_open = [], np.zeros(len(scene), bool)
         for group in placements(scene, layout.is_part):
             if group.solid.is_closed:
@@ -98,6 +104,10 @@ class Checker(Parts):
     def candidates(self, corners: Floats) -> tuple[Ints, Ints]:
         """The pairs whose boxes (2, 3, parts) overlap, and that no rule allows."""
         i, j = boxes.overlapping(corners)
+        if self._bodies is not None:
+            (one, under_one), (other, under_other) = (self._bodies[:, self.rows[k]] for k in (i, j))
+            checked = (one != other) & (one != under_other) & (other != under_one)
+            i, j = i[checked], j[checked]
         for a, b in self._rules:
             first, second = self.rows[i], self.rows[j]
             checked = ~(a[first] & b[second] | b[first] & a[second])
@@ -161,10 +171,19 @@ def _rules(allow: Any) -> list[Sequence[str]]:
     return rules
 
 
+def _bodies(scene: Scene) -> Ints:
+    """For each row, its rigid body and the body that this is jointed to: (2, rows)."""
+    if scene._source is None:
+        return np.zeros((2, len(scene)), np.intp)
+    mechanism = scene._source.mechanism
+    body = mechanism.bodies(mechanism.moved_by(list(range(len(mechanism.joints)))))
+    return np.array([body, body[mechanism.carrier[body]]])[:, scene._rows_in_mechanism()]
+
+
 def _chosen(scene: Scene, name: str) -> Bools:
     layout = scene._layout
     if name == "*":
         return np.ones(len(scene), bool)
-    if not (rows := scene._matching([name])).any():
+    if not (rows := scene._matching(name)).any():
         warn(f"allow has no effect: {scene._no_match(name)}")
     return rows | ~layout.is_part

@@ -12,7 +12,7 @@ from scenegraph.errors import BadValueError, listing, warn
 from scenegraph.model import structure
 from scenegraph.model.assembly import Assembly
 from scenegraph.model.definition import Part
-from scenegraph.model.materials import Inertial, Material, as_material
+from scenegraph.model.materials import Inertial, Material, MaterialLike, as_material
 from scenegraph.model.scene import Scene
 from scenegraph.solids.shape import Shape
 
@@ -30,7 +30,7 @@ class Weights:
     `no_density` and `not_closed` mark the parts that cannot be weighed; they count for nothing.
     """
 
-    def __init__(self, scene: Scene, material: Material | str | None = None) -> None:
+    def __init__(self, scene: Scene, material: MaterialLike | None = None) -> None:
         self._scene, layout = scene, scene._layout
         self._measured: dict[tuple[Shape, int], Moments] = {}
         self._bodies: dict[int, Moments] = {}
@@ -147,7 +147,7 @@ class Weights:
         return self._measured[shape, way].moved(displacement)
 
 
-def default_material(material: Material | str | None) -> Material | None:
+def default_material(material: MaterialLike | None) -> Material | None:
     """The material for parts that have no density, which must have one itself."""
     default = as_material(material)
     if default is not None and default.density is None:

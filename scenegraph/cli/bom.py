@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 
 from scenegraph.analysis.bom import bom as bill_of_materials
-from scenegraph.cli.common import Json, Source, progress_bar, takes_model
-from scenegraph.cli.mass import DefaultMaterial, named_or_dense
+from scenegraph.cli.common import Json, Source, literal, progress_bar, takes_model
+from scenegraph.cli.mass import DefaultMaterial
 from scenegraph.errors import BadValueError
-from scenegraph.formats import files
+from scenegraph.formats import api
 
 _INDENTED = typer.Option("--indented", help="Show sub-assemblies, each above its contents.")
 _CSV = typer.Option(metavar="FILE.csv", help="Also write the list for a spreadsheet.")
@@ -30,8 +30,7 @@ def bom(
         raise BadValueError(f"--csv takes a file whose name ends in .csv, got {str(csv)!r}")
     model = source.load().model
     with progress_bar("counting and weighing"):
-        rows = bill_of_materials(model, indented=indented, material=named_or_dense(material))
+        rows = bill_of_materials(model, indented=indented, material=material and literal(material))
     if csv is not None:
-        with files.replacing(files.as_path(csv)) as stream:
-            stream.write(rows.to_csv())
+        api.save(rows, csv)
     print(rows.to_json() if json else rows)

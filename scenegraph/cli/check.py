@@ -23,7 +23,8 @@ _TOLERANCE = option("--tolerance", "MM", "An overlap thinner than this is contac
 _ALLOW = option(
     "--allow",
     "A[,B]",
-    "Exempt A from B, or from everything. Each is a path (* is any text) or #tag. Repeatable.",
+    "Exempt A from B, or from everything. Each is a path (* is any text) or #tag. "
+    "@adjacent exempts parts that are fixed together or one joint apart. Repeatable.",
 )
 _SWEEP = option(
     "--sweep", "JOINT[=LOW:HIGH]", "Check through a joint's range. Repeatable.", _SWEEPS

@@ -66,10 +66,10 @@ class Source:
             return loaded
         scene = as_scene(loaded.model)
         if self.joints:
-            scene = scene.posed({k: _literal(v) for k, v in pairs(self.joints, "--joint").items()})
+            scene = scene.posed({k: literal(v) for k, v in pairs(self.joints, "--joint").items()})
         if self.select:
             for pattern in self.select:
-                if not scene._matching([pattern]).any():
+                if not scene._matching(pattern).any():
                     raise scene._no_match(pattern)
             scene = scene.select(*self.select)
         return loaded._replace(model=scene)
@@ -82,9 +82,9 @@ class Source:
 
     def _read(self) -> Loaded:
         options: dict[str, Any] = {
-            "units": self.units and _literal(self.units),
+            "units": self.units and literal(self.units),
             "up": self.up,
-            "tolerance": self.chord_error,
+            "chord_error": self.chord_error,
             "geometry": self.geometry,
             "packages": pairs(self.packages, "--package") or None,
         }
@@ -98,7 +98,7 @@ class Source:
                 "model, which is in mm with Z up; give them to sg.load in it"
             )
         given = pairs(self.parameters, "--set")
-        return model_file.run(self.path, {name: _literal(text) for name, text in given.items()})
+        return model_file.run(self.path, {name: literal(text) for name, text in given.items()})
 
 
 def takes_model(command: Callable[..., None]) -> Callable[..., None]:
@@ -135,7 +135,7 @@ def pairs(items: list[str] | None, flag: str) -> dict[str, str]:
     return result
 
 
-def _literal(text: str) -> Any:
+def literal(text: str) -> Any:
     """A number, a truth value or a tuple if the text is one, or else the text."""
     try:
         return ast.literal_eval({"true": "True", "false": "False"}.get(text, text).strip())
@@ -154,8 +154,9 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -9,9 +9,8 @@ import numpy as np
 import typer
 
 from scenegraph.analysis.mass import mass_properties
-from scenegraph.cli.common import Json, Source, print_json, progress_bar, takes_model
+from scenegraph.cli.common import Json, Source, literal, print_json, progress_bar, takes_model
 from scenegraph.model.convert import as_scene
-from scenegraph.model.materials import Material
 
 DefaultMaterial = Annotated[
     str | None,
@@ -32,7 +31,7 @@ def mass(source: Source, material: DefaultMaterial = None, json: Json = False) -
             progress(done, len(present))
             if solid := layout.records[definition].solid:
                 solid._shape.mesh()  # the slow step, whose result is kept
-        result = mass_properties(scene, material=named_or_dense(material))
+        result = mass_properties(scene, material=material and literal(material))
     if json:
         keys = ("mass", "volume", "center", "inertia", "principal_moments", "principal_axes")
         print_json({key: np.asarray(getattr(result, key)).tolist() for key in keys})
@@ -48,15 +47,6 @@ def mass(source: Source, material: DefaultMaterial = None, json: Json = False) -
     print("\nprincipal moments (g·mm²) and axes")
     for moment, axis in zip(result.principal_moments, result.principal_axes, strict=True):
         print(f"{moment:>15.7g}  ({', '.join(f'{v:.6f}' for v in axis.round(6) + 0.0)})")
-
-
-def named_or_dense(text: str | None) -> Material | str | None:
-    """What --material means: a number is a density."""
-    try:
-        density = float(text or "")
-    except ValueError:
-        return text
-    return Material(f"{density:g} g/cm³", density)
 
 
 def _figures(values: Iterable[float], size: float) -> list[str]:

@@ -16,6 +16,7 @@ from typing import Any, Literal
 import numpy as np
 
 from scenegraph.algebra import values
+from scenegraph.analysis.bom_table import Bom
 from scenegraph.errors import (
     BadTypeError,
     BadValueError,
@@ -60,18 +61,18 @@ def load(
     units: str | float | None = None,
     up: Literal["y", "z"] | None = None,
     *,
-    tolerance: float | None = None,
+    chord_error: float | None = None,
     geometry: Literal["visual", "collision"] | None = None,
     packages: Mapping[str, FilePath] | None = None,
 ) -> Assembly:
     """Read a file, or a trimesh, manifold3d, CadQuery or build123d object, with its hierarchy.
 
     The result is in mm with Z up. `units` (`"mm"`, `"in"`, `"m"`, … or the mm in one unit) and
-    `up` say what the source is in, overriding what it or its format says. `tolerance` is the
-    chord error (mm) for exact surfaces, as in STEP. For URDF, `geometry` chooses the shapes, and
+    `up` say what the source is in, overriding what it or its format says. `chord_error` is how
+    closely (mm) STEP surfaces are faceted. For URDF, `geometry` chooses the shapes, and
     `packages` maps `package://` names to folders. Parts that are not closed get a warning.
     """
-    options = _options(units, up, tolerance, geometry, packages)
+    options = _options(units, up, chord_error, geometry, packages)
     assembly = read(path, options)
     parts = (d for d in assembly.definitions() if isinstance(d, Part))
     _report_open(path, [part.name for part in parts if not part.solid.is_closed])
@@ -83,13 +84,13 @@ def load_part(
     units: str | float | None = None,
     up: Literal["y", "z"] | None = None,
     *,
-    tolerance: float | None = None,
+    chord_error: float | None = None,
 ) -> Part:
     """Read a file as one part, named after it. The arguments are those of `load`.
 
     Several closed bodies are united; surfaces that are not closed are welded together.
     """
-    scene = read(path, _options(units, up, tolerance, None, None)).flatten()
+    scene = read(path, _options(units, up, chord_error, None, None)).flatten()
     parts = [occurrence for occurrence in scene.parts() if occurrence.visible]
     solids = [occurrence.solid for occurrence in parts]
     if not solids:
@@ -124,13 +125,16 @@ def read(source: Any, options: ReadOptions) -> Assembly:
         return _format(READERS.get(path.suffix.lower(), "other")).read(path, options)
 
 
-def save(model: Model, path: FilePath, *, motion: Motion | None = None) -> None:
+def save(model: Model | Bom, path: FilePath, *, motion: Motion | None = None) -> None:
     """Write a model, whole or not at all, in the format that the suffix names.
 
     The formats are .stl, .obj, .ply, .glb, .gltf, .3mf, .urdf, and .sgz, which loses nothing.
-    A `motion` becomes a glTF animation.
+    A `motion` becomes a glTF animation. A bill of materials is written as .csv or .json.
     """
     target = files.as_path(path)
+    if isinstance(model, Bom):
+        _format("tables").write(model, target)
+        return
     module = writer(target)
     if motion is not None and not isinstance(motion, Motion):
         raise BadTypeError(f"motion must be a Motion, got {describe(motion)}")
@@ -169,11 +173,12 @@ def writer(path: Path) -> str:
     """The name of the module that writes a file."""
     if (suffix := path.suffix.lower()) not in WRITERS:
         why = " (parts are meshes, so there is no STEP export)" * (suffix in (".step", ".stp"))
-        raise FormatError(f"{path}: cannot write {suffix!r} files{why}; use {', '.join(WRITERS)}")
+        what = f"cannot write {suffix!r} files{why}" if suffix else "the name needs a suffix"
+        raise FormatError(f"{path}: {what}; use {', '.join(WRITERS)}")
     return WRITERS[suffix]
 
 
-def _options(units: Any, up: Any, tolerance: Any, geometry: Any, packages: Any) -> ReadOptions:
+def _options(units: Any, up: Any, chord_error: Any, geometry: Any, packages: Any) -> ReadOptions:
     axis: Any = up.lower() if isinstance(up, str) else up
     if axis not in (None, "y", "z"):
         raise BadValueError(f"up must be 'y' or 'z', got {describe(up)}")
@@ -182,7 +187,7 @@ def _options(units: Any, up: Any, tolerance: Any, geometry: Any, packages: Any) 
     return ReadOptions(
         scale=None if units is None else millimetres(units),
         up=axis,
-        tolerance=None if tolerance is None else values.positive(tolerance, "tolerance"),
+        chord_error=None if chord_error is None else values.positive(chord_error, "chord_error"),
         geometry=geometry,
         packages={name: files.as_path(folder) for name, folder in (packages or {}).items()},
     )

@@ -84,6 +84,8 @@ def decode(data: bytes, declared: str | None = None) -> str:
             if encoding != "utf-8-sig":
                 raise FormatError(f"it is damaged or truncated {encoding} text: {error}") from None
             return decode(data[3:])
+    elif not declared and _mostly_utf8(data):
+        text = data.decode("utf-8", "replace")
     else:
         for encoding in ("utf-8", declared or "cp1252", "cp1252", "latin-1"):
             with contextlib.suppress(UnicodeError, LookupError):
@@ -91,6 +93,14 @@ def decode(data: bytes, declared: str | None = None) -> str:
                 break
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether a few stray bytes spoil text in which as many or more characters are sound UTF-8."""
+    if data.isascii():
+        return False
+    text = data.decode("utf-8", "replace")
+    return 0 < 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore"))
 
 
 def xml_text(data: bytes) -> str:

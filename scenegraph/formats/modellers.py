@@ -35,7 +35,7 @@ def read(source: Any, options: ReadOptions) -> Assembly | None:
     if (top := _item(source)) is None:
         return None
     scale = options.scale or 1.0
-    parts = _Parts((options.tolerance or opencascade.CHORD_ERROR) / scale)
+    parts = _Parts((options.chord_error or opencascade.CHORD_ERROR) / scale)
     root = Group(top.name or ("assembly" if top.children else "part"))
     if not top.children and top.shape is not None:  # a bare shape: a part for each solid
         root.links = [parts.link(root.name, each) for each in opencascade.bodies(top.shape)]
@@ -96,8 +96,8 @@ def _item(source: Any) -> _Item | None:
 class _Parts:
     """One body for each distinct shape, wherever it is placed."""
 
-    def __init__(self, tolerance: float) -> None:
-        self._tolerance = tolerance
+    def __init__(self, chord_error: float) -> None:
+        self._chord_error = chord_error
         self._by_hash: dict[int, list[tuple[Any, Body]]] = {}
         self._links: dict[Body, list[Link]] = {}
 
@@ -106,7 +106,7 @@ class _Parts:
         known = self._by_hash.setdefault(hash(shape), [])
         body = next((body for other, body in known if other.IsEqual(shape)), None)
         if body is None:
-            body = Body(name, opencascade.tessellate(shape, self._tolerance), precision=DOUBLE)
+            body = Body(name, opencascade.tessellate(shape, self._chord_error), precision=DOUBLE)
             known.append((shape, body))
         self._links.setdefault(body, []).append(link := Link(body, pose, name))
         return link

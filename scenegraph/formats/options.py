@@ -41,7 +41,7 @@ class ReadOptions:
 
     scale: float | None = None  # mm in one of the file's units
     up: Literal["y", "z"] | None = None
-    tolerance: float | None = None  # chord error in mm, for exact surfaces
+    chord_error: float | None = None  # in mm, for exact surfaces
     geometry: Literal["visual", "collision"] | None = None
     packages: Mapping[str, Path] = attrs.Factory(dict)
 

@@ -28,7 +28,7 @@ from scenegraph.formats.options import ReadOptions
 from scenegraph.model.assembly import Assembly
 
 #: The chord error in mm, unless one is given.
-TOLERANCE = 0.01
+CHORD_ERROR = 0.01
 #: Meshing is given this many seconds, and as many again for each megabyte.
 SECONDS = 60.0
 
@@ -36,11 +36,11 @@ SECONDS = 60.0
 # so it gets a process of its own. cascadio would spend most of the time importing trimesh.
 _CONVERT = """
 import sys
-source, target, tolerance, *sys.path = sys.argv[1:]
+source, target, chord_error, *sys.path = sys.argv[1:]
 sys.modules["trimesh"] = None
 import cascadio
 with open(source, "rb") as step, open(target, "wb") as glb:
-    glb.write(cascadio.load(step.read(), tol_linear=float(tolerance)))
+    glb.write(cascadio.load(step.read(), tol_linear=float(chord_error)))
 """
 _MARK = re.compile(r"entity#(\d+)")
 _STRUCTURE = re.compile(
@@ -56,14 +56,14 @@ _ESCAPE = re.compile(
 
 
 def read(path: Path, options: ReadOptions) -> Assembly:
-    """The product tree, with each part meshed to the chord tolerance."""
+    """The product tree, with each part meshed to the chord error."""
     if importlib.util.find_spec("cascadio") is None:
         import_extra("cascadio", "step", "reading STEP")
     text = _Text(files.decode(files.read_bytes(path)))
     if options.scale is not None:
         text.declare_millimetres()
     scale = options.scale or 1.0
-    glb, log = _converted(text.marked(), (options.tolerance or TOLERANCE) / scale)
+    glb, log = _converted(text.marked(), (options.chord_error or CHORD_ERROR) / scale)
     if "Unresolved Reference" in log:
         text.require_references()
     faults = re.findall(r"ERR \w+ : (.*?) *\*\*", log)
@@ -86,19 +86,19 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     return build(root, MILLIMETRES * scale, options.up or "z")
 
 
-def _converted(step: bytes, tolerance: float) -> tuple[bytes, str]:
+def _converted(step: bytes, chord_error: float) -> tuple[bytes, str]:
     """The GLB, which is empty after a failure, and what OpenCASCADE had to say."""
     seconds = SECONDS * (1 + len(step) / 1e6)
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "in.step"), Path(folder, "out.glb")
         source.write_bytes(step)
-        arguments = [source, target, tolerance, *sys.path]
+        arguments = [source, target, chord_error, *sys.path]
         command = [sys.executable, "-P", "-c", _CONVERT, *map(str, arguments)]
         try:
             done = subprocess.run(command, input=b"", capture_output=True, timeout=seconds)
         except subprocess.TimeoutExpired:
             raise FormatError(
-                f"meshing it was stopped after {seconds:,.0f} s; give a larger tolerance"
+                f"meshing it was stopped after {seconds:,.0f} s; give a larger chord_error"
             ) from None
         log = re.sub(r"\x1b\[[\d;]*m", "", (done.stdout + done.stderr).decode(errors="replace"))
         if done.returncode:

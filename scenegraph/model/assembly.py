@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 from scenegraph.algebra import values
@@ -20,16 +20,15 @@ from scenegraph.model.attributes import PLAIN, FieldValue, Record, Style, as_nam
 from scenegraph.model.colors import ColorLike, as_color
 from scenegraph.model.definition import Definition, Part
 from scenegraph.model.joints import Joint
-from scenegraph.model.materials import Inertial, Material, as_material
+from scenegraph.model.materials import Inertial, MaterialLike, as_material
 from scenegraph.model.node import Node, as_label
 from scenegraph.model.outline import outline
 from scenegraph.model.plan import Plan
+from scenegraph.model.poses import Poses
 from scenegraph.model.scene import Scene
 
 if TYPE_CHECKING:
     import networkx
-
-    from scenegraph.model.poses import Poses
 
 #: Stands for every table that is still empty, which saves memory. It is never written to.
 _NONE: dict[Any, Any] = {}
@@ -59,7 +58,7 @@ class Assembly(Definition):
         self,
         name: str,
         *,
-        material: Material | str | None = None,
+        material: MaterialLike | None = None,
         color: ColorLike | None = None,
         tags: Iterable[str] = (),
         frames: Mapping[str, Displacement] | None = None,
@@ -87,7 +86,7 @@ class Assembly(Definition):
         name: str | None = None,
         joint: Joint | None = None,
         color: ColorLike | None = None,
-        material: Material | str | None = None,
+        material: MaterialLike | None = None,
         tags: Iterable[str] = (),
         visible: bool = True,
         label: str | None = None,
@@ -108,7 +107,7 @@ class Assembly(Definition):
         *,
         name: str | None = None,
         color: ColorLike | None = None,
-        material: Material | str | None = None,
+        material: MaterialLike | None = None,
         tags: Iterable[str] = (),
     ) -> list[Node]:
         """Place a definition at each displacement of a pattern, as `name`, `name_2` and so on."""
@@ -130,7 +129,7 @@ class Assembly(Definition):
         name: str | None = None,
         joint: Joint | None = None,
         color: ColorLike | None = None,
-        material: Material | str | None = None,
+        material: MaterialLike | None = None,
         tags: Iterable[str] = (),
         visible: bool = True,
         label: str | None = None,
@@ -144,7 +143,7 @@ class Assembly(Definition):
         """
         style = _style(color, material, tags, visible, label)
         node = Node(_as_definition(definition), IDENTITY, style, joint)
-        mate = self._mate(mates.anchor(definition, frame, bare="frame"), to, offset, flip)
+        mate = self._make_mate(mates.anchor(definition, frame, bare="frame"), to, offset, flip)
         mates.attach(self._insert(node, name), mate)
         return node
 
@@ -163,11 +162,11 @@ class Assembly(Definition):
         The joints around the loop that are given no value are then solved, starting from their
         rest values, which therefore choose the branch. `remove(name)` opens the loop again.
         """
-        mate = self._mate(mates.anchor(self, frame, bare="path"), to, offset, flip)
+        mate = self._make_mate(mates.anchor(self, frame, bare="path"), to, offset, flip)
         joint = mates.as_joint(joint)
         name = (joint.name if joint else None) if name is None else as_name(name)
         if name is None:
-            name, self._numbers["loop"] = self._numbered("loop")
+            name, self._numbers["loop"] = self._numbered("loop", self._joints)
         self._require_free_joint_name(name)
         self._require_free_name(name)
         mates.add_loop(self, mates.Loop(name, mate, joint))
@@ -177,11 +176,13 @@ class Assembly(Definition):
         """Make one joint follow another: `joint = ratio × to + offset`, in degrees or mm."""
         follower, leader = self._joint_chain(joint), self._joint_chain(to)
         ratio, offset = values.number(ratio, "ratio"), values.number(offset, "offset")
-        if follower in self._couplings:
+        if mates.leader_of(follower):
             raise BadValueError(f"joint {joint!r} already follows another; uncouple it first")
-        first = leader
-        while follower[-1]._dependents and first != follower and first in self._couplings:
-            first = self._couplings[first].leader
+        seen: set[mates.Chain | None] = {None, follower}
+        first: mates.Chain | None = leader
+        while first and first not in seen and follower[-1]._dependents:
+            seen.add(first)
+            first = mates.leader_of(first)
         if first == follower:
             raise BadValueError(f"coupling {joint!r} to {to!r} would make it follow itself")
         mates.add_coupling(self, mates.Coupling(follower, leader, ratio, offset))
@@ -201,7 +202,7 @@ class Assembly(Definition):
         What was mated to the node stays where it is at rest, and its loops and couplings go,
         with a warning.
         """
-        if path in self._loops:
+        if isinstance(path, str) and path in self._loops:
             del self._loops[path]
             self._changed()
             return
@@ -276,20 +277,12 @@ class Assembly(Definition):
     def world(self, path: str, *, relative_to: str = "") -> Displacement:
         """The pose of a `"path"` or `"path:frame"`, in this assembly or `relative_to` another.
 
-        Joints are at rest. With none on the way, the time taken is proportional to the depth.
+        Joints are at rest. With no loop or coupling, the time taken is proportional to the depth.
         """
         if relative_to:
             return self.world(relative_to).to(self.world(path))
         end = mates.anchor(self, path, bare="path")
-        pose = IDENTITY
-        for node in end.chain:
-            if node._mate is not None or node._joint is not None:
-                joints: list[Joint] = []
-                pose = mates.rest_pose(end.chain, joints)
-                if joints:  # a coupling or a loop may hold one away from its rest value
-                    pose = self.flatten()[mates.path_of(end.chain)].world
-                break
-            pose = node._displacement if pose is IDENTITY else pose * node._displacement
+        pose = mates.pose_of(end.chain, lenient=False)
         return pose if end.frame is IDENTITY else pose * end.frame_on(self)
 
     def flatten(self, joints: Mapping[str, Any] | None = None) -> Scene:
@@ -301,7 +294,7 @@ class Assembly(Definition):
 
     def poses(self, joints: Mapping[str, Any]) -> Poses:
         """Many configurations at once: `joints` gives an array of values, or one, by path."""
-        return self.flatten().poses(joints)
+        return Poses(self.flatten(), joints)
 
     def definitions(self) -> list[Part | Assembly]:
         """Every part and assembly under this one, once, each after all that it contains."""
@@ -313,7 +306,8 @@ class Assembly(Definition):
 
     def tree(self, depth: int | None = None) -> str:
         """The hierarchy as text to print, down to `depth` levels."""
-        return outline(self._planned()[0], depth)
+        layout, mechanism = self._planned()
+        return outline(layout, depth, mechanism.target)
 
     def to_networkx(self) -> networkx.MultiDiGraph:
         """The DAG: a vertex per definition, and an edge per node, keyed by its name.
@@ -406,7 +400,9 @@ class Assembly(Definition):
             raise BadValueError(f"joint {path!r} has several values, so it cannot be coupled")
         return (*chain, joints[name])
 
-    def _mate(self, own: mates.Anchor, to: str, offset: Displacement, flip: bool) -> mates.Mate:
+    def _make_mate(
+        self, own: mates.Anchor, to: str, offset: Displacement, flip: bool
+    ) -> mates.Mate:
         target = mates.anchor(self, to, bare="path")
         return mates.Mate(own, target, as_displacement(offset, "offset"), bool(flip))
 
@@ -433,10 +429,10 @@ class Assembly(Definition):
         self._changed()
         return node
 
-    def _numbered(self, stem: str) -> tuple[str, int]:
+    def _numbered(self, stem: str, also_taken: Container[str] = ()) -> tuple[str, int]:
         """The next free name of `stem`, `stem_2`, `stem_3` and so on, and its number."""
         name, number = stem, self._numbers.get(stem, 1)
-        while name in self._by_name or name in self._loops or name in self._joints:
+        while name in self._by_name or name in self._loops or name in also_taken:
             number += 1
             name = f"{stem}_{number}"
         return name, number
@@ -472,7 +468,8 @@ def _take_out(node: Node) -> list[str]:
 
 
 def _style(color: Any, material: Any, tags: Any, visible: Any, label: Any) -> Style:
-    if color is None and material is None and not tags and visible is True and label is None:
+    untagged = isinstance(tags, tuple) and not tags
+    if color is None and material is None and untagged and visible is True and label is None:
         return PLAIN
     return Style(
         as_color(color), as_material(material), as_tags(tags), bool(visible), as_label(label)

@@ -5,7 +5,7 @@ An edit swaps in a new record, so a scene takes its snapshot by keeping the old 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar, overload
 
 import numpy as np
@@ -95,7 +95,7 @@ def as_name(value: Any) -> str:
 
 def as_tags(tags: Iterable[str] | str | None) -> frozenset[str]:
     """A set of tags, from one tag or from several."""
-    if not tags:
+    if tags is None or (isinstance(tags, Sized) and not len(tags)):
         return NO_TAGS
     if isinstance(tags, str) or not isinstance(tags, Iterable):
         return frozenset([as_text(tags, "a tag")])

@@ -16,7 +16,7 @@ from scenegraph.errors import BadValueError, unknown
 from scenegraph.model import attributes
 from scenegraph.model.attributes import Attribute, FieldValue, Record
 from scenegraph.model.colors import ColorLike, as_color
-from scenegraph.model.materials import Inertial, Material, as_mass, as_material
+from scenegraph.model.materials import Inertial, MaterialLike, as_mass, as_material
 from scenegraph.solids.solid import Solid
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Definition:
         self,
         name: str,
         solid: Solid | None,
-        material: Material | str | None,
+        material: MaterialLike | None,
         color: ColorLike | None,
         tags: Iterable[str],
         frames: Mapping[str, Displacement] | None,
@@ -87,8 +87,9 @@ _NOTHING: Mapping[str, Any] = {}
 class Part(Definition):
     """A leaf of an assembly: a named solid, which may be anything that `Solid.from_mesh` takes.
 
-    `material` is a `Material` or a name in `MATERIALS`. `color` is hex text, a CSS name, or
-    numbers. `frames` names displacements to mate to. `mass` (g, or an `Inertial`) states the mass
+    `material` is a `Material`, a name in `MATERIALS`, or a density (g/cm³). `color` is hex text,
+    a CSS name, or numbers.
+    `frames` names displacements to mate to. `mass` (g, or an `Inertial`) states the mass
     of a bought part. Each is also an attribute: setting it changes every instance, but no scene
     that is already flattened.
     """
@@ -102,7 +103,7 @@ class Part(Definition):
         name: str,
         solid: Any,
         *,
-        material: Material | str | None = None,
+        material: MaterialLike | None = None,
         color: ColorLike | None = None,
         tags: Iterable[str] = (),
         frames: Mapping[str, Displacement] | None = None,

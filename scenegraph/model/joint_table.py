@@ -51,7 +51,9 @@ class JointTable:
         self.low = np.array([c.low for c in self.coordinates])
         self.high = np.array([c.high for c in self.coordinates])
         rests = (entry.joint.rest for entry in entries)
-        self.rest = np.array([v for r in rests for v in (r if isinstance(r, tuple) else (r,))])
+        self.rest: Floats = np.array(
+            [v for r in rests for v in (r if isinstance(r, tuple) else (r,))]
+        )
         self.rows = np.array([e.row for e in entries if e.row is not None], np.intp)
         self.after = stacked(entry.after for entry in entries[: len(self.rows)])
         #: For each follower: its own leader, the ratio and the offset.
@@ -128,3 +130,11 @@ class JointTable:
         for follower in self.leaders:
             if self.joint_of[self.source[self.start[follower]]] in self.leaders:
                 raise BadValueError(f"the couplings of joint {self.path(follower)!r} form a circle")
+        # A leader rests as near to its own rest value as keeps its followers within their limits.
+        at = self.start[list(self.leaders)]
+        at = at[self.ratio[at] != 0]
+        ends = (np.array([self.low[at], self.high[at]]) - self.offset[at]) / self.ratio[at]
+        low, high = self.low.copy(), self.high.copy()
+        np.maximum.at(low, self.source[at], ends.min(axis=0))
+        np.minimum.at(high, self.source[at], ends.max(axis=0))
+        self.rest = np.where(low <= high, np.clip(self.rest, low, high), self.rest)

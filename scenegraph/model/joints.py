@@ -7,6 +7,7 @@ a fixed rotation vector. So a kind of joint is only its list of coordinates.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import attrs
@@ -16,7 +17,7 @@ from scenegraph.algebra import arrays, values
 from scenegraph.algebra.displacement import Displacement, rotate, translate
 from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.algebra.values import ORIGIN, Floats, Vector, VectorLike, X, Y, Z
-from scenegraph.errors import BadValueError, describe
+from scenegraph.errors import BadValueError, describe, warn
 from scenegraph.model.attributes import as_name
 
 #: Rounding that a value may show beyond a limit, as from a conversion of radians.
@@ -52,6 +53,14 @@ def _axis(axis: VectorLike) -> Vector:
     return given if abs(math.hypot(*given) - 1) < 1e-15 else values.direction(given, "axis")
 
 
+def doubt_radians(coordinate: Coordinate, ends: Iterable[float]) -> None:
+    """Warn of a range of angles that ends on a simple fraction of π."""
+    for end in ends if coordinate.unit == "°" else ():
+        if 0.1 < abs(end) < 13 and abs(math.remainder(end, math.pi / 12)) < 1e-9:
+            warn(f"{end:g} is taken as degrees; if it is in radians, give {math.degrees(end):g}")
+            break
+
+
 def _turning(axis: Vector, limits: Limits, shift: Vector = ORIGIN) -> Coordinate:
     return Coordinate(shift, axis, *(limits or (-math.inf, math.inf)), "°")
 
@@ -72,6 +81,8 @@ class Joint:
     name: str | None = attrs.field(default=None, converter=attrs.converters.optional(as_name))
 
     def __attrs_post_init__(self) -> None:
+        for coordinate in self._coordinates():
+            doubt_radians(coordinate, (coordinate.low, coordinate.high))
         if self.rest is None:
             rest = [min(max(0.0, c.low), c.high) for c in self._coordinates()]
         else:
@@ -119,7 +130,10 @@ class Joint:
     def __repr__(self) -> str:
         usual: tuple[Any, ...] = (None, Z, 0, (0, 0), (0, 0, 0))
         given = {k: v for k, v in attrs.asdict(self, recurse=False).items() if v not in usual}
-        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in given.items())})"
+        shown = (
+            f"{k}={values.brief(v) if isinstance(v, tuple) else repr(v)}" for k, v in given.items()
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 @attrs.frozen(kw_only=True, repr=False)

@@ -9,28 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.algebra import arrays, formulas
-from scenegraph.algebra.displacement import IDENTITY, Displacement, from_pair
 from scenegraph.algebra.values import Bools, Floats, Ints
 from scenegraph.errors import LoopError, listing
 from scenegraph.model import joints
-from scenegraph.model.mechanism import Closure, Mechanism
+from scenegraph.model.loop_trace import Trace, traces
+from scenegraph.model.mechanism import Mechanism
 from scenegraph.solids.mesh import components
 
 #: The gap, as a fraction of the loop's size, that iteration aims for and that it accepts.
 _GOAL, _CLOSED = 1e-13, 1e-9
 #: The longest step along a path, in radians or in loop sizes, and the shortest tried.
 _STEP, _SHORTEST = 0.15, 1e-7
+#: Two branches that come nearer than about this are taken to cross.
+_CROSSING = 1e-4
 #: A singular value under this is a redundant constraint, as three of a planar loop's six are.
 _RANK = 1e-6
-
-
-class _Word(NamedTuple):
-    """A loop as the product fixed[0] × joint[0]^±1 × fixed[1] × …: the identity when closed."""
-
-    closure: Closure
-    fixed: list[Displacement]
-    moves: list[tuple[int, bool]]  # the joint, and whether it is passed backwards
-    rows: set[int]
 
 
 class _Home(NamedTuple):
@@ -41,54 +34,17 @@ class _Home(NamedTuple):
 def linkages(mechanism: Mechanism) -> list[Linkage]:
     """A mechanism's loops, grouped where they share a joint or a coupling."""
     table = mechanism.joints
-    joint_at = {row: j for j, row in enumerate(table.rows.tolist())}
-    inner_of = {row: row + inner for rows, inner in mechanism.reaches for row in rows.tolist()}
-    words = [_word(mechanism, closure, joint_at, inner_of) for closure in mechanism.closures]
+    loops = traces(mechanism)
     links = [
-        (i, len(words) + table.source[table.start[joint]])
-        for i, word in enumerate(words)
-        for joint, _ in word.moves
+        (i, len(loops) + table.source[table.start[joint]])
+        for i, loop in enumerate(loops)
+        for joint, _ in loop.moves
     ]
-    label = components(len(words) + len(table.rest), *np.array(links, np.intp).reshape(-1, 2).T)
-    groups: dict[int, list[_Word]] = {}
-    for word, group in zip(words, label.tolist(), strict=False):
-        groups.setdefault(group, []).append(word)
+    label = components(len(loops) + len(table.rest), *np.array(links, np.intp).reshape(-1, 2).T)
+    groups: dict[int, list[Trace]] = {}
+    for loop, group in zip(loops, label.tolist(), strict=False):
+        groups.setdefault(group, []).append(loop)
     return [Linkage(mechanism, group) for group in groups.values()]
-
-
-def _word(
-    mechanism: Mechanism, closure: Closure, joint_at: dict[int, int], inner_of: dict[int, int]
-) -> _Word:
-    a, b = closure.own, closure.target
-    while a != b:  # up to the row that carries both ends
-        a, b = min(a, b), mechanism.carrier.item(max(a, b))
-    # Factors wait on a stack, the first on top: (a displacement, a row or a joint; backwards).
-    # The product starts and ends at the own frame, so that its translation is the gap there.
-    waiting: list[tuple[str, object, bool]] = []
-    waiting += [] if closure.joint is None else [("joint", closure.joint, False)]
-    waiting += [("fixed", closure.before, False)]
-    waiting += [("row", row, False) for row in mechanism.steps(closure.target, a)]
-    waiting += [("row", row, True) for row in reversed(mechanism.steps(closure.own, a))]
-    word = _Word(closure, [closure.after], [], set())
-    while waiting:
-        kind, item, backwards = waiting.pop()
-        if isinstance(item, Displacement):
-            word.fixed[-1] *= item.inverse() if backwards else item
-            continue
-        assert isinstance(item, int)
-        if kind == "joint":
-            word.moves.append((item, backwards))
-            word.fixed.append(IDENTITY)
-            continue
-        word.rows.add(item)
-        before = from_pair(tuple(mechanism.before[:, mechanism.layout.slot[item]].tolist()))
-        factors: list[tuple[str, object, bool]] = [("fixed", before, False)]
-        if item in joint_at:
-            after = mechanism.joints.entries[joint_at[item]].after
-            factors += [("joint", joint_at[item], False), ("fixed", after, False)]
-        factors += [("row", row, True) for row in mechanism.steps(inner_of.get(item, item), item)]
-        waiting += [(k, v, not back) for k, v, back in factors] if backwards else factors[::-1]
-    return word
 
 
 class Linkage:
@@ -100,15 +56,15 @@ class Linkage:
     depends on what was asked before.
     """
 
-    def __init__(self, mechanism: Mechanism, words: list[_Word]) -> None:
+    def __init__(self, mechanism: Mechanism, loops: list[Trace]) -> None:
         self._table = table = mechanism.joints
-        self._words = words
-        self.rows = set().union(*(word.rows for word in words))
-        self._joints = sorted({joint for word in words for joint, _ in word.moves})
+        self._loops = loops
+        self.rows = set().union(*(loop.rows for loop in loops))
+        self._joints = sorted({joint for loop in loops for joint, _ in loop.moves})
         spans = [table.span(joint) for joint in self._joints]
         used = np.array([i for span in spans for i in range(span.start, span.stop)], np.intp)
         self.coordinates: Ints = np.unique(table.source[used])
-        self._size = max(math.hypot(*f.u) for word in words for f in word.fixed) or 1.0
+        self._size = max(math.hypot(*f.u) for loop in loops for f in loop.fixed) or 1.0
 
         # Each joint's twist is linear in x: twist = gain @ x + bias.
         gain = np.zeros((6, len(spans), len(self.coordinates)))
@@ -125,11 +81,18 @@ class Linkage:
         self._low, self._high, self._rest = (
             each[self.coordinates] * self._scale for each in (table.low, table.high, table.rest)
         )
+        levels = {joint: level for loop in loops for joint, level in loop.levels.items()}
+        own = table.joint_of[self.coordinates].tolist()
+        outside = set(own) - set(self._joints)  # leaders, which drive the loop from outside it
+        self._ground_first = np.argsort(
+            [-1 if j in outside else levels.get(j, math.inf) for j in own], kind="stable"
+        )
         self._turns_freely = ~shift.any(axis=0) & (np.count_nonzero(turn, axis=0) == 1)
 
     def solved(self, known: Bools) -> Ints:
         """The coordinates that the solution sets, when the `known` ones are given."""
-        return self.coordinates[~self._driven(self._home.typical, known[self.coordinates])]
+        given = known[self.coordinates]
+        return self.coordinates[~(given | self._driven(self._home.typical, given))]
 
     def close(self, q: Floats, known: Bools) -> None:
         """Fill in this linkage's coordinates, in each column of `q`, from the `known` ones."""
@@ -138,7 +101,13 @@ class Linkage:
         if given.any():
             target = x.copy()
             target[given] = q[self.coordinates[given]] * self._scale[given, None]
-            x = self._walk(x, target, self._driven(self._home.typical, given), given)
+            driven = self._driven(self._home.typical, given)
+            x = self._walk(x, target, driven)
+            if (given & ~driven).any():  # more values than freedoms: the others must agree
+                x[given] = target[given]
+                x, gap, _ = self._settle(x, ~(given | driven), 80)
+                if gap.max() > _CLOSED:
+                    raise self._failure(x[:, [gap.argmax()]], given | driven)
         q[self.coordinates[~given]] = (x / self._scale[:, None])[~given]
         table, coupled = self._table, self._table.coupled(q)
         table.require_in_range(coupled, self._joints, f"to close {self._names()}", slack=1e-6)
@@ -149,9 +118,9 @@ class Linkage:
         """The gaps (6 × loops, columns), in loop sizes and radians."""
         moves = joints.motion(self._gain @ x + self._bias)
         gaps = []
-        for word in self._words:
-            pose = word.fixed[0]._pair
-            for (joint, backwards), fixed in zip(word.moves, word.fixed[1:], strict=True):
+        for loop in self._loops:
+            pose = loop.fixed[0]._pair
+            for (joint, backwards), fixed in zip(loop.moves, loop.fixed[1:], strict=True):
                 move = moves[:, self._joints.index(joint)]
                 pose = formulas.product(pose, formulas.inverse(move) if backwards else move)
                 pose = formulas.product(pose, fixed._pair)
@@ -170,8 +139,8 @@ class Linkage:
 
     def _settle(
         self, x: Floats, free: Bools, rounds: int, *, bounded: bool = False
-    ) -> tuple[Floats, Floats]:
-        """The nearest solution, or least gap, by Levenberg–Marquardt; and each column's gap."""
+    ) -> tuple[Floats, Floats, Floats]:
+        """The nearest solution, or least gap, by Levenberg–Marquardt; its gap; and its slopes."""
         x, damping = x.copy(), np.ones(x.shape[1])
         gaps, slopes = self._linearised(x, free)
         size = np.linalg.norm(gaps, axis=1)
@@ -179,6 +148,10 @@ class Linkage:
             if not len(open_ := np.flatnonzero((size > _GOAL) & (damping < 1e9))):
                 break
             j, trial = slopes[open_], x[:, open_]
+            if bounded:  # a coordinate that is pressed against its limit is left out of the step
+                push = (j.mT @ gaps[open_, :, None])[:, :, 0]
+                at, low, high = trial[free].T, self._low[free], self._high[free]
+                j = j * ~((at <= low) & (push > 0) | (at >= high) & (push < 0))[:, None]
             ridge = (damping * size * np.minimum(size, 1) + 1e-14)[open_, None, None]
             normal = j.mT @ j + ridge * np.eye(j.shape[2])
             trial[free] -= np.linalg.solve(normal, j.mT @ gaps[open_, :, None])[:, :, 0].T
@@ -191,22 +164,18 @@ class Linkage:
             taken = open_[better]
             x[:, taken], size[taken] = trial[:, better], new_size[better]
             gaps[taken], slopes[taken] = new_gaps[better], new_slopes[better]
-        return x, size
+        return x, size, slopes
 
     def _driven(self, x: Floats, given: Bools) -> Bools:
-        """`given`, and as many of the earliest other coordinates as are still free to choose."""
-        slopes = self._linearised(x[:, None], np.ones(len(x), bool))[1][0]
-
-        def rank(which: Bools) -> int:
-            return np.linalg.matrix_rank(slopes[:, which], tol=_RANK) if which.any() else 0
-
-        driven, needed = given.copy(), rank(~given)
+        """As many coordinates as are free to choose: the `given`, then those nearest the ground."""
+        driven = np.zeros(len(x), bool)
+        slopes = self._linearised(x[:, None], ~driven)[1][0]
         # A ball joint's idle spin is left to the least change, since no one coordinate is it.
-        table = self._table
-        single = np.diff(table.start)[table.joint_of[self.coordinates]] < 3
-        for i in np.flatnonzero(~given & single):
+        single = np.diff(self._table.start)[self._table.joint_of[self.coordinates]] < 3
+        order, needed = self._ground_first, _rank(slopes)
+        for i in (*order[given[order]], *order[(~given & single)[order]]):
             driven[i] = True
-            driven[i] = rank(~driven) == needed
+            driven[i] = _rank(slopes[:, ~driven]) == needed
         return driven
 
     # Assembling
@@ -235,7 +204,7 @@ class Linkage:
         for tries in (1, 48):
             starts = start + self._scatter(tries) * free[:, None]
             starts = np.clip(starts, self._low[:, None], self._high[:, None])
-            x, gap = self._settle(starts, free, 80, bounded=True)
+            x, gap, _ = self._settle(starts, free, 80, bounded=True)
             if gap.min() <= _CLOSED:
                 break
         laps = np.rint((x - start) / math.tau) * self._turns_freely[:, None]
@@ -249,35 +218,55 @@ class Linkage:
 
     # Moving
 
-    def _walk(self, x: Floats, target: Floats, driven: Bools, given: Bools) -> Floats:
+    def _walk(self, x: Floats, target: Floats, driven: Bools) -> Floats:
         """Take the driven coordinates of each column to its target, keeping the loops closed."""
+        if not driven.any():
+            return x
         start, free = x.copy(), ~driven
         length = np.abs(target - start)[driven].max(axis=0)
         heading = (target - start) * driven[:, None] / np.where(length > 0, length, 1)
-        done, step = np.zeros(len(length)), np.full(len(length), _STEP / 8)
-        # Each guess goes on at the last step's rate, which carries it straight through a point
-        # where two branches cross.
+        needed = _rank(self._linearised(self._home.typical[:, None], free)[1][0])
+
+        def room(slopes: Floats) -> Floats:
+            """The least singular value that counts: about how far off another branch is."""
+            if not needed:
+                return np.full(len(slopes), np.inf)
+            return np.sqrt(np.abs(np.linalg.eigvalsh(slopes.mT @ slopes)[:, -needed]))
+
+        done, clear = np.zeros(len(length)), room(self._linearised(x, free)[1])
+        step = np.clip(clear / 8, _CROSSING, _STEP / 8)
+        # Each guess goes on at the last step's rate. Steps shrink as another branch comes near, so
+        # they follow a sharp bend away from it, yet carry straight on where the two truly cross.
         rate, fresh = heading.copy(), np.ones(len(length), bool)
         while len(going := np.flatnonzero(done < length)):
             reach = np.minimum(done[going] + step[going], length[going])
             stride = reach - done[going]
             guess = x[:, going] + rate[:, going] * stride
             guess[driven] = (start[:, going] + heading[:, going] * reach)[driven]
-            found, gap = self._settle(guess, free, 40 if fresh[going].any() else 20)
-            jump = np.abs(found - guess).max(axis=0)
+            found, gap, slopes = self._settle(guess, free, 40 if fresh[going].any() else 20)
+            jump, now_clear = np.abs(found - guess).max(axis=0), room(slopes)
             good = (gap <= _CLOSED) & (jump <= _STEP / 3)
             # A fresh start from a dead centre has no slope to follow, so it is nudged off it.
-            stuck = going[~good & fresh[going]]
-            rate[np.ix_(free, stuck)] = self._scatter(2)[free, 1:] / 3
+            rate[np.ix_(free, going[~good & fresh[going]])] = self._scatter(2)[free, 1:] / 3
+            # Screws and slides alone give linear equations, which allow steps of any length.
+            linear = (
+                (jump < _CLOSED)
+                & np.isclose(now_clear, clear[going], 1e-8, 0)
+                & (stride > _STEP / 8)
+            )
             moved = going[good]
             rate[:, moved] = (found[:, good] - x[:, moved]) / stride[good]
-            x[:, moved], done[moved], fresh[moved] = found[:, good], reach[good], False
-            fastest = np.abs(rate[:, going]).max(axis=0).clip(1)
-            step[going] = np.where(good, np.minimum(2 * step[going], _STEP / fastest), stride / 4)
+            x[:, moved], done[moved], clear[moved] = found[:, good], reach[good], now_clear[good]
+            fresh[moved] = False
+            longest = np.clip(now_clear, _CROSSING, _STEP) / np.abs(rate[:, going]).max(
+                axis=0
+            ).clip(1)
+            longer = np.minimum(2 * step[going], np.where(linear, np.inf, longest))
+            step[going] = np.where(good, longer, stride / 4)
             if len(failed := going[~good & (step[going] < _SHORTEST)]):
                 i = failed[:1]
                 ask = np.where(driven[:, None], target[:, i], x[:, i])
-                raise self._failure(self._settle(ask, free, 80)[0], given, x[:, i])
+                raise self._failure(self._settle(ask, free, 80)[0], driven, x[:, i])
         return x
 
     # Reporting
@@ -285,7 +274,7 @@ class Linkage:
     def _names(self) -> str:
         layout = self._table.layout
         paths = [
-            f"{layout.path(w.closure.owner)}/{w.closure.name}".lstrip("/") for w in self._words
+            f"{layout.path(w.closure.owner)}/{w.closure.name}".lstrip("/") for w in self._loops
         ]
         return f"the loop{'s' * (len(paths) > 1)} {listing(paths)}"
 
@@ -305,12 +294,16 @@ class Linkage:
                 f"it locks at {setting(last)}"
             )
         worst = int(sizes.sum(axis=1).argmax())
-        closure, rows = self._words[worst].closure, sorted(self._words[worst].rows)
+        closure, rows = self._loops[worst].closure, sorted(self._loops[worst].rows)
         return LoopError(
-            f"{self._names()} cannot close{'' if last is None else f' at {setting(x)}'}: "
+            f"{self._names()} cannot close{'' if given is None else f' at {setting(x)}'}: "
             f"{closure.own_text!r} misses {closure.target_text!r} by "
             f"{round(sizes[worst, 0] * self._size, 6):.4g} mm and "
             f"{round(math.degrees(sizes[worst, 1]), 5):.4g}°, "
             f"through the mates of {listing(map(table.layout.path, rows))}"
             + ("" if last is None else f"; it locks at {setting(last)}")
         )
+
+
+def _rank(slopes: Floats) -> int:
+    return int(np.linalg.matrix_rank(slopes, tol=_RANK)) if slopes.size else 0

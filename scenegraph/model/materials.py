@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
@@ -88,12 +88,16 @@ MATERIALS: Mapping[str, Material] = MappingProxyType(
 )
 
 
-def as_material(material: Material | str | None) -> Material | None:
-    """A material, or the one of that name in `MATERIALS`."""
+MaterialLike: TypeAlias = Material | str | float
+
+
+def as_material(material: MaterialLike | None) -> Material | None:
+    """A material; the one of that name in `MATERIALS`; or one of that density in g/cm³."""
     if material is None or isinstance(material, Material):
         return material
     if not isinstance(material, str):
-        raise BadTypeError(f"material must be a Material or a name, got {describe(material)}")
+        density = values.positive(material, "material, which if not a name is a density,")
+        return Material(f"{density:g} g/cm³", density)
     name = material.strip().lower().replace("aluminum", "aluminium")
     if name not in MATERIALS:
         error = unknown("material", material, MATERIALS)

@@ -5,6 +5,7 @@ They refer to nodes, not to names, so renaming never touches them.
 
 from __future__ import annotations
 
+import contextlib
 import weakref
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -14,6 +15,7 @@ from scenegraph.algebra.values import X
 from scenegraph.errors import (
     BadTypeError,
     BadValueError,
+    LoopError,
     UnknownNameError,
     describe,
     listing,
@@ -173,10 +175,39 @@ def set_joint(node: Node, joint: Joint | None) -> None:
         warn(f"changing the joint of {node._name!r} dropped the coupling of {listing(lost)}")
 
 
-def rest_pose(chain: Chain, met: list[Joint] | None = None) -> Displacement:
-    """The pose of a chain's end with each joint at its rest value; those joints join `met`."""
+def leader_of(follower: Chain) -> Chain | None:
+    """The joint that one follows, by a coupling of any assembly along its chain."""
+    for depth, node in enumerate(follower):
+        if node._owner is not None and (coupling := node._owner._couplings.get(follower[depth:])):
+            return follower[:depth] + coupling.leader
+    return None
+
+
+def pose_of(chain: Chain, *, lenient: bool = True) -> Displacement:
+    """The pose of a chain's end in the assembly where it starts, with the joints at rest.
+
+    If `lenient`, a loop that cannot close is taken as open, so that the model stays editable.
+    """
+    pose = IDENTITY
+    for node in chain:
+        if node._mate is not None or node._joint is not None:
+            break
+        pose = node._displacement if pose is IDENTITY else pose * node._displacement
+    else:
+        return pose
+    pose, tied = _unsolved_pose(chain)
+    if tied and chain[0]._owner is not None:
+        with contextlib.suppress(*[LoopError] * lenient):
+            return chain[0]._owner.flatten()[path_of(chain)].world
+    return pose
+
+
+def _unsolved_pose(chain: Chain) -> tuple[Displacement, bool]:
+    """The pose with each joint at its own rest value, and whether a loop or a coupling may hold
+    one on the way at another.
+    """
     known: dict[Node, Displacement] = {}
-    stack = list(chain)
+    stack, jointed = list(chain), False
     while stack:
         node = stack[-1]
         mate = node._mate
@@ -185,26 +216,25 @@ def rest_pose(chain: Chain, met: list[Joint] | None = None) -> Displacement:
             stack += waiting
             continue
         stack.pop()
-        move = IDENTITY
-        if node._joint is not None:
-            move = node._joint._at_rest()
-            if met is not None:
-                met.append(node._joint)
+        jointed |= node._joint is not None
+        move = IDENTITY if node._joint is None else node._joint._at_rest()
         known[node] = _pose(node, move, lambda c: Displacement.from_series(known[n] for n in c))
-    return Displacement.from_series(known[node] for node in chain)
+    owners = {node._owner for node in known} if jointed else ()
+    tied = any(owner._loops or owner._couplings for owner in owners if owner is not None)
+    return Displacement.from_series(known[node] for node in chain), tied
 
 
 def pose_before_joint(node: Node) -> Displacement:
     """A mated node's pose with its own joint at zero."""
-    return _pose(node, IDENTITY, rest_pose)
+    return _pose(node, IDENTITY, pose_of)
 
 
-def _pose(node: Node, move: Displacement, pose_of: Callable[[Chain], Displacement]) -> Displacement:
+def _pose(node: Node, move: Displacement, find: Callable[[Chain], Displacement]) -> Displacement:
     mate = node._mate
     if mate is None:
         return node._displacement if move is IDENTITY else node._displacement * move
-    fixed_side = pose_of(mate.target.chain) * mate.before_joint(node._owner)
-    back = mate.after_joint(node._definition) * pose_of(mate.own.chain).inverse()
+    fixed_side = find(mate.target.chain) * mate.before_joint(node._owner)
+    back = mate.after_joint(node._definition) * find(mate.own.chain).inverse()
     return fixed_side * move * back
 
 
@@ -231,10 +261,18 @@ def release(node: Node) -> list[str]:
         if node not in end.chain:
             return end
         cut = end.chain.index(node)
-        return Anchor(end.chain[:cut], rest_pose(end.chain[cut:]) * end.frame_on(None))
+        return Anchor(end.chain[:cut], pose_of(end.chain[cut:]) * end.frame_on(None))
 
+    # Every pose is found before anything changes, as the node's loops and couplings bear on them.
+    holders = _holders(node)
+    remade = {
+        holder: mate._replace(own=shortened(mate.own), target=shortened(mate.target))
+        for holder in holders
+        if (mate := getattr(holder, "_mate", None))
+        and node in (*mate.own.chain, *mate.target.chain)
+    }
     changes = []
-    for holder in _holders(node):
+    for holder in holders:
         if hasattr(holder, "_loops"):
             for name, (_, closing, _) in list(holder._loops.items()):
                 if node in (*closing.own.chain, *closing.target.chain):
@@ -243,11 +281,11 @@ def release(node: Node) -> list[str]:
                     changes.append(f"loop {name!r} is opened")
             lost = _drop_couplings(holder, lambda chain: node in chain)
             changes += [f"joint {path!r} is uncoupled" for path in lost]
-        elif (mate := holder._mate) and node in (*mate.own.chain, *mate.target.chain):
-            holder._mate = mate._replace(own=shortened(mate.own), target=shortened(mate.target))
-            if mate.target.chain[:1] == (node,) and holder._joint is None:
-                holder.unmate()
+        elif holder in remade:
+            was_on_it, holder._mate = holder._mate.target.chain[:1] == (node,), remade[holder]
             holder._changed()
+            if was_on_it and holder._joint is None:
+                holder.unmate()
             changes.append(f"{holder._name!r}, which was mated to it, stays where it is")
     node._dependents = None
     return sorted(changes)

@@ -108,6 +108,10 @@ class Mechanism:
         self.forest.resolve(pairs[:, :, 0] if count == 1 else pairs)
         return pairs
 
+    def target(self, row: int) -> str | None:
+        """What a row is mated to, as `"path:frame"` in its assembly."""
+        return self.mated.get(self.layout.slot.item(row))
+
     def steps(self, row: int, top: int) -> list[int]:
         """The rows from `row` up the kinematic tree to just below `top`."""
         found = []

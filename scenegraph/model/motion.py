@@ -101,7 +101,7 @@ def _movable_row(scene: Scene, path: str) -> int:
     row = mechanism.layout.find(path)
     if row == 0:
         raise BadValueError("the root cannot move; place it in an assembly, and move that node")
-    if (target := mechanism.mated.get(mechanism.layout.slot.item(row))) is not None:
+    if (target := mechanism.target(row)) is not None:
         raise BadValueError(f"{path!r} is placed by its mate to {target!r}; move that instead")
     if any(row in linkage.rows for linkage in mechanism.linkages):
         raise BadValueError(f"{path!r} is part of a closed loop; move it with a joint instead")

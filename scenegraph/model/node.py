@@ -129,7 +129,7 @@ class Node:
     def unmate(self) -> None:
         """Drop its mate and its joint. It stays where it is with every joint at rest."""
         if self._mate is not None:
-            pose = mates.rest_pose((self,))
+            pose = mates.pose_of((self,))
             self.joint = None
             self._mate, self._displacement = None, pose
             self._changed()

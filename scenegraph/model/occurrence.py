@@ -78,6 +78,18 @@ class Occurrence:
         return [Occurrence(self._scene, row) for row in self._scene._layout.children(self.index)]
 
     @property
+    def carrier(self) -> Occurrence | None:
+        """What it moves with: its mate's target, or else its parent. A robot link's parent link."""
+        scene = self._scene
+        return Occurrence(scene, scene._carriers.item(self.index)) if self.index else None
+
+    @property
+    def carried(self) -> list[Occurrence]:
+        """The occurrences whose `carrier` it is, in order."""
+        rows = self._scene._carried.get(self.index, ())
+        return [Occurrence(self._scene, int(row)) for row in rows]
+
+    @property
     def definition(self) -> Part | Assembly:
         """The part or assembly itself, which may since have been edited."""
         layout = self._scene._layout

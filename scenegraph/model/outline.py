@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
+from scenegraph.algebra.values import integer
 from scenegraph.model.layout import Layout
 
 #: Deeper than this, a line gives its depth as a number instead of indenting further.
 _MOST_INDENTS = 32
 
 
-def outline(layout: Layout, depth: int | None) -> str:
-    """A line per occurrence, down to `depth` levels below the root."""
+def outline(layout: Layout, depth: int | None, target: Callable[[int], str | None]) -> str:
+    """A line per occurrence, down to `depth` levels below the root, with each row's `target`."""
+    depth = None if depth is None else integer(depth, "depth", 0)
     lines = []
     stack = [(0, "", "", 0)]
     while stack:
         row, branch, indent, level = stack.pop()
         children = layout.children(row)
-        text = _describe(layout, row)
+        text = _describe(layout, row, target(row))
         if depth is not None and level >= depth and children:
             text, children = f"{text} … {layout.size[row] - 1:,} more", []
         lines.append(branch + text)
@@ -27,10 +31,11 @@ def outline(layout: Layout, depth: int | None) -> str:
     return "\n".join(lines)
 
 
-def _describe(layout: Layout, row: int) -> str:
+def _describe(layout: Layout, row: int, target: str | None) -> str:
     definition, style = layout.record(row).name, layout.style(row)
     name = layout.name(row) if row else definition
     text = name if name == definition else f"{name} ({definition})"
+    text += f" on {target}" if target else ""
     text += "".join(f" #{tag}" for tag in sorted(style.tags)) + " [hidden]" * (not style.visible)
     return printable(text)
 

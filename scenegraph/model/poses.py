@@ -9,8 +9,8 @@ import attrs
 import numpy as np
 
 from scenegraph.algebra.displacements import Displacements, from_pairs
-from scenegraph.algebra.values import Floats, Ints, read_only
-from scenegraph.errors import BadValueError, unknown
+from scenegraph.algebra.values import Floats, Ints, integer, read_only
+from scenegraph.errors import BadIndexError, BadValueError, unknown
 from scenegraph.model.joints import Joint, plain_value
 from scenegraph.model.mechanism import Mechanism
 
@@ -156,6 +156,8 @@ class Poses:
         layout = self._scene._layout
         if isinstance(key, str):
             return from_pairs(self._world[:, layout.find(key)])
+        if not -len(self) <= (key := integer(key, "a configuration's index")) < len(self):
+            raise BadIndexError(f"no configuration {key}: there are {len(self):,}")
         world = self._world[:, :, key].copy()
         return type(self._scene)(layout, world, self._source and self._source.column(key))
 

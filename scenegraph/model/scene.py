@@ -14,10 +14,10 @@ import numpy as np
 from scenegraph.algebra import arrays, values
 from scenegraph.algebra.displacements import Displacements, from_pairs
 from scenegraph.algebra.values import Bools, Floats, Ints
-from scenegraph.errors import BadValueError, UnknownNameError, unknown
+from scenegraph.errors import BadValueError, UnknownNameError, unknown, warn
 from scenegraph.model import geometry
 from scenegraph.model.attributes import as_tags, as_text
-from scenegraph.model.layout import Layout
+from scenegraph.model.layout import Layout, grouped
 from scenegraph.model.mechanism import Mechanism
 from scenegraph.model.occurrence import Occurrence
 from scenegraph.model.outline import outline
@@ -131,36 +131,51 @@ class Scene:
 
         A pattern is a `#tag`, or a path in which `*` stands for any text, slashes too. An assembly
         that matches brings its contents. Paths and poses are kept, so the ancestors stay as well.
+        A path that does not exist is an error; an unknown tag or an idle `*` gets a warning.
         """
-        layout = self._layout
-        chosen = self._matching(patterns) if patterns else np.ones(len(self), bool)
-        if wanted := as_tags(tags):
-            chosen &= layout.tagged(wanted)
-        if unwanted := as_tags(without):
-            chosen &= ~layout.tagged(unwanted)
-        return self._kept(layout.above(chosen))
 
-    def _matching(self, patterns: Iterable[str]) -> Bools:
-        """The rows that match any pattern, and their contents."""
-        layout, found, wild = self._layout, np.zeros(len(self), bool), []
-        for pattern in patterns:
-            if pattern == "" or layout.has(as_text(pattern, "a pattern")):
-                found[layout.find(pattern)] = True
-            elif pattern.startswith("#"):
-                found |= layout.tagged(frozenset([pattern[1:]]))
-            else:
-                wild.append(fnmatch.translate(pattern))
-        if wild:
-            match = re.compile("|".join(wild)).match
-            found |= np.array([match(path) is not None for path in layout.paths])
+        def any_of(patterns: Iterable[str]) -> Bools:
+            found = np.zeros(len(self), bool)
+            for pattern in patterns:
+                if not (rows := self._matching(pattern)).any():
+                    if not re.search(r"^#|[*?]", pattern):
+                        raise self._no_match(pattern)
+                    if pattern not in self._known_tags():
+                        warn(f"nothing matches: {self._no_match(pattern)}")
+                found |= rows
+            return found
+
+        def tagged(tags: Iterable[str]) -> Bools:
+            return any_of(
+                t if t[0] == "#" and f"#{t}" not in self._known_tags() else f"#{t}" for t in tags
+            )
+
+        chosen = any_of(patterns) if patterns else np.ones(len(self), bool)
+        if wanted := as_tags(tags):
+            chosen &= tagged(wanted)
+        return self._kept(self._layout.above(chosen & ~tagged(as_tags(without))))
+
+    def _matching(self, pattern: str) -> Bools:
+        """The rows that match a pattern, and their contents."""
+        layout, found = self._layout, np.zeros(len(self), bool)
+        if pattern == "" or layout.has(as_text(pattern, "a pattern")):
+            found[layout.find(pattern)] = True
+        elif pattern.startswith("#"):
+            return layout.tagged(frozenset([pattern[1:]]))
+        else:
+            match = re.compile(fnmatch.translate(pattern)).match
+            found[:] = [match(path) is not None for path in layout.paths]
         return layout.under(found)
 
     def _no_match(self, pattern: str) -> UnknownNameError:
         """The error for a pattern that matches nothing."""
         if not pattern.startswith("#"):
             return unknown("path", pattern, self.paths[1:])
+        return unknown("tag", pattern, self._known_tags())
+
+    def _known_tags(self) -> list[str]:
         holders: list[Any] = [*self._layout.styles, *self._layout.records]
-        return unknown("tag", pattern, sorted({f"#{tag}" for h in holders for tag in h.tags}))
+        return sorted({f"#{tag}" for holder in holders for tag in holder.tags})
 
     def _kept(self, rows: Bools, layout: Layout | None = None) -> Scene:
         """Only some rows, which must include their ancestors."""
@@ -172,6 +187,21 @@ class Scene:
     def _rows_in_mechanism(self) -> Ints:
         rows = self._source.rows if self._source else None
         return np.arange(len(self)) if rows is None else rows
+
+    @cached_property
+    def _carriers(self) -> Ints:
+        """Each row's carrier; its parent if the carrier is not in this scene."""
+        if self._source is None:
+            return self._layout.parent
+        rows = self._rows_in_mechanism()
+        carrier = self._source.mechanism.carrier[rows]
+        here = np.searchsorted(rows, carrier)
+        return np.where(rows[here] == carrier, here, self._layout.parent)
+
+    @cached_property
+    def _carried(self) -> dict[int, Ints]:
+        groups = grouped(self._carriers[1:], np.arange(1, len(self)))
+        return {self._carriers.item(rows[0]): rows for rows in groups}
 
     @property
     def bounds(self) -> Floats:
@@ -212,7 +242,10 @@ class Scene:
 
     def tree(self, depth: int | None = None) -> str:
         """The hierarchy as text to print, down to `depth` levels."""
-        return outline(self._layout, depth)
+        source, rows = self._source, self._rows_in_mechanism()
+        return outline(
+            self._layout, depth, lambda r: source.mechanism.target(rows[r]) if source else None
+        )
 
     def __repr__(self) -> str:
         parts = np.count_nonzero(self._layout.is_part)

@@ -16,7 +16,7 @@ from scenegraph.solids.mesh import DOUBLE, Mesh, checked, concatenate
 CHORD_ERROR = 0.01
 #: The most that neighbouring facets of one face turn, in radians.
 _ANGLE = 0.5
-#: The mesher keeps to its tolerance on these, and strays 2.1 times as far on some spheres.
+#: The mesher keeps to its chord error on these, and strays 2.1 times as far on some spheres.
 _RULED = ("GeomAbs_Plane", "GeomAbs_Cylinder", "GeomAbs_Cone")
 _MARGIN = 0.45
 
@@ -54,16 +54,16 @@ def matrix(location: Any) -> Floats:
     return np.array([[value(i, j) for j in (1, 2, 3, 4)] for i in (1, 2, 3)] + [[0, 0, 0, 1]])
 
 
-def tessellate(shape: Any, tolerance: float = CHORD_ERROR) -> Mesh:
-    """The surface within `tolerance` of a shape. Several solids are united."""
-    meshes = [repair.repaired(_surface(body, tolerance), DOUBLE) for body in bodies(shape)]
+def tessellate(shape: Any, chord_error: float = CHORD_ERROR) -> Mesh:
+    """The surface within `chord_error` of a shape. Several solids are united."""
+    meshes = [repair.repaired(_surface(body, chord_error), DOUBLE) for body in bodies(shape)]
     if len(meshes) > 1 and all(map(repair.is_closed, meshes)):
         solids = [kernel.at_precision(kernel.from_mesh(mesh), DOUBLE) for mesh in meshes]
         return kernel.to_mesh(kernel.combine("union", solids))
     return concatenate(meshes)
 
 
-def _surface(shape: Any, tolerance: float) -> Mesh:
+def _surface(shape: Any, chord_error: float) -> Mesh:
     from OCP.BRep import BRep_Tool
     from OCP.BRepAdaptor import BRepAdaptor_Surface
     from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
@@ -77,8 +77,8 @@ def _surface(shape: Any, tolerance: float) -> Mesh:
     as_face = getattr(TopoDS, "Face_s", None) or TopoDS.Face
     faces = [as_face(face) for face in _within(shape, "FACE")]
     if any(BRepAdaptor_Surface(face).GetType().name not in _RULED for face in faces):
-        tolerance *= _MARGIN
-    BRepMesh_IncrementalMesh(shape, tolerance, False, _ANGLE, True)
+        chord_error *= _MARGIN
+    BRepMesh_IncrementalMesh(shape, chord_error, False, _ANGLE, True)
     pieces = []
     for face in faces:
         location = TopLoc_Location()

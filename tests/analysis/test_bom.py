@@ -24,7 +24,7 @@ def counts(rows):
 
 
 def read_csv(rows):
-    return list(csv.reader(io.StringIO(rows.to_csv().decode("utf-8-sig"), newline="")))
+    return list(csv.reader(io.StringIO(rows.to_csv(), newline="")))
 
 
 @pytest.fixture(params=["assembly", "scene"])
@@ -94,7 +94,7 @@ def test_an_unknown_mass_is_named_and_not_guessed():
     rows = sg.bom(model)
     assert [row.mass is None for row in rows] == [False, True, True]
     assert rows.mass is None
-    assert str(rows).endswith("unknown, as is that of 'rim', 'tray'")
+    assert str(rows).endswith("unknown, as is that of 'rim', 'tray'; see material= (--material)")
     assert sg.bom(model, material="abs")[1].mass == pytest.approx(1.05)
 
 
@@ -139,9 +139,10 @@ def test_csv_guards_what_a_spreadsheet_would_alter(text):
 
 
 @pytest.mark.parametrize("text", ['<b>&"', "../x", "a,b;c\nd", "Ø8 軸", "608", "91251A540"])
-def test_csv_keeps_other_text(text):
+def test_csv_keeps_other_text(text, tmp_path):
     rows = sg.bom(sg.Part(text, CUBE, mass=2, fields={"name": "mine"}))
-    assert rows.to_csv().startswith(b"\xef\xbb\xbfname,quantity,")
+    sg.save(rows, tmp_path / "bom.csv")
+    assert (tmp_path / "bom.csv").read_bytes().startswith(b"\xef\xbb\xbfname,quantity,")
     header, line = read_csv(rows)
     assert (header[-1], line) == ("name (field)", [text, "1", "", "", "2", "2", "mine"])
     assert len(str(rows).splitlines()) == 5

@@ -32,7 +32,9 @@ def test_up(tmp_path):
     assert part.solid.bounds.tolist() == [[0, -3, 0], [1, 0, 2]]
 
 
-@pytest.mark.parametrize("option", [{"units": "yd"}, {"units": 0}, {"up": "x"}, {"tolerance": -1}])
+@pytest.mark.parametrize(
+    "option", [{"units": "yd"}, {"units": 0}, {"up": "x"}, {"chord_error": -1}]
+)
 def test_bad_options_are_refused(tmp_path, option):
     with pytest.raises(sg.SceneGraphError, match=next(iter(option))):
         sg.load(put(tmp_path / "a.stl", stl_bytes()), **option)

@@ -50,8 +50,8 @@ def test_cadquery_chord_error_whatever_mesh_the_shape_had(cq, radius):
     assert len(ball.tessellate(1, 1)[1]) == coarse
 
 
-def test_cadquery_tolerance_is_in_mm_whatever_the_units(cq):
-    part = sg.load_part(cq.Workplane().sphere(1), units="in", tolerance=0.2)
+def test_cadquery_chord_error_is_in_mm_whatever_the_units(cq):
+    part = sg.load_part(cq.Workplane().sphere(1), units="in", chord_error=0.2)
     assert 0.02 < sphere_error(part.solid, 25.4) <= 0.2
 
 

@@ -24,7 +24,7 @@ def as1():
 
 def load(folder, text, encoding="utf-8", **options):
     (folder / "edited.stp").write_bytes(text.encode(encoding))
-    return sg.load(folder / "edited.stp", **{"tolerance": 1} | options)
+    return sg.load(folder / "edited.stp", **{"chord_error": 1} | options)
 
 
 @pytest.mark.parametrize(("name", "entry"), expected("step/"))
@@ -59,19 +59,19 @@ def test_as1_has_its_tree_names_colours_and_sharing(capfd):
 
 
 def test_unnamed_uses_take_their_products_names():
-    model = sg.load(corpus("step/box_sides.STEP"), tolerance=1)
+    model = sg.load(corpus("step/box_sides.STEP"), chord_error=1)
     assert [node.name for node in model][:3] == ["box_base", "side_long", "side_long_2"]
     assert len(model.definitions()) == 6
 
 
-@pytest.mark.parametrize("tolerance", [0.1, None])
-def test_the_chord_error_is_within_the_tolerance(tolerance):
-    model = sg.load(corpus("step/as1-oc-214.stp"), tolerance=tolerance)
+@pytest.mark.parametrize("chord_error", [0.1, None])
+def test_the_chord_error_is_as_asked(chord_error):
+    model = sg.load(corpus("step/as1-oc-214.stp"), chord_error=chord_error)
     rod = model["rod-assembly_1/rod_1"].definition.solid  # Ø10, along Z
     corners = rod.vertices[rod.faces]
     side = corners[np.ptp(corners[:, :, 2], axis=1) > 0, :, :2]
     error = 5 - np.linalg.norm((side + np.roll(side, 1, axis=1)) / 2, axis=2).min()
-    assert (tolerance or 0.01) / 10 < error <= (tolerance or 0.01)
+    assert (chord_error or 0.01) / 10 < error <= (chord_error or 0.01)
 
 
 def test_units_and_up_override_the_file():
@@ -122,8 +122,8 @@ def test_a_product_that_gives_no_surfaces_is_named(tmp_path, as1):
 
 def test_meshing_that_takes_too_long_is_stopped(tmp_path, as1, monkeypatch):
     monkeypatch.setattr(step, "SECONDS", 0.01)
-    with pytest.raises(FormatError, match="larger tolerance"):
-        load(tmp_path, as1, tolerance=1e-5)
+    with pytest.raises(FormatError, match="larger chord_error"):
+        load(tmp_path, as1, chord_error=1e-5)
 
 
 def test_the_missing_extra_is_named(tmp_path, as1, monkeypatch):
@@ -139,6 +139,6 @@ def test_damage_gives_a_result_or_our_error(tmp_path, as1, seed):
         data[at] = rng.choice(b"0123456789") if data[at] in b"0123456789" else rng.randrange(256)
     (path := tmp_path / "damaged.stp").write_bytes(data)
     try:
-        assert np.isfinite(quietly(path, tolerance=1).flatten().bounds).all()
+        assert np.isfinite(quietly(path, chord_error=1).flatten().bounds).all()
     except FormatError as error:
         assert path.name in str(error)

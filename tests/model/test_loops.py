@@ -162,3 +162,56 @@ def test_removing_a_link_opens_the_loop():
     with pytest.warns(sg.SceneGraphWarning, match="loop 'loop' is opened"):
         model.remove("rocker")
     assert {p: s.value for p, s in model.flatten().joints.items()} == {"crank": 0, "coupler": 40}
+
+
+@pytest.mark.parametrize("longer", [0.1, 0.03, 0.001])
+def test_a_near_parallelogram_follows_its_own_branch_round_the_bend(longer):
+    lengths = (100, 30, 100, 30 + longer)
+    poses = linkage(*lengths, rests=(90, -90, 90)).poses({"crank": [170, 270, 400]})
+    assert np.allclose(ends(poses, 30 + longer), pin([170, 270, 400], *lengths))
+
+
+def test_a_narrow_lock_is_not_jumped():
+    with pytest.raises(ValueError, match=r"locks at crank = 17\d"):
+        linkage(100, 30, 100, 29.99, rests=(90, -90, 90)).flatten({"crank": 270})
+
+
+def test_a_lead_screw_assembles_within_its_slides_limits():
+    model = sg.Assembly("axis")
+    model.add(bar("screw", 0), joint=sg.Revolute())
+    model.mate(bar("nut", 0), to="screw", joint=sg.Screw(lead=2))
+    model.add(bar("table", 0), joint=sg.Prismatic(limits=(50, 300)))
+    model.close_loop("nut", to="table")
+    assert model.world("table").u.z == pytest.approx(50)
+    start, end = model.poses({"table": [50, 300]}).joints["screw"]
+    assert end - start == pytest.approx(-125 * 360)
+
+
+def test_a_scenes_own_values_can_be_given_back_but_not_others():
+    model = linkage()
+    scene = model.flatten({"crank": 90})
+    values = {path: state.value for path, state in scene.joints.items()}
+    assert model.flatten(values).world.is_close(scene.world).all()
+    with pytest.raises(ValueError, match="cannot close at crank = 90, rocker = 100"):
+        model.flatten({"crank": 90, "rocker": 100})
+
+
+def test_a_five_bars_inputs_are_its_two_grounded_joints():
+    model = sg.Assembly("five_bar")
+    for side, x, elbow in ("a", 0, -45), ("b", 100, 45):
+        model.add(bar(side, 50), at=sg.translate(x), joint=sg.Revolute(rest=90))
+        model.mate(bar(f"{side}2", 70), to=f"{side}:end", joint=sg.Revolute(rest=elbow))
+    model.close_loop("a2:end", to="b2:end", joint=sg.Revolute())
+    joints = model.flatten({"a": 100}).joints
+    assert {p: s.value for p, s in joints.items() if s.is_input} == pytest.approx(
+        {"a": 100, "b": 90}
+    )
+
+
+@pytest.mark.filterwarnings("ignore::scenegraph.SceneGraphWarning")
+@pytest.mark.parametrize("edit", [lambda m: m["tag"].unmate(), lambda m: m.remove("coupler")])
+def test_what_is_let_go_stays_at_the_solved_pose(edit):
+    model = linkage(rests=(0, 0, 60))
+    model.mate(bar("tag", 1), to="coupler:end")
+    edit(model)
+    assert np.array(model.world("tag").u) @ (1, 1j, 0) == pytest.approx(pin(0))

@@ -242,3 +242,47 @@ def test_displacement_keyframes_are_met_with_no_jump_in_speed(robot):
         assert not before.is_close(at, mm=1e-9, degrees=1e-8)
     with pytest.raises(ValueError, match="'tool' is placed by its mate"):
         sg.Motion({0: {"tool": sg.IDENTITY}}).poses(robot)
+
+
+def test_a_leader_rests_where_its_follower_is_in_range(arm):
+    arm["fore"].joint = sg.Prismatic(limits=(10, 50))
+    arm.couple("fore", to="upper", ratio=-2)
+    assert [state.value for state in arm.flatten().joints.values()] == [-5, 10]
+    assert arm.poses({"upper": [-10, -20]}).joints["fore"].tolist() == [20, 40]
+
+
+def test_an_inner_coupling_counts_against_an_outer_one(robot, arm):
+    arm.couple("elbow", to="upper")
+    with pytest.raises(ValueError, match="follow itself"):
+        robot.couple("left/upper", to="left/elbow")
+    with pytest.raises(ValueError, match="already follows"):
+        robot.couple("left/elbow", to="right/upper")
+
+
+def test_the_kinematic_tree_can_be_walked(robot):
+    scene = robot.flatten()
+    assert [scene[p].carrier.path for p in ("tool", "left/fore", "left")] == [
+        "left/fore",
+        "left/upper",
+        "",
+    ]
+    assert [o.path for o in scene["left/fore"].carried] == ["tool"]
+    assert scene.select("tool")["tool"].carrier.path == ""
+    assert robot.tree().endswith("tool on left/fore:tip")
+
+
+def test_limits_in_radians_are_doubted():
+    with pytest.warns(sg.SceneGraphWarning, match="if it is in radians, give 90"):
+        sg.Revolute(limits=(0, np.pi / 2))
+
+
+def test_adjacent_parts_can_be_exempted_from_checks():
+    model, block = sg.Assembly("a"), sg.Part("block", CUBE)
+    model.add(block, name="base")
+    model.mate(block, to="base", name="cover")
+    model.mate(block, to="cover", name="upper", joint=sg.Revolute())
+    model.mate(block, to="upper", name="fore", joint=sg.Revolute())
+    assert [(c.a, c.b) for c in sg.clashes(model, allow="@adjacent")] == [
+        ("base", "fore"),
+        ("cover", "fore"),
+    ]

@@ -49,7 +49,6 @@ def test_selection_keeps_paths_poses_and_attributes(scene):
     assert chosen["rear/bolt_2"].local == sg.translate(y=4)
     assert paths(chosen.select("front", "*2")) == ["front/bolt_1", "front/bolt_2", "rear/bolt_2"]
     assert chosen.select("front")["front/bolt_1"].color == "#0000ff"
-    assert scene.select("nothing").paths == ("",)
 
 
 def test_geometry_is_of_the_visible_parts_at_their_world_poses(scene):
@@ -114,3 +113,13 @@ def test_what_is_left_of_a_bought_part_does_not_keep_its_whole_mass():
     assert scene.cut(CUBE.moved(sg.translate(0.75)))["motor/pole"].definition.mass == 6
     assert scene.select("motor/pole").to_assembly()["motor"].definition.mass is None
     assert scene.select("motor").to_assembly()["motor"].definition.mass == 50
+
+
+def test_a_slip_in_a_selection_is_never_silent(scene):
+    with pytest.raises(KeyError, match="no path 'Rear'; did you mean 'rear'"):
+        scene.select("front", "Rear")
+    with pytest.warns(sg.SceneGraphWarning, match="no tag '#spar'; did you mean '#spare'"):
+        scene.select(without={"spar"})
+    with pytest.warns(sg.SceneGraphWarning, match="nothing matches"):
+        assert scene.select("*/nut*").paths == ("",)
+    assert paths(scene.select(without={"#spare"})) == paths(scene.select("front", "rear"))

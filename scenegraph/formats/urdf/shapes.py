@@ -106,9 +106,9 @@ class Shapes:
         if kind == "box":
             return primitives.box(*sizes, center=True)
         radius, length = sizes[0], sizes[-1]
-        error = (self._options.tolerance or primitives.CHORD_ERROR) / (1 + (kind != "cylinder"))
+        error = (self._options.chord_error or primitives.CHORD_ERROR) / (1 + (kind != "cylinder"))
         segments = max(8, 4 * math.ceil(math.pi / 4 / math.sqrt(2 * error / radius)))
-        segments = min(segments, _MOST_SEGMENTS * (8 if self._options.tolerance else 1))
+        segments = min(segments, _MOST_SEGMENTS * (8 if self._options.chord_error else 1))
         if kind == "cylinder":
             return primitives.cylinder(radius=radius, height=length, segments=segments, center=True)
         ball = primitives.sphere(radius=radius, segments=segments)
@@ -140,7 +140,7 @@ class Shapes:
         options = ReadOptions(
             scale=None if suffix in _WITH_UNITS else self._unit,
             up="z" if suffix == ".dae" else None,  # ROS ignores a Collada file's up axis
-            tolerance=self._options.tolerance,
+            chord_error=self._options.chord_error,
         )
         try:
             scene = api.read(path, options).flatten()
