@@ -18,6 +18,10 @@ RIGID_TOLERANCE = 1e-5
 
 _EIGHTHS = np.array(formulas.EIGHTHS)
 
+# glibc hands freed memory back to the system, to be faulted in again by the next block, until it
+# has seen one large array freed. This one is never touched, and halves the time of small jobs.
+np.empty(2**21)
+
 
 def blocks(shape: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
     """Slices that cover an array of pairs of shape (7, *shape), about `BLOCK` pairs each."""
