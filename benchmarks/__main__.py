@@ -67,7 +67,9 @@ def main() -> None:
         header, rows = ["work", "scenegraph", "peer", "its cost", "ratio", "target"], side_by_side
     print("|", " | ".join(header), "|\n" + "| --- " * len(header) + "|")
     for work in WORK:
-        if (work.key in options.keys or not options.keys) and (work.peers or options.growth):
+        if (work.key in options.keys or not options.keys) and (
+            work.scales if options.growth else work.peers
+        ):
             for row in rows(work):
                 print("|", " | ".join(row), "|", flush=True)
 

@@ -79,5 +79,6 @@ WORK = [
         "start Python and `import scenegraph`",
         partial(imported, "scenegraph"),
         (Peer("`import numpy`", partial(imported, "numpy"), 0.4),),
+        scales=False,
     ),
 ]

@@ -42,6 +42,7 @@ class Work(NamedTuple):
     setup: Callable[[int], Trial]
     peers: tuple[Peer, ...] = ()
     tolerance: float = 1e-6
+    scales: bool = True
 
 
 class Result(NamedTuple):

@@ -264,6 +264,7 @@ WORK = [
         "compose two pairs",
         partial(products, 1, False),
         (Peer("SciPy", partial(products, 1, True), 40),),
+        scales=False,
     ),
     Work(
         "pairs",

@@ -215,3 +215,8 @@ def test_what_is_let_go_stays_at_the_solved_pose(edit):
     model.mate(bar("tag", 1), to="coupler:end")
     edit(model)
     assert np.array(model.world("tag").u) @ (1, 1j, 0) == pytest.approx(pin(0))
+
+
+@pytest.mark.parametrize("example", [four_bar, slider_crank])
+def test_the_example_linkages_fit_through_a_turn(example):
+    sg.assert_fits(example.model, "crank", step=10)
