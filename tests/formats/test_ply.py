@@ -97,5 +97,7 @@ def test_colours_are_written(path):
         ("#ff000080", 0),
         ("#0000ff", 1),
     ]
+    model["cube_2"].move(sg.translate(1))  # apart, as trimesh 4 joins equal points regardless
+    sg.save(model, path)
     colors = trimesh.load(path, process=False).visual.vertex_colors
     assert colors.tolist() == [[255, 0, 0, 128]] * 8 + [[0, 0, 255, 255]] * 8
