@@ -13,6 +13,7 @@ from scenegraph.analysis import boxes
 from scenegraph.analysis.exact import Finding, Judge, Surface
 from scenegraph.analysis.workers import Progress, Workers
 from scenegraph.errors import BadTypeError, describe, listing, warn
+from scenegraph.model import selection
 from scenegraph.model.geometry import Placements, placements
 from scenegraph.model.scene import Scene
 
@@ -184,6 +185,6 @@ def _chosen(scene: Scene, name: str) -> Bools:
     layout = scene._layout
     if name == "*":
         return np.ones(len(scene), bool)
-    if not (rows := scene._matching(name)).any():
-        warn(f"allow has no effect: {scene._no_match(name)}")
+    if not (rows := selection.matching(layout, name)).any():
+        warn(f"allow has no effect: {selection.no_match(layout, name)}")
     return rows | ~layout.is_part

@@ -18,6 +18,7 @@ from scenegraph.cli import model_file
 from scenegraph.cli.model_file import Loaded
 from scenegraph.errors import BadValueError
 from scenegraph.formats import api
+from scenegraph.model import selection
 from scenegraph.model.convert import as_scene
 from scenegraph.model.motion import Motion
 
@@ -69,8 +70,8 @@ class Source:
             scene = scene.posed({k: literal(v) for k, v in pairs(self.joints, "--joint").items()})
         if self.select:
             for pattern in self.select:
-                if not scene._matching(pattern).any():
-                    raise scene._no_match(pattern)
+                if not selection.matching(scene._layout, pattern).any():
+                    raise selection.no_match(scene._layout, pattern)
             scene = scene.select(*self.select)
         return loaded._replace(model=scene)
 

@@ -15,7 +15,7 @@ from scenegraph.errors import (
     unknown,
     warn,
 )
-from scenegraph.model import mates, structure
+from scenegraph.model import mates, structure, upkeep
 from scenegraph.model.attributes import PLAIN, FieldValue, Record, Style, as_name, as_tags
 from scenegraph.model.colors import ColorLike, as_color
 from scenegraph.model.definition import Definition, Part
@@ -230,7 +230,7 @@ class Assembly(Definition):
         node, owner = self[path], self._owner_of(path)
         if isinstance(definition := _as_definition(definition), Assembly):
             structure.rank_above(owner, definition)
-        mates.redirect(node, definition)
+        upkeep.redirect(node, definition)
         node._definition = definition
         owner._changed()
 
@@ -459,7 +459,7 @@ def _take_out(node: Node) -> list[str]:
     """Part a node from its assembly, and say what else this changes."""
     owner = node._owner
     assert owner is not None
-    changes = mates.release(node)
+    changes = upkeep.release(node)
     owner._unlist_joint(node)
     del owner._nodes[node], owner._by_name[node._name]
     node._owner = None

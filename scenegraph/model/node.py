@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from scenegraph.algebra.displacement import Displacement, as_displacement
 from scenegraph.errors import BadValueError
-from scenegraph.model import attributes, mates
+from scenegraph.model import attributes, mates, upkeep
 from scenegraph.model.attributes import Attribute, Style
 from scenegraph.model.colors import as_color
 from scenegraph.model.joints import Joint
@@ -107,7 +107,7 @@ class Node:
 
     @joint.setter
     def joint(self, joint: Joint | None) -> None:
-        mates.set_joint(self, joint)
+        upkeep.set_joint(self, joint)
 
     @property
     def target(self) -> str | None:

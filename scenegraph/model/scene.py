@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import fnmatch
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -14,9 +12,9 @@ import numpy as np
 from scenegraph.algebra import arrays, values
 from scenegraph.algebra.displacements import Displacements, from_pairs
 from scenegraph.algebra.values import Bools, Floats, Ints
-from scenegraph.errors import BadValueError, UnknownNameError, unknown, warn
-from scenegraph.model import geometry
-from scenegraph.model.attributes import as_tags, as_text
+from scenegraph.errors import BadValueError
+from scenegraph.model import geometry, selection
+from scenegraph.model.attributes import as_tags
 from scenegraph.model.layout import Layout, grouped
 from scenegraph.model.mechanism import Mechanism
 from scenegraph.model.occurrence import Occurrence
@@ -133,49 +131,8 @@ class Scene:
         that matches brings its contents. Paths and poses are kept, so the ancestors stay as well.
         A path that does not exist is an error; an unknown tag or an idle `*` gets a warning.
         """
-
-        def any_of(patterns: Iterable[str]) -> Bools:
-            found = np.zeros(len(self), bool)
-            for pattern in patterns:
-                if not (rows := self._matching(pattern)).any():
-                    if not re.search(r"^#|[*?]", pattern):
-                        raise self._no_match(pattern)
-                    if pattern not in self._known_tags():
-                        warn(f"nothing matches: {self._no_match(pattern)}")
-                found |= rows
-            return found
-
-        def tagged(tags: Iterable[str]) -> Bools:
-            return any_of(
-                t if t[0] == "#" and f"#{t}" not in self._known_tags() else f"#{t}" for t in tags
-            )
-
-        chosen = any_of(patterns) if patterns else np.ones(len(self), bool)
-        if wanted := as_tags(tags):
-            chosen &= tagged(wanted)
-        return self._kept(self._layout.above(chosen & ~tagged(as_tags(without))))
-
-    def _matching(self, pattern: str) -> Bools:
-        """The rows that match a pattern, and their contents."""
-        layout, found = self._layout, np.zeros(len(self), bool)
-        if pattern == "" or layout.has(as_text(pattern, "a pattern")):
-            found[layout.find(pattern)] = True
-        elif pattern.startswith("#"):
-            return layout.tagged(frozenset([pattern[1:]]))
-        else:
-            match = re.compile(fnmatch.translate(pattern)).match
-            found[:] = [match(path) is not None for path in layout.paths]
-        return layout.under(found)
-
-    def _no_match(self, pattern: str) -> UnknownNameError:
-        """The error for a pattern that matches nothing."""
-        if not pattern.startswith("#"):
-            return unknown("path", pattern, self.paths[1:])
-        return unknown("tag", pattern, self._known_tags())
-
-    def _known_tags(self) -> list[str]:
-        holders: list[Any] = [*self._layout.styles, *self._layout.records]
-        return sorted({f"#{tag}" for holder in holders for tag in holder.tags})
+        chosen = selection.chosen(self._layout, patterns, as_tags(tags), as_tags(without))
+        return self._kept(self._layout.above(chosen))
 
     def _kept(self, rows: Bools, layout: Layout | None = None) -> Scene:
         """Only some rows, which must include their ancestors."""

@@ -93,7 +93,7 @@ def test_an_open_part_is_named_with_its_defect():
 
 def test_nothing_has_no_centre():
     with pytest.raises(ValueError, match="nothing that has mass"):
-        sg.mass_properties(two_cubes().flatten().select("absent*"))
+        sg.mass_properties(sg.Assembly("empty"))
 
 
 def test_a_stated_mass_is_spread_like_the_geometry():

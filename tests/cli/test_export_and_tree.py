@@ -102,7 +102,7 @@ def test_bad_input_exits_with_two(command, arguments, words):
 
 def test_the_module_runs_as_a_command_and_imports_little():
     def python(*arguments):
-        return subprocess.check_output([sys.executable, *arguments], text=True, cwd=ROOT)
+        return subprocess.check_output([sys.executable, *arguments], encoding="utf-8", cwd=ROOT)
 
     assert python("-m", "scenegraph", "--version").startswith("scenegraph 1.")
     loaded = python("-c", "import sys, scenegraph; print(*sys.modules)").split()

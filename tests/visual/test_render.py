@@ -282,7 +282,9 @@ def test_notebook_display_imports_no_renderer_until_it_is_used():
         "import sys, scenegraph.visual.notebook as n; n.install();"
         "print({'PIL', 'scenegraph.visual.render'} & set(sys.modules))"
     )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").strip() == "set()"
+    )
 
 
 @pytest.mark.filterwarnings("ignore::scenegraph.SceneGraphWarning")

@@ -51,7 +51,9 @@ def test_importing_the_viewer_does_not_import_viser():
     code = (
         "import sys, scenegraph.cli.view, scenegraph as sg; sg.show; print('viser' in sys.modules)"
     )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").strip() == "False"
+    )
 
 
 def test_a_missing_extra_is_named(monkeypatch):
