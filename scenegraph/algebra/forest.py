@@ -41,6 +41,13 @@ class Forest:
         return pairs
 
 
+def roots(parent: Ints) -> Ints:
+    """Where following `parent` from each row ends: at a row that is its own parent."""
+    while not np.array_equal(further := parent[parent], parent):
+        parent = further
+    return parent
+
+
 def _schedule(parent: Ints) -> list[tuple[Ints, Ints]]:
     """Steps (rows, above), each meaning: pose[rows] = pose[above] * pose[rows]."""
     depth = _depths(parent)

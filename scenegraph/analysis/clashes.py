@@ -15,7 +15,7 @@ from scenegraph.analysis.pairs import Allow, Checker
 from scenegraph.analysis.workers import Progress, workers
 from scenegraph.model.convert import Model, as_scene
 from scenegraph.model.scene import Scene
-from scenegraph.solids.primitives import CHORD_ERROR
+from scenegraph.solids.mesh import CHORD_ERROR
 
 #: The default tolerance in mm. Crossing facets of round shapes of one size overlap by less.
 TOLERANCE = CHORD_ERROR

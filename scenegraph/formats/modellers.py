@@ -14,7 +14,7 @@ from scenegraph.formats.options import ReadOptions
 from scenegraph.model.assembly import Assembly
 from scenegraph.model.colors import as_color
 from scenegraph.solids import foreign, opencascade
-from scenegraph.solids.mesh import DOUBLE
+from scenegraph.solids.mesh import CHORD_ERROR, DOUBLE
 
 #: What CadQuery calls a node that was given no name.
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
@@ -35,7 +35,7 @@ def read(source: Any, options: ReadOptions) -> Assembly | None:
     if (top := _item(source)) is None:
         return None
     scale = options.scale or 1.0
-    parts = _Parts((options.chord_error or opencascade.CHORD_ERROR) / scale)
+    parts = _Parts((options.chord_error or CHORD_ERROR) / scale)
     root = Group(top.name or ("assembly" if top.children else "part"))
     if not top.children and top.shape is not None:  # a bare shape: a part for each solid
         root.links = [parts.link(root.name, each) for each in opencascade.bodies(top.shape)]

@@ -26,9 +26,8 @@ from scenegraph.formats.gltf.document import Document
 from scenegraph.formats.gltf.reader import Tree, is_wrapper
 from scenegraph.formats.options import ReadOptions
 from scenegraph.model.assembly import Assembly
+from scenegraph.solids.mesh import CHORD_ERROR
 
-#: The chord error in mm, unless one is given.
-CHORD_ERROR = 0.01
 #: Meshing is given this many seconds, and as many again for each megabyte.
 SECONDS = 60.0
 

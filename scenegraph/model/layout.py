@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from scenegraph.algebra.forest import roots
 from scenegraph.algebra.values import Bools, Ints
 from scenegraph.errors import BadTypeError, describe, unknown
 from scenegraph.model.attributes import Record, Style
@@ -169,10 +170,9 @@ class Layout:
 
         on_node, on_definition = indices(self.styles), indices(self.records)
         own = np.where(on_node, on_node, on_definition[self.slot_definition])[self.slot]
-        source = np.where(own, np.arange(len(self)), self.parent)
-        while len(place) > 1 and not np.array_equal(further := source[source], source):
-            source = further
-        return list(place), own[source]
+        if len(place) > 1:
+            own = own[roots(np.where(own, np.arange(len(self)), self.parent))]
+        return list(place), own
 
     def kept(self, rows: Bools) -> Layout:
         """Only some rows, which must include the root and every ancestor of one of them."""

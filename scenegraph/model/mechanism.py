@@ -11,7 +11,7 @@ import numpy as np
 
 from scenegraph.algebra import arrays, formulas
 from scenegraph.algebra.displacement import Displacement
-from scenegraph.algebra.forest import Forest
+from scenegraph.algebra.forest import Forest, roots
 from scenegraph.algebra.values import Bools, Floats, Ints
 from scenegraph.model.joint_table import JointTable
 from scenegraph.model.layout import Layout
@@ -136,10 +136,7 @@ class Mechanism:
 
     def bodies(self, changing: Bools) -> Ints:
         """For each row, the first row of its rigid body while only `changing` rows move."""
-        body = np.where(changing, np.arange(len(changing)), self.carrier)
-        while not np.array_equal(further := body[body], body):
-            body = further
-        return body
+        return roots(np.where(changing, np.arange(len(changing)), self.carrier))
 
 
 def _less(pose: Floats, step: Floats) -> tuple[Floats, ...]:

@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenegraph.algebra import values
-from scenegraph.algebra.values import Floats, Ints
+from scenegraph.algebra.forest import roots
+from scenegraph.algebra.values import Bools, Floats, Ints
 from scenegraph.errors import BadValueError
 
+#: How far, in mm, a facet may lie from the true round surface, unless the user says otherwise.
+CHORD_ERROR = 0.01
 #: The relative precision of coordinates that were computed in 64 bits, or stored in 32.
 DOUBLE = 1e-12
 SINGLE = float(np.finfo(np.float32).eps)
@@ -36,6 +39,11 @@ class Mesh(NamedTuple):
     def edges(self) -> tuple[Ints, Ints]:
         """The start and end vertex of every side of every triangle, three to a triangle."""
         return self.faces.ravel(), self.faces[:, [1, 2, 0]].ravel()
+
+    def edge_keys(self) -> tuple[Ints, Bools]:
+        """A number per side that ignores its direction, and whether it runs upward in index."""
+        start, end = self.edges()
+        return np.minimum(start, end) * len(self.vertices) + np.maximum(start, end), start < end
 
     def mapped(self, linear: Floats) -> Mesh:
         """The mesh under a 3×3 matrix; a mirror reverses the winding, so it stays outward."""
@@ -84,8 +92,7 @@ def components(count: int, a: Ints, b: Ints) -> Ints:
     while (apart := label[a] != label[b]).any():
         a, b = label[a[apart]], label[b[apart]]
         np.minimum.at(label, np.maximum(a, b), np.minimum(a, b))
-        while not np.array_equal(jumped := label[label], label):
-            label = jumped
+        label = roots(label)
     return label
 
 

@@ -10,10 +10,8 @@ import numpy as np
 from scenegraph.algebra.values import Floats
 from scenegraph.errors import BadValueError, warn
 from scenegraph.solids import kernel, repair
-from scenegraph.solids.mesh import DOUBLE, Mesh, checked, concatenate
+from scenegraph.solids.mesh import CHORD_ERROR, DOUBLE, Mesh, checked, concatenate
 
-#: How far a facet may lie from the exact surface, in mm.
-CHORD_ERROR = 0.01
 #: The most that neighbouring facets of one face turn, in radians.
 _ANGLE = 0.5
 #: The mesher keeps to its chord error on these, and strays 2.1 times as far on some spheres.

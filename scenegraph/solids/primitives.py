@@ -12,11 +12,10 @@ from scenegraph.algebra import arrays, values
 from scenegraph.algebra.displacement import translate
 from scenegraph.algebra.values import Floats, positive
 from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.solids.mesh import CHORD_ERROR
 from scenegraph.solids.shape import Shape
 from scenegraph.solids.solid import Solid, placed
 
-#: How far, in mm, a facet may lie from the true round surface.
-CHORD_ERROR = 0.01
 _MOST_SEGMENTS = 100_000
 
 

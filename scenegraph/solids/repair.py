@@ -89,7 +89,8 @@ def touches_itself(mesh: Mesh) -> bool:
     """Whether a closed mesh has an edge in over two triangles, once equal points are joined."""
     if not is_closed(mesh):
         return False
-    keys = np.sort(_edge_keys(welded(Mesh(mesh.vertices.astype("f4").astype("f8"), mesh.faces)))[0])
+    joined = welded(Mesh(mesh.vertices.astype("f4").astype("f8"), mesh.faces))
+    keys = np.sort(joined.edge_keys()[0])
     return bool((keys[2:] == keys[:-2]).any())
 
 
@@ -130,14 +131,8 @@ def _compact(mesh: Mesh) -> Mesh:
     return without_unused(mesh if proper.all() else Mesh(mesh.vertices, mesh.faces[proper]))
 
 
-def _edge_keys(mesh: Mesh) -> tuple[Ints, NDArray[Any]]:
-    """A number per side that ignores its direction, and whether it runs upward in index."""
-    start, end = mesh.edges()
-    return np.minimum(start, end) * len(mesh.vertices) + np.maximum(start, end), start < end
-
-
 def _open_edges(mesh: Mesh) -> Ints:
-    keys, upward = _edge_keys(mesh)
+    keys, upward = mesh.edge_keys()
     distinct, which = np.unique(keys, return_inverse=True)
     unbalanced = distinct[np.bincount(which, 2.0 * upward - 1) != 0]
     return np.stack(np.divmod(unbalanced, len(mesh.vertices)), axis=1)
@@ -162,7 +157,7 @@ def _without_junctions(mesh: Mesh, rounding: float) -> Mesh:
     if not 0 < len(edges) <= _MOST_SEAMS:
         return mesh
     start, end = mesh.edges()
-    is_open = np.isin(_edge_keys(mesh)[0], edges @ (len(mesh.vertices), 1))
+    is_open = np.isin(mesh.edge_keys()[0], edges @ (len(mesh.vertices), 1))
     loose = np.unique(edges)
     points, added = mesh.vertices[loose], []
     for a, b in zip(start[is_open].tolist(), end[is_open].tolist(), strict=True):
@@ -196,7 +191,7 @@ def _single(mesh: Mesh) -> Mesh:
 
 def _neighbours(mesh: Mesh) -> tuple[Ints, Ints, NDArray[Any]]:
     """Triangles that alone share an edge, and whether the two wind against each other."""
-    keys, upward = _edge_keys(mesh)
+    keys, upward = mesh.edge_keys()
     order = np.argsort(keys)
     _, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
     one, other = order[starts[counts == 2]], order[starts[counts == 2] + 1]

@@ -28,7 +28,7 @@ def shaded(mesh: Mesh) -> Shaded:
     areas = np.linalg.norm(normals, axis=1)
     unit = normals / np.where(areas > 0, areas, 1)[:, None]
     start, end = mesh.edges()
-    keys = np.minimum(start, end) * len(mesh.vertices) + np.maximum(start, end)
+    keys = mesh.edge_keys()[0]
     order = np.argsort(keys)
     shared = keys[order[1:]] == keys[order[:-1]]
     a, b = order[1:][shared], order[:-1][shared]

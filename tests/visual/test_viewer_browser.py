@@ -15,16 +15,8 @@ from tests.support import need, program
 
 need("viser")
 playwright = need("playwright.sync_api")
+FLAGS = need("docs.make_screenshot").FLAGS
 
-FLAGS = [
-    "--disable-gpu",
-    "--enable-unsafe-swiftshader",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 #: Seconds before giving up on what should happen at once. Software rendering can be very slow.
 PATIENCE = 120
 

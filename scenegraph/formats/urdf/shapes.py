@@ -18,7 +18,7 @@ from scenegraph.formats.urdf.document import MM, Notes
 from scenegraph.formats.urdf.locate import Locator
 from scenegraph.model.colors import as_color
 from scenegraph.solids import primitives
-from scenegraph.solids.mesh import Mesh, concatenate
+from scenegraph.solids.mesh import CHORD_ERROR, Mesh, concatenate
 from scenegraph.solids.solid import Solid, hull, mapped, mesh_solid
 
 #: Formats that say what their unit is. In any other, a number means what it does in the URDF.
@@ -106,7 +106,7 @@ class Shapes:
         if kind == "box":
             return primitives.box(*sizes, center=True)
         radius, length = sizes[0], sizes[-1]
-        error = (self._options.chord_error or primitives.CHORD_ERROR) / (1 + (kind != "cylinder"))
+        error = (self._options.chord_error or CHORD_ERROR) / (1 + (kind != "cylinder"))
         segments = max(8, 4 * math.ceil(math.pi / 4 / math.sqrt(2 * error / radius)))
         segments = min(segments, _MOST_SEGMENTS * (8 if self._options.chord_error else 1))
         if kind == "cylinder":
