@@ -1,4 +1,4 @@
-"""Write docs/api.md from the docstrings: `python docs/make_api.py`."""
+"""Write docs/api.md from the docstrings, and pin new public names: `python docs/make_api.py`."""
 
 import inspect
 import re
@@ -6,9 +6,11 @@ from functools import cached_property
 from pathlib import Path
 
 import attrs
+import typer
 
 import scenegraph as sg
-from scenegraph.model.attributes import Attribute
+from scenegraph.cli.app import app
+from scenegraph.parts.attributes import Attribute
 
 CONSTANTS = {
     "IDENTITY": "The displacement that moves nothing.",
@@ -23,9 +25,13 @@ CONSTANTS = {
 RESULTS = (
     *(sg.Node, sg.Scene, sg.Occurrence, sg.Joint, sg.JointState, sg.Poses, sg.Viewer),
     *(sg.Clash, sg.Clashes, sg.SweptClash, sg.Sweep, sg.MassProperties, sg.Bom, sg.BomRow),
-    *(sg.SceneGraphError, sg.SceneGraphWarning),
 )
 SPELLING = {repr(sg.IDENTITY): "IDENTITY", repr(sg.Z): "Z", "(0.0, 0.0, 0.0)": "(0, 0, 0)"}
+
+
+def is_result(value):
+    """Whether a class is only ever made by the library."""
+    return value in RESULTS or (inspect.isclass(value) and issubclass(value, Exception))
 
 
 def signature(function):
@@ -60,7 +66,7 @@ def entries():
         if name in CONSTANTS:
             yield name, CONSTANTS[name], []
         else:
-            heading = name if value in RESULTS else name + signature(value)
+            heading = name if is_result(value) else name + signature(value)
             yield (
                 heading,
                 inspect.getdoc(value),
@@ -86,5 +92,24 @@ def page():
     return "\n\n".join(blocks) + "\n"
 
 
+def surface():
+    """Every public name, signature and flag: the lines of tests/public_api.txt."""
+    for heading, _, inside in entries():
+        yield heading
+        yield from (f"{heading.partition('(')[0]}.{member}" for member, _ in inside)
+    for name, command in typer.main.get_command(app).commands.items():
+        for parameter in command.params:
+            flags = (*parameter.opts, *parameter.secondary_opts)
+            yield from (f"scenegraph {name} {flag}" for flag in flags if flag[0] == "-")
+
+
+def pin():
+    """Add what is new to tests/public_api.txt. No line is taken out: each is a promise."""
+    pinned = Path(__file__).parents[1] / "tests" / "public_api.txt"
+    lines = {*pinned.read_text(encoding="utf-8").splitlines(), *surface()}
+    pinned.write_text("\n".join(sorted(lines)) + "\n", encoding="utf-8", newline="\n")
+
+
 if __name__ == "__main__":
+    pin()
     Path(__file__).with_name("api.md").write_text(page(), encoding="utf-8", newline="\n")

@@ -12,30 +12,44 @@ from scenegraph.algebra.displacement import IDENTITY, Displacement, rotate, tran
 from scenegraph.algebra.displacements import Displacements
 from scenegraph.algebra.patterns import circular_pattern, linear_pattern
 from scenegraph.algebra.quaternion import Quaternion
-from scenegraph.algebra.values import X, Y, Z
-from scenegraph.errors import SceneGraphError, SceneGraphWarning
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.definition import Part
-from scenegraph.model.joints import Ball, Cylindrical, Joint, Prismatic, Revolute, Screw
-from scenegraph.model.materials import MATERIALS, Inertial, Material
-from scenegraph.model.motion import Motion
-from scenegraph.model.node import Node
-from scenegraph.model.occurrence import Occurrence
-from scenegraph.model.poses import JointState, Poses
-from scenegraph.model.scene import Scene
+from scenegraph.algebra.vector import X, Y, Z
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.motion import Motion
+from scenegraph.assembly.node import Node
+from scenegraph.errors import (
+    BadIndexError,
+    BadTypeError,
+    BadValueError,
+    FileAccessError,
+    FormatError,
+    LoopError,
+    MissingExtraError,
+    MissingFileError,
+    NotClosedError,
+    SceneGraphError,
+    SceneGraphWarning,
+    UnknownNameError,
+    ZeroQuaternionError,
+)
+from scenegraph.kinematics.joints import Ball, Cylindrical, Joint, Prismatic, Revolute, Screw
+from scenegraph.parts.definition import Part
+from scenegraph.parts.materials import MATERIALS, Inertial, Material
+from scenegraph.scene.occurrence import Occurrence
+from scenegraph.scene.poses import JointState, Poses
+from scenegraph.scene.scene import Scene
 from scenegraph.solids.primitives import box, cone, cylinder, extrude, revolve, sphere, torus
 from scenegraph.solids.solid import Solid, hull, intersection, union
 from scenegraph.visual import notebook as _notebook
 
 if _typing.TYPE_CHECKING:
-    from scenegraph.analysis.bom import bom
-    from scenegraph.analysis.bom_table import Bom, BomRow
-    from scenegraph.analysis.clashes import Clash, Clashes, clashes
-    from scenegraph.analysis.distance import distance
-    from scenegraph.analysis.mass import MassProperties, mass_properties
-    from scenegraph.analysis.sweep import Sweep, SweptClash, sweep
-    from scenegraph.analysis.testing import assert_fits
+    from scenegraph.collision.clashes import Clash, Clashes, clashes
+    from scenegraph.collision.distance import distance
+    from scenegraph.collision.sweep import Sweep, SweptClash, sweep
+    from scenegraph.collision.testing import assert_fits
     from scenegraph.formats.api import load, load_part, save, save_parts
+    from scenegraph.reports.bom import bom
+    from scenegraph.reports.bom_table import Bom, BomRow
+    from scenegraph.reports.mass import MassProperties, mass_properties
     from scenegraph.visual.observer import Observer
     from scenegraph.visual.render import render
     from scenegraph.visual.viewer import Viewer, show
@@ -61,18 +75,20 @@ __all__ = [  # noqa: RUF022
     # Viewing
     "render", "explode", "section", "Observer", "show", "Viewer",
     # Errors
-    "SceneGraphError", "SceneGraphWarning",
+    "SceneGraphError", "SceneGraphWarning", "BadValueError", "BadTypeError", "BadIndexError",
+    "UnknownNameError", "ZeroQuaternionError", "NotClosedError", "LoopError", "FormatError",
+    "FileAccessError", "MissingFileError", "MissingExtraError",
 ]  # fmt: skip
 
 #: These modules are imported when one of their names is first used, which keeps start-up short.
 _DEFERRED = {
-    "analysis.bom": "bom",
-    "analysis.bom_table": "Bom BomRow",
-    "analysis.clashes": "Clash Clashes clashes",
-    "analysis.distance": "distance",
-    "analysis.mass": "MassProperties mass_properties",
-    "analysis.sweep": "Sweep SweptClash sweep",
-    "analysis.testing": "assert_fits",
+    "reports.bom": "bom",
+    "reports.bom_table": "Bom BomRow",
+    "collision.clashes": "Clash Clashes clashes",
+    "collision.distance": "distance",
+    "reports.mass": "MassProperties mass_properties",
+    "collision.sweep": "Sweep SweptClash sweep",
+    "collision.testing": "assert_fits",
     "formats.api": "load load_part save save_parts",
     "visual.observer": "Observer",
     "visual.render": "render",

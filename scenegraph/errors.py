@@ -1,13 +1,8 @@
-"""The errors and the warning that the library raises, and the wording they share."""
+"""Every error and warning that the library raises. An error carries its facts as fields."""
 
 from __future__ import annotations
 
-import importlib
-import reprlib
-import sys
-import warnings
-from collections.abc import Iterable
-from types import FrameType, ModuleType
+from pathlib import Path
 
 
 class SceneGraphError(Exception):
@@ -23,93 +18,114 @@ class SceneGraphWarning(UserWarning):
 
 
 class BadValueError(SceneGraphError, ValueError):
-    """A value, or an edit, that cannot be accepted."""
+    """A value, or an edit, that cannot be accepted. A `ValueError`."""
 
 
 class BadTypeError(SceneGraphError, TypeError):
-    """An argument of the wrong kind."""
+    """An argument of the wrong kind. A `TypeError`."""
+
+
+class BadIndexError(SceneGraphError, IndexError):
+    """A position past the end of a sequence. An `IndexError`."""
+
+
+class ZeroQuaternionError(SceneGraphError, ZeroDivisionError, ValueError):
+    """Zero has no inverse and stands for no rotation. A `ZeroDivisionError` and a `ValueError`."""
 
 
 class UnknownNameError(SceneGraphError, KeyError):
-    """A path, frame, joint or material that does not exist."""
+    """A path, frame, joint or material that does not exist. A `KeyError`.
+
+    `name` is what was asked for, and `suggestions` holds the nearest names that do exist.
+    """
+
+    name: str
+    suggestions: tuple[str, ...]
+
+    def __init__(self, message: str, *, name: str = "", suggestions: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.name = name
+        self.suggestions = suggestions
 
     def __str__(self) -> str:
         return str(self.args[0])  # KeyError would put it in quotes
 
 
-class BadIndexError(SceneGraphError, IndexError):
-    """A position past the end of a sequence."""
-
-
 class NotClosedError(BadValueError):
-    """A surface with holes where a solid is needed."""
+    """A surface with holes where a solid is needed. A `BadValueError`.
+
+    `name` is the part's path or name, or None if it has none. `defect` says what is wrong with it.
+    """
+
+    name: str | None
+    defect: str
+
+    def __init__(self, message: str, *, name: str | None = None, defect: str = "") -> None:
+        super().__init__(message)
+        self.name = name
+        self.defect = defect
 
 
 class LoopError(BadValueError):
-    """A loop of mates that cannot close."""
+    """A loop of mates that cannot close. A `BadValueError`.
+
+    `loops` holds the paths of the loops that were solved together. At best, the two frames of one
+    stay `gap` mm and `degrees` apart. Both are zero if the loops do close at the values asked
+    for, but lock on the way there.
+    """
+
+    loops: tuple[str, ...]
+    gap: float
+    degrees: float
+
+    def __init__(
+        self, message: str, *, loops: tuple[str, ...] = (), gap: float = 0.0, degrees: float = 0.0
+    ) -> None:
+        super().__init__(message)
+        self.loops = loops
+        self.gap = gap
+        self.degrees = degrees
 
 
-class FormatError(BadValueError):
-    """A file whose content cannot be read, or a model that a format cannot hold."""
+class _AboutFile(SceneGraphError):
+    """An error whose message is a file's path, then the cause."""
+
+    path: Path | None
+    cause: str
+
+    def __init__(self, cause: str, *, path: Path | None = None) -> None:
+        super().__init__(cause if path is None else f"{path}: {cause}")
+        self.path = path
+        self.cause = cause
 
 
-class FileAccessError(SceneGraphError, OSError):
-    """A file that cannot be opened or written."""
+class FormatError(_AboutFile, BadValueError):
+    """A file whose content cannot be read, or a model that a format cannot hold.
+
+    `path` is the file, or None if the source is an object. `cause` is the rest of the message.
+    A `BadValueError`.
+    """
+
+
+class FileAccessError(_AboutFile, OSError):
+    """A file that cannot be opened or written. An `OSError`.
+
+    `path` is the file, and `cause` the rest of the message.
+    """
 
 
 class MissingFileError(FileAccessError, FileNotFoundError):
-    """A file that is not there."""
+    """A file that is not there. A `FileAccessError` and a `FileNotFoundError`."""
 
 
 class MissingExtraError(SceneGraphError, ImportError):
-    """An optional dependency that is not installed."""
+    """An optional dependency that is not installed. An `ImportError`.
 
+    `requirement` is what to give to `pip install`.
+    """
 
-def warn(message: str) -> None:
-    """Issue a `SceneGraphWarning` that points at the caller's line, outside this package."""
-    level = 1
-    frame: FrameType | None = sys._getframe()
-    while frame and frame.f_globals.get("__name__", "").split(".")[0] in _OURS:
-        level += 1
-        frame = frame.f_back
-    warnings.warn(message, SceneGraphWarning, stacklevel=level)
+    requirement: str
 
-
-_OURS = ("scenegraph", "contextlib")
-
-
-def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise MissingExtraError(
-            f"{purpose} needs the '{extra}' extra ({error}). "
-            f'To add it, run: python -m pip install "scenegraph-mcad[{extra}]"'
-        ) from error
-
-
-def describe(value: object) -> str:
-    """A short rendering of what came, for a message."""
-    return reprlib.repr(value)
-
-
-def listing(names: Iterable[str], most: int = 8) -> str:
-    """Quoted names for a message, cut off after `most`."""
-    every = list(names)
-    shown = ", ".join(repr(name) for name in every[:most])
-    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
-
-
-def unknown(kind: str, name: str, known: Iterable[str], where: str = "") -> UnknownNameError:
-    """The error for a name that does not exist, with the nearest ones that do."""
-    import difflib
-
-    choices = list(known)
-    near = [c for c in choices if c.rpartition("/")[2].lower() == name.lower()][:3]
-    near = near or difflib.get_close_matches(name, choices[:5000], n=3)
-    if near:
-        hint = f"did you mean {' or '.join(map(repr, near))}?"
-    else:
-        hint = f"there is {listing(choices)}" if choices else "there are none"
-    return UnknownNameError(f"no {kind} {name!r}{f' in {where}' if where else ''}; {hint}")
+    def __init__(self, message: str, *, requirement: str = "") -> None:
+        super().__init__(message)
+        self.requirement = requirement

@@ -1,25 +1,11 @@
 """What is public is kept for good, so `public_api.txt` may gain lines and options but lose none."""
 
 import pytest
-import typer
 
 import scenegraph as sg
 from docs import make_api
-from scenegraph.cli.app import app
+from docs.make_api import surface
 from tests.support import ROOT
-
-
-def surface():
-    for heading, _, members in make_api.entries():
-        yield heading
-        yield from (f"{heading.partition('(')[0]}.{member}" for member, _ in members)
-    for name, command in typer.main.get_command(app).commands.items():
-        yield from (
-            f"scenegraph {name} {flag}"
-            for p in command.params
-            for flag in (*p.opts, *p.secondary_opts)
-            if flag[0] == "-"
-        )
 
 
 def test_names_signatures_and_flags_are_the_pinned_ones():

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from scenegraph.algebra import formulas
-from scenegraph.algebra.values import Floats
 from scenegraph.errors import BadValueError
+from scenegraph.support.types import Floats
 
 #: Pairs worked at a time. A formula's temporaries then stay in the processor's cache.
 BLOCK = 6000

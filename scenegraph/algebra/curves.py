@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Floats, Ints
+from scenegraph.support.types import Floats, Ints
 
 
 def through(times: Floats, keys: Floats, at: Floats) -> Floats:

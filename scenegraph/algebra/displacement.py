@@ -9,11 +9,15 @@ from typing import Any
 import attrs
 import numpy as np
 
-from scenegraph.algebra import formulas, values
+from scenegraph.algebra import formulas
 from scenegraph.algebra.formulas import product, unit
 from scenegraph.algebra.quaternion import Quaternion, unit_components
-from scenegraph.algebra.values import ORIGIN, Floats, Vector, VectorLike, number
-from scenegraph.errors import BadTypeError, BadValueError, describe
+from scenegraph.algebra.vector import ORIGIN, Vector, as_direction, as_vector, cross, dot
+from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.support import arguments
+from scenegraph.support.arguments import number
+from scenegraph.support.messages import brief, describe
+from scenegraph.support.types import Floats, VectorLike
 
 
 @attrs.frozen(init=False, repr=False, weakref_slot=False)
@@ -30,7 +34,7 @@ class Displacement:
     __array_ufunc__ = None
 
     def __init__(self, u: VectorLike = ORIGIN, r: Quaternion | VectorLike = (1, 0, 0, 0)) -> None:
-        _set_pair(self, (*values.floats(u, 3, "u"), *unit_components(r)))
+        _set_pair(self, (*arguments.floats(u, 3, "u"), *unit_components(r)))
 
     @property
     def u(self) -> Vector:
@@ -43,7 +47,7 @@ class Displacement:
         return Quaternion(*self._pair[3:])
 
     def __repr__(self) -> str:
-        return f"Displacement(u={values.brief(self._pair[:3])}, r={values.brief(self._pair[3:])})"
+        return f"Displacement(u={brief(self._pair[:3])}, r={brief(self._pair[3:])})"
 
     def __mul__(self, other: Displacement) -> Displacement:
         if type(other) is not Displacement:
@@ -97,7 +101,7 @@ class Displacement:
         other is made square to it. Three must be square and right-handed.
         """
         given = [
-            (index, values.direction(axis, "xyz"[index]))
+            (index, as_direction(axis, "xyz"[index]))
             for index, axis in ((2, z), (0, x), (1, y))
             if axis is not None
         ]
@@ -107,12 +111,12 @@ class Displacement:
         axes = dict(given)
         if len(given) == 2:
             (i, kept), (j, other) = given
-            square = other - kept * values.dot(kept, other)
+            square = other - kept * dot(kept, other)
             if math.hypot(*square) < 1e-9:
                 raise BadValueError(f"the {'xyz'[i]} and {'xyz'[j]} axes must not be parallel")
-            axes[j] = values.direction(square, "axis")
+            axes[j] = as_direction(square, "axis")
             k = 3 - i - j
-            axes[k] = values.cross(axes[(k + 1) % 3], axes[(k + 2) % 3])
+            axes[k] = cross(axes[(k + 1) % 3], axes[(k + 2) % 3])
         try:
             r = Quaternion.from_matrix(np.transpose([axes[0], axes[1], axes[2]]))
         except BadValueError:
@@ -159,6 +163,11 @@ def from_pair(pair: tuple[float, ...]) -> Displacement:
     return result
 
 
+def pair_of(displacement: Displacement) -> tuple[float, ...]:
+    """The seven floats of a displacement: ux, uy, uz in mm, then w, x, y, z."""
+    return displacement._pair
+
+
 IDENTITY = Displacement()
 
 
@@ -174,7 +183,7 @@ def as_displacement(value: object, name: str) -> Displacement:
 
 def rigid_matrices(value: Any, ndim: int) -> Floats:
     """`value` as 4×4 or 3×4 matrices with no perspective row."""
-    m = values.array(value, "matrix")
+    m = arguments.array(value, "matrix")
     if m.ndim != ndim or m.shape[-2:] not in ((4, 4), (3, 4)):
         expected = "(4, 4)" if ndim == 2 else "(N, 4, 4)"
         raise BadValueError(f"matrix must have shape {expected}, got {m.shape}")
@@ -190,7 +199,7 @@ def translate(x: float | VectorLike = 0.0, y: float = 0.0, z: float = 0.0) -> Di
     if hasattr(x, "__len__") and np.ndim(x):
         if y or z:
             raise BadTypeError("translate takes one vector or three numbers, not both")
-        x, y, z = values.vector(x, "the translation")
+        x, y, z = as_vector(x, "the translation")
     return from_pair((number(x, "x"), number(y, "y"), number(z, "z"), 1.0, 0.0, 0.0, 0.0))
 
 
@@ -206,5 +215,5 @@ def rotate(
     turn = from_pair((0.0, 0.0, 0.0, q.w, q.x, q.y, q.z))
     if about is ORIGIN:
         return turn
-    center = values.vector(about, "about")
+    center = as_vector(about, "about")
     return translate(center) * turn * translate(-center)

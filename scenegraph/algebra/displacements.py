@@ -8,15 +8,16 @@ from typing import Any, overload
 
 import numpy as np
 
-from scenegraph.algebra import arrays, formulas, values
+from scenegraph.algebra import arrays, formulas
 from scenegraph.algebra.displacement import (
     Displacement,
     as_displacement,
     from_pair,
     rigid_matrices,
 )
-from scenegraph.algebra.values import Bools, Floats
 from scenegraph.errors import BadValueError
+from scenegraph.support import arguments
+from scenegraph.support.types import Bools, Floats, read_only
 
 
 class Displacements:
@@ -32,14 +33,14 @@ class Displacements:
     _pairs: Floats
 
     def __init__(self, u: Any = (0, 0, 0), r: Any = (1, 0, 0, 0)) -> None:
-        u, r = np.atleast_2d(values.rows(u, 3, "u"), values.rows(r, 4, "r"))
+        u, r = np.atleast_2d(arguments.rows(u, 3, "u"), arguments.rows(r, 4, "r"))
         norm = np.sqrt((r * r).sum(axis=-1, keepdims=True))
         if not (norm > 0).all():
             raise BadValueError(f"r[{np.argmin(norm)}] is zero, which is not a rotation")
         pairs = np.empty((7, *_common(u.shape[:-1], r.shape[:-1])))
         by_row = np.moveaxis(pairs, 0, -1)
         by_row[..., :3], by_row[..., 3:] = u, r / np.where(abs(norm - 1) < 1e-15, 1, norm)
-        self._pairs = values.read_only(pairs)
+        self._pairs = read_only(pairs)
 
     @property
     def u(self) -> Floats:
@@ -104,14 +105,14 @@ class Displacements:
 
     def apply(self, points: Any) -> Floats:
         """Move one point by each pair, or each row of an (N, 3) array by its own pair (mm)."""
-        p = values.rows(points, 3, "points")
+        p = arguments.rows(points, 3, "points")
         _common(self.shape, p.shape[:-1])
         return np.stack(formulas.moved(self._pairs, *np.moveaxis(p, -1, 0)), axis=-1)
 
     def interpolate(self, other: Displacements | Displacement, t: Any) -> Displacements:
         """A fraction `t` (one, or one per row) of the way to `other`, on the shortest arcs."""
         start, end = self._with(other)
-        t = values.array(t, "t")
+        t = arguments.array(t, "t")
         _common(_common(start.shape[1:], end.shape[1:]), t.shape)
         u = start[:3] * (1 - t) + end[:3] * t
         return from_pairs(np.concatenate([u, arrays.slerp(start[3:], end[3:], t)]))
@@ -170,8 +171,13 @@ class Displacements:
 def from_pairs(pairs: Floats) -> Displacements:
     """Wrap a (7, ...) array that is known to be good, and lock it."""
     result = object.__new__(Displacements)
-    result._pairs = values.read_only(pairs)
+    result._pairs = read_only(pairs)
     return result
+
+
+def pairs_of(displacements: Displacements) -> Floats:
+    """The read-only (7, ...) array of some displacements."""
+    return displacements._pairs
 
 
 def stacked(displacements: Iterable[Displacement]) -> Floats:

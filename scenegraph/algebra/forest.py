@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from scenegraph.algebra import arrays, formulas
-from scenegraph.algebra.values import Floats, Ints
+from scenegraph.support.types import Floats, Ints
 
 #: Up to this depth, one step per level is no more steps than pointer jumping takes.
 _SHALLOW = 8
@@ -39,13 +39,6 @@ class Forest:
                 parents = inner[:, self._above[block[1]], block[2]]
             arrays.store(pairs[block], formulas.product(parents, pairs[block]))
         return pairs
-
-
-def roots(parent: Ints) -> Ints:
-    """Where following `parent` from each row ends: at a row that is its own parent."""
-    while not np.array_equal(further := parent[parent], parent):
-        parent = further
-    return parent
 
 
 def _schedule(parent: Ints) -> list[tuple[Ints, Ints]]:

@@ -10,17 +10,16 @@ from typing import Any
 import attrs
 import numpy as np
 
-from scenegraph.algebra import arrays, formulas, values
-from scenegraph.algebra.values import Floats, Vector, VectorLike, X, Y, Z
-from scenegraph.errors import BadTypeError, BadValueError, SceneGraphError, describe
-
-
-class ZeroQuaternionError(SceneGraphError, ZeroDivisionError, ValueError):
-    """Zero has no inverse and stands for no rotation."""
+from scenegraph.algebra import arrays, formulas
+from scenegraph.algebra.vector import Vector, X, Y, Z, as_direction, cross, dot, perpendicular
+from scenegraph.errors import BadTypeError, BadValueError, ZeroQuaternionError
+from scenegraph.support import arguments
+from scenegraph.support.messages import brief, describe
+from scenegraph.support.types import Floats, VectorLike
 
 
 def _component(value: float) -> float:
-    return values.number(value, "a quaternion's component")
+    return arguments.number(value, "a quaternion's component")
 
 
 @attrs.frozen(repr=False)
@@ -45,7 +44,7 @@ class Quaternion:
         return np.array(tuple(self), dtype=dtype)
 
     def __repr__(self) -> str:
-        return f"Quaternion{values.brief(tuple(self))}"
+        return f"Quaternion{brief(tuple(self))}"
 
     def __neg__(self) -> Quaternion:
         return Quaternion(*(0.0 - c for c in self))
@@ -97,13 +96,13 @@ class Quaternion:
 
     def apply(self, points: VectorLike) -> Floats:
         """Rotate one point, or an (N, 3) array of them."""
-        return values.rows(points, 3, "points") @ self.as_matrix().T
+        return arguments.rows(points, 3, "points") @ self.as_matrix().T
 
     def interpolate(self, other: Quaternion, t: float) -> Quaternion:
         """The rotation a fraction `t` along the shortest arc to `other`."""
         start = self.normalized()
         axis, degrees = (start.conjugate() * Quaternion(*unit_components(other))).as_axis_angle()
-        return start * Quaternion.from_axis_angle(axis, degrees * values.number(t, "t"))
+        return start * Quaternion.from_axis_angle(axis, degrees * arguments.number(t, "t"))
 
     def is_close(self, other: Quaternion, *, degrees: float = 1e-7) -> bool:
         """Whether two rotations differ by at most `degrees`. q and −q are one rotation."""
@@ -119,9 +118,9 @@ class Quaternion:
         if (degrees is None) == (radians is None):
             raise BadTypeError("give the angle once, as degrees= or as radians=")
         if radians is not None:
-            degrees = math.degrees(values.number(radians, "radians"))
-        x, y, z = values.direction(axis, "axis")
-        cos, sin = formulas.cos_sin(values.number(degrees, "degrees") / 2)
+            degrees = math.degrees(arguments.number(radians, "radians"))
+        x, y, z = as_direction(axis, "axis")
+        cos, sin = formulas.cos_sin(arguments.number(degrees, "degrees") / 2)
         return cls(cos, x * sin + 0.0, y * sin + 0.0, z * sin + 0.0)
 
     def as_axis_angle(self) -> tuple[Vector, float]:
@@ -156,7 +155,7 @@ class Quaternion:
     @classmethod
     def from_matrix(cls, matrix: Any) -> Quaternion:
         """From a 3×3 rotation, which may be rounded to six digits; refuses any other matrix."""
-        m = values.array(matrix, "matrix")
+        m = arguments.array(matrix, "matrix")
         if m.shape != (3, 3):
             raise BadValueError(f"matrix must be 3×3, got shape {m.shape}")
         return cls(*arrays.quaternions(m))
@@ -168,7 +167,7 @@ class Quaternion:
     @classmethod
     def from_xyzw(cls, xyzw: VectorLike) -> Quaternion:
         """From four numbers with the scalar last, as glTF, ROS and SciPy hold them."""
-        x, y, z, w = values.floats(xyzw, 4, "xyzw")
+        x, y, z, w = arguments.floats(xyzw, 4, "xyzw")
         return cls(w, x, y, z)
 
     def as_xyzw(self) -> tuple[float, float, float, float]:
@@ -178,10 +177,10 @@ class Quaternion:
     @classmethod
     def from_directions(cls, start: VectorLike, end: VectorLike) -> Quaternion:
         """The smallest rotation that turns the direction `start` onto `end`."""
-        a, b = values.direction(start, "start"), values.direction(end, "end")
-        if values.dot(a, b) < -0.5:  # near opposite, a × b is noise: go by way of −a
+        a, b = as_direction(start, "start"), as_direction(end, "end")
+        if dot(a, b) < -0.5:  # near opposite, a × b is noise: go by way of −a
             return cls.from_directions(-a, b) * cls(0, *_half_turn_axis(a, b))
-        return cls(1 + values.dot(a, b), *values.cross(a, b)).normalized()
+        return cls(1 + dot(a, b), *cross(a, b)).normalized()
 
     @classmethod
     def from_scipy(cls, rotation: Any) -> Quaternion:
@@ -199,7 +198,7 @@ class Quaternion:
 
 def unit_components(value: Quaternion | VectorLike) -> tuple[float, ...]:
     """A `Quaternion` or four numbers, scaled to length one. One that is already stays the same."""
-    w, x, y, z = q = values.floats(value, 4, "a rotation")
+    w, x, y, z = q = arguments.floats(value, 4, "a rotation")
     norm = math.hypot(w, x, y, z)
     if norm == 0:
         raise ZeroQuaternionError("the zero quaternion is not a rotation")
@@ -207,10 +206,10 @@ def unit_components(value: Quaternion | VectorLike) -> tuple[float, ...]:
 
 
 def _half_turn_axis(a: Vector, b: Vector) -> Vector:
-    normal = values.cross(a, a + b)
+    normal = cross(a, a + b)
     if math.hypot(*normal) < 1e-14:
-        return values.perpendicular(a)
-    return values.direction(normal, "axis")
+        return perpendicular(a)
+    return as_direction(normal, "axis")
 
 
 def _promoted(value: object) -> Quaternion | None:

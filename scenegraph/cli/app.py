@@ -18,7 +18,7 @@ from scenegraph.cli.render import render
 from scenegraph.cli.tree import tree
 from scenegraph.cli.view import view
 from scenegraph.errors import SceneGraphError, SceneGraphWarning
-from scenegraph.model.outline import printable
+from scenegraph.support.messages import printable
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
-from scenegraph.analysis.bom import bom as bill_of_materials
 from scenegraph.cli.common import Json, Source, literal, progress_bar, takes_model
 from scenegraph.cli.mass import DefaultMaterial
 from scenegraph.errors import BadValueError
 from scenegraph.formats import api
+from scenegraph.reports.bom import bom as bill_of_materials
 
 _INDENTED = typer.Option("--indented", help="Show sub-assemblies, each above its contents.")
 _CSV = typer.Option(metavar="FILE.csv", help="Also write the list for a spreadsheet.")

@@ -9,13 +9,14 @@ from typing import Annotated, Any
 import attrs
 import typer
 
-from scenegraph.analysis.clashes import TOLERANCE, Clashes, clashes
-from scenegraph.analysis.sweep import Sweep, sweep
+from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.common import Json, Source, option, print_json, progress_bar, takes_model
-from scenegraph.errors import BadValueError, import_extra
-from scenegraph.model.convert import as_scene
-from scenegraph.model.outline import printable
-from scenegraph.model.scene import Scene
+from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes
+from scenegraph.collision.sweep import Sweep, sweep
+from scenegraph.errors import BadValueError
+from scenegraph.scene.scene import Scene
+from scenegraph.support.extras import import_extra
+from scenegraph.support.messages import printable
 
 _SWEEPS = "Sweeps"
 _CLEARANCE = option("--clearance", "MM", "Also report parts nearer than this, or touching.")

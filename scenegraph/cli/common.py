@@ -14,13 +14,13 @@ from typing import Annotated, Any, get_type_hints
 import attrs
 import typer
 
+from scenegraph.assembly.convert import as_scene
+from scenegraph.assembly.motion import Motion
 from scenegraph.cli import model_file
 from scenegraph.cli.model_file import Loaded
 from scenegraph.errors import BadValueError
 from scenegraph.formats import api
-from scenegraph.model import selection
-from scenegraph.model.convert import as_scene
-from scenegraph.model.motion import Motion
+from scenegraph.scene import selection
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 

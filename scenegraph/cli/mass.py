@@ -8,9 +8,10 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from scenegraph.analysis.mass import mass_properties
+from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.common import Json, Source, literal, print_json, progress_bar, takes_model
-from scenegraph.model.convert import as_scene
+from scenegraph.reports.mass import mass_properties
+from scenegraph.solids.solid import shape_of
 
 DefaultMaterial = Annotated[
     str | None,
@@ -30,7 +31,7 @@ def mass(source: Source, material: DefaultMaterial = None, json: Json = False) -
         for done, definition in enumerate(present):
             progress(done, len(present))
             if solid := layout.records[definition].solid:
-                solid._shape.mesh()  # the slow step, whose result is kept
+                shape_of(solid).mesh()  # the slow step, whose result is kept
         result = mass_properties(scene, material=material and literal(material))
     if json:
         keys = ("mass", "volume", "center", "inertia", "principal_moments", "principal_axes")

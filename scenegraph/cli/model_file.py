@@ -12,12 +12,13 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scenegraph.errors import BadTypeError, BadValueError, SceneGraphError, unknown
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.convert import as_assembly
+from scenegraph.assembly.motion import Motion
+from scenegraph.errors import BadTypeError, BadValueError, SceneGraphError
 from scenegraph.formats import files
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.convert import as_assembly
-from scenegraph.model.motion import Motion
-from scenegraph.model.scene import Scene
+from scenegraph.scene.scene import Scene
+from scenegraph.support.messages import unknown
 
 _LIBRARIES = (
     str(Path(__file__).parents[1]),

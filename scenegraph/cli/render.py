@@ -9,11 +9,11 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from scenegraph.algebra.values import Vector
+from scenegraph.algebra.vector import Vector
+from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.common import Source, progress_bar, takes_model
 from scenegraph.errors import BadValueError
-from scenegraph.model.convert import as_scene
-from scenegraph.model.scene import Scene
+from scenegraph.scene.scene import Scene
 from scenegraph.visual import camera, views
 
 _OUT = typer.Argument(metavar="OUT", help="A .png file, or with --motion a .gif file.")

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
+from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.common import Json, Source, print_json, takes_model
-from scenegraph.model.convert import as_scene
-from scenegraph.model.occurrence import Occurrence
-from scenegraph.model.outline import printable
-from scenegraph.model.poses import JointState
+from scenegraph.scene.occurrence import Occurrence
+from scenegraph.scene.poses import JointState
+from scenegraph.support.messages import printable
 
 
 @takes_model

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from scenegraph.algebra import values
+from scenegraph.assembly.assembly import Assembly
 from scenegraph.cli.common import Source, takes_model
 from scenegraph.errors import BadValueError, SceneGraphError
 from scenegraph.formats import files
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.outline import printable
-from scenegraph.model.scene import Scene
+from scenegraph.scene.scene import Scene
+from scenegraph.support import arguments
+from scenegraph.support.messages import printable
 
 if TYPE_CHECKING:
     from scenegraph.visual.viewer import Viewer
@@ -48,7 +48,7 @@ def view(
 
     if html is not None and html.suffix.lower() not in (".html", ".htm"):
         raise BadValueError(f"{html}: --html needs a file name that ends in .html")
-    explode = values.positive(explode, "--explode", or_zero=True)
+    explode = arguments.positive(explode, "--explode", or_zero=True)
     watcher = Watcher(source)
     state = State(watcher.load())
     state.choices.explode, state.choices.check = explode, clashes

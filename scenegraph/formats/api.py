@@ -15,8 +15,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from scenegraph.algebra import values
-from scenegraph.analysis.bom_table import Bom
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.assembly.motion import Motion
 from scenegraph.errors import (
     BadTypeError,
     BadValueError,
@@ -24,20 +25,17 @@ from scenegraph.errors import (
     FormatError,
     MissingExtraError,
     SceneGraphError,
-    describe,
-    listing,
-    warn,
 )
 from scenegraph.formats import files
 from scenegraph.formats.options import ReadOptions, WriteOptions, millimetres
-from scenegraph.model import geometry
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.definition import Part
-from scenegraph.model.layout import grouped
-from scenegraph.model.motion import Motion
-from scenegraph.solids.mesh import Mesh, concatenate
-from scenegraph.solids.solid import mesh_solid, union
+from scenegraph.meshes.mesh import Mesh, concatenate
+from scenegraph.parts.definition import Part
+from scenegraph.reports.bom_table import Bom
+from scenegraph.scene import geometry
+from scenegraph.solids.solid import mesh_solid, shape_of, union
+from scenegraph.support import arguments
+from scenegraph.support.grouping import grouped
+from scenegraph.support.messages import describe, listing, warn
 
 FilePath = str | os.PathLike[str]
 
@@ -101,7 +99,7 @@ def load_part(
         solid = union(solids)
     else:
         whole = concatenate([Mesh(each.vertices, each.faces) for each in solids])
-        solid = mesh_solid(whole, max(each._shape.precision for each in solids))
+        solid = mesh_solid(whole, max(shape_of(each).precision for each in solids))
     name = Path(path).stem if _is_path(path) else scene.name
     _report_open(path, [] if solid.is_closed else [name])
     colors, materials = {p.color for p in parts}, {p.material for p in parts}
@@ -187,7 +185,7 @@ def _options(units: Any, up: Any, chord_error: Any, geometry: Any, packages: Any
     return ReadOptions(
         scale=None if units is None else millimetres(units),
         up=axis,
-        chord_error=None if chord_error is None else values.positive(chord_error, "chord_error"),
+        chord_error=None if chord_error is None else arguments.positive(chord_error, "chord_error"),
         geometry=geometry,
         packages={name: files.as_path(folder) for name, folder in (packages or {}).items()},
     )

@@ -8,20 +8,21 @@ from typing import Any
 import attrs
 import numpy as np
 
-from scenegraph.algebra import arrays, values
+from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.algebra.displacements import from_pairs
 from scenegraph.algebra.quaternion import Quaternion
-from scenegraph.algebra.values import Floats
-from scenegraph.errors import FormatError, listing, warn
-from scenegraph.formats import limits
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.attributes import PLAIN, Style
-from scenegraph.model.colors import as_color
-from scenegraph.model.definition import Part
-from scenegraph.model.node import Node
-from scenegraph.solids.mesh import SINGLE, Mesh, frozen
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.node import Node
+from scenegraph.errors import FormatError
+from scenegraph.meshes.mesh import SINGLE, Mesh, frozen
+from scenegraph.parts.attributes import PLAIN, Style
+from scenegraph.parts.colors import as_color
+from scenegraph.parts.definition import Part
 from scenegraph.solids.solid import Solid, mesh_solid
+from scenegraph.support import arguments, limits
+from scenegraph.support.messages import listing, warn
+from scenegraph.support.types import Floats
 
 #: Takes a Y-up vector to Z up: (x, y, z) becomes (x, −z, y).
 Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
@@ -187,7 +188,7 @@ def _baked(mesh: Mesh, linear: Floats) -> Mesh:
     vertices, across = np.empty(mesh.vertices.shape), linear.T.copy()
     for start in range(0, len(vertices), arrays.BLOCK):
         block = slice(start, start + arrays.BLOCK)
-        vertices[block] = values.array(mesh.vertices[block] @ across + 0.0, "vertices")
+        vertices[block] = arguments.array(mesh.vertices[block] @ across + 0.0, "vertices")
     return frozen(vertices, mesh.faces[:, ::-1] if np.linalg.det(linear) < 0 else mesh.faces)
 
 

@@ -15,14 +15,15 @@ from urllib.parse import unquote
 import numpy as np
 
 from scenegraph.algebra.displacement import rotate
-from scenegraph.algebra.values import Floats, Ints
-from scenegraph.errors import FormatError, describe, listing, warn
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import FormatError
 from scenegraph.formats import files, numerals, polygons, surfaces
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.options import ReadOptions
-from scenegraph.model.assembly import Assembly
-from scenegraph.solids import repair
-from scenegraph.solids.mesh import Mesh, concatenate
+from scenegraph.meshes import repair
+from scenegraph.meshes.mesh import Mesh, concatenate
+from scenegraph.support.messages import describe, listing, warn
+from scenegraph.support.types import Floats, Ints
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

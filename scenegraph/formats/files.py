@@ -16,9 +16,9 @@ from scenegraph.errors import (
     FileAccessError,
     FormatError,
     MissingFileError,
-    describe,
 )
-from scenegraph.formats import limits
+from scenegraph.support import limits
+from scenegraph.support.messages import describe
 
 if TYPE_CHECKING:
     import zipfile

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenegraph.algebra.values import Floats
+from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.options import ReadOptions
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.colors import as_color
+from scenegraph.meshes.mesh import CHORD_ERROR, DOUBLE
+from scenegraph.parts.colors import as_color
 from scenegraph.solids import foreign, opencascade
-from scenegraph.solids.mesh import CHORD_ERROR, DOUBLE
+from scenegraph.support.types import Floats
 
 #: What CadQuery calls a node that was given no name.
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from scenegraph.errors import SceneGraphError, listing, warn
+from scenegraph.errors import SceneGraphError
 from scenegraph.formats import files, numerals, surfaces
-from scenegraph.model.colors import rgba
+from scenegraph.parts.colors import rgba
+from scenegraph.support.messages import listing, warn
 
 _NONE = ("none", "(null)", "default")  # what exporters write for no material
 _STARTS = re.compile(r"\s*(v[tn]?|f|o|g|usemtl|newmtl)\s", re.IGNORECASE)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.algebra.values import Floats, Ints
-from scenegraph.errors import FormatError, describe
-from scenegraph.solids.mesh import DOUBLE, SINGLE
-from scenegraph.solids.solid import Solid
+from scenegraph.errors import FormatError
+from scenegraph.meshes.mesh import DOUBLE, SINGLE
+from scenegraph.solids.solid import Solid, shape_of
+from scenegraph.support.messages import describe
+from scenegraph.support.types import Floats, Ints
 
 _RESPELLED = str.maketrans(",dD−", ".ee-")  # a decimal comma, and Fortran's exponent
 _REMARK = re.compile(r"scenegraph, mm, Z up, precision (\d\.\d+e-\d\d)", re.IGNORECASE)
@@ -83,7 +84,7 @@ def rounding(words: Sequence[str]) -> Rounding:
 
 def remark(solids: Iterable[Solid]) -> str:
     """A comment for a file of 64-bit numbers, which may be finer than the solids that gave them."""
-    return f"scenegraph, mm, Z up, precision {max(s._shape.precision for s in solids):.7e}"
+    return f"scenegraph, mm, Z up, precision {max(shape_of(s).precision for s in solids):.7e}"
 
 
 def stated(head: str) -> Rounding | None:

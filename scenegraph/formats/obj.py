@@ -9,16 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Ints
-from scenegraph.errors import FormatError, describe, listing, warn
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.errors import FormatError
 from scenegraph.formats import files, mtl, numerals, surfaces
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.polygons import triangulated
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.layout import grouped
-from scenegraph.solids import repair
-from scenegraph.solids.mesh import Mesh
+from scenegraph.meshes import repair
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.support.grouping import grouped
+from scenegraph.support.messages import describe, listing, warn
+from scenegraph.support.types import Ints
 
 #: Statements about shading and display, which say nothing of the shape.
 _APPEARANCE = {

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.errors import BadTypeError, FormatError, describe, listing, warn
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import BadTypeError, FormatError
 from scenegraph.formats import modellers
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.options import ReadOptions, millimetres
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.colors import as_color
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.parts.colors import as_color
 from scenegraph.solids import foreign
-from scenegraph.solids.mesh import Mesh
-from scenegraph.solids.solid import mesh_solid
+from scenegraph.solids.solid import mesh_solid, shape_of
+from scenegraph.support.messages import describe, listing, warn
 
 
 def read(source: Any, options: ReadOptions) -> Assembly:
@@ -96,7 +97,7 @@ def _alone(body: Body, scale: float, options: ReadOptions) -> Assembly:
 
 
 def _body(name: str, mesh: Mesh, color: str | None) -> Body:
-    return Body(name, mesh, color, mesh_solid(mesh)._shape.precision)
+    return Body(name, mesh, color, shape_of(mesh_solid(mesh)).precision)
 
 
 def _name(source: Any, default: str) -> str:

@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from scenegraph.algebra.values import Ints
-from scenegraph.errors import FormatError, describe
-from scenegraph.formats import files, limits, numerals, surfaces
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import FormatError
+from scenegraph.formats import files, numerals, surfaces
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.polygons import triangulated
-from scenegraph.model.assembly import Assembly
+from scenegraph.support import limits
+from scenegraph.support.messages import describe
+from scenegraph.support.types import Ints
 
 # The keyword is optional, and some data sets run the first count into it.
 _KEYWORD = re.compile(r"\s*(?:(?:ST)?(C?)(N?)(4?)(n?)OFF)?", re.IGNORECASE)

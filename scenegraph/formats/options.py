@@ -8,9 +8,10 @@ from typing import Literal
 
 import attrs
 
-from scenegraph.algebra import values
-from scenegraph.errors import BadValueError, describe
-from scenegraph.model.motion import Motion
+from scenegraph.assembly.motion import Motion
+from scenegraph.errors import BadValueError
+from scenegraph.support import arguments
+from scenegraph.support.messages import describe
 
 _UNITS = {
     0.001: ("um", "µm", "micron", "micrometre", "micrometer"),
@@ -26,7 +27,7 @@ _MILLIMETRES = {name: mm for mm, names in _UNITS.items() for name in names}
 def millimetres(units: str | float) -> float:
     """The mm in one unit, which is given by name or as that number."""
     if not isinstance(units, str):
-        return values.positive(units, "units")
+        return arguments.positive(units, "units")
     name = units.strip().lower()
     if mm := _MILLIMETRES.get(name) or (len(name) > 4 and _MILLIMETRES.get(name.removesuffix("s"))):
         return mm

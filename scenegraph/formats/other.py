@@ -9,10 +9,12 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-from scenegraph.errors import FormatError, MissingExtraError, SceneGraphError, listing, warn
-from scenegraph.formats import api, dae, files, limits
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import FormatError, MissingExtraError, SceneGraphError
+from scenegraph.formats import api, dae, files
 from scenegraph.formats.options import ReadOptions
-from scenegraph.model.assembly import Assembly
+from scenegraph.support import limits
+from scenegraph.support.messages import listing, warn
 
 #: What trimesh reads for us, and the package that it needs for each.
 _TRIMESH = {".3dxml": "lxml", ".xaml": "lxml", ".ctm": "openctm"}

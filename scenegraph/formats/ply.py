@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenegraph.algebra.values import Ints
-from scenegraph.errors import FormatError, describe, warn
-from scenegraph.formats import files, limits, numerals, polygons, surfaces
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.errors import FormatError
+from scenegraph.formats import files, numerals, polygons, surfaces
 from scenegraph.formats.options import ReadOptions, WriteOptions
-from scenegraph.model import geometry
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.solids.mesh import SINGLE
+from scenegraph.meshes.mesh import SINGLE
+from scenegraph.scene import geometry
+from scenegraph.support import limits
+from scenegraph.support.messages import describe, warn
+from scenegraph.support.types import Ints
 
 _TYPES = {
     name: code

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from scenegraph.algebra.values import Floats, Ints
-from scenegraph.errors import FormatError, warn
-from scenegraph.formats import limits
-from scenegraph.model.layout import grouped
+from scenegraph.errors import FormatError
+from scenegraph.meshes.mesh import Mesh, frozen
 from scenegraph.solids import kernel
-from scenegraph.solids.mesh import Mesh, frozen
+from scenegraph.support import limits
+from scenegraph.support.grouping import grouped
+from scenegraph.support.messages import warn
+from scenegraph.support.types import Floats, Ints
 
 
 def triangulated(vertices: Floats, corners: Ints, sizes: Ints) -> tuple[Mesh, Ints]:

@@ -18,15 +18,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.errors import FormatError, import_extra, listing, warn
-from scenegraph.formats import files, limits
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import FormatError
+from scenegraph.formats import files
 from scenegraph.formats.builder import Group, build
 from scenegraph.formats.gltf.conventions import MILLIMETRES, noted
 from scenegraph.formats.gltf.document import Document
 from scenegraph.formats.gltf.reader import Tree, is_wrapper
 from scenegraph.formats.options import ReadOptions
-from scenegraph.model.assembly import Assembly
-from scenegraph.solids.mesh import CHORD_ERROR
+from scenegraph.meshes.mesh import CHORD_ERROR
+from scenegraph.support import limits
+from scenegraph.support.extras import import_extra
+from scenegraph.support.messages import listing, warn
 
 #: Meshing is given this many seconds, and as many again for each megabyte.
 SECONDS = 60.0

@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Floats
-from scenegraph.errors import FormatError, describe, listing, warn
-from scenegraph.formats import files, limits, numerals, surfaces
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.errors import FormatError
+from scenegraph.formats import files, numerals, surfaces
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.polygons import triangulated
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.solids import repair
-from scenegraph.solids.mesh import SINGLE, Mesh
+from scenegraph.meshes import repair
+from scenegraph.meshes.mesh import SINGLE, Mesh
+from scenegraph.support import limits
+from scenegraph.support.messages import describe, listing, warn
+from scenegraph.support.types import Floats
 
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 _HEADER = b"Binary STL from scenegraph, mm, Z up".ljust(80)

@@ -8,18 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.algebra.values import Floats, Ints
-from scenegraph.errors import FormatError, listing, warn
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import FormatError
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.numerals import Rounding
 from scenegraph.formats.options import ReadOptions
-from scenegraph.model import geometry
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.colors import as_color
-from scenegraph.model.layout import grouped
-from scenegraph.model.scene import Scene
-from scenegraph.solids import repair
-from scenegraph.solids.mesh import Mesh, frozen
+from scenegraph.meshes import repair
+from scenegraph.meshes.mesh import Mesh, frozen
+from scenegraph.parts.colors import as_color
+from scenegraph.scene import geometry
+from scenegraph.scene.scene import Scene
+from scenegraph.support.grouping import grouped
+from scenegraph.support.messages import listing, warn
+from scenegraph.support.types import Floats, Ints
 
 #: In an array of colours, each packed as 0xRRGGBBAA, this stands for none.
 NO_COLOR = -1

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from scenegraph.analysis.bom_table import Bom
 from scenegraph.errors import FormatError
 from scenegraph.formats import files
+from scenegraph.reports.bom_table import Bom
 
 
 def write(bom: Bom, path: Path) -> None:

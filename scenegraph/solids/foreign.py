@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.errors import BadTypeError, describe
+from scenegraph.errors import BadTypeError
+from scenegraph.meshes.mesh import Mesh, checked
 from scenegraph.solids import kernel, opencascade
-from scenegraph.solids.mesh import Mesh, checked
+from scenegraph.support.messages import describe
 
 
 def mesh_of(source: Any) -> Mesh:

@@ -9,9 +9,9 @@ import manifold3d
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
-from scenegraph.algebra.values import Floats, Ints
 from scenegraph.errors import BadValueError
-from scenegraph.solids.mesh import EMPTY, Mesh, frozen
+from scenegraph.meshes.mesh import EMPTY, Mesh, frozen
+from scenegraph.support.types import Floats, Ints
 
 Body: TypeAlias = Any
 

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.algebra.values import Floats
-from scenegraph.errors import BadValueError, warn
-from scenegraph.solids import kernel, repair
-from scenegraph.solids.mesh import CHORD_ERROR, DOUBLE, Mesh, checked, concatenate
+from scenegraph.errors import BadValueError
+from scenegraph.meshes import repair
+from scenegraph.meshes.mesh import CHORD_ERROR, DOUBLE, Mesh, checked, concatenate
+from scenegraph.solids import kernel
+from scenegraph.support.messages import warn
+from scenegraph.support.types import Floats
 
 #: The most that neighbouring facets of one face turn, in radians.
 _ANGLE = 0.5

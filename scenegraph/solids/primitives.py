@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.algebra import arrays, values
+from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import translate
-from scenegraph.algebra.values import Floats, positive
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.solids.mesh import CHORD_ERROR
+from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.solids.shape import Shape
 from scenegraph.solids.solid import Solid, placed
+from scenegraph.support import arguments
+from scenegraph.support.arguments import positive
+from scenegraph.support.types import Floats, read_only
 
 _MOST_SEGMENTS = 100_000
 
@@ -119,7 +121,7 @@ def _radius(radius: float | None, diameter: float | None) -> float:
 
 def _segments(given: int | None, radius: float, *, curved_twice: bool = False) -> int:
     if given is not None:
-        return values.integer(given, "segments", 3)
+        return arguments.integer(given, "segments", 3)
     error = CHORD_ERROR / 2 if curved_twice else CHORD_ERROR  # the two directions' errors add
     half_angle = math.acos(1 - min(error / radius, 1))
     if half_angle * _MOST_SEGMENTS < math.pi:
@@ -128,7 +130,7 @@ def _segments(given: int | None, radius: float, *, curved_twice: bool = False) -
 
 
 def _polygon(points: Any, name: str) -> Floats:
-    polygon = values.rows(points, 2, name)
+    polygon = arguments.rows(points, 2, name)
     if polygon.ndim != 2 or len(polygon) < 3 or np.linalg.matrix_rank(polygon - polygon[0]) < 2:
         raise BadValueError(f"{name} must be three or more points that enclose an area")
-    return values.read_only(polygon.copy())
+    return read_only(polygon.copy())

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
-from scenegraph.algebra.values import Floats
 from scenegraph.errors import NotClosedError
-from scenegraph.solids import kernel, repair
-from scenegraph.solids.mesh import DOUBLE, EMPTY, Mesh
+from scenegraph.meshes import repair
+from scenegraph.meshes.mesh import DOUBLE, EMPTY, Mesh
+from scenegraph.solids import kernel
+from scenegraph.support.types import Floats
 
 _PRIMITIVES: dict[str, Any] = {
     "box": kernel.box,
@@ -108,9 +109,11 @@ class Shape:
         """Raise the error that names an open mesh and its defect."""
         if not self.is_closed():
             name = name or self.name or self.source().name
+            defect = repair.defect(self.mesh())
             raise NotClosedError(
-                f"{repr(name) if name else 'the mesh'} is not a closed solid: "
-                f"it has {repair.defect(self.mesh())}"
+                f"{repr(name) if name else 'the mesh'} is not a closed solid: it has {defect}",
+                name=name,
+                defect=defect,
             )
 
     def mesh(self) -> Mesh:

@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from scenegraph.algebra import values
 from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
-from scenegraph.algebra.values import ORIGIN, Floats, Ints, VectorLike
-from scenegraph.errors import BadTypeError, BadValueError, describe
+from scenegraph.algebra.vector import ORIGIN, as_direction, as_vector
+from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.meshes.mesh import DOUBLE, SINGLE, Mesh
 from scenegraph.solids import foreign, kernel
-from scenegraph.solids.mesh import DOUBLE, SINGLE, Mesh, components
 from scenegraph.solids.shape import Operand, Shape, pack, unpack
+from scenegraph.support import arguments
+from scenegraph.support.grouping import components
+from scenegraph.support.messages import describe
+from scenegraph.support.types import Floats, Ints, VectorLike, read_only
 
 if TYPE_CHECKING:
     import trimesh
@@ -76,19 +79,19 @@ class Solid:
 
     def mirrored(self, normal: VectorLike, *, about: VectorLike = ORIGIN) -> Solid:
         """The mirror image in the plane through `about` (mm) with the given `normal`."""
-        n = np.array(values.direction(normal, "normal"))
+        n = np.array(as_direction(normal, "normal"))
         return _mapped_about(self, np.eye(3) - 2 * np.outer(n, n), about)
 
     def scaled(self, factor: float | VectorLike, *, about: VectorLike = ORIGIN) -> Solid:
         """Scaled from the point `about` (mm) by one positive factor, or one for each axis."""
-        each = values.vector([factor] * 3 if isinstance(factor, Real) else factor, "factor")
-        return _mapped_about(self, np.diag([values.positive(k, "factor") for k in each]), about)
+        each = as_vector([factor] * 3 if isinstance(factor, Real) else factor, "factor")
+        return _mapped_about(self, np.diag([arguments.positive(k, "factor") for k in each]), about)
 
     def split(self, normal: VectorLike, *, about: VectorLike = ORIGIN) -> tuple[Solid, Solid]:
         """The two sides of the plane through `about` (mm): first where `normal` points."""
         back = self._displacement.inverse()
-        n = values.vector(back.r.apply(values.direction(normal, "normal")), "normal")
-        offset = float(back.apply(values.vector(about, "about")) @ n)
+        n = as_vector(back.r.apply(as_direction(normal, "normal")), "normal")
+        offset = float(back.apply(as_vector(about, "about")) @ n)
         stock = (Operand(self._shape, IDENTITY),)
         front, behind = (
             Shape("trim", {"normal": tuple(n * side), "offset": offset * side}, stock)
@@ -101,7 +104,7 @@ class Solid:
         own = self._shape.mesh().vertices
         if self._displacement == IDENTITY:
             return own
-        return values.read_only(self._displacement.apply(own))
+        return read_only(self._displacement.apply(own))
 
     @property
     def vertices(self) -> Floats:
@@ -153,11 +156,6 @@ class Solid:
 
         return trimesh.Trimesh(self.vertices.copy(), self.faces.copy(), process=False)
 
-    @property
-    def _operand(self) -> Operand:
-        """What this is, as a hashable value: equal for solids that are the same geometry."""
-        return Operand(self._shape, self._displacement)
-
     def __repr__(self) -> str:
         shape = self._shape
         if shape.kind == "mesh":
@@ -196,6 +194,16 @@ def placed(shape: Shape, displacement: Displacement = IDENTITY) -> Solid:
     return solid
 
 
+def shape_of(solid: Solid) -> Shape:
+    """The top node of a solid's CSG tree, without the displacement that places it."""
+    return solid._shape
+
+
+def operand_of(solid: Solid) -> Operand:
+    """A solid's shape and displacement: a hashable value, equal for the same geometry."""
+    return Operand(solid._shape, solid._displacement)
+
+
 def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = None) -> Solid:
     """The solid of a checked mesh. Unless given, the precision is judged from the coordinates."""
     if precision is None:
@@ -206,12 +214,12 @@ def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = No
 
 def mapped(solid: Solid, linear: Floats) -> Solid:
     """A solid under a 3×3 matrix that may scale, shear or mirror."""
-    matrix = values.read_only(np.array(linear, np.float64))
-    return placed(Shape("linear", {"matrix": matrix}, (solid._operand,)))
+    matrix = read_only(np.array(linear, np.float64))
+    return placed(Shape("linear", {"matrix": matrix}, (operand_of(solid),)))
 
 
 def _mapped_about(solid: Solid, linear: Floats, about: VectorLike) -> Solid:
-    center = np.array(values.vector(about, "about"))
+    center = np.array(as_vector(about, "about"))
     return mapped(solid, linear).moved(Displacement(center - linear @ center))
 
 
@@ -220,7 +228,7 @@ def _combined(kind: str, items: Iterable[Any]) -> Solid:
         items = [items]
     if not isinstance(items, Iterable):
         raise BadTypeError(f"solids must be a list of solids, got {describe(items)}")
-    operands = [Solid.from_mesh(item)._operand for item in items]
+    operands = [operand_of(Solid.from_mesh(item)) for item in items]
     if not operands:
         return Solid()
     # The work is done in the first operand's frame: its faces stay exact, however far it has gone.

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.algebra import values
 from scenegraph.algebra.displacement import translate
-from scenegraph.algebra.values import ORIGIN, Floats, VectorLike, X, Y, Z
-from scenegraph.errors import BadValueError, unknown
-from scenegraph.model import geometry
-from scenegraph.model.scene import Scene
+from scenegraph.algebra.vector import ORIGIN, X, Y, Z, as_direction
+from scenegraph.errors import BadValueError
+from scenegraph.scene import geometry
+from scenegraph.scene.scene import Scene
+from scenegraph.support.messages import unknown
+from scenegraph.support.types import Floats, VectorLike
 from scenegraph.visual.observer import Observer
 
 #: The side of the model that each named view is seen from.
@@ -80,7 +81,7 @@ def facing(view: str | VectorLike) -> Observer:
         if view.lower() not in VIEWS:
             raise unknown("view", view, VIEWS)
         view = VIEWS[view.lower()]
-    return Observer.at(ORIGIN).look_at(Y).look_at(-values.direction(view, "view"))
+    return Observer.at(ORIGIN).look_at(Y).look_at(-as_direction(view, "view"))
 
 
 def framed(scenes: Iterable[Scene], turned: Observer, lens: Lens) -> Camera:

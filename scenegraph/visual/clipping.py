@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from scenegraph.algebra.values import Floats, Ints
+from scenegraph.support.types import Floats, Ints
 
 
 def clip(corners: Floats, heights: Floats) -> tuple[Floats, Ints]:

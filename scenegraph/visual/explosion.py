@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Bools, Floats, Ints
-from scenegraph.model import geometry
-from scenegraph.model.layout import grouped
-from scenegraph.model.scene import Scene
+from scenegraph.scene import geometry
+from scenegraph.scene.scene import Scene
+from scenegraph.support.grouping import grouped
+from scenegraph.support.types import Bools, Floats, Ints
 from scenegraph.visual.obstruction import hindrance
 
 #: The space between two boxes, as a share of the geometric mean of their diagonals.

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Floats, Ints
-from scenegraph.model import geometry
-from scenegraph.model.scene import Scene
-from scenegraph.solids.mesh import Mesh
-from scenegraph.solids.shading import shaded
+from scenegraph.algebra.displacement import pair_of
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.meshes.shading import shaded
+from scenegraph.scene import geometry
+from scenegraph.scene.scene import Scene
 from scenegraph.solids.shape import Operand
+from scenegraph.solids.solid import operand_of
+from scenegraph.support.types import Floats, Ints
 from scenegraph.visual.camera import Camera
 from scenegraph.visual.clipping import clip
 
@@ -44,11 +46,11 @@ def facets(scene: Scene, camera: Camera, surfaces: Surfaces) -> Facets:
 
 
 def _pieces(scene: Scene, camera: Camera, surfaces: Surfaces) -> Iterator[Facets]:
-    view = np.array(camera.observer.displacement._pair)[:, None]
+    view = np.array(pair_of(camera.observer.displacement))[:, None]
     for solid, group in geometry.placements(scene):
-        if solid._operand not in surfaces:
-            surfaces[solid._operand] = shaded(Mesh(solid.vertices, solid.faces))
-        vertices, normals, faces = surfaces[solid._operand]
+        if operand_of(solid) not in surfaces:
+            surfaces[operand_of(solid)] = shaded(Mesh(solid.vertices, solid.faces))
+        vertices, normals, faces = surfaces[operand_of(solid)]
         two_sided = camera.clips or not solid.is_closed
         step = max(_TRIANGLES_AT_ONCE // max(len(faces), 1), 1)
         for start in range(0, len(group), step):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import io
 
-from scenegraph.model import geometry
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.definition import Part
-from scenegraph.model.scene import Scene
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.parts.definition import Part
+from scenegraph.scene import geometry
+from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import Solid
 
 SIZE = (640, 480)

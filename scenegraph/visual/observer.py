@@ -10,10 +10,12 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from scenegraph.algebra import values
 from scenegraph.algebra.displacement import Displacement, as_displacement, rotate, translate
-from scenegraph.algebra.values import Floats, Vector, VectorLike, X, Y, Z
-from scenegraph.errors import BadTypeError, BadValueError, describe
+from scenegraph.algebra.vector import Vector, X, Y, Z, as_direction, as_vector, cross
+from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.support import arguments
+from scenegraph.support.messages import brief, describe
+from scenegraph.support.types import Floats, VectorLike
 
 _STEPS = {"forward": -X, "back": X, "left": -Y, "right": Y, "up": Z, "down": -Z}
 #: For each turn, its axis by the word that may follow; the first is the one without a word.
@@ -44,7 +46,7 @@ class Observer:
     @classmethod
     def at(cls, position: VectorLike) -> Observer:
         """An observer at `position` (mm) who looks along decreasing X, with Z up."""
-        return cls(translate(-values.vector(position, "position")))
+        return cls(translate(-as_vector(position, "position")))
 
     @property
     def position(self) -> Vector:
@@ -69,16 +71,16 @@ class Observer:
 
         To look straight up or down the observer only tilts, keeping the same right-hand side.
         """
-        eye, target = self.position, values.vector(point, "point")
+        eye, target = self.position, as_vector(point, "point")
         back = eye - target
         noise = 1e-12 * max(math.hypot(*eye), math.hypot(*target))
         if math.hypot(*back) <= noise:
-            raise BadValueError(f"the observer is at {values.brief(eye)}, so cannot look at it")
+            raise BadValueError(f"the observer is at {brief(eye)}, so cannot look at it")
         if math.hypot(back.x, back.y) > noise:
-            right = values.direction(values.cross(Z, back), "point")
+            right = as_direction(cross(Z, back), "point")
         else:
             back, old = Z * math.copysign(1, back.z), self._in_world(Y)
-            right = old - Z * old.z if abs(old.z) < 0.999 else values.cross(self.direction, Z)
+            right = old - Z * old.z if abs(old.z) < 0.999 else cross(self.direction, Z)
         return Observer(Displacement.from_axes(eye, x=back, y=right).inverse())
 
     def translate(
@@ -89,7 +91,7 @@ class Observer:
         moving: Literal["observer", "scene"] = "observer",
     ) -> Observer:
         """After a step of `distance` mm by the observer or the scene, along the mover's `axis`."""
-        step = values.direction(axis, "axis") * values.number(distance, "distance")
+        step = as_direction(axis, "axis") * arguments.number(distance, "distance")
         return self._after(translate(step), moving)
 
     def rotate(
@@ -129,7 +131,7 @@ class Observer:
         return matrix
 
     def __repr__(self) -> str:
-        at, along = values.brief(self.position), values.brief(self.direction)
+        at, along = brief(self.position), brief(self.direction)
         return f"<Observer at {at}, looking along {along}>"
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Floats, Vector, perpendicular
-from scenegraph.model.scene import Scene
+from scenegraph.algebra.vector import Vector, perpendicular
+from scenegraph.scene.scene import Scene
+from scenegraph.support.types import Floats
 
 _RAYS = 24
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageFilter
 
-from scenegraph.algebra.values import Floats, Ints
-from scenegraph.model import geometry
-from scenegraph.model.scene import Scene
+from scenegraph.scene import geometry
+from scenegraph.scene.scene import Scene
+from scenegraph.support.types import Floats, Ints
 from scenegraph.visual import raster
 from scenegraph.visual.camera import Camera
 from scenegraph.visual.facets import Facets, Surfaces, facets

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from scenegraph.algebra.values import Floats, Ints
+from scenegraph.support.types import Floats, Ints
 from scenegraph.visual.facets import first_pixel
 
 Keys: TypeAlias = NDArray[np.int64]

@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from scenegraph.algebra import values
-from scenegraph.algebra.values import VectorLike
-from scenegraph.errors import BadTypeError, BadValueError, describe
+from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.assembly.motion import Motion
+from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.formats import files
-from scenegraph.model.colors import ColorLike, as_color
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.motion import Motion
-from scenegraph.model.scene import Scene
+from scenegraph.parts.colors import ColorLike, as_color
+from scenegraph.scene.scene import Scene
+from scenegraph.support import arguments
+from scenegraph.support.messages import describe
+from scenegraph.support.types import VectorLike
 from scenegraph.visual import camera
 from scenegraph.visual.facets import Surfaces
 from scenegraph.visual.observer import Observer
@@ -92,10 +93,10 @@ def render(
 def _lens(size: Any, fov: float, orthographic: bool) -> camera.Lens:
     if not isinstance(size, tuple | list | np.ndarray) or len(size) != 2:
         raise BadTypeError(f"size must be (width, height) in pixels, got {describe(size)}")
-    width, height = (values.integer(side, "each side of size", 1) for side in size)
+    width, height = (arguments.integer(side, "each side of size", 1) for side in size)
     if max(width, height) > LONGEST_SIDE:
         raise BadValueError(f"size must be at most {LONGEST_SIDE} a side, got {width} × {height}")
-    if not 0.1 <= values.number(fov, "fov") <= 170:
+    if not 0.1 <= arguments.number(fov, "fov") <= 170:
         raise BadValueError(f"fov must be from 0.1 to 170 degrees, got {fov:g}")
     return camera.Lens(width, height, math.tan(math.radians(fov) / 2), bool(orthographic))
 
@@ -123,7 +124,7 @@ def _moments(
     """The scene in each frame, and the milliseconds for which each shows."""
     if not isinstance(motion, Motion):
         raise BadTypeError(f"motion must be a Motion, got {describe(motion)}")
-    if not 0.01 <= values.number(fps, "fps") <= 50:
+    if not 0.01 <= arguments.number(fps, "fps") <= 50:
         raise BadValueError(f"fps must be from 0.01 to 50, the most that a GIF plays; got {fps:g}")
     delay = 10 * round(100 / fps)  # a GIF counts in hundredths of a second
     steps = max(round(motion.duration * 1000 / delay), 1)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from scenegraph.algebra import values
-from scenegraph.algebra.values import Floats, Vector, VectorLike
-from scenegraph.model import geometry
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.definition import Part
-from scenegraph.model.scene import Scene
-from scenegraph.solids.solid import Solid
+from scenegraph.algebra.vector import Vector, as_direction, as_vector, dot
+from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.parts.definition import Part
+from scenegraph.scene import geometry
+from scenegraph.scene.scene import Scene
+from scenegraph.solids.solid import Solid, shape_of
+from scenegraph.support import arguments
+from scenegraph.support.types import Floats, VectorLike
 from scenegraph.visual.clipping import clip
 from scenegraph.visual.explosion import shifts
 
@@ -22,7 +23,7 @@ def explode(model: Model, factor: float = 1.0) -> Scene:
     assembly without mates the largest node stays, and the others leave it. Nothing is turned.
     Every move is proportional to `factor`: at 0 nothing moves, and at 1 parts are clear.
     """
-    factor, scene = values.positive(factor, "factor", or_zero=True), as_scene(model)
+    factor, scene = arguments.positive(factor, "factor", or_zero=True), as_scene(model)
     world = scene._world.copy()
     if factor:
         world[:3] += factor * shifts(scene).T
@@ -36,14 +37,14 @@ def section(model: Model, normal: VectorLike, *, about: VectorLike | None = None
     keeps its path and attributes; one that is cut away altogether is left out. The cut is capped
     on a closed part, and stays open on an open one.
     """
-    n, scene = values.direction(normal, "normal"), as_scene(model)
-    point = values.vector(scene.bounds.mean(axis=0) if about is None else about, "about")
+    n, scene = as_direction(normal, "normal"), as_scene(model)
+    point = as_vector(scene.bounds.mean(axis=0) if about is None else about, "about")
     layout, world = scene._layout, scene.world
     keep, changed = np.ones(len(scene), bool), {}
     for solid, group in geometry.placements(scene, layout.is_part):
         slack = 1e-9 * np.ptp(solid.bounds, axis=0).max()
         for rows, points in geometry.placed_points(scene, solid.vertices, group):
-            heights = np.array(n) @ points - values.dot(n, point)
+            heights = np.array(n) @ points - dot(n, point)
             reaches, stays = heights.max(axis=1) > slack, heights.min(axis=1) < -slack
             keep[rows[reaches & ~stays]] = False
             for index in np.flatnonzero(reaches & stays).tolist():
@@ -61,4 +62,4 @@ def _behind(solid: Solid, heights: Floats, normal: Floats | Vector, about: Float
         return solid.split(normal, about=about)[1]
     corners, _ = clip(solid.vertices[solid.faces], heights[solid.faces])
     points, faces = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
-    return Solid.from_mesh((points, faces.reshape(-1, 3)), name=solid._shape.name)
+    return Solid.from_mesh((points, faces.reshape(-1, 3)), name=shape_of(solid).name)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import scenegraph as sg
-from scenegraph.formats import limits
+from scenegraph.support import limits
 from tests.formats.meshes import (
     CUBE,
     TRIANGLES,

@@ -4,7 +4,7 @@ import pytest
 import scenegraph as sg
 from scenegraph.errors import FormatError
 from scenegraph.formats.builder import Body, Group, Link, build
-from scenegraph.solids.mesh import checked
+from scenegraph.meshes.mesh import checked
 from tests.formats.gltf_files import CORNERS, FACES
 
 pytestmark = pytest.mark.filterwarnings("error")

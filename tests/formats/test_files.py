@@ -3,7 +3,8 @@ import zipfile
 import pytest
 
 import scenegraph as sg
-from scenegraph.formats import files, limits
+from scenegraph.formats import files
+from scenegraph.support import limits
 from tests.formats.meshes import put
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import scenegraph as sg
 from scenegraph.errors import FormatError
-from scenegraph.formats import limits
+from scenegraph.support import limits
 from tests.support import corpus, expected
 
 pytestmark = pytest.mark.filterwarnings("error::scenegraph.SceneGraphWarning")

@@ -6,9 +6,9 @@ import pytest
 import trimesh
 
 import scenegraph as sg
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.meshes.shading import shaded
 from scenegraph.solids import kernel
-from scenegraph.solids.mesh import Mesh
-from scenegraph.solids.shading import shaded
 
 SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]
 CUTS = {

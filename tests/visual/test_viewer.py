@@ -13,7 +13,7 @@ import scenegraph as sg
 from scenegraph.cli.app import main
 from scenegraph.cli.common import Source
 from scenegraph.cli.view import Watcher
-from scenegraph.model.joints import Coordinate
+from scenegraph.kinematics.joints import Coordinate
 from scenegraph.visual.viewer.sliders import scale
 from scenegraph.visual.viewer.state import CLASHING, GHOST, State
 from tests.support import ROOT, need

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Floats, Ints
+from scenegraph.assembly.motion import Motion
 from scenegraph.errors import FormatError
-from scenegraph.model.motion import Motion
-from scenegraph.model.scene import Scene
+from scenegraph.scene.scene import Scene
+from scenegraph.support.types import Floats, Ints
 
 #: How far a node may stray from the motion, in its parent, halfway between two samples.
 MILLIMETRES, DEGREES = 0.01, 0.01

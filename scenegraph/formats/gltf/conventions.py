@@ -19,8 +19,8 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.algebra.values import Floats
-from scenegraph.model.colors import rgba
+from scenegraph.parts.colors import rgba
+from scenegraph.support.types import Floats
 
 Json = dict[str, Any]
 

@@ -13,10 +13,12 @@ from urllib.parse import unquote, unquote_to_bytes
 import numpy as np
 from numpy.typing import NDArray
 
-from scenegraph.errors import FormatError, describe, listing
-from scenegraph.formats import files, limits
+from scenegraph.errors import FormatError
+from scenegraph.formats import files
 from scenegraph.formats.gltf import conventions
 from scenegraph.formats.gltf.conventions import Json
+from scenegraph.support import limits
+from scenegraph.support.messages import describe, listing
 
 #: Extensions that are read, and those that only change how a surface is lit.
 _KNOWN = re.compile(

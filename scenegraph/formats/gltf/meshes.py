@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scenegraph.errors import FormatError, describe, import_extra
-from scenegraph.formats import limits
+from scenegraph.errors import FormatError
 from scenegraph.formats.gltf import conventions
 from scenegraph.formats.gltf.conventions import Json
 from scenegraph.formats.gltf.document import Document, normalized, whole
-from scenegraph.solids.mesh import SINGLE, Mesh, checked, concatenate
+from scenegraph.meshes.mesh import SINGLE, Mesh, checked, concatenate
 from scenegraph.solids.solid import mesh_solid
+from scenegraph.support import limits
+from scenegraph.support.extras import import_extra
+from scenegraph.support.messages import describe
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 

@@ -10,18 +10,21 @@ from typing import Any
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Floats
-from scenegraph.errors import FormatError, listing, warn
-from scenegraph.formats import files, limits
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import FormatError
+from scenegraph.formats import files
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.gltf import conventions
 from scenegraph.formats.gltf.conventions import Json, notes
 from scenegraph.formats.gltf.document import Document, whole
 from scenegraph.formats.gltf.meshes import Meshes, Surface
 from scenegraph.formats.options import ReadOptions
-from scenegraph.model import geometry
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.layout import grouped
+from scenegraph.scene import geometry
+from scenegraph.solids.solid import shape_of
+from scenegraph.support import limits
+from scenegraph.support.grouping import grouped
+from scenegraph.support.messages import listing, warn
+from scenegraph.support.types import Floats
 
 #: A model wider than this many mm was more likely drawn in millimetres than in metres.
 IMPLAUSIBLE = 20_000.0
@@ -227,7 +230,9 @@ def _rough_size(assembly: Assembly) -> float:
     for group in grouped(scene._layout.definition[rows], rows):
         solid = scene._layout.record(group[0]).solid
         assert solid is not None
-        vertices, faces = solid._shape.arguments.values()  # as read: no repair is needed for this
+        vertices, faces = shape_of(
+            solid
+        ).arguments.values()  # as read: no repair is needed for this
         few = vertices[faces[:: len(faces) // 100 + 1].ravel()]
         for _, points in geometry.placed_points(scene, few, group):
             low = np.minimum(low, points.min(axis=(0, 2)))

@@ -15,20 +15,21 @@ from numpy.typing import NDArray
 
 from scenegraph._version import __version__
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Floats, Ints
-from scenegraph.errors import FormatError, warn
+from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.assembly.motion import Motion
+from scenegraph.errors import FormatError
 from scenegraph.formats import files
 from scenegraph.formats.gltf import animation, conventions
 from scenegraph.formats.gltf.conventions import Json, noted, translations_and_rotations, y_up
 from scenegraph.formats.options import WriteOptions
-from scenegraph.model import geometry
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.layout import grouped
-from scenegraph.model.motion import Motion
-from scenegraph.model.scene import Scene
-from scenegraph.solids.mesh import Mesh
-from scenegraph.solids.shading import shaded
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.meshes.shading import shaded
+from scenegraph.scene import geometry
+from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import Solid
+from scenegraph.support.grouping import grouped
+from scenegraph.support.messages import warn
+from scenegraph.support.types import Floats, Ints
 
 _VERTICES, _INDICES = 34962, 34963
 _COMPONENT = {np.dtype(name): code for code, name in conventions.COMPONENTS.items()}

@@ -10,15 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from scenegraph._version import __version__
-from scenegraph.errors import FormatError, listing, warn
-from scenegraph.formats import files, limits
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.convert import Model, as_assembly
+from scenegraph.errors import FormatError
+from scenegraph.formats import files
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.document import Reader, Writer
 from scenegraph.formats.sgz.shapes import COORDINATE, CORNER, Member
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.convert import Model, as_assembly
-from scenegraph.model.scene import Scene
+from scenegraph.scene.scene import Scene
+from scenegraph.support import limits
+from scenegraph.support.messages import listing, warn
 
 FORMAT, VERSION = "scenegraph", 1
 

@@ -7,21 +7,22 @@ from functools import partial
 from typing import Any
 
 from scenegraph.algebra.displacement import IDENTITY
+from scenegraph.assembly import mates, structure
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.node import Node
 from scenegraph.errors import FormatError
-from scenegraph.formats import limits
 from scenegraph.formats.sgz import fields, kinematics, shapes
 from scenegraph.formats.sgz.fields import Fields, each, member_of, record
 from scenegraph.formats.sgz.kinematics import Json, given, read_pose, write_pose
-from scenegraph.model import attributes, mates, structure
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.attributes import NO_TAGS, PLAIN, Record, Style
-from scenegraph.model.colors import as_color
-from scenegraph.model.definition import Part
-from scenegraph.model.materials import Inertial, Material, as_mass
-from scenegraph.model.node import Node
-from scenegraph.solids.mesh import Mesh
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.parts import attributes
+from scenegraph.parts.attributes import NO_TAGS, PLAIN, Record, Style
+from scenegraph.parts.colors import as_color
+from scenegraph.parts.definition import Part
+from scenegraph.parts.materials import Inertial, Material, as_mass
 from scenegraph.solids.shape import Shape, operands_first
-from scenegraph.solids.solid import placed
+from scenegraph.solids.solid import operand_of, placed, shape_of
+from scenegraph.support import arguments, limits
 
 
 class Writer:
@@ -29,7 +30,7 @@ class Writer:
 
     def __init__(self, root: Assembly) -> None:
         definitions = list(structure.contents_first([root]))
-        trees = list(operands_first(d.solid._shape for d in definitions if isinstance(d, Part)))
+        trees = list(operands_first(shape_of(d.solid) for d in definitions if isinstance(d, Part)))
         _require_within_limits(definitions, trees)  # what could not be read back is not written
         self._definitions = {definition: i for i, definition in enumerate(definitions)}
         self._shapes = {shape: i for i, shape in enumerate(trees)}
@@ -61,7 +62,9 @@ class Writer:
             fields=dict(about.fields),
         )
         if isinstance(definition, Part):
-            return result | {"solid": shapes.write_operand(definition.solid._operand, self._shapes)}
+            return result | {
+                "solid": shapes.write_operand(operand_of(definition.solid), self._shapes)
+            }
         nodes = [self._node(node) for node in definition._nodes]
         return result | given(nodes=nodes) | kinematics.write_ties(definition)
 
@@ -107,7 +110,7 @@ class Reader:
             raise FormatError("the last definition must be the root assembly")
         _require_within_limits(definitions, trees)
         _require_used("definitions", definitions, structure.contents_first([root]))
-        tops = (d.solid._shape for d in definitions if isinstance(d, Part))
+        tops = (shape_of(d.solid) for d in definitions if isinstance(d, Part))
         _require_used("shapes", trees, operands_first(tops))
         return root
 
@@ -115,12 +118,12 @@ class Reader:
         if (kind := entry.take("kind", fields.text)) not in ("part", "assembly"):
             raise FormatError("kind must be 'part' or 'assembly'")
         about = Record(
-            entry.take("name", attributes.as_text),
+            entry.take("name", arguments.as_text),
             placed(*entry.take("solid", self._solids.operand)) if kind == "part" else None,
             *self._appearance(entry),
             frames=entry.take("frames", _frames, {}),
             mass=entry.take("mass", _mass, None),
-            part_number=entry.take("part_number", attributes.as_text, None),
+            part_number=entry.take("part_number", arguments.as_text, None),
             fields=entry.take("fields", lambda v: attributes.as_fields(fields.mapping(v)), {}),
         )
         if kind == "part":
@@ -144,7 +147,7 @@ class Reader:
             style = Style(
                 *self._appearance(entry),
                 visible=entry.take("visible", fields.flag, True),
-                label=entry.take("label", attributes.as_text, None),
+                label=entry.take("label", arguments.as_text, None),
             )
         node = owner._insert(Node(definition, at, style, joint), name)
         if mate is not None:

@@ -6,8 +6,9 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from scenegraph.algebra import values
-from scenegraph.errors import FormatError, SceneGraphError, describe, listing
+from scenegraph.errors import FormatError, SceneGraphError
+from scenegraph.support import arguments
+from scenegraph.support.messages import describe, listing
 
 T = TypeVar("T")
 
@@ -124,7 +125,7 @@ def count(value: Any) -> int:
 
 def number(value: Any) -> float:
     """A finite number."""
-    return values.number(_typed(value, "a number", float, int), "the value")
+    return arguments.number(_typed(value, "a number", float, int), "the value")
 
 
 def sized(size: int, read: Callable[[Any], T]) -> Callable[[Any], tuple[T, ...]]:

@@ -7,16 +7,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from scenegraph.algebra.displacement import IDENTITY, Displacement, from_pair
-from scenegraph.errors import FormatError, describe
+from scenegraph.algebra.displacement import IDENTITY, Displacement, from_pair, pair_of
+from scenegraph.assembly import mates
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.node import Node
+from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.fields import Fields, record
-from scenegraph.model import mates
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.attributes import as_name
-from scenegraph.model.definition import Part
-from scenegraph.model.joints import KINDS, Joint
-from scenegraph.model.node import Node
+from scenegraph.kinematics.joints import KINDS, Joint
+from scenegraph.parts.definition import Part
+from scenegraph.support.arguments import as_name
+from scenegraph.support.messages import describe
 
 Json = dict[str, Any]
 
@@ -28,7 +29,7 @@ _JOINT_KEYS = {
     "screw": ("axis", "limits", "lead"),
     "ball": ("limit",),
 }
-_NO_SHIFT, _NO_TURN = IDENTITY._pair[:3], IDENTITY._pair[3:]
+_NO_SHIFT, _NO_TURN = pair_of(IDENTITY)[:3], pair_of(IDENTITY)[3:]
 
 
 def given(**entries: Any) -> Json:
@@ -38,7 +39,7 @@ def given(**entries: Any) -> Json:
 
 def write_pose(pose: Displacement) -> Json:
     """A pair. Adding zero turns −0 into 0, so that equal pairs give equal text."""
-    u, r = pose._pair[:3], pose._pair[3:]
+    u, r = pair_of(pose)[:3], pair_of(pose)[3:]
     result: Json = {} if u == _NO_SHIFT else {"u": [v + 0.0 for v in u]}
     if r != _NO_TURN:
         result["r"] = [v + 0.0 for v in r]

@@ -9,15 +9,18 @@ from typing import IO, Any
 import attrs
 import numpy as np
 
-from scenegraph.algebra import values
 from scenegraph.algebra.displacement import IDENTITY
-from scenegraph.errors import FormatError, describe
-from scenegraph.formats import limits
+from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.fields import Fields, record
 from scenegraph.formats.sgz.kinematics import Json, given, read_pose, write_pose
-from scenegraph.solids import mesh, primitives
+from scenegraph.meshes import mesh
+from scenegraph.solids import primitives
 from scenegraph.solids.shape import Operand, Shape
+from scenegraph.solids.solid import shape_of
+from scenegraph.support import limits
+from scenegraph.support.messages import describe
+from scenegraph.support.types import read_only
 
 #: A vertex and a triangle are three of these.
 COORDINATE, CORNER = np.dtype("<f8"), np.dtype("<u4")
@@ -132,7 +135,7 @@ class ShapeReader:
             raise FormatError(f"a shape of the kind {kind!r} cannot have {len(operands)} operands")
         arguments: dict[str, Any] = {}
         if kind == "linear":
-            arguments["matrix"] = values.read_only(np.array(entry.take("matrix", fields.matrix)))
+            arguments["matrix"] = read_only(np.array(entry.take("matrix", fields.matrix)))
         elif kind == "trim":
             arguments["normal"] = normal = entry.take("normal", fields.vector)
             arguments["offset"] = entry.take("offset", fields.number)
@@ -172,7 +175,7 @@ class ShapeReader:
                 )
             case _:
                 raise FormatError(f"there is no kind of shape called {describe(kind)}")
-        return Shape(kind, solid._shape.arguments, (), _PRECISION)
+        return Shape(kind, shape_of(solid).arguments, (), _PRECISION)
 
 
 def require_within_limits(shapes: list[Shape]) -> None:

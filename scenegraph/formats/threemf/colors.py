@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from scenegraph.formats.threemf.meshes import Rows, local_name
-from scenegraph.model.colors import as_color, rgba
-from scenegraph.solids.mesh import Mesh
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.parts.colors import as_color, rgba
 
 #: What slicers call the attribute that holds colours painted on a triangle.
 _PAINT = ("paint_color", "mmu_segmentation")

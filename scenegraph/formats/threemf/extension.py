@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote, unquote
 
-from scenegraph.errors import warn
-from scenegraph.model.materials import Material
+from scenegraph.parts.materials import Material
+from scenegraph.support.messages import warn
 
 NAMESPACE = "urn:scenegraph:3mf:1"
 #: What the extension's names start with, once ElementTree has read them.

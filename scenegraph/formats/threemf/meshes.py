@@ -13,8 +13,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from scenegraph.algebra.values import Ints
 from scenegraph.errors import FormatError
+from scenegraph.support.types import Ints
 
 _FURTHER = r'((?:\s+[\w:.-]+="[^"<&]*")*)\s*'
 _ATTRIBUTE = re.compile(r'([\w:.-]+)="([^"]*)"')

@@ -7,12 +7,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from scenegraph.algebra.values import Floats
-from scenegraph.errors import FormatError, describe
+from scenegraph.errors import FormatError
 from scenegraph.formats import files
 from scenegraph.formats.threemf import extension
 from scenegraph.formats.threemf.colors import Palette
 from scenegraph.formats.threemf.meshes import Lists, local_name
+from scenegraph.support.messages import describe
+from scenegraph.support.types import Floats
 
 PRODUCTION = "http://schemas.microsoft.com/3dmanufacturing/production/2015/06"
 #: What stands for the build where an object's id is needed.

@@ -13,16 +13,18 @@ from xml.etree.ElementTree import Element
 import attrs
 import numpy as np
 
-from scenegraph.errors import BadValueError, FormatError, listing, warn
-from scenegraph.formats import files, limits
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import BadValueError, FormatError
+from scenegraph.formats import files
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.threemf import extension, package, slicers
 from scenegraph.formats.threemf.meshes import Rows
 from scenegraph.formats.threemf.model_part import BUILD, PRODUCTION, ModelPart, whole
 from scenegraph.formats.threemf.slicers import Role, Settings, Volume
-from scenegraph.model.assembly import Assembly
-from scenegraph.solids.mesh import EMPTY, Mesh, checked, frozen
+from scenegraph.meshes.mesh import EMPTY, Mesh, checked, frozen
+from scenegraph.support import limits
+from scenegraph.support.messages import listing, warn
 
 _PATH = f"{{{PRODUCTION}}}path"
 _RESOLUTION = "{http://schemas.microsoft.com/3dmanufacturing/slice/2015/07}meshresolution"

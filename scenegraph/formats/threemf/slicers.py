@@ -11,12 +11,13 @@ import re
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element
 
-from scenegraph.errors import FormatError, warn
+from scenegraph.errors import FormatError
 from scenegraph.formats import files
 from scenegraph.formats.threemf import colors
 from scenegraph.formats.threemf.meshes import local_name
 from scenegraph.formats.threemf.model_part import whole
 from scenegraph.formats.threemf.package import Package
+from scenegraph.support.messages import warn
 
 Role = Literal["material", "cut", "settings"]
 

@@ -17,17 +17,17 @@ import numpy as np
 
 from scenegraph._version import __version__
 from scenegraph.algebra import arrays
-from scenegraph.algebra.values import Floats
+from scenegraph.assembly.convert import Model, as_scene
 from scenegraph.errors import FormatError
 from scenegraph.formats import files
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.threemf import extension
 from scenegraph.formats.threemf.extension import attribute, look, plain
-from scenegraph.model.attributes import PLAIN
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.layout import Layout
-from scenegraph.model.scene import Scene
-from scenegraph.solids.solid import Solid
+from scenegraph.parts.attributes import PLAIN
+from scenegraph.scene.hierarchy import Layout
+from scenegraph.scene.scene import Scene
+from scenegraph.solids.solid import Solid, operand_of, shape_of
+from scenegraph.support.types import Floats
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _PACKAGE = {
@@ -100,7 +100,7 @@ class _Document:
                 self._id[row] = number = _COLORS + 1 + len(self._objects) if row else 0
                 self._objects[number] = row, children
                 if (solid := layout.record(row).solid) is not None and not solid.is_empty:
-                    shown = (solid._operand, self._color.item(row))
+                    shown = (operand_of(solid), self._color.item(row))
                     self._mesh[number] = meshes.setdefault(shown, number)
                 elif all(self._id[child] in self._empty for child in children):
                     self._empty.add(number)
@@ -159,7 +159,7 @@ class _Document:
             solid = self._solid(number)
             yield f' type="{"model" if solid.is_closed else "surface"}"'
             yield "" if color is None else f' pid="{_COLORS}" pindex="{color}"'
-            yield f' sg:precision="{solid._shape.precision!r}">\n<mesh>\n<vertices>\n'
+            yield f' sg:precision="{shape_of(solid).precision!r}">\n<mesh>\n<vertices>\n'
             yield from _lines('<vertex x="%r" y="%r" z="%r"/>\n', solid.vertices)
             yield "</vertices>\n<triangles>\n"
             yield from _lines('<triangle v1="%d" v2="%d" v3="%d"/>\n', solid.faces)

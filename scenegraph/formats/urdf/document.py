@@ -10,8 +10,9 @@ from xml.parsers import expat
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.algebra.quaternion import Quaternion
-from scenegraph.errors import FormatError, describe, listing, warn
+from scenegraph.errors import FormatError
 from scenegraph.formats import files
+from scenegraph.support.messages import describe, listing, warn
 
 #: URDF is in metres, radians and kilograms.
 MM, DEGREES, GRAMS = 1000.0, 180 / math.pi, 1000.0

@@ -10,7 +10,7 @@ import attrs
 
 from scenegraph.formats.urdf import document
 from scenegraph.formats.urdf.document import DEGREES, Notes
-from scenegraph.model.joints import SLACK, Ball, Joint, Limits, Prismatic, Revolute
+from scenegraph.kinematics.joints import SLACK, Ball, Joint, Limits, Prismatic, Revolute
 
 _KINDS = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar", "spherical")
 

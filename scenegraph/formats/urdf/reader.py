@@ -9,16 +9,17 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, rotate
-from scenegraph.algebra.values import X
-from scenegraph.errors import FormatError, listing
+from scenegraph.algebra.vector import X
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import FormatError
 from scenegraph.formats import files
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf import document, joints
 from scenegraph.formats.urdf.document import GRAMS, MM, Notes
 from scenegraph.formats.urdf.shapes import Piece, Shapes
-from scenegraph.model.assembly import Assembly
-from scenegraph.model.definition import Part
-from scenegraph.model.materials import Inertial
+from scenegraph.parts.definition import Part
+from scenegraph.parts.materials import Inertial
+from scenegraph.support.messages import listing
 
 
 def read(path: Path, options: ReadOptions) -> Assembly:

@@ -16,10 +16,10 @@ from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf import document
 from scenegraph.formats.urdf.document import MM, Notes
 from scenegraph.formats.urdf.locate import Locator
-from scenegraph.model.colors import as_color
+from scenegraph.meshes.mesh import CHORD_ERROR, Mesh, concatenate
+from scenegraph.parts.colors import as_color
 from scenegraph.solids import primitives
-from scenegraph.solids.mesh import CHORD_ERROR, Mesh, concatenate
-from scenegraph.solids.solid import Solid, hull, mapped, mesh_solid
+from scenegraph.solids.solid import Solid, hull, mapped, mesh_solid, shape_of
 
 #: Formats that say what their unit is. In any other, a number means what it does in the URDF.
 _WITH_UNITS = (".dae", ".glb", ".gltf", ".3mf", ".step", ".stp")
@@ -162,7 +162,7 @@ def _joined(solids: list[Solid]) -> Solid:
     if len(solids) == 1:
         return solids[0]
     whole = concatenate([Mesh(solid.vertices, solid.faces) for solid in solids])
-    return mesh_solid(whole, max(solid._shape.precision for solid in solids))
+    return mesh_solid(whole, max(shape_of(solid).precision for solid in solids))
 
 
 def _color(material: Element) -> str | None:

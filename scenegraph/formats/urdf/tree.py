@@ -10,13 +10,14 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import IDENTITY, Displacement, from_pair
 from scenegraph.algebra.displacements import from_pairs
-from scenegraph.algebra.values import Floats, Vector, vector
+from scenegraph.algebra.vector import Vector, as_vector
 from scenegraph.formats import files
 from scenegraph.formats.urdf.document import Notes
-from scenegraph.model.joint_table import JointTable
-from scenegraph.model.joints import SLACK, Ball, Cylindrical, Screw
-from scenegraph.model.layout import Layout
-from scenegraph.model.scene import Scene
+from scenegraph.kinematics.joint_table import JointTable
+from scenegraph.kinematics.joints import SLACK, Ball, Cylindrical, Screw
+from scenegraph.scene.hierarchy import Layout
+from scenegraph.scene.scene import Scene
+from scenegraph.support.types import Floats
 
 #: A longer path, as in a very deep tree, gives way to its last step.
 _LONGEST_NAME = 200
@@ -184,7 +185,7 @@ class Tree:
         )
         if on_axis:
             back = after.r.inverse()
-            axes = [a._replace(direction=vector(back.apply(a.direction), "axis")) for a in axes]
+            axes = [a._replace(direction=as_vector(back.apply(a.direction), "axis")) for a in axes]
             before *= after
         parent = link.parent
         for axis in axes[:-1] if on_axis else axes:

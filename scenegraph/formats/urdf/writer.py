@@ -12,17 +12,17 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
-from scenegraph.analysis.moments import NOTHING, Moments
-from scenegraph.analysis.weights import Weights
+from scenegraph.assembly.convert import Model, as_scene
 from scenegraph.errors import FileAccessError, FormatError
 from scenegraph.formats import api, files
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.urdf.document import DEGREES, GRAMS, MM, Notes
 from scenegraph.formats.urdf.tree import Axis, Link, Tree
-from scenegraph.model import geometry
-from scenegraph.model.colors import rgba
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.definition import Part
+from scenegraph.parts.colors import rgba
+from scenegraph.parts.definition import Part
+from scenegraph.reports.moments import NOTHING, Moments
+from scenegraph.reports.weights import Weights
+from scenegraph.scene import geometry
 
 #: URDF demands an effort and a velocity, which a model does not have. Zero would lock the joint.
 _RATINGS = {"effort": "1000", "velocity": "100"}

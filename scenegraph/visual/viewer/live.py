@@ -10,8 +10,8 @@ import traceback
 from collections.abc import Callable
 from typing import Self
 
+from scenegraph.assembly.convert import Model
 from scenegraph.errors import BadValueError, SceneGraphError
-from scenegraph.model.convert import Model
 from scenegraph.visual.viewer import server
 from scenegraph.visual.viewer.panel import Panel
 from scenegraph.visual.viewer.stage import Stage

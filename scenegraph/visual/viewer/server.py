@@ -7,8 +7,9 @@ import io
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
-from scenegraph.algebra import values
-from scenegraph.errors import BadValueError, import_extra
+from scenegraph.errors import BadValueError
+from scenegraph.support import arguments
+from scenegraph.support.extras import import_extra
 
 if TYPE_CHECKING:
     import viser
@@ -19,7 +20,7 @@ HOST = "127.0.0.1"
 def start(port: int) -> viser.ViserServer:
     """Listen on `port`, or the next one that is free; 0 leaves the choice to the system."""
     # viser waits for ever if none of the thousand ports that it tries can be had.
-    if values.integer(port, "port", 0) and not 1024 <= port <= 65000:
+    if arguments.integer(port, "port", 0) and not 1024 <= port <= 65000:
         raise BadValueError(f"port must be from 1024 to 65000, or 0 for any; got {port}")
     module = import_extra("viser", "view", "the viewer")
     with contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner

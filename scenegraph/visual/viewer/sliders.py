@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.model.joints import Ball, Coordinate, Screw
-from scenegraph.model.poses import JointState
+from scenegraph.kinematics.joints import Ball, Coordinate, Screw
+from scenegraph.scene.poses import JointState
 from scenegraph.visual.viewer.controls import Section, paragraph
 from scenegraph.visual.viewer.server import sendable
 from scenegraph.visual.viewer.state import State

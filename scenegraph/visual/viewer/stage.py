@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from scenegraph.algebra import formulas
-from scenegraph.algebra.values import Floats, Ints
-from scenegraph.model.layout import grouped
+from scenegraph.support.grouping import grouped
+from scenegraph.support.types import Floats, Ints
 from scenegraph.visual.viewer.server import sendable
 from scenegraph.visual.viewer.state import State, Surface
 

@@ -9,17 +9,18 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from scenegraph.algebra.values import Bools, Floats, Ints
-from scenegraph.analysis.clashes import Clash, Clashes, clashes, figure
-from scenegraph.analysis.weights import Weights, stated_rows
+from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.collision.clashes import Clash, Clashes, clashes
 from scenegraph.errors import BadValueError, SceneGraphError
-from scenegraph.model import geometry
-from scenegraph.model.colors import rgba
-from scenegraph.model.convert import Model, as_scene
-from scenegraph.model.joints import plain_value
-from scenegraph.model.scene import Scene
-from scenegraph.solids.mesh import Mesh
-from scenegraph.solids.shading import shaded
+from scenegraph.kinematics.joints import plain_value
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.meshes.shading import shaded
+from scenegraph.parts.colors import rgba
+from scenegraph.reports.weights import Weights, stated_rows
+from scenegraph.scene import geometry
+from scenegraph.scene.scene import Scene
+from scenegraph.support.messages import figure
+from scenegraph.support.types import Bools, Floats, Ints
 from scenegraph.visual.explosion import shifts
 
 PICKED, CLASHING, GHOST = rgba("#ff50e0"), rgba("#e01010"), rgba("#b0b7c030")

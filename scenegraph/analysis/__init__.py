@@ -1,1 +1,0 @@
-"""Answers about a model: clashes, mass and the bill of materials."""

@@ -1,0 +1,1 @@
+"""The editable model: assemblies, nodes, mates, and flattening."""

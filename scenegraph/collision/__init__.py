@@ -1,0 +1,1 @@
+"""Fit checks: clashes, distance and sweeps."""

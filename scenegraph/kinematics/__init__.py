@@ -1,0 +1,1 @@
+"""Joints, couplings, closed loops and forward kinematics, on arrays."""

@@ -1,0 +1,1 @@
+"""Triangles as arrays: welding, repair, shading, bounding volumes and distance."""

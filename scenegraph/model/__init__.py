@@ -1,1 +1,0 @@
-"""Parts, assemblies and joints, and the scenes they flatten to."""

@@ -1,0 +1,1 @@
+"""Parts, and the attributes that parts, assemblies and nodes carry."""

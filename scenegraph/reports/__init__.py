@@ -1,0 +1,1 @@
+"""Mass properties and the bill of materials."""

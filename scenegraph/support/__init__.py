@@ -1,0 +1,1 @@
+"""What every package needs: argument checks, limits, progress and the wording of messages."""

@@ -1,0 +1,21 @@
+"""Optional dependencies."""
+
+from __future__ import annotations
+
+import importlib
+from types import ModuleType
+
+from scenegraph.errors import MissingExtraError
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        requirement = f"scenegraph-mcad[{extra}]"
+        raise MissingExtraError(
+            f"{purpose} needs the '{extra}' extra ({error}). "
+            f'To add it, run: python -m pip install "{requirement}"',
+            requirement=requirement,
+        ) from error

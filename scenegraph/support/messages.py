@@ -1,0 +1,72 @@
+"""The wording that errors, warnings and reports share."""
+
+from __future__ import annotations
+
+import reprlib
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from types import FrameType
+
+from scenegraph.errors import SceneGraphWarning, UnknownNameError
+from scenegraph.support.types import Floats
+
+#: Stack frames of these packages stand between a warning and the user's line.
+_OURS = ("scenegraph", "contextlib")
+
+
+def warn(message: str) -> None:
+    """Issue a `SceneGraphWarning` that points at the caller's line, outside this package."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] in _OURS:
+        level += 1
+        frame = frame.f_back
+    warnings.warn(message, SceneGraphWarning, stacklevel=level)
+
+
+def describe(value: object) -> str:
+    """A short rendering of what came, for a message."""
+    return reprlib.repr(value)
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Quoted names for a message, cut off after `most`."""
+    every = list(names)
+    shown = ", ".join(repr(name) for name in every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
+
+
+def brief(values: Sequence[float] | Floats) -> str:
+    """Numbers in brackets, to six digits."""
+    return "(" + ", ".join(f"{round(v, 12) + 0.0:.6g}" for v in values) + ")"
+
+
+def figure(value: float) -> str:
+    """A number for a report: four digits, or more before the point."""
+    return f"{value + 0.0:.4g}" if abs(value) < 100 else f"{value:.2f}".rstrip("0").rstrip(".")
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that it cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    wide_spaces = "\u00a0\u3000"
+    return "".join(c if c.isprintable() or c in wide_spaces else repr(c)[1:-1] for c in text)
+
+
+def unknown(kind: str, name: str, known: Iterable[str], where: str = "") -> UnknownNameError:
+    """The error for a name that does not exist, with the nearest ones that do."""
+    import difflib
+
+    choices = list(known)
+    same_last_step = [c for c in choices if c.rpartition("/")[2].lower() == name.lower()]
+    nearest = same_last_step[:3] or difflib.get_close_matches(name, choices[:5000], n=3)
+    if nearest:
+        hint = f"did you mean {' or '.join(map(repr, nearest))}?"
+    else:
+        hint = f"there is {listing(choices)}" if choices else "there are none"
+    place = f" in {where}" if where else ""
+    return UnknownNameError(
+        f"no {kind} {name!r}{place}; {hint}", name=name, suggestions=tuple(nearest)
+    )
