@@ -7,7 +7,6 @@ ones, in the order of the API reference.
 import importlib as _importlib
 import typing as _typing
 
-from scenegraph._version import __version__ as __version__
 from scenegraph.algebra.displacement import IDENTITY, Displacement, rotate, translate
 from scenegraph.algebra.displacements import Displacements
 from scenegraph.algebra.patterns import circular_pattern, linear_pattern
@@ -39,6 +38,7 @@ from scenegraph.scene.poses import JointState, Poses
 from scenegraph.scene.scene import Scene
 from scenegraph.solids.primitives import box, cone, cylinder, extrude, revolve, sphere, torus
 from scenegraph.solids.solid import Solid, hull, intersection, union
+from scenegraph.support.version import __version__ as __version__
 from scenegraph.visual import notebook as _notebook
 
 if _typing.TYPE_CHECKING:

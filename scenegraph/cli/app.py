@@ -9,7 +9,6 @@ from typing import Annotated, Any
 
 import typer
 
-from scenegraph._version import __version__
 from scenegraph.cli.bom import bom
 from scenegraph.cli.check import check
 from scenegraph.cli.export import export
@@ -19,6 +18,7 @@ from scenegraph.cli.tree import tree
 from scenegraph.cli.view import view
 from scenegraph.errors import SceneGraphError, SceneGraphWarning
 from scenegraph.support.messages import printable
+from scenegraph.support.version import __version__
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenegraph._version import __version__
 from scenegraph.algebra import arrays
 from scenegraph.assembly.convert import Model, as_scene
 from scenegraph.assembly.motion import Motion
@@ -30,6 +29,7 @@ from scenegraph.solids.solid import Solid
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import warn
 from scenegraph.support.types import Floats, Ints
+from scenegraph.support.version import __version__
 
 _VERTICES, _INDICES = 34962, 34963
 _COMPONENT = {np.dtype(name): code for code, name in conventions.COMPONENTS.items()}

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scenegraph._version import __version__
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model, as_assembly
 from scenegraph.errors import FormatError
@@ -21,6 +20,7 @@ from scenegraph.formats.sgz.shapes import COORDINATE, CORNER, Member
 from scenegraph.scene.scene import Scene
 from scenegraph.support import limits
 from scenegraph.support.messages import listing, warn
+from scenegraph.support.version import __version__
 
 FORMAT, VERSION = "scenegraph", 1
 

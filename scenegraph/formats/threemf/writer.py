@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph._version import __version__
 from scenegraph.algebra import arrays
 from scenegraph.assembly.convert import Model, as_scene
 from scenegraph.errors import FormatError
@@ -28,6 +27,7 @@ from scenegraph.scene.hierarchy import Layout
 from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import Solid, operand_of, shape_of
 from scenegraph.support.types import Floats
+from scenegraph.support.version import __version__
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _PACKAGE = {
