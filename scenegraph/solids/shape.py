@@ -1,31 +1,19 @@
-"""The nodes of the CSG tree, and their evaluation."""
+"""The CSG tree: shapes that refer to their operands, and the walks over them."""
 
 from __future__ import annotations
 
-import atexit
-import weakref
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from scenegraph.algebra.displacement import IDENTITY, Displacement
+from scenegraph.algebra.displacement import Displacement
 from scenegraph.errors import NotClosedError
 from scenegraph.meshes import repair
-from scenegraph.meshes.mesh import DOUBLE, EMPTY, Mesh
-from scenegraph.solids import kernel
-from scenegraph.support.types import Floats
+from scenegraph.meshes.mesh import DOUBLE, Mesh
+from scenegraph.solids.flush import flush_gap
+from scenegraph.solids.nodes import CsgNode, ImportedMesh, LinearMap
 
-_PRIMITIVES: dict[str, Any] = {
-    "box": kernel.box,
-    "cone": kernel.cone,
-    "extrusion": kernel.extrusion,
-    "revolution": kernel.revolution,
-}
-
-
-#: However large a coarse tool is, it does not blur a small stock by more than this fraction.
-_COARSEST = 1e-3
+if TYPE_CHECKING:
+    from scenegraph.solids import kernel
 
 
 class Operand(NamedTuple):
@@ -36,224 +24,149 @@ class Operand(NamedTuple):
 
 
 class Shape:
-    """One node of a CSG tree, in its own frame, with its result kept once it is known.
+    """A CSG tree in its own frame: a node, and the shapes that it works on.
 
-    | kind | `arguments` | `operands` |
-    | --- | --- | --- |
-    | mesh | vertices, faces: as they came, before repair | none |
-    | box, cone, extrusion, revolution | those of the kernel function of that name | none |
-    | union, intersection, hull | none | any number |
-    | difference | none | the stock, then the tools |
-    | linear | matrix: 3×3, for scale, shear and mirror | one |
-    | trim | normal, offset: the plane | one |
-
-    `precision` is the relative precision of the coarsest coordinates in the tree, and `flush` the
-    gap in mm within which booleans take two faces as one. `name` is only for error messages.
+    Shapes are compared by identity, and one may be an operand many times. `node` and `operands`
+    are all that an evaluator needs. `mesh` and `body` give the results of the Manifold one,
+    which is imported on first use, to keep start-up short.
     """
 
     __slots__ = (
         "__weakref__",
-        "_body",
-        "_mesh",
-        "_uses",
-        "arguments",
-        "flush",
-        "kind",
+        "cached_body",
+        "cached_mesh",
+        "flush_gap",
         "name",
+        "node",
         "operands",
         "precision",
+        "uses",
     )
+
+    node: CsgNode
+    operands: tuple[Operand, ...]
+    #: What error messages call it.
+    name: str | None
+    #: The relative precision of the coarsest coordinates in the tree.
+    precision: float
+    #: The gap in mm within which booleans take two faces as one.
+    flush_gap: float
+    #: How many times it is an operand of a shape that still exists.
+    uses: int
+    #: The Manifold evaluator's results, or None until they are asked for.
+    cached_body: kernel.Body
+    cached_mesh: Mesh | None
 
     def __init__(
         self,
-        kind: str,
-        arguments: dict[str, Any] | None = None,
+        node: CsgNode,
         operands: tuple[Operand, ...] = (),
         precision: float = DOUBLE,
         name: str | None = None,
     ) -> None:
-        self.kind, self.arguments, self.operands, self.name = kind, arguments or {}, operands, name
-        flush = _flush(self.arguments["vertices"], precision) if kind == "mesh" else 0.0
+        self.node = node
+        self.operands = operands
+        self.name = name
+        self.uses = 0
+        self.cached_body = None
+        self.cached_mesh = None
+        widest_gap = 0.0
         for shape, _ in operands:
-            shape._uses += 1
-            precision, flush = max(precision, shape.precision), max(flush, shape.flush)
-        if kind == "linear":
-            flush *= float(np.linalg.norm(self.arguments["matrix"], 2))
-        self.precision: float = precision
-        self.flush: float = flush
-        self._uses: int = 0
-        self._body: kernel.Body = None  # until it is evaluated
-        self._mesh: Mesh | None = None
+            shape.uses += 1
+            if shape.precision > precision:
+                precision = shape.precision
+            if shape.flush_gap > widest_gap:
+                widest_gap = shape.flush_gap
+        self.precision = precision
+        self.flush_gap = flush_gap(node, precision, widest_gap)
 
     def __del__(self) -> None:
         for shape, _ in self.operands:
-            shape._uses -= 1
+            shape.uses -= 1
+
+    def mesh(self) -> Mesh:
+        """The surface, which is open if the mesh it came from cannot be closed."""
+        if self.cached_mesh is not None:
+            return self.cached_mesh
+        import scenegraph.solids.manifold_evaluator as evaluator
+
+        return evaluator.evaluate_mesh(self)
+
+    def body(self) -> kernel.Body:
+        """The kernel's solid. Raises `NotClosedError` if an open mesh is in the tree."""
+        if self.cached_body is not None:
+            return self.cached_body
+        import scenegraph.solids.manifold_evaluator as evaluator
+
+        return evaluator.evaluate_body(self)
 
     def source(self) -> Shape:
         """The shape under any scaling and mirroring, which is closed exactly when this one is."""
         shape = self
-        while shape.kind == "linear":
+        while isinstance(shape.node, LinearMap):
             shape = shape.operands[0].shape
         return shape
 
     def is_closed(self) -> bool:
         """Whether this is a solid. The kernel's results always are."""
         source = self.source()
-        if source.kind != "mesh":
+        if not isinstance(source.node, ImportedMesh):
             return True
-        if source._mesh is None and repair.closes_when_welded(Mesh(**source.arguments)):
-            return True
+        if source.cached_mesh is None and repair.closes_when_welded(source.node.as_read()):
+            return True  # known without the cost of repairing it
         return repair.is_closed(source.mesh())
 
     def require_closed(self, name: str | None = None) -> None:
         """Raise the error that names an open mesh and its defect."""
-        if not self.is_closed():
-            name = name or self.name or self.source().name
-            defect = repair.defect(self.mesh())
-            raise NotClosedError(
-                f"{repr(name) if name else 'the mesh'} is not a closed solid: it has {defect}",
-                name=name,
-                defect=defect,
-            )
-
-    def mesh(self) -> Mesh:
-        """The surface, which is open if the mesh it came from cannot be closed."""
-        pending = [self]
-        while pending[-1]._mesh is None and pending[-1].kind == "linear":
-            pending.append(pending[-1].operands[0].shape)
-        for shape in reversed(pending):
-            if shape._mesh is None:
-                shape._mesh = shape._make_mesh()
-        assert self._mesh is not None
-        return self._mesh
-
-    def body(self) -> kernel.Body:
-        """The kernel's solid."""
-        stack: list[tuple[Shape, list[Operand] | None]] = [(self, None)]
-        while stack:
-            shape, batch = stack.pop()
-            if shape._body is not None:
-                continue
-            if batch is None:
-                batch = shape._batch()
-                stack.append((shape, batch))
-                stack.extend((s, None) for s, _ in batch if s._body is None)
-            else:
-                shape._body = shape._make_body(batch)
-                _evaluated.add(shape)
-        return self._body
-
-    def _make_mesh(self) -> Mesh:
-        if self.kind == "mesh":
-            return repair.repaired(Mesh(**self.arguments), self.precision)
-        if self.kind == "linear":
-            shape, displacement = self.operands[0]
-            vertices, faces = shape.mesh()
-            return Mesh(displacement.apply(vertices), faces).mapped(self.arguments["matrix"])
-        return kernel.to_mesh(self.body())
-
-    def _make_body(self, batch: list[Operand]) -> kernel.Body:
-        if self.kind in _PRIMITIVES:
-            return _PRIMITIVES[self.kind](**self.arguments)
-        if self.kind in ("mesh", "linear"):
-            self.require_closed()
-            return kernel.from_mesh(self.mesh())
-        # An empty operand in a batch can crash manifold3d 4.0, so none is passed to it.
-        full = [operand for operand in batch if not operand.shape._body.is_empty()]
-        needed = {"intersection": batch, "difference": batch[:1], "trim": batch}.get(self.kind, [])
-        if not full or full[: len(needed)] != needed:
-            return kernel.from_mesh(EMPTY)
-        batch = full
-        distinct, precision = dict.fromkeys(shape for shape, _ in batch), self._relative(batch)
-        ready = {shape: kernel.at_precision(shape._body, precision) for shape in distinct}
-        bodies = [kernel.moved(ready[shape], displacement) for shape, displacement in batch]
-        if self.kind == "trim":
-            return kernel.trim(bodies[0], **self.arguments)
-        return kernel.combine(self.kind, bodies)
-
-    def _relative(self, batch: list[Operand]) -> float:
-        """`flush` as the kernel takes it: a fraction of the result's reach from the origin."""
-        if not self.flush:
-            return DOUBLE
-        bounding = batch[:1] if self.kind == "difference" else batch
-        reaches = [kernel.reach(kernel.moved(shape._body, pose)) for shape, pose in bounding]
-        reach = min(reaches) if self.kind == "intersection" else max(reaches)
-        return min(max(self.flush / reach, DOUBLE), _COARSEST)
-
-    def _batch(self) -> list[Operand]:
-        """The operands of the whole run of like operations that starts here, in this frame.
-
-        A subtree that is used twice, or is already evaluated, stays whole.
-        """
-        if self.kind == "linear":
-            return [] if self.source().kind == "mesh" else list(self.operands)
-        batch: list[Operand] = []
-        stack = [(self, IDENTITY, self.kind)]
-        while stack:
-            shape, pose, run = stack.pop()
-            joins = shape.kind == run != "trim" and shape._uses < 2 and shape._body is None
-            if shape is not self and not joins:
-                batch.append(Operand(shape, pose))
-                continue
-            for index in reversed(range(len(shape.operands))):
-                below, local = shape.operands[index]
-                below_run = "union" if run == "difference" and index else run
-                placed = local if pose is IDENTITY else pose if local is IDENTITY else pose * local
-                stack.append((below, placed, below_run))
-        return batch
-
-
-def _flush(vertices: Floats, precision: float) -> float:
-    """A margin over a mesh's rounding, held to 0.005 mm unless the rounding itself is coarser.
-
-    Rounding tilts the faces of a part that was stored turned. At the bare float32 precision about
-    one flush cut in fifteen then keeps a film; at 32 times that, none in 1,800 did.
-    """
-    rounding = precision * max(-vertices.min(initial=0), vertices.max(initial=0))
-    return float(max(rounding, min(32 * rounding, 0.005)))
-
-
-_evaluated: weakref.WeakSet[Shape] = weakref.WeakSet()
-
-
-@atexit.register
-def _release_bodies() -> None:
-    """The kernel prints a long report of leaks if any of its objects outlives the interpreter."""
-    for shape in list(_evaluated):
-        shape._body = None
+        if self.is_closed():
+            return
+        name = name or self.name or self.source().name
+        subject = repr(name) if name else "the mesh"
+        defect = repair.defect(self.mesh())
+        raise NotClosedError(
+            f"{subject} is not a closed solid: it has {defect}", name=name, defect=defect
+        )
 
 
 def operands_first(roots: Iterable[Shape]) -> Iterator[Shape]:
     """Every shape under `roots`, once, each after its operands."""
     seen: set[Shape] = set()
-    stack = [(root, False) for root in roots][::-1]
+    stack = [(root, False) for root in reversed(list(roots))]
     while stack:
-        shape, expanded = stack.pop()
-        if expanded:
+        shape, operands_done = stack.pop()
+        if operands_done:
             yield shape
         elif shape not in seen:
             seen.add(shape)
             stack.append((shape, True))
-            stack.extend((below, False) for below, _ in reversed(shape.operands))
+            stack.extend((operand, False) for operand, _ in reversed(shape.operands))
 
 
-def pack(roots: list[Shape]) -> tuple[list[tuple[Any, ...]], list[int]]:
-    """Trees as a flat table that pickles at any depth, and the place of each root in it."""
-    index = {shape: i for i, shape in enumerate(operands_first(roots))}
-    table = [
-        (s.kind, s.arguments, [(index[o], d) for o, d in s.operands], s.precision, s.name)
-        for s in index
-    ]
-    return table, [index[root] for root in roots]
+class PackedShapes(NamedTuple):
+    """Shapes as the columns of a table, in which each names its operands by earlier rows."""
+
+    nodes: list[CsgNode]
+    operands: list[list[tuple[int, Displacement]]]
+    precisions: list[float]
+    names: list[str | None]
 
 
-def unpack(table: list[tuple[Any, ...]], roots: list[int]) -> list[Shape]:
-    """The inverse of `pack`."""
+def pack(roots: list[Shape]) -> tuple[PackedShapes, list[int]]:
+    """Trees as a flat table that pickles at any depth, and the row of each root in it."""
+    row_of = {shape: row for row, shape in enumerate(operands_first(roots))}
+    table = PackedShapes([], [], [], [])
+    for shape in row_of:
+        table.nodes.append(shape.node)
+        table.operands.append([(row_of[operand], pose) for operand, pose in shape.operands])
+        table.precisions.append(shape.precision)
+        table.names.append(shape.name)
+    return table, [row_of[root] for root in roots]
+
+
+def unpack(table: PackedShapes, roots: list[int]) -> list[Shape]:
+    """The roots of the trees that `pack` was given, as new shapes."""
     shapes: list[Shape] = []
-    for kind, arguments, operands, precision, name in table:
-        for value in arguments.values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-        below = tuple(Operand(shapes[i], d) for i, d in operands)
-        shapes.append(Shape(kind, arguments, below, precision, name))
-    return [shapes[i] for i in roots]
+    for node, operand_rows, precision, name in zip(*table, strict=True):
+        operands = tuple([Operand(shapes[row], pose) for row, pose in operand_rows])
+        shapes.append(Shape(node, operands, precision, name))
+    return [shapes[row] for row in roots]

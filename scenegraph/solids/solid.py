@@ -13,7 +13,17 @@ from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacem
 from scenegraph.algebra.vector import ORIGIN, as_direction, as_vector
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.meshes.mesh import DOUBLE, SINGLE, Mesh
-from scenegraph.solids import foreign, kernel
+from scenegraph.solids.nodes import (
+    DIFFERENCE,
+    HULL,
+    INTERSECTION,
+    UNION,
+    CsgNode,
+    ImportedMesh,
+    LinearMap,
+    Trim,
+    Union,
+)
 from scenegraph.solids.shape import Operand, Shape, pack, unpack
 from scenegraph.support import arguments
 from scenegraph.support.grouping import components
@@ -36,7 +46,7 @@ class Solid:
     _displacement: Displacement
 
     def __init__(self) -> None:
-        self._shape, self._displacement = Shape("union"), IDENTITY
+        self._shape, self._displacement = Shape(UNION), IDENTITY
 
     @classmethod
     def from_mesh(cls, mesh: Any, *, name: str | None = None) -> Solid:
@@ -48,28 +58,30 @@ class Solid:
         """
         if isinstance(mesh, Solid):
             return mesh
+        from scenegraph.solids import foreign
+
         return mesh_solid(foreign.mesh_of(mesh), name=name)
 
     def __or__(self, other: Any) -> Solid:
-        return _combined("union", (self, other))
+        return _combined(UNION, (self, other))
 
     def __and__(self, other: Any) -> Solid:
-        return _combined("intersection", (self, other))
+        return _combined(INTERSECTION, (self, other))
 
     def __sub__(self, other: Any) -> Solid:
-        return _combined("difference", (self, other))
+        return _combined(DIFFERENCE, (self, other))
 
     def __add__(self, other: Any) -> NoReturn:
         raise BadTypeError("solids are united with a | b, not a + b")
 
     def __ror__(self, other: Any) -> Solid:
-        return _combined("union", (other, self))
+        return _combined(UNION, (other, self))
 
     def __rand__(self, other: Any) -> Solid:
-        return _combined("intersection", (other, self))
+        return _combined(INTERSECTION, (other, self))
 
     def __rsub__(self, other: Any) -> Solid:
-        return _combined("difference", (other, self))
+        return _combined(DIFFERENCE, (other, self))
 
     def moved(self, displacement: Displacement) -> Solid:
         """The same geometry, displaced."""
@@ -93,10 +105,8 @@ class Solid:
         n = as_vector(back.r.apply(as_direction(normal, "normal")), "normal")
         offset = float(back.apply(as_vector(about, "about")) @ n)
         stock = (Operand(self._shape, IDENTITY),)
-        front, behind = (
-            Shape("trim", {"normal": tuple(n * side), "offset": offset * side}, stock)
-            for side in (1, -1)
-        )
+        front = Shape(Trim(tuple(n), offset), stock)
+        behind = Shape(Trim(tuple(n * -1), -offset), stock)
         return placed(front, self._displacement), placed(behind, self._displacement)
 
     @cached_property
@@ -136,6 +146,8 @@ class Solid:
     @property
     def genus(self) -> int:
         """The number of through holes, summed over the shells: 0 for a ball, 1 for a ring."""
+        from scenegraph.solids import kernel
+
         mesh = kernel.to_mesh(self._shape.body())
         shells = len(np.unique(components(len(mesh.vertices), *mesh.edges())))
         return shells - (len(mesh.vertices) - len(mesh.faces) // 2) // 2
@@ -157,10 +169,12 @@ class Solid:
         return trimesh.Trimesh(self.vertices.copy(), self.faces.copy(), process=False)
 
     def __repr__(self) -> str:
-        shape = self._shape
-        if shape.kind == "mesh":
-            return f"<Solid: mesh of {len(shape.arguments['faces']):,} triangles>"
-        return f"<Solid: {'empty' if shape.kind == 'union' and not shape.operands else shape.kind}>"
+        node = self._shape.node
+        if isinstance(node, ImportedMesh):
+            return f"<Solid: mesh of {len(node.faces):,} triangles>"
+        if isinstance(node, Union) and not self._shape.operands:
+            return "<Solid: empty>"
+        return f"<Solid: {node.kind}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (pack([self._shape]), self._displacement)
@@ -174,17 +188,17 @@ class Solid:
 
 def union(solids: Iterable[Any]) -> Solid:
     """Everything that is in any of `solids`."""
-    return _combined("union", solids)
+    return _combined(UNION, solids)
 
 
 def intersection(solids: Iterable[Any]) -> Solid:
     """What is in all of `solids`."""
-    return _combined("intersection", solids)
+    return _combined(INTERSECTION, solids)
 
 
 def hull(solids: Iterable[Any]) -> Solid:
     """The convex hull of `solids`."""
-    return _combined("hull", solids)
+    return _combined(HULL, solids)
 
 
 def placed(shape: Shape, displacement: Displacement = IDENTITY) -> Solid:
@@ -209,13 +223,13 @@ def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = No
     if precision is None:
         with np.errstate(over="ignore"):
             precision = SINGLE if (mesh.vertices.astype("f4") == mesh.vertices).all() else DOUBLE
-    return placed(Shape("mesh", mesh._asdict(), precision=precision, name=name))
+    return placed(Shape(ImportedMesh(mesh.vertices, mesh.faces), precision=precision, name=name))
 
 
 def mapped(solid: Solid, linear: Floats) -> Solid:
     """A solid under a 3×3 matrix that may scale, shear or mirror."""
     matrix = read_only(np.array(linear, np.float64))
-    return placed(Shape("linear", {"matrix": matrix}, (operand_of(solid),)))
+    return placed(Shape(LinearMap(matrix), (operand_of(solid),)))
 
 
 def _mapped_about(solid: Solid, linear: Floats, about: VectorLike) -> Solid:
@@ -223,7 +237,7 @@ def _mapped_about(solid: Solid, linear: Floats, about: VectorLike) -> Solid:
     return mapped(solid, linear).moved(Displacement(center - linear @ center))
 
 
-def _combined(kind: str, items: Iterable[Any]) -> Solid:
+def _combined(operation: CsgNode, items: Iterable[Any]) -> Solid:
     if isinstance(items, Solid) or hasattr(items, "faces"):
         items = [items]
     if not isinstance(items, Iterable):
@@ -238,7 +252,7 @@ def _combined(kind: str, items: Iterable[Any]) -> Solid:
             Operand(shape, IDENTITY if pose == frame else frame.to(pose))
             for shape, pose in operands[1:]
         ]
-    return placed(Shape(kind, None, tuple(operands)), frame)
+    return placed(Shape(operation, tuple(operands)), frame)
 
 
 def _unpickled(packed: Any, displacement: Displacement) -> Solid:

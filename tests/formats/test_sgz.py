@@ -103,7 +103,7 @@ def state(root):
     def plain(value):
         return [plain(v) for v in value] if isinstance(value, tuple | np.ndarray) else value
 
-    found = [(s.kind, {k: plain(v) for k, v in s.arguments.items()}, s.precision) for s in shapes]
+    found = [(type(s.node), plain(s.node.values()), s.precision) for s in shapes]
     found += [[(shapes.index(below), at) for below, at in s.operands] for s in shapes]
     for d in definitions:
         found += [d._record._replace(solid=None), list(d.frames), repr(d.fields)]

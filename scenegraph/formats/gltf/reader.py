@@ -20,6 +20,7 @@ from scenegraph.formats.gltf.document import Document, whole
 from scenegraph.formats.gltf.meshes import Meshes, Surface
 from scenegraph.formats.options import ReadOptions
 from scenegraph.scene import geometry
+from scenegraph.solids.nodes import ImportedMesh
 from scenegraph.solids.solid import shape_of
 from scenegraph.support import limits
 from scenegraph.support.grouping import grouped
@@ -230,9 +231,9 @@ def _rough_size(assembly: Assembly) -> float:
     for group in grouped(scene._layout.definition[rows], rows):
         solid = scene._layout.record(group[0]).solid
         assert solid is not None
-        vertices, faces = shape_of(
-            solid
-        ).arguments.values()  # as read: no repair is needed for this
+        node = shape_of(solid).node
+        assert isinstance(node, ImportedMesh)
+        vertices, faces = node.as_read()  # no repair is needed for this
         few = vertices[faces[:: len(faces) // 100 + 1].ravel()]
         for _, points in geometry.placed_points(scene, few, group):
             low = np.minimum(low, points.min(axis=(0, 2)))

@@ -14,7 +14,6 @@ from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import fields, kinematics, shapes
 from scenegraph.formats.sgz.fields import Fields, each, member_of, record
 from scenegraph.formats.sgz.kinematics import Json, given, read_pose, write_pose
-from scenegraph.meshes.mesh import Mesh
 from scenegraph.parts import attributes
 from scenegraph.parts.attributes import NO_TAGS, PLAIN, Record, Style
 from scenegraph.parts.colors import as_color
@@ -35,7 +34,7 @@ class Writer:
         self._definitions = {definition: i for i, definition in enumerate(definitions)}
         self._shapes = {shape: i for i, shape in enumerate(trees)}
         self._materials: dict[Material, int] = {}
-        self.meshes = [Mesh(**shape.arguments) for shape in trees if shape.kind == "mesh"]
+        self.meshes = shapes.stored_meshes(trees)
 
     def tables(self) -> dict[str, list[Json]]:
         """The materials, the shapes and the definitions."""

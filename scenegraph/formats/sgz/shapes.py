@@ -1,10 +1,14 @@
-"""CSG trees, to JSON and two arrays and back."""
+"""CSG trees, to JSON and two arrays and back.
+
+Format 1 holds facets: a round shape has its count of segments, and a sphere or torus is its
+revolved polygon. The reader recovers what was asked for, taking the default count to mean round.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import IO, Any
+from collections.abc import Callable, Iterable
+from typing import IO, Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -16,6 +20,26 @@ from scenegraph.formats.sgz.fields import Fields, record
 from scenegraph.formats.sgz.kinematics import Json, given, read_pose, write_pose
 from scenegraph.meshes import mesh
 from scenegraph.solids import primitives
+from scenegraph.solids.nodes import (
+    DIFFERENCE,
+    HULL,
+    INTERSECTION,
+    UNION,
+    Box,
+    Cone,
+    CsgNode,
+    Difference,
+    Extrusion,
+    Hull,
+    ImportedMesh,
+    Intersection,
+    LinearMap,
+    Revolution,
+    Sphere,
+    Torus,
+    Trim,
+    Union,
+)
 from scenegraph.solids.shape import Operand, Shape
 from scenegraph.solids.solid import shape_of
 from scenegraph.support import limits
@@ -31,14 +55,22 @@ MOST_SEGMENTS = 1_000_000
 #: The precision of a shape that states none. Version 1 fixes this for good.
 _PRECISION = 1e-12
 
-#: The least and the most operands of each kind that has any.
-_OPERANDS = {
-    "union": (0, math.inf),
-    "intersection": (1, math.inf),
-    "difference": (1, math.inf),
-    "hull": (1, math.inf),
-    "linear": (1, 1),
-    "trim": (1, 1),
+
+class _Arity(NamedTuple):
+    """How many operands a kind of shape may have."""
+
+    least: int
+    most: float
+
+
+#: Each kind that is not a leaf.
+_OPERATIONS = {
+    "union": _Arity(0, math.inf),
+    "intersection": _Arity(1, math.inf),
+    "difference": _Arity(1, math.inf),
+    "hull": _Arity(1, math.inf),
+    "linear": _Arity(1, 1),
+    "trim": _Arity(1, 1),
 }
 
 
@@ -49,42 +81,63 @@ def write_operand(operand: Operand, index: dict[Shape, int]) -> Json:
 
 def write_shape(shape: Shape, index: dict[Shape, int]) -> Json:
     """One node of a tree. A mesh gives only the lengths of its arrays."""
+    kind, parameters = _write_node(shape.node)
+    can_be_open = isinstance(shape.node, (ImportedMesh, LinearMap))
     inherited = max([_PRECISION, *(below.precision for below, _ in shape.operands)])
     return given(
-        kind=shape.kind,
-        # Only these can be open, and so be named in an error.
-        name=shape.name if shape.kind in ("mesh", "linear") else None,
-        **_arguments(shape.kind, shape.arguments),
+        kind=kind,
+        name=shape.name if can_be_open else None,  # no other is ever named in an error
+        **parameters,
         precision=None if shape.precision == inherited else shape.precision,
         operands=[write_operand(operand, index) for operand in shape.operands],
     )
 
 
-def _arguments(kind: str, a: dict[str, Any]) -> Json:
-    def plain(numbers: Any) -> Any:
-        return (np.asarray(numbers, np.float64) + 0.0).tolist()
+def stored_meshes(shapes: Iterable[Shape]) -> list[mesh.Mesh]:
+    """The meshes that go into the two arrays, in order, for a table of shapes."""
+    return [shape.node.as_read() for shape in shapes if isinstance(shape.node, ImportedMesh)]
 
-    match kind:
-        case "mesh":
-            return {"vertices": len(a["vertices"]), "triangles": len(a["faces"])}
-        case "box":
-            return {"size": plain(a["size"])}
-        case "cone":
-            radii = {"bottom_radius": a["bottom"], "top_radius": a["top"]}
-            return {**radii, "height": a["height"], "segments": a["segments"]}
-        case "extrusion":
-            holes = [plain(hole) for hole in a["holes"]]
-            return {"outline": plain(a["outline"]), "holes": holes, "height": a["height"]}
-        case "revolution":
-            sweep = {"degrees": a["degrees"], "segments": a["segments"]}
-            return {"profile": plain(a["profile"]), **sweep}
-        case "linear":
-            return {"matrix": plain(a["matrix"])}
-        case "trim":
-            return {"normal": plain(a["normal"]), "offset": plain(a["offset"])}
-    if kind not in _OPERANDS:
-        raise FormatError(f"an archive cannot hold a shape of the kind {kind!r}")
-    return {}
+
+def _write_node(node: CsgNode) -> tuple[str, Json]:
+    """A node's kind in the archive, and the further keys of that kind."""
+    match node:
+        case ImportedMesh():
+            return "mesh", {"vertices": len(node.vertices), "triangles": len(node.faces)}
+        case Box():
+            return "box", {"size": _plain(node.size)}
+        case Cone():
+            return "cone", {
+                "bottom_radius": node.bottom_radius,
+                "top_radius": node.top_radius,
+                "height": node.height,
+                "segments": node.segment_count(),
+            }
+        case Extrusion():
+            return "extrusion", {
+                "outline": _plain(node.outline),
+                "holes": [_plain(hole) for hole in node.holes],
+                "height": node.height,
+            }
+        case Revolution():
+            return "revolution", {
+                "profile": _plain(node.profile),
+                "degrees": node.degrees,
+                "segments": node.segment_count(),
+            }
+        case Sphere() | Torus():
+            return _write_node(node.faceted())
+        case Union() | Intersection() | Difference() | Hull():
+            return node.kind, {}
+        case LinearMap():
+            return "linear", {"matrix": _plain(node.matrix)}
+        case Trim():
+            return "trim", {"normal": _plain(node.normal), "offset": _plain(node.offset)}
+    raise FormatError(f"an archive cannot hold a shape of the kind {node.kind!r}")
+
+
+def _plain(numbers: Any) -> Any:
+    """A float, or nested lists of them. Adding zero turns −0 into 0."""
+    return (np.asarray(numbers, np.float64) + 0.0).tolist()
 
 
 @attrs.define
@@ -122,60 +175,116 @@ class ShapeReader:
     def shape(self, entry: Fields) -> Shape:
         """One node of a tree. Nothing is evaluated."""
         kind = entry.take("kind", fields.text)
-        shape = self._operation(kind, entry) if kind in _OPERANDS else self._leaf(kind, entry)
+        if kind in _OPERATIONS:
+            operands = self._operands(kind, entry)
+            shape = Shape(_read_operation(kind, entry), operands, _PRECISION)
+        elif kind == "mesh":
+            shape = Shape(self._mesh(entry), (), _PRECISION)
+        else:
+            shape = Shape(_read_primitive(kind, entry), (), _PRECISION)
         shape.name = entry.take("name", fields.text, None)
         shape.precision = entry.take("precision", fields.number, shape.precision)
         if not 0 < shape.precision < 1:
             raise FormatError(f"precision must be between 0 and 1, got {shape.precision:g}")
         return shape
 
-    def _operation(self, kind: str, entry: Fields) -> Shape:
+    def _operands(self, kind: str, entry: Fields) -> tuple[Operand, ...]:
         operands = entry.take("operands", fields.each(self.operand), [])
-        if not _OPERANDS[kind][0] <= len(operands) <= _OPERANDS[kind][1]:
+        arity = _OPERATIONS[kind]
+        if not arity.least <= len(operands) <= arity.most:
             raise FormatError(f"a shape of the kind {kind!r} cannot have {len(operands)} operands")
-        arguments: dict[str, Any] = {}
-        if kind == "linear":
-            arguments["matrix"] = read_only(np.array(entry.take("matrix", fields.matrix)))
-        elif kind == "trim":
-            arguments["normal"] = normal = entry.take("normal", fields.vector)
-            arguments["offset"] = entry.take("offset", fields.number)
-            if abs(math.hypot(*normal) - 1) > 1e-3:
-                raise FormatError(f"normal must be a unit vector, got {describe(normal)}")
-        return Shape(kind, arguments, tuple(operands), _PRECISION)
+        return tuple(operands)
 
-    def _leaf(self, kind: str, entry: Fields) -> Shape:
-        """Primitives go through their public functions, for the checks that those make."""
-        take, number = entry.take, fields.number
-        match kind:
-            case "mesh":
-                limits.check_triangles(count := take("triangles", fields.count))
-                vertices = self.vertices.rows(take("vertices", fields.count), COORDINATE)
-                surface = mesh.checked(vertices, self.triangles.rows(count, CORNER))
-                return Shape(kind, surface._asdict(), (), _PRECISION)
-            case "box":
-                solid = primitives.box(*take("size", fields.vector))
-            case "cone":
-                solid = primitives.cone(
-                    bottom_radius=take("bottom_radius", number),
-                    top_radius=take("top_radius", number),
-                    height=take("height", number),
-                    segments=take("segments", fields.count),
-                )
-            case "extrusion":
-                solid = primitives.extrude(
-                    take("outline", fields.polygon),
-                    take("height", number),
-                    holes=take("holes", fields.each(fields.polygon), []),
-                )
-            case "revolution":
-                solid = primitives.revolve(
-                    take("profile", fields.polygon),
-                    take("degrees", number),
-                    segments=take("segments", fields.count),
-                )
-            case _:
-                raise FormatError(f"there is no kind of shape called {describe(kind)}")
-        return Shape(kind, shape_of(solid).arguments, (), _PRECISION)
+    def _mesh(self, entry: Fields) -> ImportedMesh:
+        triangle_count = entry.take("triangles", fields.count)
+        limits.check_triangles(triangle_count)
+        vertices = self.vertices.rows(entry.take("vertices", fields.count), COORDINATE)
+        faces = self.triangles.rows(triangle_count, CORNER)
+        return ImportedMesh(*mesh.checked(vertices, faces))
+
+
+def _read_operation(kind: str, entry: Fields) -> CsgNode:
+    """The node of one of the `_OPERATIONS`."""
+    match kind:
+        case "union":
+            return UNION
+        case "intersection":
+            return INTERSECTION
+        case "difference":
+            return DIFFERENCE
+        case "hull":
+            return HULL
+        case "linear":
+            return LinearMap(read_only(np.array(entry.take("matrix", fields.matrix))))
+    normal = entry.take("normal", fields.vector)
+    offset = entry.take("offset", fields.number)
+    if abs(math.hypot(*normal) - 1) > 1e-3:
+        raise FormatError(f"normal must be a unit vector, got {describe(normal)}")
+    return Trim(normal, offset)
+
+
+def _read_primitive(kind: str, entry: Fields) -> CsgNode:
+    """The node of a primitive. It goes through its public function, for the checks made there."""
+    match kind:
+        case "box":
+            solid = primitives.box(*entry.take("size", fields.vector))
+        case "cone":
+            solid = primitives.cone(
+                bottom_radius=entry.take("bottom_radius", fields.number),
+                top_radius=entry.take("top_radius", fields.number),
+                height=entry.take("height", fields.number),
+                segments=entry.take("segments", fields.count),
+            )
+        case "extrusion":
+            solid = primitives.extrude(
+                entry.take("outline", fields.polygon),
+                entry.take("height", fields.number),
+                holes=entry.take("holes", fields.each(fields.polygon), []),
+            )
+        case "revolution":
+            solid = primitives.revolve(
+                entry.take("profile", fields.polygon),
+                entry.take("degrees", fields.number),
+                segments=entry.take("segments", fields.count),
+            )
+        case _:
+            raise FormatError(f"there is no kind of shape called {describe(kind)}")
+    return _as_asked_for(shape_of(solid).node)
+
+
+def _as_asked_for(stored: CsgNode) -> CsgNode:
+    """The roundest node that has exactly the facets of a stored one."""
+    if isinstance(stored, Cone):
+        cone = Cone(stored.bottom_radius, stored.top_radius, stored.height, None)
+        return cone if cone.segment_count() == stored.segments else stored
+    if isinstance(stored, Revolution):
+        for candidate in _spheres_and_tori_like(stored):
+            if _has_facets_of(candidate, stored):
+                return candidate
+        revolution = Revolution(stored.profile, stored.degrees, None)
+        return revolution if revolution.segment_count() == stored.segments else stored
+    return stored
+
+
+def _spheres_and_tori_like(stored: Revolution) -> list[Sphere | Torus]:
+    """What a revolution might stand for, judged by the top of its profile; round ones first."""
+    radius, height = stored.profile[stored.profile[:, 1].argmax()].tolist()
+    if stored.degrees != 360 or height <= 0:
+        return []
+    if radius == 0:
+        return [Sphere(height, None), Sphere(height, stored.segments)]
+    if radius > height:
+        return [Torus(radius, height, None), Torus(radius, height, stored.segments)]
+    return []
+
+
+def _has_facets_of(candidate: Sphere | Torus, stored: Revolution) -> bool:
+    """Whether both are the same polyhedron. The counts go first, as a stored one may be vast."""
+    return (
+        candidate.segment_count() == stored.segments
+        and candidate.profile_points() == len(stored.profile)
+        and np.array_equal(candidate.faceted().profile, stored.profile)
+    )
 
 
 def require_within_limits(shapes: list[Shape]) -> None:
@@ -187,25 +296,31 @@ def require_within_limits(shapes: list[Shape]) -> None:
     expanded: dict[Shape, int] = {}
     leaves = 0
     for shape in shapes:
-        if (segments := shape.arguments.get("segments", 0)) > MOST_SEGMENTS:
-            raise FormatError(f"{segments:,} segments are over the limit of {MOST_SEGMENTS:,}")
-        own = _triangles(shape.kind, shape.arguments)
+        own = _own_triangles(shape.node)
         leaves += own
         expanded[shape] = own + sum(expanded[below] for below, _ in shape.operands)
         limits.check_triangles(max(leaves, expanded[shape]))
 
 
-def _triangles(kind: str, a: dict[str, Any]) -> int:
-    """About how many triangles a shape brings, apart from those of its operands."""
-    match kind:
-        case "mesh":
-            return max(len(a["faces"]), 1)
-        case "box":
+def _own_triangles(node: CsgNode) -> int:
+    """About how many triangles a node brings, apart from those of its operands."""
+    match node:
+        case ImportedMesh():
+            return max(len(node.faces), 1)
+        case Box():
             return 12
-        case "cone":
-            return 4 * a["segments"]
-        case "extrusion":
-            return 4 * sum(map(len, (a["outline"], *a["holes"])))
-        case "revolution":
-            return 2 * len(a["profile"]) * a["segments"]
+        case Cone():
+            return 4 * _within_limit(node.segment_count())
+        case Extrusion():
+            return 4 * sum(len(polygon) for polygon in (node.outline, *node.holes))
+        case Revolution():
+            return 2 * len(node.profile) * _within_limit(node.segment_count())
+        case Sphere() | Torus():
+            return 2 * node.profile_points() * _within_limit(node.segment_count())
     return 1
+
+
+def _within_limit(segments: int) -> int:
+    if segments > MOST_SEGMENTS:
+        raise FormatError(f"{segments:,} segments are over the limit of {MOST_SEGMENTS:,}")
+    return segments

@@ -1,0 +1,204 @@
+"""Evaluating a CSG tree to triangles, with Manifold.
+
+A result is kept on its shape. A run of like operations, such as a loop of cuts, goes to the kernel
+as one batch. Each walk has its own stack, because a user's tree may be thousands deep.
+"""
+
+from __future__ import annotations
+
+import atexit
+import weakref
+from collections.abc import Sequence
+from typing import Protocol, TypeAlias
+
+from scenegraph.algebra.displacement import IDENTITY, Displacement
+from scenegraph.meshes import repair
+from scenegraph.meshes.mesh import DOUBLE, EMPTY, Mesh
+from scenegraph.solids import flush, kernel
+from scenegraph.solids.nodes import (
+    Box,
+    Cone,
+    CsgNode,
+    Difference,
+    Extrusion,
+    ImportedMesh,
+    Intersection,
+    LinearMap,
+    Revolution,
+    Sphere,
+    Torus,
+    Trim,
+    Union,
+)
+
+
+class Tree(Protocol):
+    """What this evaluator needs of a `Shape`, where each member is described."""
+
+    node: CsgNode
+    precision: float
+    flush_gap: float
+    uses: int
+    cached_body: kernel.Body
+    cached_mesh: Mesh | None
+
+    @property
+    def operands(self) -> Sequence[tuple[Tree, Displacement]]: ...
+    def source(self) -> Tree: ...
+    def require_closed(self) -> None: ...
+
+
+#: Shapes, each with its pose in the frame of the operation that takes them.
+Batch: TypeAlias = list[tuple[Tree, Displacement]]
+
+
+def evaluate_mesh(root: Tree) -> Mesh:
+    """The surface of a shape. An imported mesh, even scaled or mirrored, never meets the kernel."""
+    chain = [root]
+    while chain[-1].cached_mesh is None and isinstance(chain[-1].node, LinearMap):
+        operand, _ = chain[-1].operands[0]
+        chain.append(operand)
+    for shape in reversed(chain):
+        if shape.cached_mesh is None:
+            shape.cached_mesh = _make_mesh(shape)
+    assert root.cached_mesh is not None
+    return root.cached_mesh
+
+
+def evaluate_body(root: Tree) -> kernel.Body:
+    """The kernel's solid for a shape. Raises `NotClosedError` if an open mesh is in the tree."""
+    # A shape is visited twice: first to find its batch, then to combine it, once it is evaluated.
+    stack: list[tuple[Tree, Batch | None]] = [(root, None)]
+    while stack:
+        shape, batch = stack.pop()
+        if shape.cached_body is not None:
+            continue
+        if batch is None:
+            batch = _batch(shape)
+            stack.append((shape, batch))
+            stack.extend((operand, None) for operand, _ in batch if operand.cached_body is None)
+        else:
+            shape.cached_body = _make_body(shape, batch)
+            _evaluated.add(shape)
+    return root.cached_body
+
+
+def _make_mesh(shape: Tree) -> Mesh:
+    """The surface of a shape. That of a linear map's operand is already known."""
+    node = shape.node
+    if isinstance(node, ImportedMesh):
+        return repair.repaired(node.as_read(), shape.precision)
+    if isinstance(node, LinearMap):
+        operand, pose = shape.operands[0]
+        assert operand.cached_mesh is not None
+        vertices, faces = operand.cached_mesh
+        return Mesh(pose.apply(vertices), faces).mapped(node.matrix)
+    return kernel.to_mesh(evaluate_body(shape))
+
+
+def _make_body(shape: Tree, batch: Batch) -> kernel.Body:
+    """The body of a shape, whose batch is already evaluated."""
+    match node := shape.node:
+        case Box():
+            return kernel.box(node.size)
+        case Cone():
+            segments = node.segment_count()
+            return kernel.cone(node.bottom_radius, node.top_radius, node.height, segments)
+        case Extrusion():
+            return kernel.extrusion(node.outline, node.holes, node.height)
+        case Revolution():
+            return _revolve(node)
+        case Sphere() | Torus():
+            return _revolve(node.faceted())
+        case ImportedMesh() | LinearMap():
+            shape.require_closed()
+            return kernel.from_mesh(evaluate_mesh(shape))
+        case _:
+            return _combine(shape, batch)
+
+
+def _revolve(node: Revolution) -> kernel.Body:
+    return kernel.revolution(node.profile, node.segment_count(), node.degrees)
+
+
+def _batch(root: Tree) -> Batch:
+    """The shapes to evaluate before `root`: the operands of the run of like operations it heads.
+
+    So (a − b) − (c | d) has the batch a, b, c, d.
+    """
+    if isinstance(root.node, LinearMap):
+        # It is made from its operand's mesh, which needs a body unless it was imported.
+        return [] if isinstance(root.source().node, ImportedMesh) else list(root.operands)
+    if isinstance(root.node, Trim):
+        return list(root.operands)
+    batch: Batch = []
+    stack = [(root, IDENTITY, type(root.node))]
+    while stack:
+        shape, pose, operation = stack.pop()
+        # A subtree that is used twice, or is already evaluated, stays whole.
+        joins_run = type(shape.node) is operation and shape.uses < 2 and shape.cached_body is None
+        if shape is not root and not joins_run:
+            batch.append((shape, pose))
+            continue
+        for index in reversed(range(len(shape.operands))):
+            operand, local_pose = shape.operands[index]
+            is_tool = operation is Difference and index > 0
+            stack.append((operand, _compose(pose, local_pose), Union if is_tool else operation))
+    return batch
+
+
+def _compose(outer: Displacement, inner: Displacement) -> Displacement:
+    """`outer * inner`, at no cost and with no rounding if either is the identity."""
+    if outer is IDENTITY:
+        return inner
+    if inner is IDENTITY:
+        return outer
+    return outer * inner
+
+
+def _combine(shape: Tree, batch: Batch) -> kernel.Body:
+    """The body of a boolean, hull or trim."""
+    node = shape.node
+    # An empty operand in a batch can crash manifold3d 4.0, so none is passed to it.
+    if _is_plainly_empty(node, batch):
+        return kernel.from_mesh(EMPTY)
+    batch = [(operand, pose) for operand, pose in batch if not operand.cached_body.is_empty()]
+
+    precision = _kernel_precision(shape, batch)
+    distinct = dict.fromkeys(operand for operand, _ in batch)
+    prepared = {each: kernel.at_precision(each.cached_body, precision) for each in distinct}
+    bodies = [kernel.moved(prepared[operand], pose) for operand, pose in batch]
+    if isinstance(node, Trim):
+        return kernel.trim(bodies[0], node.normal, node.offset)
+    return kernel.combine(node.kind, bodies)
+
+
+def _is_plainly_empty(node: CsgNode, batch: Batch) -> bool:
+    """Whether the empty operands alone make the result empty."""
+    is_empty = (operand.cached_body.is_empty() for operand, _ in batch)
+    if isinstance(node, Intersection):
+        return any(is_empty)
+    if isinstance(node, Difference):
+        return next(is_empty)  # the stock
+    return all(is_empty)
+
+
+def _kernel_precision(shape: Tree, batch: Batch) -> float:
+    """The relative precision at which the kernel keeps to a shape's flush gap."""
+    if not shape.flush_gap:
+        return DOUBLE
+    # The result lies within its stock, within each operand, or else within all of them together.
+    bounding = batch[:1] if isinstance(shape.node, Difference) else batch
+    reaches = [kernel.reach(kernel.moved(operand.cached_body, pose)) for operand, pose in bounding]
+    reach = min(reaches) if isinstance(shape.node, Intersection) else max(reaches)
+    return flush.relative_precision(shape.flush_gap, reach)
+
+
+_evaluated: weakref.WeakSet[Tree] = weakref.WeakSet()
+
+
+@atexit.register
+def _release_bodies() -> None:
+    """The kernel prints a long report of leaks if any of its objects outlives the interpreter."""
+    for shape in list(_evaluated):
+        shape.cached_body = None

@@ -1,0 +1,230 @@
+"""A class for each kind of node in a CSG tree.
+
+A node records what the user asked for, and no evaluator's result. Its operands are held by the
+`Shape` that it is in. Lengths are in mm, and arrays are read-only. Nothing is checked here.
+
+A round node's `segments` is the number of facets in a full circle. None means that the surface is
+truly round: an exact evaluator keeps it so, and one that makes triangles takes `segment_count()`.
+"""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from scenegraph.algebra import arrays
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.solids.faceting import segments_for
+from scenegraph.support.types import Floats, Ints, read_only
+
+
+class CsgNode:
+    """A primitive, or an operation on other shapes."""
+
+    __slots__ = ()
+
+    #: The word for it in reprs and messages.
+    kind: ClassVar[str]
+    #: The names of its fields, in order. attrs fills this in.
+    __match_args__: ClassVar[tuple[str, ...]] = ()
+
+    def values(self) -> tuple[Any, ...]:
+        """Its fields' values, in the order in which its class takes them."""
+        return tuple([getattr(self, name) for name in self.__match_args__])
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(repr, self.values()))})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (type(self), self.values())
+
+
+def _unpickled(node_class: type[CsgNode], values: tuple[Any, ...]) -> CsgNode:
+    """A node with its arrays locked again."""
+    for value in values:
+        if isinstance(value, np.ndarray):
+            read_only(value)
+    return node_class(*values)
+
+
+# Leaves, which have no operands.
+
+
+@attrs.frozen(eq=False, repr=False)
+class Box(CsgNode):
+    """A box from the origin to the corner `size`."""
+
+    kind = "box"
+
+    size: tuple[float, ...]  # x, y, z
+
+
+@attrs.frozen(eq=False, repr=False)
+class Cone(CsgNode):
+    """A cone, frustum or cylinder about Z, standing on z = 0."""
+
+    kind = "cone"
+
+    bottom_radius: float
+    top_radius: float
+    height: float
+    segments: int | None
+
+    def segment_count(self) -> int:
+        """The number of facets round it."""
+        return self.segments or segments_for(max(self.bottom_radius, self.top_radius))
+
+
+@attrs.frozen(eq=False, repr=False)
+class Extrusion(CsgNode):
+    """A prism from z = 0 to `height`. Its polygons may run either way round."""
+
+    kind = "extrusion"
+
+    outline: Floats  # (N, 2): x, y
+    holes: tuple[Floats, ...]  # each like the outline
+    height: float
+
+
+@attrs.frozen(eq=False, repr=False)
+class Revolution(CsgNode):
+    """A polygon swept about Z by `degrees`, from the X axis."""
+
+    kind = "revolution"
+
+    profile: Floats  # (N, 2): radius, z
+    degrees: float
+    segments: int | None
+
+    def segment_count(self) -> int:
+        """The number of facets that a full turn would have."""
+        return self.segments or segments_for(self.profile[:, 0].max())
+
+
+@attrs.frozen(eq=False, repr=False)
+class Sphere(CsgNode):
+    """A ball centred on the origin."""
+
+    kind = "revolution"
+
+    radius: float
+    segments: int | None
+
+    def segment_count(self) -> int:
+        """The number of facets round its equator."""
+        return self.segments or segments_for(self.radius, doubly_curved=True)
+
+    def profile_points(self) -> int:
+        """The number of points from pole to pole, with both poles."""
+        return (self.segment_count() + 1) // 2 + 1
+
+    def faceted(self) -> Revolution:
+        """The revolved polygon that stands for it."""
+        latitudes = np.linspace(-90, 90, self.profile_points())
+        cos, sin = arrays.cos_sin(latitudes)
+        profile = np.stack([self.radius * cos, self.radius * sin], axis=1)
+        return Revolution(read_only(profile), 360.0, self.segment_count())
+
+
+@attrs.frozen(eq=False, repr=False)
+class Torus(CsgNode):
+    """A tube of `minor_radius` along a circle of `major_radius` about Z, centred on the origin."""
+
+    kind = "revolution"
+
+    major_radius: float
+    minor_radius: float
+    segments: int | None
+
+    def segment_count(self) -> int:
+        """The number of facets round Z."""
+        outer_radius = self.major_radius + self.minor_radius
+        return self.segments or segments_for(outer_radius, doubly_curved=True)
+
+    def profile_points(self) -> int:
+        """The number of points round the tube."""
+        return self.segments or segments_for(self.minor_radius, doubly_curved=True)
+
+    def faceted(self) -> Revolution:
+        """The revolved polygon that stands for it."""
+        count = self.profile_points()
+        cos, sin = arrays.cos_sin(np.arange(count) * 360 / count)
+        radii = self.major_radius + self.minor_radius * cos
+        profile = np.stack([radii, self.minor_radius * sin], axis=1)
+        return Revolution(read_only(profile), 360.0, self.segment_count())
+
+
+@attrs.frozen(eq=False, repr=False)
+class ImportedMesh(CsgNode):
+    """Triangles as they came, before any repair. They may be open."""
+
+    kind = "mesh"
+
+    vertices: Floats  # (V, 3)
+    faces: Ints  # (F, 3)
+
+    def as_read(self) -> Mesh:
+        """Its two arrays as a mesh."""
+        return Mesh(self.vertices, self.faces)
+
+
+# Operations on any number of operands.
+
+
+class Union(CsgNode):
+    """What is in any operand. With no operands, it is the empty solid."""
+
+    __slots__ = ()
+    kind = "union"
+
+
+class Intersection(CsgNode):
+    """What is in every operand."""
+
+    __slots__ = ()
+    kind = "intersection"
+
+
+class Difference(CsgNode):
+    """The first operand, called the stock, less the others, called the tools."""
+
+    __slots__ = ()
+    kind = "difference"
+
+
+class Hull(CsgNode):
+    """The convex hull of the operands."""
+
+    __slots__ = ()
+    kind = "hull"
+
+
+#: These have no fields, so one of each serves every shape.
+UNION = Union()
+INTERSECTION = Intersection()
+DIFFERENCE = Difference()
+HULL = Hull()
+
+
+# Operations on one operand.
+
+
+@attrs.frozen(eq=False, repr=False)
+class LinearMap(CsgNode):
+    """The operand under a scale, shear or mirror."""
+
+    kind = "linear"
+
+    matrix: Floats  # (3, 3), acting on column vectors
+
+
+@attrs.frozen(eq=False, repr=False)
+class Trim(CsgNode):
+    """The points p of the operand with `normal` · p ≥ `offset`."""
+
+    kind = "trim"
+
+    normal: tuple[float, ...]  # a unit vector
+    offset: float
