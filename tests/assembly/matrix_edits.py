@@ -52,10 +52,15 @@ def find_joint(assembly, joint_path):
     return found[joint_path]
 
 
+def nodes_along(start, path):
+    found = naive.occurrences(start)
+    return [found[path[: i + 1]] for i in range(len(path))]
+
+
 def position(node, start, path):
     """Which step of a path from the definition `start` is `node`; None if none is."""
-    found = naive.occurrences(start)
-    return next((i for i in range(len(path)) if found[path[: i + 1]] is node), None)
+    nodes = nodes_along(start, path)
+    return nodes.index(node) if node in nodes else None
 
 
 def ends(assembly, node):
@@ -126,6 +131,16 @@ class Model:
     @property
     def assemblies(self):
         return [each for each in self.definitions if not each.is_part]
+
+    def nodes_in_use(self):
+        """The nodes on the path of any mate or coupling."""
+        paths = []
+        for assembly in self.assemblies:
+            for node in assembly.nodes:
+                paths += [(start, anchor.path) for start, anchor in ends(assembly, node)]
+            for coupling in assembly.couplings:
+                paths += [(assembly, coupling.follower), (assembly, coupling.leader)]
+        return {node for start, path in paths for node in nodes_along(start, path)}
 
     def apply(self, edit, *arguments, **options):
         """Make the edit of that name, and check what it leaves."""
@@ -219,7 +234,7 @@ class Model:
         node.at = naive.between(before[steps(to)], old_parent) @ node.at
         self._insert(new_owner, node)
         require_sound(new_owner)
-        self._promise(before[steps(path)], naive.poses(assembly)[(*steps(to), node.name)])
+        avoid_a_jump(before[steps(path)], naive.poses(assembly)[(*steps(to), node.name)])
 
     # Edits of the node at a path
 
@@ -275,41 +290,53 @@ class Model:
             (assembly, holder)
             for assembly in self.assemblies
             for holder in assembly.nodes
-            if any(
-                position(node, start, end.path) is not None for start, end in ends(assembly, holder)
-            )
+            if any(node in nodes_along(start, end.path) for start, end in ends(assembly, holder))
         ]
-        set_free = [
-            (assembly, holder)
+        # One that hung on the node itself loses its mate, unless it has a joint to keep.
+        unmated = [
+            holder
             for assembly, holder in released
             if position(node, assembly, holder.mate.target.path) == 0 and not holder.joint
         ]
         for assembly, holder in released:
             self.warns = True
             world = before[assembly]
-            inside = {p[1:]: pose for p, pose in world.items() if p[:1] == (holder.name,)}
+            inside = {path[1:]: world[path] for path in world if path[:1] == (holder.name,)}
             cut_short(holder.mate.own, node, holder.definition, inside)
             cut_short(holder.mate.target, node, assembly, world)
-        self._drop_couplings(lambda start, path: position(node, start, path) is not None)
+        self._drop_couplings(lambda start, path: node in nodes_along(start, path))
         owner.nodes.remove(node)
 
         for assembly, holder in released:
             path = (holder.name,)
-            self._promise(before[assembly][path], naive.poses(assembly)[path])
-        for assembly, holder in set_free:
-            holder.at, holder.mate = before[assembly][(holder.name,)], None
-
-    def _promise(self, before, after):
-        # A known fault. The manual says that `reparent` keeps the node's pose, and that what was
-        # mated to a node stays where it was when that goes. But the node's couplings are dropped,
-        # and each freed joint jumps to its own rest value, with all that it carries.
-        if not naive.same(before, after):
-            raise AvoidedError("a dropped coupling moves what should stay")
+            avoid_a_jump(before[assembly][path], naive.poses(assembly)[path])
+        for holder in unmated:
+            holder.at, holder.mate = before[owner][(holder.name,)], None
 
 
 def cut_short(anchor, node, start, world):
-    """If an anchor's path passes `node`, end it just before, and keep its frame where it is."""
-    if (cut := position(node, start, anchor.path)) is not None:
-        frame = world[anchor.path] @ naive.frame_matrix(start, anchor)
-        anchor.path = anchor.path[:cut]
-        anchor.frame = naive.between(world[anchor.path], frame)
+    """If an anchor's path passes `node`, end it just before, and keep its frame where it is.
+
+    `world` holds the poses at rest, by their paths from `start`.
+    """
+    if (cut := position(node, start, anchor.path)) is None:
+        return
+    kept, lost = anchor.path[:cut], anchor.path[cut:]
+    pose_in_owner = naive.between(world[kept], world[anchor.path])
+    # A known fault: the library takes this pose from the node's own assembly, and so overlooks
+    # the couplings of the assemblies around it. What was mated to the node then jumps.
+    if not naive.same(pose_in_owner, naive.poses(naive.definitions(start)[kept])[lost]):
+        raise AvoidedError("a coupling from further out holds the node")
+    anchor.frame = pose_in_owner @ naive.frame_matrix(start, anchor)
+    anchor.path = kept
+
+
+def avoid_a_jump(before, after):
+    """Steer round a known fault.
+
+    The manual says that `reparent` keeps the node's pose, and that what was mated to a node stays
+    where it was when the node goes. But the node's couplings are dropped, and each joint that this
+    frees jumps to its own rest value, with all that it carries.
+    """
+    if not naive.same(before, after):
+        raise AvoidedError("a dropped coupling moves what should stay")

@@ -83,7 +83,7 @@ class Joint:
                 degrees, mm = value
                 return translation(axis * mm) @ rotation(axis, degrees)
             case "Ball":
-                return rotation(value, math.hypot(*value))
+                return rotation(value, math.hypot(*value)) if any(value) else EYE
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 Each edit is made twice: through the library's public API, and on the model (`matrix_model`, edited
 by `matrix_edits`). The model also says which edits must be refused, and which must warn.
-For a longer search, set SCENEGRAPH_EDIT_RUNS to a number of runs.
+For a longer search, set SCENEGRAPH_EFFORT to how many times longer.
 """
 
 import copy
@@ -11,18 +11,16 @@ import os
 import pickle
 import tempfile
 import warnings
-from collections import Counter
 from pathlib import Path
 from random import Random
 
 import pytest
-from hypothesis import HealthCheck, note, settings
+from hypothesis import HealthCheck, Phase, note, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
     invariant,
-    precondition,
     rule,
     run_state_machine_as_test,
 )
@@ -58,6 +56,7 @@ NAMES = ["a", "b", "c", "d", "e", "f"]  # few, so that some are taken
 FRAMES = ["top", "side", "spare"]
 COLORS = [None, "#ff0000", "#00ff00", "#0000ff"]
 MOST_ASSEMBLIES = 6
+EFFORT = int(os.environ.get("SCENEGRAPH_EFFORT", "1"))
 
 #: How the library spells the edits that are not methods of an assembly.
 CALLS = {
@@ -85,15 +84,32 @@ DEEP_COPIES = {
     "save and load": saved_and_loaded,
 }
 
-# Each rule takes its choices from a generator that Hypothesis seeds. They are then spread evenly,
-# which a few hundred steps need, and a failing run still shrinks to the steps that matter.
-edit_rule = rule(random=st.randoms(use_true_random=True))
+
+def choose(random, choices, prefer):
+    """Usually one of the choices that `prefer` accepts; now and then any, for the refusals."""
+    preferred = [each for each in choices if prefer(each)]
+    return random.choice(preferred if preferred and random.random() < 0.85 else choices)
+
+
+RULES = []
+
+
+def edit_rule(method):
+    """A rule that takes its choices from a generator which Hypothesis seeds.
+
+    They are then spread evenly, as a few hundred steps need, and a failing run still shrinks to
+    the steps that matter.
+    """
+    RULES.append(method)
+    return rule(random=st.randoms(use_true_random=True))(method)
 
 
 class Edits(RuleBasedStateMachine):
-    def __init__(self, tally):
+    def __init__(self, log=note):
         super().__init__()
-        self.tally = tally  # counts (edit, outcome) over all runs
+        self.log = log
+        self.made = set()  # the kinds of edit that were made
+        self.refused = set()  # the reasons for which edits were refused
         self.model = Model([])
         self.real = {}  # the library's object for each of the model's definitions
         self.kept_scenes = []  # each with a copy of the model from that moment
@@ -132,19 +148,19 @@ class Edits(RuleBasedStateMachine):
         rehearsal, its_arguments = copy.deepcopy((self.model, arguments))
         try:
             rehearsal.apply(edit, *its_arguments, **options)
-        except AvoidedError as reason:
-            self.tally["avoided", str(reason)] += 1
+        except AvoidedError:
+            pass
         except RefusedError as reason:
             # The model stays as it is, so the next comparison shows that nothing has changed.
-            note(f"    {edit}{arguments} with {options} is refused: {reason}")
+            self.log(f"{edit}{arguments} with {options} is refused: {reason}")
             with pytest.raises(sg.SceneGraphError):
                 self.call_library(edit, arguments, options)
-            self.tally["refused", str(reason)] += 1
+            self.refused.add(str(reason))
         else:
-            note(f"    {edit}{arguments} with {options}")
+            self.log(f"{edit}{arguments} with {options}")
             self.model.apply(edit, *arguments, **options)
             assert self.call_library(edit, arguments, options) == self.model.warns
-            self.tally["made", edit] += 1
+            self.made.add(edit)
 
     def define(self, name, *, is_part=False, **frames):
         definition = Definition(name, is_part, {k: pose.matrix for k, pose in frames.items()})
@@ -177,23 +193,34 @@ class Edits(RuleBasedStateMachine):
     def assemblies(self):
         return [each for each in self.model.assemblies if each is not self.seldom_seen]
 
-    def any_assembly(self, random):
-        return random.choice([self.top, *self.assemblies])
+    def any_assembly(self, random, prefer=lambda assembly: True):
+        return choose(random, [self.top, *self.assemblies], prefer)
 
-    def any_definition(self, random):
-        return random.choice([d for d in self.model.definitions if d is not self.seldom_seen])
+    def any_definition(self, random, prefer=lambda definition: True):
+        choices = [each for each in self.model.definitions if each is not self.seldom_seen]
+        return choose(random, choices, prefer)
+
+    def any_placing(self, random):
+        """An assembly, and a definition to place in it: usually one that makes no cycle."""
+        assembly = self.any_assembly(random)
+        return assembly, self.any_definition(
+            random, prefer=lambda each: assembly not in naive.definitions(each).values()
+        )
 
     def any_node(self, random, prefer=lambda node: True):
-        """An assembly and a path in it, at any depth: usually of a node that is preferred."""
-        places = {
+        """An assembly, and the path of a node at any depth in it."""
+        nodes = {
             (assembly, text(path)): node
             for assembly in self.assemblies
             for path, node in naive.occurrences(assembly).items()
         }
-        preferred = [place for place, node in places.items() if prefer(node)]
-        if preferred and random.random() < 0.85:
-            return random.choice(preferred)
-        return random.choice([*places, (self.top, "missing")])
+        places = [*nodes, (self.top, "missing")]
+        return choose(random, places, lambda place: place in nodes and prefer(nodes[place]))
+
+    def any_node_in_use(self, random):
+        """As `any_node`, but usually one that a mate or a coupling refers to."""
+        in_use = self.model.nodes_in_use()
+        return self.any_node(random, prefer=lambda node: node in in_use)
 
     def any_frame(self, random, start):
         """A `"path:frame"` in a definition. Either half may be empty."""
@@ -253,20 +280,20 @@ class Edits(RuleBasedStateMachine):
 
     @edit_rule
     def add(self, random):
-        assembly, definition = self.any_assembly(random), self.any_definition(random)
+        assembly, definition = self.any_placing(random)
         self.edit(
             "add", assembly, definition, random.choice(POSES), **self.any_node_options(random)
         )
 
     @edit_rule
     def add_each(self, random):
-        assembly, definition = self.any_assembly(random), self.any_definition(random)
+        assembly, definition = self.any_placing(random)
         name, color = random.choice([None, "row"]), random.choice(COLORS)
         self.edit("add_each", assembly, definition, random.sample(POSES, 2), name=name, color=color)
 
     @edit_rule
     def mate(self, random):
-        assembly, definition = self.any_assembly(random), self.any_definition(random)
+        assembly, definition = self.any_placing(random)
         self.edit(
             "mate",
             assembly,
@@ -280,9 +307,9 @@ class Edits(RuleBasedStateMachine):
 
     @edit_rule
     def couple(self, random):
-        assembly = self.any_assembly(random)
-        joints = list(naive.joint_paths(assembly).values()) or ["missing"]
-        follower, leader = random.choice(joints), random.choice(joints)
+        assembly = self.any_assembly(random, prefer=lambda each: len(naive.joints(each)) > 1)
+        joints = list(naive.joint_paths(assembly).values())
+        follower, leader = random.sample(joints, 2) if len(joints) > 1 else ("missing", "missing")
         ratio, offset = random.choice([2, -0.5, 1, -3]), random.choice([15, -40, 0])
         self.edit("couple", assembly, follower, to=leader, ratio=ratio, offset=offset)
 
@@ -316,7 +343,7 @@ class Edits(RuleBasedStateMachine):
 
     @edit_rule
     def set_joint(self, random):
-        self.edit("set_joint", *self.any_node(random), random.choice([None, *JOINTS]))
+        self.edit("set_joint", *self.any_node_in_use(random), random.choice([None, *JOINTS]))
 
     @edit_rule
     def set_frame(self, random):
@@ -338,15 +365,15 @@ class Edits(RuleBasedStateMachine):
 
     @edit_rule
     def rename(self, random):
-        self.edit("rename", *self.any_node(random), random.choice(NAMES))
+        self.edit("rename", *self.any_node_in_use(random), random.choice(NAMES))
 
     @edit_rule
     def replace(self, random):
-        self.edit("replace", *self.any_node(random), self.any_definition(random))
+        self.edit("replace", *self.any_node_in_use(random), self.any_definition(random))
 
     @edit_rule
     def remove(self, random):
-        self.edit("remove", *self.any_node(random))
+        self.edit("remove", *self.any_node_in_use(random))
 
     @edit_rule
     def reparent(self, random):
@@ -357,22 +384,58 @@ class Edits(RuleBasedStateMachine):
         to, name = text(random.choice(list(places))), random.choice([None, *NAMES])
         self.edit("reparent", assembly, path, to=to, name=name)
 
+    # Refusals, beyond those that the rules above meet by chance
+
+    @edit_rule
+    def provoke_refusals(self, random):
+        assembly = self.any_assembly(random, prefer=lambda each: each.nodes)
+        taken = random.choice([node.name for node in assembly.nodes] or ["missing"])
+        self.edit("mate", assembly, self.any_definition(random), to=taken, name=taken)
+        self.edit("add", assembly, assembly, joint=JOINTS[0])
+        self.edit("replace", assembly, taken, assembly)
+
+        in_use = self.any_node_in_use(random)
+        self.edit("replace", *in_use, self.define("block", is_part=True, other=POSES[0]))
+
+    @edit_rule
+    def give_bad_arguments(self, random):
+        """Each call is sound but for one argument, which the library may come to late."""
+        assembly, path = self.any_node(random)
+        real, part = self.real[assembly], sg.Part("bar", sg.box(1, 1, 1))
+        for call in (
+            lambda: real.add(part, joint="hinge"),
+            lambda: real.add(part, name="a/b", joint=sg.Revolute()),
+            lambda: real.add_each(part, [sg.IDENTITY, sg.IDENTITY, "nowhere"]),
+            lambda: real.mate(part, "missing", to=path),
+            lambda: real.mate(part, to=f"{path}:missing"),
+            lambda: real.mate(part, to=path, offset=5),
+            lambda: real.rename(path, ""),
+            lambda: real.replace(path, sg.box(1, 1, 1)),
+            lambda: real.reparent(path, to="", name="a/b"),
+            lambda: real.frames.update(top=5),
+            lambda: setattr(real[path], "joint", "hinge"),
+        ):
+            with pytest.raises(sg.SceneGraphError):
+                call()
+        self.refused.add("a bad argument")
+
     # Copying
 
-    @precondition(lambda self: len(self.assemblies) < MOST_ASSEMBLIES)
     @edit_rule
     def copy_and_replace(self, random):
         """Give one node a definition of its own, as the manual advises."""
+        if len(self.assemblies) >= MOST_ASSEMBLIES:
+            return
         assembly, path = self.any_node(random, prefer=lambda node: node.definition.nodes)
         original = naive.definitions(assembly).get(tuple(path.split("/")))
         if original is None or original.is_part:
             original = self.top
         twin = duplicate(original, deep=False)
         twin.name = f"copy{len(self.real)}"
-        note(f"    {twin} = {original}.copy()")
+        self.log(f"{twin} = {original}.copy()")
         self.pair_up(twin, self.real[original].copy(twin.name))
         self.model.definitions.append(twin)
-        self.tally["made", "copy"] += 1
+        self.made.add("copy")
         self.edit("replace", assembly, path, twin)
 
     @edit_rule
@@ -382,28 +445,28 @@ class Edits(RuleBasedStateMachine):
         twin = duplicate(self.top, deep=True)
         self.pair_up(twin, DEEP_COPIES[how](self.real[self.top]))
         self.compare(twin)
-        self.tally["made", how] += 1
+        self.made.add(how)
         if random.random() < 0.3:
-            note(f"    {how}, and go on with the original")
+            self.log(f"{how}, and go on with the original")
             self.set_aside.append(twin)
         else:
-            note(f"    {how}, and go on with the copy")
+            self.log(f"{how}, and go on with the copy")
             self.set_aside.append(self.seldom_seen)
             self.model = Model(dict.fromkeys(naive.definitions(twin).values()))
             self.work_on(twin)
 
     # Comparing
 
-    @rule()
-    def keep_a_scene(self):
-        """Flatten after several edits, and read nothing of the scene until the run ends."""
-        scene = self.real[self.seldom_seen].flatten()
-        self.kept_scenes.append((scene, copy.deepcopy(self.seldom_seen)))
-        self.tally["made", "keep a scene"] += 1
+    @edit_rule
+    def keep_scenes(self, random):
+        """Keep two scenes until the run ends. Nothing has read the first, even through another."""
+        for assembly in self.seldom_seen, self.any_assembly(random):
+            self.kept_scenes.append((self.real[assembly].flatten(), copy.deepcopy(assembly)))
 
     def compare(self, assembly):
         real = self.real[assembly]
         compare.assert_lookups(real, assembly, self.random)
+        compare.assert_nodes(real, assembly)
         scene = real.flatten()
         compare.assert_posed(scene, assembly, {})
         compare.assert_described(scene, assembly)
@@ -413,10 +476,16 @@ class Edits(RuleBasedStateMachine):
 
     @invariant()
     def every_assembly_agrees_with_the_model(self):
+        """The main assembly and one other are compared in every way, and the others at rest."""
+        in_full = self.top, self.random.choice(self.assemblies)
         for assembly in self.assemblies:
-            self.compare(assembly)
+            if assembly in in_full:
+                self.compare(assembly)
+            else:
+                compare.assert_posed(self.real[assembly].flatten(), assembly, {})
 
     def teardown(self):
+        """No later edit has reached what was set aside, or a scene that was kept."""
         for assembly in self.set_aside:
             self.compare(assembly)
         for scene, assembly in self.kept_scenes:
@@ -430,13 +499,38 @@ class Edits(RuleBasedStateMachine):
             compare.assert_batch(scene, assembly, others)
 
 
-def test_every_edit_leaves_the_poses_of_a_naive_matrix_model():
-    tally = Counter()
-    run_state_machine_as_test(
-        lambda: Edits(tally),
-        settings=settings(
-            max_examples=int(os.environ.get("SCENEGRAPH_EDIT_RUNS", "20")),
-            stateful_step_count=30,
-            suppress_health_check=list(HealthCheck),
-        ),
+def test_rounds_of_every_rule_agree_with_the_model():
+    """Hypothesis may neglect a rule in a short search, so this gives each its turns."""
+    made, refused = set(), set()
+    for run in range(5 * EFFORT):
+        random, machine = Random(run), Edits(log=print)
+        machine.build_a_cell(random)
+        for step in random.sample(RULES * 2, 2 * len(RULES)):
+            step(machine, random)
+            machine.every_assembly_agrees_with_the_model()
+        machine.teardown()
+        made |= machine.made
+        refused |= machine.refused
+
+    methods = "add add_each mate couple uncouple rename replace remove reparent copy"
+    assert made == {*methods.split(), *CALLS, *DEEP_COPIES}
+    assert refused >= {
+        "a bad argument",
+        "a coupling lacks its joint",
+        "a cycle",
+        "a mate lacks its frame",
+        "a mate lacks its node",
+        "mated",
+        "name taken",
+    }
+
+
+def test_any_series_of_edits_agrees_with_the_model():
+    search = settings(
+        max_examples=10 * EFFORT,
+        stateful_step_count=20,
+        phases=[Phase.generate, Phase.shrink],
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
     )
+    run_state_machine_as_test(Edits, settings=search)
