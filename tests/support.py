@@ -1,4 +1,8 @@
-"""What tests need from outside the project. Without it they skip, except in CI, where they fail."""
+"""What tests need from outside the project.
+
+Without it they skip, except in CI (SCENEGRAPH_NO_SKIPS), where they fail. The corpus is the one
+thing that CI may lack, since it is not part of the repository.
+"""
 
 import importlib
 import json
@@ -9,7 +13,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-CORPUS = Path(os.environ.get("SCENEGRAPH_CORPUS", ROOT.parent / "shared" / "corpus"))
+NAMED_CORPUS = os.environ.get("SCENEGRAPH_CORPUS")
+CORPUS = Path(NAMED_CORPUS or ROOT.parent / "shared" / "corpus").absolute()
 
 
 def missing(reason):
@@ -33,9 +38,11 @@ def program(*names):
 
 def corpus(name):
     """A file of the corpus of real models."""
-    if not CORPUS.is_dir():
-        missing("the corpus of real files is not here (set SCENEGRAPH_CORPUS)")
-    return CORPUS / name
+    if CORPUS.is_dir():
+        return CORPUS / name
+    if NAMED_CORPUS:
+        pytest.fail(f"SCENEGRAPH_CORPUS is {CORPUS}, which is not a folder", pytrace=False)
+    pytest.skip("the corpus of real files is not here (set SCENEGRAPH_CORPUS)")
 
 
 def expected(*prefixes):
