@@ -1,3 +1,4 @@
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 import pytest
@@ -7,6 +8,39 @@ from scenegraph.cli.app import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+#: The tests that .ci/quick.py leaves out, chosen from `pytest --durations=50`. Each is a pattern
+#: for a part of "path::name". One test can also be marked with `@pytest.mark.slow`.
+SLOW = (
+    # They start other programs, or load a CAD kernel.
+    "test_cad_objects.py",
+    "test_cluster.py",
+    "test_import_rules.py",
+    "test_step.py",
+    "test_viewer_browser.py",
+    # They run the manual, or whole examples.
+    "::test_a_pages_code_runs",
+    "::test_an_example_runs",
+    "::test_the_examples_play",
+    "test_check.py::*gearbox",
+    # They try many random cases.
+    "test_edits_against_matrices.py",
+    "::test_random_",
+    "::test_damage",
+    # Their models are very deep or large.
+    "::*_deep",
+    "::test_depth_is_no_obstacle",
+    "::test_a_million_",
+    "::test_a_loop_of_cuts",
+    "::test_a_real_",
+    "::test_as1",
+)
+
+
+def pytest_itemcollected(item):
+    without_parameters = item.nodeid.partition("[")[0]
+    if any(fnmatchcase(without_parameters, f"*{pattern}*") for pattern in SLOW):
+        item.add_marker(pytest.mark.slow)
 
 
 class Result(NamedTuple):

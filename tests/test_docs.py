@@ -18,7 +18,7 @@ import pytest
 from scenegraph.errors import MissingExtraError
 from tests.support import ROOT, missing
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(
     r"(?P<skip><!-- not run: .* -->\n+)?^```(?P<language>\w*)\n(?P<code>(?s:.*?))^```\n"
     r"(?:\s*^```text\n(?P<output>(?s:.*?))^```\n)?",
@@ -47,7 +47,8 @@ def run_line(line, command):
         assert status == (1 if "# exits 1" in line else 0), f"{line}\n{out}{err}"
         return out
     if words[:1] == ["python"] and not {"pip", "pytest", "venv"} & set(words):
-        return subprocess.check_output([sys.executable, *words[1:]], encoding="utf-8")
+        python = [sys.executable, "-X", "utf8"]  # a pipe on Windows has a narrow code page
+        return subprocess.check_output([*python, *words[1:]], encoding="utf-8")
     return ""
 
 
@@ -75,6 +76,14 @@ def test_a_pages_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
     for target in re.findall(r'(?:\]\(|src=")(?!https?:|#)([^)#"]+)', prose):
         assert (page.parent / target).exists(), target
+
+
+def test_the_workflow_runs_the_readmes_commands():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    workflow = (ROOT / ".github" / "workflows" / "ci.yml").read_text(encoding="utf-8")
+    install, test = (block["code"] for block in BLOCK.finditer(readme) if block["language"] == "sh")
+    assert f"run: {install}" in workflow
+    assert f"run: {test}" in workflow
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
