@@ -10,7 +10,7 @@ import typer
 
 import scenegraph as sg
 from scenegraph.cli.app import app
-from scenegraph.parts.attributes import Attribute
+from scenegraph.parts.definition import Attribute
 
 CONSTANTS = {
     "IDENTITY": "The displacement that moves nothing.",
@@ -24,6 +24,7 @@ CONSTANTS = {
 #: These come from the library's functions. Calling the class itself is not part of the API.
 RESULTS = (
     *(sg.Node, sg.Scene, sg.Occurrence, sg.Joint, sg.JointState, sg.Poses, sg.Viewer),
+    *(sg.Coordinate, sg.Mate, sg.Loop, sg.Coupling),
     *(sg.Clash, sg.Clashes, sg.SweptClash, sg.Sweep, sg.MassProperties, sg.Bom, sg.BomRow),
 )
 SPELLING = {repr(sg.IDENTITY): "IDENTITY", repr(sg.Z): "Z", "(0.0, 0.0, 0.0)": "(0, 0, 0)"}

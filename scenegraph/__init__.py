@@ -15,6 +15,7 @@ from scenegraph.algebra.vector import X, Y, Z
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.motion import Motion
 from scenegraph.assembly.node import Node
+from scenegraph.assembly.records import Coupling, Loop, Mate
 from scenegraph.errors import (
     BadIndexError,
     BadTypeError,
@@ -30,12 +31,15 @@ from scenegraph.errors import (
     UnknownNameError,
     ZeroQuaternionError,
 )
-from scenegraph.kinematics.joints import Ball, Cylindrical, Joint, Prismatic, Revolute, Screw
-from scenegraph.parts.definition import Part
+from scenegraph.kinematics.coordinates import Coordinate, Stage
+from scenegraph.kinematics.joint import Joint
+from scenegraph.kinematics.lower_pairs import Ball, Cylindrical, Prismatic, Revolute, Screw
+from scenegraph.kinematics.universal import Universal
 from scenegraph.parts.materials import MATERIALS, Inertial, Material
+from scenegraph.parts.part import Part
+from scenegraph.scene.joint_states import JointState
 from scenegraph.scene.occurrence import Occurrence
-from scenegraph.scene.poses import JointState, Poses
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene import Poses, Scene
 from scenegraph.solids.primitives import box, cone, cylinder, extrude, revolve, sphere, torus
 from scenegraph.solids.solid import Solid, hull, intersection, union
 from scenegraph.support.version import __version__ as __version__
@@ -65,8 +69,8 @@ __all__ = [  # noqa: RUF022
     # Assemblies
     "Part", "Assembly", "Node", "Scene", "Occurrence", "Material", "MATERIALS", "Inertial",
     # Mechanisms
-    "Joint", "Revolute", "Prismatic", "Cylindrical", "Screw", "Ball",
-    "JointState", "Poses", "Motion",
+    "Joint", "Revolute", "Prismatic", "Cylindrical", "Screw", "Ball", "Universal",
+    "Stage", "Coordinate", "Mate", "Loop", "Coupling", "JointState", "Poses", "Motion",
     # Answers
     "clashes", "sweep", "distance", "assert_fits", "Clash", "Clashes", "SweptClash", "Sweep",
     "mass_properties", "MassProperties", "bom", "Bom", "BomRow",

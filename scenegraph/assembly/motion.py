@@ -4,21 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from scenegraph.algebra import curves
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.algebra.displacements import stacked
-from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.kinematics.joints import Ball
-from scenegraph.scene.poses import Poses
-from scenegraph.scene.scene import Scene
+from scenegraph.kinematics.joint import checked_values
+from scenegraph.kinematics.keyframes import interpolate
+from scenegraph.scene.pose_arrays import PoseArrays
+from scenegraph.scene.scene import Poses
+from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe
 from scenegraph.support.types import Floats
+
+#: The keys of one path, by their times in seconds, in order.
+_Track: TypeAlias = dict[float, Any]
+
+_POSES_A_SECOND = 30
 
 
 class Motion:
@@ -31,23 +38,16 @@ class Motion:
     """
 
     def __init__(self, keyframes: Mapping[float, Mapping[str, Any]]) -> None:
-        if not isinstance(keyframes, Mapping) or not all(
-            isinstance(frame, Mapping) for frame in keyframes.values()
-        ):
-            raise BadTypeError(
-                f"keyframes must be {{seconds: {{path: value}}}}, got {describe(keyframes)}"
-            )
-        timed = {
-            arguments.positive(t, "a keyframe's time", or_zero=True): keyframes[t]
-            for t in keyframes
-        }
-        self._times = tuple(sorted(timed))
-        #: The keys of each (path, whether it is a displacement), by time.
-        self._tracks: dict[tuple[str, bool], dict[float, Any]] = {}
+        by_time = _checked_keyframes(keyframes)
+        self._times = tuple(sorted(by_time))
+        self._joint_tracks: dict[str, _Track] = {}
+        self._displacement_tracks: dict[str, _Track] = {}
         for time in self._times:
-            for path, value in timed[time].items():
-                self._tracks.setdefault((path, isinstance(value, Displacement)), {})[time] = value
-        if not self._tracks:
+            for path, value in by_time[time].items():
+                is_displacement = isinstance(value, Displacement)
+                tracks = self._displacement_tracks if is_displacement else self._joint_tracks
+                tracks.setdefault(path, {})[time] = value
+        if not self._joint_tracks and not self._displacement_tracks:
             raise BadValueError("a motion needs at least one keyframe with a value in it")
 
     @property
@@ -62,50 +62,67 @@ class Motion:
 
     def poses(self, model: Model, times: Any = None) -> Poses:
         """The model at each of `times` (seconds); by default 30 a second, with both ends."""
-        scene = as_scene(model)
+        scene = as_arrays(model)
         if times is None:
-            times = np.linspace(0, self.duration, math.ceil(30 * self.duration) + 1)
-        at = np.atleast_1d(arguments.array(times, "times"))
-        if at.ndim != 1 or not len(at):
+            times = np.linspace(0, self.duration, math.ceil(_POSES_A_SECOND * self.duration) + 1)
+        checked = np.atleast_1d(arguments.array(times, "times"))
+        if checked.ndim != 1 or not len(checked):
             raise BadValueError(f"times must be one or more numbers, got {describe(times)}")
-        joints, placed = {}, {}
-        for (path, is_displacement), keys in self._tracks.items():
-            if is_displacement:
-                curve = curves.through(np.array(list(keys)), stacked(keys.values()), at)
-                placed[_movable_row(scene, path)] = curve
-            else:
-                joints[path] = _joint_values(scene, path, keys, at)
-        return Poses(scene, joints, placed=placed)
+        return Poses(poses_along(self, scene, checked))
 
     def __repr__(self) -> str:
         return f"<Motion: {len(self._times)} keyframes over {self.duration:g} s>"
 
 
-def _joint_values(scene: Scene, path: str, keys: dict[float, Any], at: Floats) -> Any:
-    if scene._source is None:
-        return None  # Poses says that there is no such joint
-    table = scene._source.mechanism.joints
+def poses_along(motion: Motion, scene: SceneArrays, times: Floats) -> PoseArrays:
+    """A scene at each of some times (N,) of a motion, in seconds."""
+    joints = {
+        path: _joint_values(scene, path, track, times)
+        for path, track in motion._joint_tracks.items()
+    }
+    origins = {}
+    for path, track in motion._displacement_tracks.items():
+        key_times, keys = np.array(list(track)), stacked(track.values())
+        origins[_movable_row(scene, path)] = curves.through(key_times, keys, times)
+    return PoseArrays.of(scene, joints, origins=origins)
+
+
+def driven_joints(motion: Motion) -> list[str]:
+    """The paths of the joints that a motion gives values to."""
+    return list(motion._joint_tracks)
+
+
+def _checked_keyframes(keyframes: Any) -> dict[float, Mapping[str, Any]]:
+    is_mapping = isinstance(keyframes, Mapping)
+    if not is_mapping or not all(isinstance(frame, Mapping) for frame in keyframes.values()):
+        raise BadTypeError(
+            f"keyframes must be {{seconds: {{path: value}}}}, got {describe(keyframes)}"
+        )
+    return {
+        arguments.positive(time, "a keyframe's time", or_zero=True): frame
+        for time, frame in keyframes.items()
+    }
+
+
+def _joint_values(scene: SceneArrays, path: str, track: _Track, times: Floats) -> Floats:
+    """A joint's values as a user would give them: (times,), or (times, coordinates)."""
+    table = scene.mechanism.joints
     joint = table.entries[table.find(path)].joint
-    q = np.hstack(
-        [joint._checked(v, f"joint {path!r} at {t:g} s", many=False) for t, v in keys.items()]
-    )
-    times = np.array(list(keys))
-    if isinstance(joint, Ball):
-        return curves.along_arcs(times, q, at).T
-    each = np.array([np.interp(at, times, coordinate) for coordinate in q])
-    return each[0] if len(each) == 1 else each.T
+    keys = [
+        checked_values(joint, value, f"joint {path!r} at {time:g} s", many=False)
+        for time, value in track.items()
+    ]
+    values = interpolate(joint, np.array(list(track)), np.hstack(keys), times)
+    return values[0] if len(values) == 1 else values.T
 
 
-def _movable_row(scene: Scene, path: str) -> int:
-    """The mechanism's row of an occurrence whose displacement a motion may set."""
-    if scene._source is None:
-        return scene._layout.find(path)
-    mechanism = scene._source.mechanism
-    row = mechanism.layout.find(path)
+def _movable_row(scene: SceneArrays, path: str) -> int:
+    """The whole model's row of an occurrence whose displacement a motion may set."""
+    row = scene.whole.find(path)
     if row == 0:
         raise BadValueError("the root cannot move; place it in an assembly, and move that node")
-    if (target := mechanism.target(row)) is not None:
+    if (target := scene.mechanism.tree.target(row)) is not None:
         raise BadValueError(f"{path!r} is placed by its mate to {target!r}; move that instead")
-    if any(row in linkage.rows for linkage in mechanism.linkages):
+    if any(row in linkage.rows for linkage in scene.mechanism.linkages):
         raise BadValueError(f"{path!r} is part of a closed loop; move it with a joint instead")
     return row

@@ -1,160 +1,179 @@
-"""The graph of definitions: its order, its freedom from cycles, and copies of it at any depth."""
+"""What an assembly and its nodes hold. The other modules of this package work on these classes.
+
+`Assembly` and `Node` add the public methods. Their fields are private to this package.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+import weakref
+from collections.abc import Iterable
+from typing import Any, NamedTuple, TypeAlias
 
-from scenegraph.assembly import mates
-from scenegraph.assembly.node import Node
-from scenegraph.errors import BadValueError
-from scenegraph.parts.definition import Part
-from scenegraph.solids import shape
-from scenegraph.solids.solid import placed, shape_of
+from scenegraph.algebra.displacement import Displacement, rotate
+from scenegraph.algebra.vector import X
+from scenegraph.kinematics.joint import Joint
+from scenegraph.parts.attributes import Record, Style
+from scenegraph.parts.definition import Definition, mark_edited, record_of
 
-if TYPE_CHECKING:
-    import networkx
+#: The nodes along a path, outermost first.
+Chain: TypeAlias = "tuple[BaseNode, ...]"
 
-    from scenegraph.assembly.assembly import Assembly
-
-
-def contents_first(roots: Iterable[Part | Assembly]) -> Iterator[Part | Assembly]:
-    """Every definition in `roots` or under them, once, each after all that it contains."""
-    seen: set[Part | Assembly] = set()
-    stack: list[tuple[Assembly | None, Iterator[Part | Assembly]]] = [(None, iter(roots))]
-    while stack:
-        for definition in stack[-1][1]:
-            if definition not in seen:
-                seen.add(definition)
-                if not isinstance(definition, Part):
-                    stack.append((definition, (node._definition for node in definition._nodes)))
-                    break
-                yield definition
-        else:
-            if (finished := stack.pop()[0]) is not None:
-                yield finished
+_FLIP = rotate(X, 180)
 
 
-def rank_above(parent: Assembly, child: Assembly) -> None:
-    """Make ready to place `child` in `parent`, or refuse because that makes a cycle.
+class BaseNode:
+    """One placement of a definition: an edge of the graph of definitions."""
 
-    Every assembly ranks above those that it contains, so a child that already ranks lower needs
-    no search. Building top-down or bottom-up never searches more than one new assembly.
-    """
-    if child._rank >= parent._rank:
-        if not parent._placed and child is not parent:
-            parent._rank = child._rank + 1
-        else:
-            below = [d for d in contents_first([child]) if not isinstance(d, Part)]
-            if parent in below:
-                inside = "itself" if child is parent else f"{parent.name!r}, which it contains"
-                raise BadValueError(f"placing {child.name!r} in {inside} would make a cycle")
-            # Dropping further than needed, by the cost of this search, pays for the next one.
-            drop = child._rank - parent._rank + sum(1 + len(d._nodes) for d in below)
-            for assembly in below:
-                assembly._rank -= drop
-    child._placed = True
-
-
-def graph(root: Assembly) -> networkx.MultiDiGraph:
-    """The definitions as vertices, with an edge for each node."""
-    import networkx
-
-    result = networkx.MultiDiGraph()
-    for definition in reversed(list(contents_first([root]))):
-        result.add_node(definition, name=definition.name)
-        for node in () if isinstance(definition, Part) else definition._nodes:
-            result.add_edge(definition, node._definition, node._name, node=node)
-    return result
-
-
-def paths_to(root: Assembly, definition: Part | Assembly) -> list[str]:
-    """The path of every occurrence of a definition, visiting only branches that hold one."""
-    import networkx
-
-    dag = graph(root)
-    holding = {definition, *networkx.ancestors(dag, definition)} if definition in dag else set()
-    found = []
-    stack: list[tuple[str, Any]] = [("", root)]
-    while stack:
-        path, here = stack.pop()
-        if here is definition:
-            found.append(path[1:])
-        else:
-            inside = (node for node in reversed(here._nodes) if node._definition in holding)
-            stack.extend((f"{path}/{node._name}", node._definition) for node in inside)
-    return found
-
-
-def copy_contents(source: Assembly, target: Assembly, twin: dict[Any, Any]) -> None:
-    """Fill an empty assembly like `source`, using the `twin` of each definition that has one."""
-    _fill(target, _contents(source, lambda d: twin.get(d, d)), lambda d: d)
-
-
-def pack(roots: list[Part | Assembly]) -> tuple[Any, ...]:
-    """Definitions as flat tables, which pickle at any depth and keep what is shared."""
-    index = {definition: i for i, definition in enumerate(contents_first(roots))}
-    parts = [d for d in index if isinstance(d, Part)]
-    table = [
-        (d._record._replace(solid=None), d.solid._displacement)
-        if isinstance(d, Part)
-        else (d._record, _contents(d, index.__getitem__))
-        for d in index
-    ]
-    return shape.pack([shape_of(part.solid) for part in parts]), table, [index[r] for r in roots]
-
-
-def unpack(shapes: Any, table: list[Any], roots: list[int]) -> list[Part | Assembly]:
-    """The inverse of `pack`."""
-    from scenegraph.assembly.assembly import Assembly
-
-    remaining = iter(shape.unpack(*shapes))
-    made: list[Part | Assembly] = []
-    for record, contents in table:
-        if isinstance(contents, tuple):
-            made.append(assembly := Assembly._from_record(record))
-            _fill(assembly, contents, made.__getitem__)
-        else:
-            made.append(Part._from_record(record._replace(solid=placed(next(remaining), contents))))
-    return [made[i] for i in roots]
-
-
-def _contents(assembly: Assembly, key: Any) -> tuple[Any, ...]:
-    """An assembly's nodes, loops and couplings, with paths in place of chains."""
-
-    def by_path(mate: mates.Mate | None) -> Any:
-        ends = mate and [(mates.path_of(end.chain), end.frame) for end in mate[:2]]
-        return mate and (ends, mate.offset, mate.flip)
-
-    return (
-        [
-            (n._name, key(n._definition), n._displacement, n._record, n._joint, by_path(n._mate))
-            for n in assembly._nodes
-        ],
-        [(name, by_path(mate), joint) for name, mate, joint in assembly._loops.values()],
-        [
-            (mates.path_of(c.follower), mates.path_of(c.leader), c.ratio, c.offset)
-            for c in assembly._couplings.values()
-        ],
+    __slots__ = (
+        "__weakref__",
+        "_at",
+        "_definition",
+        "_dependents",
+        "_joint",
+        "_mate",
+        "_name",
+        "_owner",
+        "_style",
     )
 
+    def __init__(
+        self, definition: Definition, displacement: Displacement, style: Style, joint: Joint | None
+    ) -> None:
+        self._definition = definition
+        self._at = displacement  # in its assembly; unused while it has a mate
+        self._style = style
+        self._joint = joint
+        self._name = ""
+        self._owner: BaseAssembly | None = None
+        self._mate: BoundMate | None = None
+        #: The mated nodes, and the assemblies with loops or couplings, that refer to this node.
+        self._dependents: weakref.WeakSet[BaseNode | BaseAssembly] | None = None
 
-def _fill(assembly: Assembly, contents: tuple[Any, ...], lookup: Any) -> None:
-    def by_chain(mate: Any, own_start: Any) -> mates.Mate:
-        ends, offset, flip = mate
-        own, target = (
-            mates.Anchor(start._chain(path) if path else (), frame)
-            for start, (path, frame) in zip((own_start, assembly), ends, strict=True)
-        )
-        return mates.Mate(own, target, offset, flip)
 
-    nodes, loops, couplings = contents
-    for name, key, displacement, style, joint, mate in nodes:
-        node = assembly._insert(Node(lookup(key), displacement, style, joint), name)
-        if mate:
-            mates.attach(node, by_chain(mate, node._definition))
-    for name, mate, joint in loops:
-        mates.add_loop(assembly, mates.Loop(name, by_chain(mate, assembly), joint))
-    for follower, leader, ratio, offset in couplings:
-        chains = assembly._chain(follower), assembly._chain(leader)
-        mates.add_coupling(assembly, mates.Coupling(*chains, ratio, offset))
+class BaseAssembly(Definition):
+    """A definition that holds nodes, loops and couplings."""
+
+    __slots__ = (
+        "_by_name",
+        "_couplings",
+        "_flattening",
+        "_is_placed",
+        "_jointed",
+        "_last_numbers",
+        "_loops",
+        "_moved_at",
+        "_moves",
+        "_nodes",
+        "_rank",
+    )
+
+    def __init__(self, record: Record) -> None:
+        super().__init__(record)
+        self._nodes: dict[BaseNode, None] = {}  # an ordered set, which a rename leaves in order
+        self._by_name: dict[str, BaseNode] = {}
+        self._jointed: dict[str, BaseNode] = {}  # by the name of the node's joint
+        self._loops: dict[str, BoundLoop] = {}  # by name
+        self._couplings: dict[Chain, BoundCoupling] = {}  # by follower
+        #: For `nodes`: the last number given to each stem of a default name.
+        self._last_numbers: dict[str, int] = {}
+        #: For `nesting`: it ranks above all that it contains; and whether anything has placed it.
+        self._rank = 0
+        self._is_placed = False
+        #: For `flattening`: when each node last moved, oldest first; the latest of those times;
+        #: and the last `Flattening` that had this assembly as its root.
+        self._moves: dict[BaseNode, int] = {}
+        self._moved_at = 0
+        self._flattening: Any = None
+
+    # Copying and unpickling make the public classes through these two.
+
+    @staticmethod
+    def _new_node(
+        definition: Definition, displacement: Displacement, style: Style, joint: Joint | None
+    ) -> BaseNode:
+        raise NotImplementedError
+
+    @staticmethod
+    def _new_assembly(record: Record) -> BaseAssembly:
+        raise NotImplementedError
+
+
+class Anchor(NamedTuple):
+    """A frame on the last node of `chain`, or with no chain on the definition it starts from.
+
+    `frame` is a name, or a displacement: the origin, or where a removed node's frame stood.
+    """
+
+    chain: Chain
+    frame: str | Displacement
+
+    def frame_pose(self, start: Definition | None) -> Displacement:
+        """The frame's pose on what holds it."""
+        if not isinstance(self.frame, str):
+            return self.frame
+        holder = self.chain[-1]._definition if self.chain else start
+        assert holder is not None
+        return record_of(holder).frames[self.frame]
+
+    def __str__(self) -> str:
+        path = path_of(self.chain)
+        return f"{path}:{self.frame}" if isinstance(self.frame, str) else path
+
+
+class BoundMate(NamedTuple):
+    """own = target × offset × joint × flip. It is bound to nodes, so a rename never touches it.
+
+    The target starts from the assembly that holds the mate. A node's `own` starts from its
+    definition, and a loop's from the assembly.
+    """
+
+    own: Anchor
+    target: Anchor
+    offset: Displacement
+    flip: bool
+
+    def before_joint(self, owner: Definition | None) -> Displacement:
+        """From what holds the target frame to the joint's fixed side."""
+        return self.target.frame_pose(owner) * self.offset
+
+    def after_joint(self, own_start: Definition) -> Displacement:
+        """From the joint's moving side to what holds the own frame."""
+        back = self.own.frame_pose(own_start).inverse()
+        return _FLIP * back if self.flip else back
+
+    def refers_to(self, node: BaseNode) -> bool:
+        """Whether the path of either frame passes through a node."""
+        return node in self.own.chain or node in self.target.chain
+
+
+class BoundLoop(NamedTuple):
+    """A further mate, between two nodes that are already placed."""
+
+    name: str
+    mate: BoundMate
+    joint: Joint | None
+
+
+class BoundCoupling(NamedTuple):
+    """follower = ratio × leader + offset, between the joints of two chains' last nodes."""
+
+    follower: Chain
+    leader: Chain
+    ratio: float
+    offset: float
+
+
+def path_of(chain: Iterable[BaseNode]) -> str:
+    """A chain's path."""
+    return "/".join(node._name for node in chain)
+
+
+def joint_name_of(node: BaseNode) -> str:
+    """The name of a node's joint: its own, or else the node's."""
+    return (node._joint.name if node._joint else None) or node._name
+
+
+def mark_owner_edited(node: BaseNode) -> None:
+    """Note an edit of a node, which is an edit of the assembly that holds it."""
+    if node._owner is not None:
+        mark_edited(node._owner)

@@ -21,6 +21,7 @@ from scenegraph.cli.model_file import Loaded
 from scenegraph.errors import BadValueError
 from scenegraph.formats import api
 from scenegraph.scene import selection
+from scenegraph.scene.scene import arrays_of
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
 
@@ -70,8 +71,8 @@ class Source:
             scene = scene.posed({k: literal(v) for k, v in pairs(self.joints, "--joint").items()})
         if self.select:
             for pattern in self.select:
-                if not selection.matching(scene._layout, pattern).any():
-                    raise selection.no_match(scene._layout, pattern)
+                if not selection.matching(arrays_of(scene).hierarchy, pattern).any():
+                    raise selection.no_match(arrays_of(scene).hierarchy, pattern)
             scene = scene.select(*self.select)
         return loaded._replace(model=scene)
 

@@ -11,6 +11,7 @@ import typer
 from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.common import Json, Source, literal, print_json, progress_bar, takes_model
 from scenegraph.reports.mass import mass_properties
+from scenegraph.scene.scene import arrays_of
 from scenegraph.solids.solid import shape_of
 
 DefaultMaterial = Annotated[
@@ -25,7 +26,7 @@ DefaultMaterial = Annotated[
 def mass(source: Source, material: DefaultMaterial = None, json: Json = False) -> None:
     """Print the mass, its centre, the inertia tensor and the principal axes."""
     scene = as_scene(source.load().model)
-    layout = scene._layout
+    layout = arrays_of(scene).hierarchy
     with progress_bar("weighing") as progress:
         present = np.unique(layout.definition).tolist()
         for done, definition in enumerate(present):

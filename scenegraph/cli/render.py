@@ -13,7 +13,7 @@ from scenegraph.algebra.vector import Vector
 from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.common import Source, progress_bar, takes_model
 from scenegraph.errors import BadValueError
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.visual import camera, views
 
 _OUT = typer.Argument(metavar="OUT", help="A .png file, or with --motion a .gif file.")
@@ -95,7 +95,7 @@ def _cut(scene: Scene, text: str, sight: Vector) -> Scene:
     backward = sign == "-" if sign else axis @ sight > 1e-9
     about = None if at is None else axis * float(at)
     rest = views.section(scene, -axis if backward else axis, about=about)
-    if not rest._layout.is_part.any():
+    if not arrays_of(rest).hierarchy.is_part.any():
         low, high = scene.bounds @ axis
         raise BadValueError(
             f"--section {text} leaves nothing: {match[2]} runs from {low:g} to {high:g} mm"

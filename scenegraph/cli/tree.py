@@ -8,8 +8,9 @@ import typer
 
 from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.common import Json, Source, print_json, takes_model
+from scenegraph.kinematics.joint import coordinates_of
+from scenegraph.scene.joint_states import JointState
 from scenegraph.scene.occurrence import Occurrence
-from scenegraph.scene.poses import JointState
 from scenegraph.support.messages import printable
 
 
@@ -31,7 +32,7 @@ def tree(
         print("\njoints")
     for state in joints:
         value = state.value if isinstance(state.value, tuple) else (state.value,)
-        units = [c.unit for c in state.joint._coordinates()]
+        units = [c.unit for c in coordinates_of(state.joint)]
         at = ", ".join(f"{round(v, 9) + 0:g} {unit}" for v, unit in zip(value, units, strict=True))
         why = f", follows {state.follows}" if state.follows else ", solved" * (not state.is_input)
         print(printable(f"  {state.path} = {at}{why}: {state.joint!r}".replace(" °", "°")))

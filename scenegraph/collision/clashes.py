@@ -15,7 +15,7 @@ from scenegraph.collision.exact import Finding
 from scenegraph.collision.pairs import Allow, Checker
 from scenegraph.collision.workers import workers
 from scenegraph.meshes.mesh import CHORD_ERROR
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.messages import figure
 from scenegraph.support.progress import Progress
 
@@ -123,7 +123,7 @@ def clashes(
     scene = as_scene(model)
     checker = Checker(scene, clearance, tolerance, allow)
     checker.warn_of_unchecked()
-    poses = scene._world[:, checker.rows]
+    poses = arrays_of(scene).world[:, checker.rows]
     i, j = checker.candidates(checker.reach(poses[:, :, None])[..., 0])
     with workers(checker.judge) as pool:
         found = checker.test(pool, i, j, arrays.between(poses[:, i], poses[:, j]), progress)
@@ -138,5 +138,5 @@ def fields(
     scene: Scene, rows: Sequence[int], finding: Finding, place: Vector
 ) -> tuple[str, str, Kind, float, float, Vector]:
     """The fields of the `Clash` between two rows."""
-    a, b = map(scene._layout.path, rows)
+    a, b = map(arrays_of(scene).hierarchy.path, rows)
     return a, b, "overlap" if finding.volume else "near", finding.volume, finding.gap, place

@@ -9,11 +9,12 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from scenegraph.assembly.motion import Motion
+from scenegraph.assembly.motion import Motion, driven_joints, poses_along
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.kinematics.joints import doubt_radians
-from scenegraph.scene.poses import Poses
-from scenegraph.scene.scene import Scene
+from scenegraph.kinematics.coordinates import warn_if_radians
+from scenegraph.kinematics.joint import checked_values, coordinates_of
+from scenegraph.scene.pose_arrays import PoseArrays
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe, listing, unknown, warn
 from scenegraph.support.types import Floats, Ints
@@ -62,25 +63,26 @@ class Course:
         """One point, by the names of the axes."""
         return dict(zip(self.names, point.tolist(), strict=True))
 
-    def poses(self, points: Floats) -> Poses:
+    def poses(self, points: Floats) -> PoseArrays:
         """The scene at some points."""
         if self.motion is not None:
-            return self.motion.poses(self.scene, points[0])
-        return self.scene.poses(dict(zip(self.names, points, strict=True)))
+            return poses_along(self.motion, arrays_of(self.scene), points[0])
+        return PoseArrays.of(arrays_of(self.scene), dict(zip(self.names, points, strict=True)))
 
     def bodies(self) -> Ints:
         """For each row, a number that it shares with the rows it is rigidly joined to."""
-        if (source := self.poses(self.points([0]))._source) is None:
-            return np.zeros(len(self.scene), np.intp)
-        mechanism, paths = source.mechanism, self.names
+        scene, origins = arrays_of(self.scene), self.poses(self.points([0])).configuration.origins
+        mechanism, paths = scene.mechanism, self.names
         if self.motion is not None:
-            paths = [path for path, is_displacement in self.motion._tracks if not is_displacement]
+            paths = driven_joints(self.motion)
         changing = mechanism.moved_by([mechanism.joints.find(path) for path in paths])
-        if source.placed:
-            changing[list(source.placed)] = True
-            for reach in mechanism.reaches:  # these are placed by a frame that may now move
+        if origins:
+            changing[list(origins)] = True
+            for (
+                reach
+            ) in mechanism.tree.inner_mates:  # these are placed by a frame that may now move
                 changing[reach.rows] = True
-        return mechanism.bodies(changing)[self.scene._rows_in_mechanism()]
+        return mechanism.tree.rigid_bodies(changing)[scene.selection]
 
 
 def along(scene: Scene, motion: Motion, step: Step | None) -> Course:
@@ -95,7 +97,7 @@ def along(scene: Scene, motion: Motion, step: Step | None) -> Course:
 def through(scene: Scene, joints: Ranges | None, step: Step | None) -> Course:
     """The ranges of some joints, by default of all that are inputs."""
     if joints is None:
-        inputs = {p: len(s.joint._coordinates()) for p, s in scene.joints.items() if s.is_input}
+        inputs = {p: len(coordinates_of(s.joint)) for p, s in scene.joints.items() if s.is_input}
         joints = [path for path, count in inputs.items() if count == 1]
         if left := [path for path, count in inputs.items() if count > 1]:
             warn(f"not swept, as they have several values each (use a motion): {listing(left)}")
@@ -106,7 +108,7 @@ def through(scene: Scene, joints: Ranges | None, step: Step | None) -> Course:
     if not joints:
         raise BadValueError(f"{scene.name!r} has no joint to sweep")
     ranges = {path: _range(scene, path, given) for path, given in joints.items()}
-    units = [scene.joints[path].joint._coordinates()[0].unit for path in ranges]
+    units: list[str] = [coordinates_of(scene.joints[path].joint)[0].unit for path in ranges]
     return Course(scene, None, list(ranges), units, _sampled(ranges, step))
 
 
@@ -114,14 +116,14 @@ def _range(scene: Scene, path: str, given: Any) -> tuple[float, float]:
     if path not in scene.joints:
         raise unknown("joint", str(path), scene.joints, repr(scene.name))
     joint, what = scene.joints[path].joint, f"the range of joint {path!r}"
-    coordinate, *others = joint._coordinates()
+    coordinate, *others = coordinates_of(joint)
     if others:
         raise BadValueError(f"joint {path!r} has several values, so sweep it along a motion")
     if given is not None:
         if (ends := arguments.array(given, what)).shape != (2,):
             raise BadValueError(f"{what} must be (low, high), got {describe(given)}")
-        joint._checked(ends, f"joint {path!r}", many=True)
-        doubt_radians(coordinate, ends.tolist())
+        checked_values(joint, ends, f"joint {path!r}", many=True)
+        warn_if_radians(coordinate, ends.tolist())
         return float(ends[0]), float(ends[1])
     low, high = coordinate.low, coordinate.high
     if math.isfinite(high - low):

@@ -12,8 +12,9 @@ from scenegraph.collision import exact
 from scenegraph.collision.pairs import Parts, keys, matrices
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.meshes import boxes
-from scenegraph.scene.geometry import placements
-from scenegraph.scene.occurrence import Occurrence
+from scenegraph.scene.occurrence import Occurrence, arrays_around
+from scenegraph.scene.placements import placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.types import Floats, Ints
 
 
@@ -59,13 +60,13 @@ def _parts(selection: Model | Occurrence, name: str) -> tuple[Parts, Floats]:
     if isinstance(selection, str):
         raise BadTypeError(f"{name} must be an occurrence or a model; use scene[{selection!r}]")
     top = selection if isinstance(selection, Occurrence) else as_scene(selection)[""]
-    scene = top._scene
+    scene = Scene(arrays_around(top))
     rows = np.zeros(len(scene), bool)
-    rows[top.index : top.index + scene._layout.size[top.index]] = True
-    parts = Parts(placements(scene, rows))
+    rows[top.index : top.index + arrays_of(scene).hierarchy.size[top.index]] = True
+    parts = Parts(placements(arrays_of(scene), rows))
     if not len(parts.rows):
         raise BadValueError(f"{name} ({top.path or top.name!r}) holds no geometry to measure from")
-    return parts, scene._world[:, parts.rows]
+    return parts, arrays_of(scene).world[:, parts.rows]
 
 
 def _holds(parts: Parts, kind: int, points: Floats) -> bool:

@@ -14,8 +14,8 @@ from scenegraph.collision.workers import Workers
 from scenegraph.errors import BadTypeError
 from scenegraph.meshes import boxes
 from scenegraph.scene import selection
-from scenegraph.scene.geometry import Placements, placements
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.placements import Placements, placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe, listing, warn
 from scenegraph.support.progress import Progress
@@ -77,14 +77,14 @@ class Checker(Parts):
     def __init__(self, scene: Scene, clearance: float, tolerance: float, allow: Allow) -> None:
         clearance = arguments.positive(clearance, "clearance", or_zero=True)
         tolerance = arguments.positive(tolerance, "tolerance", or_zero=True)
-        layout = scene._layout
+        layout = arrays_of(scene).hierarchy
         rules = [tuple(rule) for rule in _rules(allow)]
         self._bodies = _bodies(scene) if _ADJACENT in rules else None
         self._rules = [
             (_chosen(scene, r[0]), _chosen(scene, r[1])) for r in rules if r != _ADJACENT
         ]
         closed, is_open = [], np.zeros(len(scene), bool)
-        for group in placements(scene, layout.is_part):
+        for group in placements(arrays_of(scene), layout.is_part):
             if group.solid.is_closed:
                 closed.append(group)
             else:
@@ -178,15 +178,13 @@ def _rules(allow: Any) -> list[Sequence[str]]:
 
 def _bodies(scene: Scene) -> Ints:
     """For each row, its rigid body and the body that this is jointed to: (2, rows)."""
-    if scene._source is None:
-        return np.zeros((2, len(scene)), np.intp)
-    mechanism = scene._source.mechanism
-    body = mechanism.bodies(mechanism.moved_by(list(range(len(mechanism.joints)))))
-    return np.array([body, body[mechanism.carrier[body]]])[:, scene._rows_in_mechanism()]
+    mechanism = arrays_of(scene).mechanism
+    body = mechanism.tree.rigid_bodies(mechanism.moved_by(list(range(len(mechanism.joints)))))
+    return np.array([body, body[mechanism.tree.carrier[body]]])[:, arrays_of(scene).model_rows]
 
 
 def _chosen(scene: Scene, name: str) -> Bools:
-    layout = scene._layout
+    layout = arrays_of(scene).hierarchy
     if name == "*":
         return np.ones(len(scene), bool)
     if not (rows := selection.matching(layout, name)).any():

@@ -13,6 +13,7 @@ from scenegraph.collision.courses import Course
 from scenegraph.collision.exact import Finding
 from scenegraph.collision.pairs import Checker, matrices
 from scenegraph.collision.workers import Workers
+from scenegraph.scene.scene import arrays_of
 from scenegraph.support.progress import Progress
 from scenegraph.support.types import Bools, Floats, Ints
 
@@ -159,12 +160,11 @@ class Search:
         return arrays.between(*self.world(owners, points))
 
     def _poses(self, points: Floats) -> Floats:
-        poses = self.course.poses(points)._world[:, self.checker.rows]
+        poses = self.course.poses(points).world[:, self.checker.rows]
         return np.broadcast_to(poses, (*poses.shape[:2], points.shape[1]))
 
     def _chunks(self, count: int) -> Iterator[Ints]:
-        source = self.course.scene._source
-        rows = len(source.mechanism.layout if source else self.course.scene)
+        rows = len(arrays_of(self.course.scene).mechanism)
         size = min(max(_AT_ONCE // rows, 1), 1024)
         return (np.arange(start, min(start + size, count)) for start in range(0, count, size))
 

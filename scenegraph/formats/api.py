@@ -29,9 +29,10 @@ from scenegraph.errors import (
 from scenegraph.formats import files
 from scenegraph.formats.options import ReadOptions, WriteOptions, millimetres
 from scenegraph.meshes.mesh import Mesh, concatenate
-from scenegraph.parts.definition import Part
+from scenegraph.parts.part import Part, part_from_record
 from scenegraph.reports.bom_table import Bom
-from scenegraph.scene import geometry
+from scenegraph.scene.placements import placements
+from scenegraph.scene.scene import arrays_of
 from scenegraph.solids.solid import mesh_solid, shape_of, union
 from scenegraph.support import arguments
 from scenegraph.support.grouping import grouped
@@ -152,13 +153,13 @@ def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Pat
     scene, names = as_scene(model), files.FileNames()
     suffix = "." + suffix.lstrip(".")
     writer(Path(f"part{suffix}"))
-    layout = scene._layout
+    layout = arrays_of(scene).hierarchy
     colors, color_index = layout.colors
     parts = {}
-    for _, placed in geometry.placements(scene):
+    for _, placed in placements(arrays_of(scene)):
         for rows in grouped(layout.definition[placed], placed):
             record = layout.record(rows[0])
-            part = Part._from_record(record._replace(color=colors[color_index[rows[0]]]))
+            part = part_from_record(record._replace(color=colors[color_index[rows[0]]]))
             parts[files.as_path(folder) / (names(record.name) + suffix)] = part
     if not parts:
         raise FormatError(f"{folder}: {scene.name!r} has no visible parts to write")

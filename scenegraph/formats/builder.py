@@ -12,13 +12,13 @@ from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.algebra.displacements import from_pairs
 from scenegraph.algebra.quaternion import Quaternion
+from scenegraph.assembly import contents
 from scenegraph.assembly.assembly import Assembly
-from scenegraph.assembly.node import Node
 from scenegraph.errors import FormatError
 from scenegraph.meshes.mesh import SINGLE, Mesh, frozen
 from scenegraph.parts.attributes import PLAIN, Style
 from scenegraph.parts.colors import as_color
-from scenegraph.parts.definition import Part
+from scenegraph.parts.part import Part
 from scenegraph.solids.solid import Solid, mesh_solid
 from scenegraph.support import arguments, limits
 from scenegraph.support.messages import listing, warn
@@ -175,9 +175,7 @@ class _Builder:
             style = PLAIN
             if link.color or link.label or not link.visible:
                 style = Style(as_color(link.color), visible=link.visible, label=link.label)
-            node = Node(definition, pair, style, None)
-            if assembly._insert(node, None, text).name != text and not link.label:
-                node.label = text
+            contents.add_named_freely(assembly, definition, pair, style, text)
         if key is not None:
             self._made[key] = assembly
         return assembly

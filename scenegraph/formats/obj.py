@@ -17,6 +17,7 @@ from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.polygons import triangulated
 from scenegraph.meshes import repair
 from scenegraph.meshes.mesh import Mesh
+from scenegraph.scene.scene import arrays_of
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import describe, listing, warn
 from scenegraph.support.types import Ints
@@ -137,7 +138,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
     scene = as_scene(model)
     placements = surfaces.to_write(scene)
     solids = {row: solid for solid, rows in placements for row in rows.tolist()}
-    colors, color_index = scene._layout.colors
+    colors, color_index = arrays_of(scene).hierarchy.colors
     used = [colors[i] for i in np.unique(color_index[list(solids)])]
     # A space would part the name into two, and a line break or a backslash would end it.
     library = path.with_name(re.sub(r"[\s\\#]", "_", path.stem) + ".mtl")
@@ -148,11 +149,13 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
         start = 1
         for row, solid in sorted(solids.items()):
             name = re.sub(
-                r"[\x00-\x1f\x85\u2028\u2029]|\\\s*$|#(?=\s)", "_", scene._layout.path(row)
+                r"[\x00-\x1f\x85\u2028\u2029]|\\\s*$|#(?=\s)",
+                "_",
+                arrays_of(scene).hierarchy.path(row),
             )
             use = f"usemtl {mtl.material(colors[color_index[row]])}\n" if colored else ""
             stream.write(f"o {name}\n{use}".encode(errors="replace"))
-            pair = scene._world[:, row]
+            pair = arrays_of(scene).world[:, row]
             points = solid.vertices @ arrays.rotation_matrices(pair[3:]).T + pair[:3] + 0.0
             stream.writelines(_lines(b"v %.15g %.15g %.15g\n", points))
             stream.writelines(_lines(b"f %d %d %d\n", solid.faces + start))

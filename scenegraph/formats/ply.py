@@ -15,7 +15,9 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import files, numerals, polygons, surfaces
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.meshes.mesh import SINGLE
-from scenegraph.scene import geometry
+from scenegraph.parts.colors import color_bytes
+from scenegraph.scene.placements import placed_points
+from scenegraph.scene.scene import arrays_of
 from scenegraph.support import limits
 from scenegraph.support.messages import describe, warn
 from scenegraph.support.types import Ints
@@ -252,7 +254,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
     points = sum(len(solid.vertices) * len(rows) for solid, rows in placements)
     if points >= 2**31:
         raise FormatError(f"PLY cannot number {points:,} vertices; .3mf and .glb share meshes")
-    colors, color_index = scene._layout.colors
+    colors, color_index = arrays_of(scene).hierarchy.colors
     colored = any(color_index[rows].any() for _, rows in placements)
     header = [
         "ply",
@@ -265,11 +267,11 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
         "property list uchar int vertex_indices",
         "end_header\n",
     ]
-    vertex, palette = [("point", "<f8", 3), ("color", "u1", 4)], geometry.color_bytes(colors)
+    vertex, palette = [("point", "<f8", 3), ("color", "u1", 4)], color_bytes(colors)
     with files.replacing(path) as stream:
         stream.write("\n".join(header).encode("ascii"))
         for solid, rows in placements:
-            for some, moved in geometry.placed_points(scene, solid.vertices, rows):
+            for some, moved in placed_points(arrays_of(scene), solid.vertices, rows):
                 block = np.empty((len(some), len(solid.vertices)), vertex[: 1 + colored])
                 block["point"] = moved.mT
                 if colored:

@@ -18,6 +18,7 @@ from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.polygons import triangulated
 from scenegraph.meshes import repair
 from scenegraph.meshes.mesh import SINGLE, Mesh
+from scenegraph.scene.scene import arrays_of
 from scenegraph.support import limits
 from scenegraph.support.messages import describe, listing, warn
 from scenegraph.support.types import Floats
@@ -136,13 +137,13 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
         raise FormatError(f"STL cannot count {count:,} triangles; .3mf and .glb share meshes")
     pinched, blurred = [], []
     for solid, rows in placements:
-        reach = np.abs(scene._world[:3, rows]).max() + np.abs(solid.vertices).max()
+        reach = np.abs(arrays_of(scene).world[:3, rows]).max() + np.abs(solid.vertices).max()
         if reach > 1e30:
             raise FormatError(f"STL cannot hold a coordinate of {reach:.3g}")
         if reach * SINGLE > 1e-3 * np.ptp(solid.vertices, axis=0).max():
-            blurred.append(scene._layout.record(rows[0]).name)
+            blurred.append(arrays_of(scene).hierarchy.record(rows[0]).name)
         elif repair.touches_itself(Mesh(solid.vertices, solid.faces)):
-            pinched.append(scene._layout.record(rows[0]).name)
+            pinched.append(arrays_of(scene).hierarchy.record(rows[0]).name)
     if pinched:
         warn(
             f"{path}: more than two faces share an edge in {listing(pinched)}. From STL, that "
@@ -155,7 +156,9 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
     with files.replacing(path) as stream:
         stream.write(_HEADER + count.to_bytes(4, "little"))
         for solid, rows in placements:
-            for block in _blocks(Mesh(solid.vertices, solid.faces), scene._world[:, rows]):
+            for block in _blocks(
+                Mesh(solid.vertices, solid.faces), arrays_of(scene).world[:, rows]
+            ):
                 stream.write(block)
 
 

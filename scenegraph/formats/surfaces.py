@@ -16,8 +16,8 @@ from scenegraph.formats.options import ReadOptions
 from scenegraph.meshes import repair
 from scenegraph.meshes.mesh import Mesh, frozen
 from scenegraph.parts.colors import as_color
-from scenegraph.scene import geometry
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.placements import Placements, placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.types import Floats, Ints
@@ -112,8 +112,8 @@ class Bodies:
         return build(root, options.scale or 1.0, options.up or "z")
 
 
-def to_write(scene: Scene) -> list[geometry.Placements]:
+def to_write(scene: Scene) -> list[Placements]:
     """The visible parts, of which there must be some."""
-    if placements := geometry.placements(scene):
-        return placements
+    if groups := placements(arrays_of(scene)):
+        return groups
     raise FormatError(f"{scene.name!r} has no visible geometry to write")

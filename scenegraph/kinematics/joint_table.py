@@ -1,141 +1,184 @@
-"""Every joint of every occurrence, with all their coordinates in one vector."""
+"""`JointTable`: every occurrence of every joint, with all their coordinates in one vector."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from scenegraph.algebra.displacement import Displacement
+from scenegraph.algebra import arrays
+from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.algebra.displacements import stacked
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.kinematics import joints
-from scenegraph.kinematics.joints import SLACK, Joint
-from scenegraph.scene.hierarchy import Layout
+from scenegraph.kinematics.coordinates import Stage, stage_moves
+from scenegraph.kinematics.couplings import CouplingEntry, Couplings
+from scenegraph.kinematics.joint import (
+    LIMIT_SLACK,
+    Joint,
+    checked_values,
+    excess,
+    require_within_limits,
+    rest_values,
+)
 from scenegraph.support.messages import describe, unknown
-from scenegraph.support.types import Floats
+from scenegraph.support.types import Floats, Ints
+
+
+class RowNames(Protocol):
+    """What the rows of a mechanism are called. Paths are spelled only when asked for."""
+
+    @property
+    def root_name(self) -> str:
+        """The model's name."""
+
+    def path(self, row: int) -> str:
+        """A row's path; `""` for the root."""
 
 
 class JointEntry(NamedTuple):
-    """One occurrence of a joint. `row` is what it moves, or None where it closes a loop."""
+    """One occurrence of a joint."""
 
-    owner: int
+    owner: int  # the row of the assembly that it is in
     name: str
     joint: Joint
-    row: int | None
-    after: Displacement
+    row: int | None  # what it moves; None if it closes a loop
+    after: Displacement  # from its moving side to that row
 
 
 class JointTable:
-    """Joints are numbered in row order, with those that close loops last.
+    """Joints are numbered in the order of the rows that they move. Those that close loops are last.
 
-    Joint j has the coordinates `span(j)` of a vector q. With couplings traced back to their
-    first leaders, q = ratio × q[source] + offset.
+    Stages and coordinates are numbered on through all the joints. So a vector of values has those
+    of joint j at `span(j)`.
     """
 
     def __init__(
         self,
-        layout: Layout,
-        entries: list[JointEntry],
-        couplings: list[tuple[int, int, float, float]],
+        names: RowNames,
+        entries: Sequence[JointEntry] = (),
+        couplings: Sequence[CouplingEntry] = (),
     ) -> None:
-        self.layout, self.entries = layout, entries
-        kinds = {id(entry.joint): entry.joint for entry in entries}
-        coordinates = {key: joint._coordinates() for key, joint in kinds.items()}
-        each = [coordinates[id(entry.joint)] for entry in entries]
-        self.coordinates = [c for group in each for c in group]
-        self.start = np.cumsum([0, *map(len, each)])
-        self.joint_of = np.repeat(np.arange(len(entries)), np.diff(self.start))
-        self.basis = np.array([(*c.shift, *c.rotation) for c in self.coordinates]).reshape(-1, 6)
-        self.low = np.array([c.low for c in self.coordinates])
-        self.high = np.array([c.high for c in self.coordinates])
-        rests = (entry.joint.rest for entry in entries)
-        self.rest: Floats = np.array(
-            [v for r in rests for v in (r if isinstance(r, tuple) else (r,))]
-        )
-        self.rows = np.array([e.row for e in entries if e.row is not None], np.intp)
-        self.after = stacked(entry.after for entry in entries[: len(self.rows)])
-        #: For each follower: its own leader, the ratio and the offset.
-        self.leaders: dict[int, tuple[int, float, float]] = {}
-        self._couple(couplings)
+        self.names = names
+        self.entries = entries
+
+        stages_by_joint = _stages_by_joint(entries)
+        self.stages = [stage for stages in stages_by_joint for stage in stages]
+        self.coordinates = [coordinate for stage in self.stages for coordinate in stage]
+        #: (joints + 1,): each joint's first stage, then the number of stages.
+        self.first_stage: Ints = np.cumsum([0, *map(len, stages_by_joint)])
+        #: (stages + 1,): each stage's first coordinate, then the number of coordinates.
+        self.stage_start: Ints = np.cumsum([0, *map(len, self.stages)])
+        #: (joints + 1,): each joint's first coordinate, then the number of coordinates.
+        self.first_coordinate: Ints = self.stage_start[self.first_stage]
+        #: (coordinates,): the joint that each belongs to.
+        self.joint_of: Ints = np.repeat(np.arange(len(entries)), np.diff(self.first_coordinate))
+
+        #: (coordinates, 6): the shift (mm) and the rotation vector (°) that one unit adds.
+        self.unit_twists: Floats = np.array(
+            [(*each.shift, *each.rotation) for each in self.coordinates]
+        ).reshape(-1, 6)
+        #: (coordinates,) each, in degrees or mm.
+        self.low: Floats = np.array([each.low for each in self.coordinates])
+        self.high: Floats = np.array([each.high for each in self.coordinates])
+        self.couplings = Couplings(couplings, self.first_coordinate, self.path)
+        own_rest = np.array([value for entry in entries for value in rest_values(entry.joint)])
+        self.rest: Floats = self.couplings.feasible_rest(own_rest, self.low, self.high)
+
+        in_tree = [entry for entry in entries if entry.row is not None]
+        #: The row that each joint moves, for those that close no loop.
+        self.rows: Ints = np.array([entry.row for entry in in_tree], np.intp)
+        afters = [entry.after for entry in in_tree]
+        self._afters = None if all(after == IDENTITY for after in afters) else stacked(afters)
 
     def __len__(self) -> int:
         return len(self.entries)
 
     def span(self, joint: int) -> slice:
         """Where a joint's coordinates are."""
-        return slice(self.start.item(joint), self.start.item(joint + 1))
+        return slice(self.first_coordinate.item(joint), self.first_coordinate.item(joint + 1))
+
+    def stages_of(self, joint: int) -> range:
+        """The numbers of a joint's stages."""
+        return range(self.first_stage.item(joint), self.first_stage.item(joint + 1))
+
+    def coordinates_in(self, stage: int) -> range:
+        """The numbers of a stage's coordinates."""
+        return range(self.stage_start.item(stage), self.stage_start.item(stage + 1))
+
+    def driver_of(self, joint: int) -> int:
+        """The joint at the start of a joint's chain of couplings: itself, if it follows none."""
+        return self.joint_of.item(self.couplings.source[self.first_coordinate[joint]])
 
     def path(self, joint: int) -> str:
-        """A joint's assembly's path, and its name."""
-        owner, name, *_ = self.entries[joint]
-        return f"{self.layout.path(owner)}/{name}" if owner else name
+        """The path of a joint's assembly, then its name."""
+        entry = self.entries[joint]
+        return path_within(self.names, entry.owner, entry.name)
 
     @cached_property
-    def index(self) -> dict[str, int]:
-        """Each joint's number, by path."""
+    def by_path(self) -> dict[str, int]:
+        """Each joint's number."""
         return {self.path(joint): joint for joint in range(len(self))}
 
     def find(self, path: str) -> int:
         """The number of the joint at a path."""
-        if path not in self.index:
-            raise unknown("joint", str(path), self.index, repr(self.layout.records[0].name))
-        return self.index[path]
+        if path not in self.by_path:
+            raise unknown("joint", str(path), self.by_path, repr(self.names.root_name))
+        return self.by_path[path]
 
-    def read(self, given: Mapping[str, Any] | None, *, many: bool) -> dict[int, Floats]:
-        """Checked values by joint number, as (coordinates, configurations)."""
+    def checked(self, given: Mapping[str, Any] | None, *, many: bool) -> dict[int, Floats]:
+        """A user's values by path, as arrays (the joint's coordinates, values) by joint number."""
         if given is not None and not isinstance(given, Mapping):
             raise BadTypeError(f"joints must be a dict of values by path, got {describe(given)}")
-        result = {}
+        values = {}
         for path, value in (given or {}).items():
-            joint = self.find(path)
-            if joint in self.leaders:
-                first = self.path(self.joint_of[self.source[self.start[joint]]])
-                raise BadValueError(f"joint {path!r} follows {first!r}: give that one a value")
-            result[joint] = self.entries[joint].joint._checked(value, f"joint {path!r}", many=many)
-        return result
+            number = self.find(path)
+            if number in self.couplings.leader_of:
+                driver = self.path(self.driver_of(number))
+                raise BadValueError(f"joint {path!r} follows {driver!r}: give that one a value")
+            joint = self.entries[number].joint
+            values[number] = checked_values(joint, value, f"joint {path!r}", many=many)
+        return values
 
-    def coupled(self, q: Floats) -> Floats:
-        """(coordinates, configurations), with every follower set from its leader."""
-        return self.ratio[:, None] * q[self.source] + self.offset[:, None] if self.leaders else q
+    def require_within_limits(
+        self, values: Floats, joints: Iterable[int], why: str, slack: float = LIMIT_SLACK
+    ) -> None:
+        """Refuse (coordinates, N) if it puts one of some joints, set for a reason, out of range."""
+        for number in joints:
+            joint, own = self.entries[number].joint, values[self.span(number)]
+            if excess(joint, own).max() > slack:
+                require_within_limits(joint, own, f"joint {self.path(number)!r}, {why},")
 
-    def require_in_range(self, q: Floats, which: Any, why: str, slack: float = SLACK) -> None:
-        """Refuse coordinates that put one of some joints out of its range."""
-        for joint in which:
-            if self.entries[joint].joint._excess(q[self.span(joint)]).max() > slack:
-                what = f"joint {self.path(joint)!r}, {why},"
-                self.entries[joint].joint._require_in_range(q[self.span(joint)], what)
+    def moves(self, values: Floats) -> Floats:
+        """joint × after for each of `rows`, from (coordinates, N): pairs (7, len(rows), N)."""
+        twists = self.unit_twists.T[:, :, None] * values  # (6, coordinates, N)
+        if len(self.stages) < len(self.coordinates):
+            twists = np.add.reduceat(twists, self.stage_start[:-1], axis=1)  # (6, stages, N)
+        moves = stage_moves(twists)
+        if len(self) < len(self.stages):
+            moves = self._stages_composed(moves)
+        moves = moves[:, : len(self.rows)]
+        return moves if self._afters is None else arrays.compose(moves, self._afters[:, :, None])
 
-    def motions(self, q: Floats) -> Floats:
-        """Each joint's move: (7, joints, configurations)."""
-        twists = self.basis.T[:, :, None] * q
-        if len(q) != len(self):
-            twists = np.add.reduceat(twists, self.start[:-1], axis=1)
-        return joints.motion(twists)
+    def _stages_composed(self, by_stage: Floats) -> Floats:
+        """From each stage's move (7, stages, N) to each joint's (7, joints, N)."""
+        first, counts = self.first_stage[:-1], np.diff(self.first_stage)
+        by_joint = by_stage[:, first]
+        for position in range(1, counts.max()):
+            longer = np.flatnonzero(counts > position)
+            next_moves = by_stage[:, first[longer] + position]
+            by_joint[:, longer] = arrays.compose(by_joint[:, longer], next_moves)
+        return by_joint
 
-    def _couple(self, couplings: list[tuple[int, int, float, float]]) -> None:
-        self.source = np.arange(len(self.rest))
-        self.ratio, self.offset = np.ones(len(self.rest)), np.zeros(len(self.rest))
-        for follower, leader, ratio, offset in couplings:
-            if follower in self.leaders:
-                raise BadValueError(f"joint {self.path(follower)!r} is coupled to two others")
-            self.leaders[follower] = leader, ratio, offset
-            at = self.start[follower]
-            self.source[at], self.ratio[at], self.offset[at] = self.start[leader], ratio, offset
-        for _ in range(len(couplings).bit_length()):
-            self.offset = self.ratio * self.offset[self.source] + self.offset
-            self.ratio = self.ratio * self.ratio[self.source]
-            self.source = self.source[self.source]
-        for follower in self.leaders:
-            if self.joint_of[self.source[self.start[follower]]] in self.leaders:
-                raise BadValueError(f"the couplings of joint {self.path(follower)!r} form a circle")
-        # A leader rests as near to its own rest value as keeps its followers within their limits.
-        at = self.start[list(self.leaders)]
-        at = at[self.ratio[at] != 0]
-        ends = (np.array([self.low[at], self.high[at]]) - self.offset[at]) / self.ratio[at]
-        low, high = self.low.copy(), self.high.copy()
-        np.maximum.at(low, self.source[at], ends.min(axis=0))
-        np.minimum.at(high, self.source[at], ends.max(axis=0))
-        self.rest = np.where(low <= high, np.clip(self.rest, low, high), self.rest)
+
+def path_within(names: RowNames, owner: int, name: str) -> str:
+    """The path of a joint or a loop that is called `name` in the assembly at the row `owner`."""
+    return f"{names.path(owner)}/{name}" if owner else name
+
+
+def _stages_by_joint(entries: Sequence[JointEntry]) -> list[Sequence[Stage]]:
+    """Each entry's stages. A joint that many entries share is asked once."""
+    distinct = {id(entry.joint): entry.joint for entry in entries}
+    stages = {key: joint.coordinates() for key, joint in distinct.items()}
+    return [stages[id(entry.joint)] for entry in entries]

@@ -1,144 +1,151 @@
-"""`Mechanism`: from joint values to world poses, for any number of configurations at once."""
+"""`Mechanism`: forward kinematics, for any number of configurations at once."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays, formulas
-from scenegraph.algebra.displacement import Displacement
-from scenegraph.algebra.forest import Forest
-from scenegraph.kinematics.joint_table import JointTable
-from scenegraph.scene.hierarchy import Layout
-from scenegraph.support.grouping import roots
-from scenegraph.support.types import Bools, Floats, Ints
-
-if TYPE_CHECKING:
-    from scenegraph.kinematics.loops import Linkage
-
-
-class Reach(NamedTuple):
-    """The rows of a node that is mated by a frame inside it, which is `inner` rows further on."""
-
-    rows: Ints
-    inner: int
-
-
-class Closure(NamedTuple):
-    """One occurrence of a loop: world[own] = world[target] × before × joint × after."""
-
-    owner: int
-    name: str
-    own: int
-    own_text: str
-    target: int
-    target_text: str
-    before: Displacement
-    after: Displacement
-    joint: int | None
+from scenegraph.errors import BadValueError
+from scenegraph.kinematics.configuration import Configuration
+from scenegraph.kinematics.joint_table import JointTable, RowNames
+from scenegraph.kinematics.linkage import Linkage, linkages_of
+from scenegraph.kinematics.loop_path import LoopEntry, trace_loops
+from scenegraph.kinematics.tree import KinematicTree
+from scenegraph.support.types import Bools, Floats, Ints, read_only
 
 
 @attrs.frozen(eq=False, slots=False)
 class Mechanism:
-    """The kinematic tree over a layout's rows.
+    """A kinematic tree, its joints, and the loops that close it. Immutable.
 
-    A row's `carrier` is its mate's target, or else its parent, and always an earlier row. Its
-    pose on the carrier is `before × joint × after`, and for a reach, times the inverse of the
-    inner row's pose in it.
+    A row's pose on its carrier is `origin × joint × after`, or with no joint its origin alone.
+    If it is mated by a frame inside it, that product places the inner row instead.
     """
 
-    layout: Layout
-    carrier: Ints  # per row
-    forest: Forest
-    before: Floats  # (7, slots)
-    linked: Bools  # per slot: it has a mate or a joint, so `before` is not its pose in its parent
-    mated: dict[int, str]  # the target of each mated slot
-    reaches: list[Reach]  # innermost first
-    closures: list[Closure]
+    tree: KinematicTree
+    origins: Floats  # (7, nodes)
     joints: JointTable
+    loops: Sequence[LoopEntry] = ()
+
+    @classmethod
+    def rigid(cls, names: RowNames, parent: Ints, local: Floats) -> Mechanism:
+        """A mechanism that cannot move, with each row at its `local` pose (7, rows)."""
+        count = len(parent)
+        tree = KinematicTree(parent, node=np.arange(count), is_constrained=np.zeros(count, bool))
+        return cls(tree, local, JointTable(names))
+
+    def __len__(self) -> int:
+        return len(self.tree)
 
     @cached_property
     def linkages(self) -> list[Linkage]:
-        """The loops, in groups that share no joint."""
-        if not self.closures:
+        """The loops, in groups that can be solved apart."""
+        if not self.loops:
             return []
-        from scenegraph.kinematics.loops import linkages
+        paths = trace_loops(self.loops, self.tree, self.origins, self.joints)
+        return linkages_of(paths, self.joints)
 
-        return linkages(self)
+    def solve(
+        self, given: Mapping[int, Floats], origins: Mapping[int, Floats] | None = None
+    ) -> Configuration:
+        """The configuration that has the `given` values, its loops closed and its couplings met.
 
-    def solve(self, given: Mapping[int, Floats], count: int) -> Floats:
-        """Every coordinate, (coordinates, count), from the values given for some joints."""
-        table = self.joints
-        q = np.repeat(table.rest[:, None], count, axis=1)
-        known = np.zeros(len(q), bool)
+        The arguments are the fields of `Configuration` of the same names.
+        """
+        joints, origins = self.joints, origins or {}
+        count = _pose_count([*given.values(), *origins.values()])
+        values = np.repeat(joints.rest[:, None], count, axis=1)
+        is_given = np.zeros(len(values), bool)
         for joint, value in given.items():
-            q[table.span(joint)], known[table.span(joint)] = value, True
+            values[joints.span(joint)] = value
+            is_given[joints.span(joint)] = True
         for linkage in self.linkages:
-            linkage.close(q, known)
-        q = table.coupled(q)
-        if table.leaders:
-            outside = (q.min(axis=1) < table.low) | (q.max(axis=1) > table.high)
-            followers = (j for j in table.joint_of[outside].tolist() if j in table.leaders)
-            table.require_in_range(q, followers, "which follows another")
-        return q
+            linkage.close(values, is_given)
+        values = joints.couplings.apply(values)
+        self._require_followers_within_limits(values)
+        return Configuration(read_only(values), given, origins)
 
-    def world(self, q: Floats, placed: Mapping[int, Floats] | None = None) -> Floats:
-        """World poses (7, rows, count). `placed` overrides `before` for some rows: (7, count)."""
-        table, count = self.joints, q.shape[1]
-        shared = len(self.layout) > self.before.shape[1]  # if not, slots and rows are the same
-        pairs = self.before.take(self.layout.slot, axis=1, mode="clip") if shared else self.before
-        pairs = pairs[:, :, None]
-        if count != 1 or not shared:
-            pairs = np.broadcast_to(pairs, (7, len(self.layout), count)).copy()
-        for row, poses in (placed or {}).items():
-            pairs[:, row] = poses
-        if len(table.rows):
-            moves = table.motions(q)[:, : len(table.rows)]
-            if not np.array_equal(table.after, arrays.identity(len(table.rows))):
-                moves = arrays.compose(moves, table.after[:, :, None])
-            pairs[:, table.rows] = arrays.compose(pairs[:, table.rows], moves)
-        for rows, inner in self.reaches:
-            pose = pairs[:, rows]
-            for step in self.steps(rows[0] + inner, rows[0]):
-                pose = arrays.blockwise(_less, pose, pairs[:, rows + (step - rows[0])])
-            pairs[:, rows] = pose
-        self.forest.resolve(pairs[:, :, 0] if count == 1 else pairs)
-        return pairs
+    def world(self, configuration: Configuration) -> Floats:
+        """Every row's world pose, as a new array of pairs (7, rows, N)."""
+        poses = self._origins_by_row(configuration)
+        jointed = self.joints.rows
+        if len(jointed):
+            moves = self.joints.moves(configuration.values)
+            poses[:, jointed] = arrays.compose(poses[:, jointed], moves)
+        for mate in self.tree.inner_mates:
+            pose = poses[:, mate.rows]
+            for offset in self.tree.inner_offsets(mate):
+                pose = arrays.blockwise(_times_inverse, pose, poses[:, mate.rows + offset])
+            poses[:, mate.rows] = pose
+        self.tree.forest.resolve(poses[:, :, 0] if len(configuration) == 1 else poses)
+        return poses
 
-    def target(self, row: int) -> str | None:
-        """What a row is mated to, as `"path:frame"` in its assembly."""
-        return self.mated.get(self.layout.slot.item(row))
+    def is_derived(self, configuration: Configuration) -> Bools:
+        """(rows,): whether a row's pose in its parent is other than its node's stored origin."""
+        is_derived = self.tree.is_constrained[self.tree.node]
+        is_derived[list(configuration.origins)] = True
+        return is_derived
 
-    def steps(self, row: int, top: int) -> list[int]:
-        """The rows from `row` up the kinematic tree to just below `top`."""
-        found = []
-        while row != top:
-            found.append(int(row))
-            row = self.carrier.item(row)
-        return found
-
-    def moved_by(self, joints: Ints | list[int]) -> Bools:
-        """The rows whose pose on their carrier may change when some joints are driven."""
-        table = self.joints
-        active = np.isin(table.joint_of, joints)
+    def solved_joints(self, configuration: Configuration) -> set[int]:
+        """The joints whose values come from closing a loop."""
+        joint_of = self.joints.joint_of
+        is_given = np.isin(joint_of, list(configuration.given))
+        solved: set[int] = set()
         for linkage in self.linkages:
-            active[linkage.coordinates] |= active[linkage.coordinates].any()
-        changing = np.zeros(len(self.layout), bool)
-        moving = np.unique(table.joint_of[active[table.source] | active])
-        changing[table.rows[moving[moving < len(table.rows)]]] = True
-        for rows, inner in self.reaches:
-            for step in self.steps(rows[0] + inner, rows[0]):
-                changing[rows] |= changing[rows + (step - rows[0])]
-        return changing
+            solved.update(joint_of[linkage.solved_coordinates(is_given)].tolist())
+        return solved
 
-    def bodies(self, changing: Bools) -> Ints:
-        """For each row, the first row of its rigid body while only `changing` rows move."""
-        return roots(np.where(changing, np.arange(len(changing)), self.carrier))
+    def moved_by(self, driven: Sequence[int]) -> Bools:
+        """(rows,): whether a row's pose on its carrier may change when some joints are driven."""
+        joints = self.joints
+        changes = np.isin(joints.joint_of, driven)  # (coordinates,)
+        for linkage in self.linkages:
+            changes[linkage.coordinates] |= changes[linkage.coordinates].any()
+        changes |= changes[joints.couplings.source]
+        changing_joints = np.unique(joints.joint_of[changes])
+        in_tree = changing_joints[changing_joints < len(joints.rows)]
+        is_moving = np.zeros(len(self), bool)
+        is_moving[joints.rows[in_tree]] = True
+        for mate in self.tree.inner_mates:
+            for offset in self.tree.inner_offsets(mate):
+                is_moving[mate.rows] |= is_moving[mate.rows + offset]
+        return is_moving
+
+    def _origins_by_row(self, configuration: Configuration) -> Floats:
+        """Each row's origin in each pose, as a new array (7, rows, N)."""
+        count = len(configuration)
+        if len(self) == self.origins.shape[1]:  # no node is shared, so rows and nodes are the same
+            by_row = self.origins.copy()
+        else:
+            by_row = self.origins.take(self.tree.node, axis=1, mode="clip")
+        poses = by_row[:, :, None] if count == 1 else np.repeat(by_row[:, :, None], count, axis=2)
+        for row, origins in configuration.origins.items():
+            poses[:, row] = origins
+        return poses
+
+    def _require_followers_within_limits(self, values: Floats) -> None:
+        joints, leader_of = self.joints, self.joints.couplings.leader_of
+        if not leader_of:
+            return
+        is_outside = (values.min(axis=1) < joints.low) | (values.max(axis=1) > joints.high)
+        followers = [joint for joint in joints.joint_of[is_outside].tolist() if joint in leader_of]
+        joints.require_within_limits(values, followers, "which follows another")
 
 
-def _less(pose: Floats, step: Floats) -> tuple[Floats, ...]:
-    return formulas.product(pose, formulas.inverse(step))
+def _pose_count(columns: Sequence[Floats]) -> int:
+    """The length that some arrays' second axes share, where a length of 1 goes with any."""
+    counts = {each.shape[1] for each in columns} - {1}
+    if len(counts) > 1 or 0 in counts:
+        raise BadValueError(
+            f"every joint needs the same number of values, or one; got {sorted(counts)}"
+        )
+    return max(counts, default=1)
+
+
+def _times_inverse(first: Floats, second: Floats) -> tuple[Any, ...]:
+    return formulas.product(first, formulas.inverse(second))

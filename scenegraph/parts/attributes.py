@@ -5,23 +5,25 @@ An edit swaps in a new record, so a scene takes its snapshot by keeping the old 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sized
-from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar, overload
+from collections.abc import Iterable, Mapping, Sized
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from scenegraph.algebra.displacement import Displacement, as_displacement
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.parts.materials import Inertial, Material
+from scenegraph.parts.colors import ColorLike, as_color
+from scenegraph.parts.materials import Inertial, Material, MaterialLike, as_mass, as_material
 from scenegraph.solids.solid import Solid
 from scenegraph.support import arguments
 from scenegraph.support.arguments import as_name, as_text
 from scenegraph.support.messages import describe
 
 FieldValue: TypeAlias = str | int | float | bool | None
-T = TypeVar("T")
 
 NO_TAGS: frozenset[str] = frozenset()
+#: Shared by every record that has no frames or no fields. It is never written to.
+_NO_ENTRIES: Mapping[str, Any] = {}
 
 
 class Record(NamedTuple):
@@ -32,14 +34,14 @@ class Record(NamedTuple):
     color: str | None = None
     material: Material | None = None
     tags: frozenset[str] = NO_TAGS
-    frames: Mapping[str, Displacement] = {}
+    frames: Mapping[str, Displacement] = _NO_ENTRIES
     mass: float | Inertial | None = None
     part_number: str | None = None
-    fields: Mapping[str, FieldValue] = {}
+    fields: Mapping[str, FieldValue] = _NO_ENTRIES
 
 
 class Style(NamedTuple):
-    """What one node sets."""
+    """What one node sets, for itself and all that is under it."""
 
     color: str | None = None
     material: Material | None = None
@@ -48,33 +50,58 @@ class Style(NamedTuple):
     label: str | None = None
 
 
+#: The style of a node that sets nothing. Most nodes share this one object.
 PLAIN = Style()
 
 
-class Attribute(Generic[T]):
-    """A public attribute that is kept in its holder's `_record`, and checked when it is set."""
+def checked_record(
+    name: str,
+    *,
+    solid: Solid | None,
+    material: MaterialLike | None,
+    color: ColorLike | None,
+    tags: Iterable[str],
+    frames: Mapping[str, Displacement] | None,
+    mass: float | Inertial | None,
+    part_number: str | None,
+    fields: Mapping[str, FieldValue] | None,
+) -> Record:
+    """The record of a user's arguments to `Part` or `Assembly`."""
+    return Record(
+        name=as_text(name),
+        solid=solid,
+        color=as_color(color),
+        material=as_material(material),
+        tags=as_tags(tags),
+        frames=as_frames(frames),
+        mass=as_mass(mass),
+        part_number=as_part_number(part_number),
+        fields=as_fields(fields),
+    )
 
-    def __init__(self, convert: Callable[[Any], T], doc: str) -> None:
-        self._convert, self.__doc__ = convert, doc
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    @overload
-    def __get__(self, holder: None, owner: type) -> Self: ...
-    @overload
-    def __get__(self, holder: object, owner: type) -> T: ...
-    def __get__(self, holder: Any, owner: type) -> Any:
-        return self if holder is None else getattr(holder._record, self._name)
-
-    def __set__(self, holder: Any, value: Any) -> None:
-        holder._record = holder._record._replace(**{self._name: self._convert(value)})
-        holder._changed()
+def checked_style(color: Any, material: Any, tags: Any, visible: Any, label: Any) -> Style:
+    """The style of a user's arguments to `Assembly.add` and the like."""
+    untagged = isinstance(tags, tuple) and not tags
+    if color is None and material is None and untagged and visible is True and label is None:
+        return PLAIN
+    return Style(
+        color=as_color(color),
+        material=as_material(material),
+        tags=as_tags(tags),
+        visible=bool(visible),
+        label=as_label(label),
+    )
 
 
-def optional_text(name: str) -> Callable[[Any], str | None]:
-    """The check of an attribute that is text or None."""
-    return lambda value: None if value is None or value == "" else as_text(value, name)
+def as_part_number(value: Any) -> str | None:
+    """Text, or None in place of empty text."""
+    return _optional_text(value, "part_number")
+
+
+def as_label(value: Any) -> str | None:
+    """Text, or None in place of empty text."""
+    return _optional_text(value, "label")
 
 
 def as_tags(tags: Iterable[str] | str | None) -> frozenset[str]:
@@ -86,29 +113,37 @@ def as_tags(tags: Iterable[str] | str | None) -> frozenset[str]:
     return frozenset(as_text(tag, "a tag") for tag in tags)
 
 
-def as_frames(frames: Any) -> dict[str, Displacement]:
+def as_frames(frames: Any) -> Mapping[str, Displacement]:
     """A checked copy of named frames."""
+    if frames is None:
+        return _NO_ENTRIES
     for name, frame in _items(frames, "frames"):
         if ":" in as_name(name):
             raise BadValueError(f"a frame's name cannot contain ':'; got {name!r}")
         as_displacement(frame, f"frame {name!r}")
-    return dict(frames or {})
+    return dict(frames)
 
 
-def as_fields(fields: Any) -> dict[str, FieldValue]:
+def as_fields(fields: Any) -> Mapping[str, FieldValue]:
     """A checked copy of the user's own fields."""
-    result = {}
+    if fields is None:
+        return _NO_ENTRIES
+    checked = {}
     for name, given in _items(fields, "fields"):
         value = given.item() if isinstance(given, np.generic) else given
         if isinstance(value, float):
             arguments.number(value, f"field {name!r}")
         elif not isinstance(value, str | int | None):
             raise BadTypeError(f"field {name!r} must be text or a number, got {describe(value)}")
-        result[as_text(name, "a field's name")] = value
-    return result
+        checked[as_text(name, "a field's name")] = value
+    return checked
+
+
+def _optional_text(value: Any, name: str) -> str | None:
+    return None if value is None or value == "" else as_text(value, name)
 
 
 def _items(mapping: Any, name: str) -> Iterable[tuple[Any, Any]]:
-    if mapping is not None and not isinstance(mapping, Mapping):
+    if not isinstance(mapping, Mapping):
         raise BadTypeError(f"{name} must be a dict, got {describe(mapping)}")
-    return () if mapping is None else mapping.items()
+    return mapping.items()

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from scenegraph.errors import BadValueError
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe
 
 ColorLike: TypeAlias = str | Sequence[float]
+
+#: What a part with no colour is drawn in.
+DEFAULT_COLOR = "#b0b7c0"
 
 _HEX = re.compile(r"#(?:[0-9a-f]{3,4}|[0-9a-f]{6}|[0-9a-f]{8})")
 
@@ -25,19 +31,38 @@ def as_color(color: ColorLike | None) -> str | None:
             'color must be like "#c33", "steelblue", (0.8, 0.2, 0.2) or (204, 51, 51); '
             f"got {describe(color)}"
         )
-    return "#" + channels[: 3 if channels[3:] == b"\xff" else 4].hex()
+    is_opaque = channels[3:] == b"\xff"
+    return "#" + (channels[:3] if is_opaque else channels).hex()
 
 
-def rgba(color: str) -> tuple[float, float, float, float]:
-    """The sRGB channels and the opacity of a held colour, from 0 to 1."""
-    r, g, b, a = bytes.fromhex(color[1:].ljust(8, "f"))
-    return r / 255, g / 255, b / 255, a / 255
+class Rgba(NamedTuple):
+    """The sRGB channels and the opacity of a colour, from 0 to 1."""
+
+    red: float
+    green: float
+    blue: float
+    alpha: float
+
+
+def rgba(color: str) -> Rgba:
+    """The channels of a held colour."""
+    red, green, blue, alpha = bytes.fromhex(color[1:].ljust(8, "f"))
+    return Rgba(red / 255, green / 255, blue / 255, alpha / 255)
+
+
+def color_bytes(colors: Iterable[str | None]) -> NDArray[np.uint8]:
+    """Held colours as (N, 4) RGBA bytes, with the default for None."""
+    channels = np.array([rgba(color or DEFAULT_COLOR) for color in colors])
+    return np.rint(channels * 255).astype(np.uint8)
 
 
 def _from_text(color: str) -> bytes | None:
     text = color.strip().lower()
     if _HEX.fullmatch(text):
-        return bytes.fromhex("".join(2 * c for c in text[1:]) if len(text) < 6 else text[1:])
+        digits = text[1:]
+        if len(digits) <= 4:  # "#c33" is short for "#cc3333"
+            digits = "".join(2 * digit for digit in digits)
+        return bytes.fromhex(digits)
     from PIL import ImageColor
 
     try:

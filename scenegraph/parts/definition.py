@@ -1,196 +1,152 @@
-"""Parts, and what they have in common with assemblies."""
+"""`Definition`: what parts and assemblies have in common."""
 
 from __future__ import annotations
 
-import weakref
-from collections.abc import Iterable, Iterator, Mapping, MutableMapping
-from typing import TYPE_CHECKING, Any, Self, TypeVar
-
-import numpy as np
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
+from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
 from scenegraph.algebra.displacement import Displacement
-from scenegraph.algebra.quaternion import Quaternion
-from scenegraph.algebra.vector import as_direction
 from scenegraph.errors import BadValueError
 from scenegraph.parts import attributes
-from scenegraph.parts.attributes import Attribute, FieldValue, Record
-from scenegraph.parts.colors import ColorLike, as_color
-from scenegraph.parts.materials import Inertial, MaterialLike, as_mass, as_material
-from scenegraph.solids.solid import Solid, shape_of
-from scenegraph.support import arguments
+from scenegraph.parts.attributes import FieldValue, Record
+from scenegraph.parts.clock import tick
+from scenegraph.parts.colors import as_color
+from scenegraph.parts.materials import as_mass, as_material
+from scenegraph.support.arguments import as_text
 from scenegraph.support.messages import unknown
-from scenegraph.support.types import VectorLike
-
-if TYPE_CHECKING:
-    from scenegraph.assembly.plan import Plan
 
 T = TypeVar("T")
 
-_as_part_number = attributes.optional_text("part_number")
+
+class Attribute(Generic[T]):
+    """A public attribute that is kept in a definition's record, and checked when it is set."""
+
+    def __init__(self, check: Callable[[Any], T], doc: str) -> None:
+        self._check = check
+        self.__doc__ = doc
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._field = name
+
+    @overload
+    def __get__(self, definition: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, definition: Definition, owner: type) -> T: ...
+    def __get__(self, definition: Definition | None, owner: type) -> Any:
+        return self if definition is None else getattr(definition._record, self._field)
+
+    def __set__(self, definition: Definition, value: Any) -> None:
+        _set_field(definition, self._field, self._check(value))
 
 
 class Definition:
     """Something that can be placed any number of times. It has no pose of its own."""
 
-    __slots__ = ("__weakref__", "_record", "_watchers")
+    __slots__ = ("__weakref__", "_edited_at", "_record")
 
-    name = Attribute(arguments.as_text, "What this is called, and its nodes' default name.")
+    name = Attribute(as_text, "What this is called, and its nodes' default name.")
     color = Attribute(as_color, "As `#rrggbb` or `#rrggbbaa`, or None to inherit.")
     material = Attribute(as_material, "A `Material`, or None to inherit. Takes a name too.")
     tags = Attribute(attributes.as_tags, "Tags that every occurrence of this has.")
     mass = Attribute(as_mass, "A stated mass (g) or `Inertial`, used instead of density × volume.")
-    part_number = Attribute(_as_part_number, "For the bill of materials, or None.")
+    part_number = Attribute(attributes.as_part_number, "For the bill of materials, or None.")
 
-    def _describe(
-        self,
-        name: str,
-        solid: Solid | None,
-        material: MaterialLike | None,
-        color: ColorLike | None,
-        tags: Iterable[str],
-        frames: Mapping[str, Displacement] | None,
-        mass: float | Inertial | None,
-        part_number: str | None,
-        fields: Mapping[str, FieldValue] | None,
-    ) -> None:
-        self._record = Record(
-            arguments.as_text(name),
-            solid,
-            as_color(color),
-            as_material(material),
-            attributes.as_tags(tags),
-            _NOTHING if frames is None else attributes.as_frames(frames),
-            as_mass(mass),
-            _as_part_number(part_number),
-            _NOTHING if fields is None else attributes.as_fields(fields),
-        )
-        self._watchers: list[weakref.ref[Plan]] = []
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self._edited_at = 0
 
     @property
     def frames(self) -> MutableMapping[str, Displacement]:
         """Named frames to mate to. One can be added or moved, but not removed."""
-        return _Entries(self, "frames")
+        return _Frames(self)
 
     @property
     def fields(self) -> MutableMapping[str, FieldValue]:
         """Your own text and numbers, which become columns of the bill of materials."""
-        return _Entries(self, "fields")
-
-    def _changed(self) -> None:
-        """Retire every plan that holds this definition."""
-        while self._watchers:
-            if plan := self._watchers.pop()():
-                plan.stale = True
+        return _Fields(self)
 
 
-_NOTHING: Mapping[str, Any] = {}
+def record_of(definition: Definition) -> Record:
+    """A definition's attributes as they are now."""
+    return definition._record
 
 
-class Part(Definition):
-    """A leaf of an assembly: a named solid, which may be anything that `Solid.from_mesh` takes.
+def set_record(definition: Definition, record: Record) -> None:
+    """Give a definition other attributes, which have been checked."""
+    definition._record = record
+    mark_edited(definition)
 
-    `material` is a `Material`, a name in `MATERIALS`, or a density (g/cm³). `color` is hex text,
-    a CSS name, or numbers.
-    `frames` names displacements to mate to. `mass` (g, or an `Inertial`) states the mass
-    of a bought part. Each is also an attribute: setting it changes every instance, but no scene
-    that is already flattened.
-    """
 
-    __slots__ = ()
+def mark_edited(definition: Definition) -> None:
+    """Stamp a definition with the time, which outdates every flattening that holds it."""
+    definition._edited_at = tick()
 
-    solid = Attribute(Solid.from_mesh, "The geometry, in the part's own frame.")
 
-    def __init__(
-        self,
-        name: str,
-        solid: Any,
-        *,
-        material: MaterialLike | None = None,
-        color: ColorLike | None = None,
-        tags: Iterable[str] = (),
-        frames: Mapping[str, Displacement] | None = None,
-        mass: float | Inertial | None = None,
-        part_number: str | None = None,
-        fields: Mapping[str, FieldValue] | None = None,
-    ) -> None:
-        arguments.as_text(name, "a part's name, which comes first,")
-        solid = Solid.from_mesh(solid)
-        self._describe(name, solid, material, color, tags, frames, mass, part_number, fields)
-        shape_of(solid).name = shape_of(solid).name or name
+def any_edited_since(definitions: Iterable[Definition], time: int) -> bool:
+    """Whether any of some definitions was edited after a time on the edit clock."""
+    for definition in definitions:  # noqa: SIM110 - `any` takes twice as long, on every flatten
+        if definition._edited_at > time:
+            return True
+    return False
 
-    def mirrored(self, normal: VectorLike, *, name: str | None = None) -> Part:
-        """The other hand of this part, in the plane through its origin with the given `normal`.
 
-        It is a new part with no part number. Frames are mirrored too, and kept right-handed by
-        reversing their Y axes.
-        """
-        n = np.array(as_direction(normal, "normal"))
-        mirror = np.eye(3) - 2 * np.outer(n, n)
-        frames = {
-            key: Displacement(
-                mirror @ frame.u, Quaternion.from_matrix(mirror @ frame.r.as_matrix() * (1, -1, 1))
-            )
-            for key, frame in self.frames.items()
-        }
-        mass = self.mass
-        if isinstance(mass, Inertial):
-            mass = Inertial(mass.mass, mirror @ mass.center, mirror @ mass.inertia @ mirror)
-        return Part._from_record(
-            self._record._replace(
-                name=f"{self.name}_mirrored" if name is None else arguments.as_text(name),
-                solid=self.solid.mirrored(n),
-                frames=frames,
-                mass=mass,
-                part_number=None,
-            )
-        )
-
-    @classmethod
-    def _from_record(cls, record: Record) -> Self:
-        part = object.__new__(cls)
-        part._record, part._watchers = record, []
-        return part
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Part._from_record, (self._record,)
-
-    def __repr__(self) -> str:
-        return f"<Part {self.name!r}>"
+def _set_field(definition: Definition, field: str, value: Any) -> None:
+    set_record(definition, definition._record._replace(**{field: value}))
 
 
 class _Entries(MutableMapping[str, T]):
-    """The frames or the fields of a definition: a dict whose edits are checked and noticed."""
+    """A dict in a definition's record, seen as a dict whose edits are checked and stamped."""
 
-    def __init__(self, holder: Definition, which: str) -> None:
-        self._holder, self._which = holder, which
+    _field: ClassVar[str]
+    _entry_word: ClassVar[str]
 
-    def _now(self) -> Mapping[str, T]:
-        return getattr(self._holder._record, self._which)
+    def __init__(self, definition: Definition) -> None:
+        self._holder = definition
 
-    def _become(self, entries: dict[str, Any]) -> None:
-        self._holder._record = self._holder._record._replace(**{self._which: entries})  # type: ignore[arg-type]
-        self._holder._changed()
+    def _entries(self) -> Mapping[str, T]:
+        return getattr(self._holder._record, self._field)
+
+    def _require(self, name: str) -> None:
+        if name not in self._entries():
+            raise unknown(self._entry_word, str(name), self._entries(), repr(self._holder.name))
+
+    def _update(self, checked: Mapping[str, T]) -> None:
+        _set_field(self._holder, self._field, {**self._entries(), **checked})
 
     def __getitem__(self, name: str) -> T:
-        if name not in self._now():
-            raise unknown(self._which[:-1], str(name), self._now(), repr(self._holder.name))
-        return self._now()[name]
-
-    def __setitem__(self, name: str, value: T) -> None:
-        check = attributes.as_frames if self._which == "frames" else attributes.as_fields
-        self._become({**self._now(), **check({name: value})})
-
-    def __delitem__(self, name: str) -> None:
-        self[name]
-        if self._which == "frames":
-            raise BadValueError(f"frame {name!r} cannot be removed, as a mate may rest on it")
-        self._become({key: value for key, value in self._now().items() if key != name})
+        self._require(name)
+        return self._entries()[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._now())
+        return iter(self._entries())
 
     def __len__(self) -> int:
-        return len(self._now())
+        return len(self._entries())
 
     def __repr__(self) -> str:
-        return repr(self._now())
+        return repr(self._entries())
+
+
+class _Frames(_Entries[Displacement]):
+    _field = "frames"
+    _entry_word = "frame"
+
+    def __setitem__(self, name: str, frame: Displacement) -> None:
+        self._update(attributes.as_frames({name: frame}))
+
+    def __delitem__(self, name: str) -> None:
+        self._require(name)
+        raise BadValueError(f"frame {name!r} cannot be removed, as a mate may rest on it")
+
+
+class _Fields(_Entries[FieldValue]):
+    _field = "fields"
+    _entry_word = "field"
+
+    def __setitem__(self, name: str, value: FieldValue) -> None:
+        self._update(attributes.as_fields({name: value}))
+
+    def __delitem__(self, name: str) -> None:
+        self._require(name)
+        others = {key: value for key, value in self._entries().items() if key != name}
+        _set_field(self._holder, self._field, others)

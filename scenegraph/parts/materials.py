@@ -10,11 +10,11 @@ import attrs
 import numpy as np
 
 from scenegraph.algebra.vector import ORIGIN, Vector, as_vector
-from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.errors import BadTypeError, BadValueError, UnknownNameError
 from scenegraph.parts.colors import ColorLike, as_color
 from scenegraph.support import arguments
 from scenegraph.support.messages import brief, describe, unknown
-from scenegraph.support.types import VectorLike
+from scenegraph.support.types import Floats, VectorLike
 
 
 @attrs.frozen(init=False, repr=False)
@@ -49,7 +49,7 @@ class Inertial:
 
     def __init__(self, mass: float, center: VectorLike = ORIGIN, inertia: Any = None) -> None:
         tensor = np.zeros((3, 3)) if inertia is None else arguments.array(inertia, "inertia")
-        if tensor.shape != (3, 3) or abs(tensor - tensor.T).max() > 1e-6 * abs(tensor).max():
+        if tensor.shape != (3, 3) or not _is_symmetric(tensor):
             raise BadValueError(f"inertia must be a symmetric 3×3 matrix, got {describe(inertia)}")
         self.__attrs_init__(
             arguments.positive(mass, "mass", or_zero=True),
@@ -59,6 +59,11 @@ class Inertial:
 
     def __repr__(self) -> str:
         return f"<Inertial: {self.mass:g} g at {brief(self.center)}>"
+
+
+def _is_symmetric(matrix: Floats) -> bool:
+    """Whether a square matrix equals its transpose, to the six digits that files often have."""
+    return abs(matrix - matrix.T).max() <= 1e-6 * abs(matrix).max()
 
 
 #: Typical densities at room temperature. Plastics are solid: a print with infill is lighter.
@@ -103,8 +108,14 @@ def as_material(material: MaterialLike | None) -> Material | None:
     name = material.strip().lower().replace("aluminum", "aluminium")
     if name not in MATERIALS:
         error = unknown("material", material, MATERIALS)
-        raise type(error)(f"{error} (for another, give sg.Material(name, density=...))")
+        message = f"{error} (for another, give sg.Material(name, density=...))"
+        raise UnknownNameError(message, name=error.name, suggestions=error.suggestions)
     return MATERIALS[name]
+
+
+def grams_of(mass: float | Inertial) -> float:
+    """The grams of a stated mass, in either of its forms."""
+    return mass.mass if isinstance(mass, Inertial) else mass
 
 
 def as_mass(mass: float | Inertial | None) -> float | Inertial | None:

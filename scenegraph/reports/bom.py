@@ -8,15 +8,15 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from scenegraph.assembly import structure
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model, as_assembly
 from scenegraph.errors import BadValueError
 from scenegraph.parts.attributes import Record
+from scenegraph.parts.definition import record_of
 from scenegraph.parts.materials import Inertial, Material, MaterialLike
 from scenegraph.reports import weights
 from scenegraph.reports.bom_table import Bom, BomRow
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.solids.solid import shape_of
 
 #: An indented list repeats a sub-assembly under each parent, so it can outgrow any memory.
@@ -133,11 +133,11 @@ def _require_listable(holds: dict[_Use, Counter[_Use]], root: _Use, name: str) -
 
 def _of_assembly(root: Assembly) -> list[_Item]:
     """Every definition, each after all that it holds."""
-    place = {definition: i for i, definition in enumerate(structure.contents_first([root]))}
+    place = {definition: i for i, definition in enumerate([*root.definitions(), root])}
     return [
         _Item(
-            definition._record,
-            Counter((place[n._definition], n._record.material) for n in definition._nodes)
+            record_of(definition),
+            Counter((place[n.definition], n.material) for n in definition)
             if isinstance(definition, Assembly)
             else {},
         )
@@ -147,13 +147,13 @@ def _of_assembly(root: Assembly) -> list[_Item]:
 
 def _of_scene(scene: Scene) -> list[_Item]:
     """The same from a snapshot, where a selection may have left instances unalike."""
-    layout = scene._layout
+    layout = arrays_of(scene).hierarchy
     stated = np.array([record.mass is not None for record in layout.records])[layout.definition]
     partial = weights.partly_selected(scene, stated)
     definitions, parents = layout.definition.tolist(), layout.parent.tolist()
     materials: dict[Material | None, int] = {}
     on_slot = [materials.setdefault(style.material, len(materials)) for style in layout.styles]
-    on_row, by_number = np.array(on_slot)[layout.slot].tolist(), list(materials)
+    on_row, by_number = np.array(on_slot)[layout.node].tolist(), list(materials)
     items: list[_Item] = []
     place: dict[Any, int] = {}
     children: dict[int, list[tuple[int, int]]] = {}

@@ -10,6 +10,7 @@ from scenegraph.errors import BadValueError, NotClosedError
 from scenegraph.meshes import repair
 from scenegraph.parts.materials import MaterialLike
 from scenegraph.reports.weights import Weights
+from scenegraph.scene.scene import arrays_of
 from scenegraph.solids.solid import shape_of
 from scenegraph.support.messages import brief
 from scenegraph.support.types import Floats, read_only
@@ -53,7 +54,7 @@ def mass_properties(model: Model, *, material: MaterialLike | None = None) -> Ma
     One with neither takes `material`; without that, it is an error that names the parts.
     """
     scene = as_scene(model)
-    weights, layout = Weights(scene, material), scene._layout
+    weights, layout = Weights(scene, material), arrays_of(scene).hierarchy
     if weights.no_density.any():
         raise BadValueError(
             f"no density or stated mass for {weights.named(weights.no_density)}: give each a "

@@ -5,14 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.assembly import structure
-from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import BadValueError
-from scenegraph.parts.definition import Part
 from scenegraph.parts.materials import Inertial, Material, MaterialLike, as_material
 from scenegraph.reports import moments
 from scenegraph.reports.moments import Moments
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.solids.shape import Shape
 from scenegraph.solids.solid import operand_of
 from scenegraph.support.messages import listing, warn
@@ -33,7 +30,7 @@ class Weights:
     """
 
     def __init__(self, scene: Scene, material: MaterialLike | None = None) -> None:
-        self._scene, layout = scene, scene._layout
+        self._scene, layout = scene, arrays_of(scene).hierarchy
         self._measured: dict[tuple[Shape, int], Moments] = {}
         self._bodies: dict[int, Moments] = {}
         self._way = np.full(len(layout), _VOLUME)
@@ -60,7 +57,7 @@ class Weights:
 
     def volume(self) -> float | None:
         """Of all the parts, in mm³; None if one is not closed."""
-        layout = self._scene._layout
+        layout = arrays_of(self._scene).hierarchy
         if self.open.any():
             return None
         return float(self._amounts(3 * layout.definition[layout.is_part] + _VOLUME).sum())
@@ -69,7 +66,9 @@ class Weights:
         """What one row carries, in its own frame."""
         if not (scale := self.scale.item(row)):
             return moments.NOTHING
-        body = self._body(3 * self._scene._layout.definition.item(row) + self._way.item(row))
+        body = self._body(
+            3 * arrays_of(self._scene).hierarchy.definition.item(row) + self._way.item(row)
+        )
         return Moments(scale * body.amount, body.center, scale * body.inertia)
 
     def total(self, rows: Ints) -> Moments:
@@ -82,7 +81,7 @@ class Weights:
         sums = []
         for start in range(0, len(rows), _BLOCK):
             some, body = rows[start : start + _BLOCK], index[start : start + _BLOCK]
-            scale, world = self.scale[some], self._scene._world[:, some]
+            scale, world = self.scale[some], arrays_of(self._scene).world[:, some]
             inertias = scale[:, None, None] * inertia[body]
             sums.append(moments.combined(scale * amount[body], center[body], inertias, world))
         amount, center, inertia = map(np.array, zip(*sums, strict=True))
@@ -90,7 +89,7 @@ class Weights:
 
     def named(self, rows: Bools | Ints) -> str:
         """The path of the first occurrence of each definition among some rows, for a message."""
-        layout = self._scene._layout
+        layout = arrays_of(self._scene).hierarchy
         found = np.arange(len(layout))[rows]
         first = np.sort(found[np.unique(layout.definition[found], return_index=True)[1]])
         # Only the first few are shown, and a deep path takes long to spell.
@@ -99,7 +98,7 @@ class Weights:
 
     def _state(self, tops: Ints) -> None:
         """Put each stated mass on its row, or spread it evenly over the parts in that row."""
-        layout = self._scene._layout
+        layout = arrays_of(self._scene).hierarchy
         if not len(tops):
             return
         given = [record.mass for record in layout.records]
@@ -120,7 +119,7 @@ class Weights:
             )
 
     def _keys(self, rows: Ints) -> Ints:
-        return 3 * self._scene._layout.definition[rows] + self._way[rows]
+        return 3 * arrays_of(self._scene).hierarchy.definition[rows] + self._way[rows]
 
     def _amounts(self, keys: Ints) -> Floats:
         bodies, index = self._table(keys)
@@ -137,7 +136,7 @@ class Weights:
         return self._bodies[key]
 
     def _measure(self, definition: int, way: int) -> Moments:
-        record = self._scene._layout.records[definition]
+        record = arrays_of(self._scene).hierarchy.records[definition]
         if way == _STATED or record.solid is None:
             stated = (
                 record.mass if isinstance(record.mass, Inertial) else Inertial(record.mass or 0)
@@ -159,7 +158,7 @@ def default_material(material: MaterialLike | None) -> Material | None:
 
 def stated_rows(scene: Scene) -> Bools:
     """The outermost rows whose stated mass counts, in place of all that is under them."""
-    layout = scene._layout
+    layout = arrays_of(scene).hierarchy
     stated = np.array([record.mass is not None for record in layout.records])[layout.definition]
     stated &= ~partly_selected(scene, stated)
     inside = layout.under(stated)[layout.parent]
@@ -169,15 +168,8 @@ def stated_rows(scene: Scene) -> Bools:
 
 def partly_selected(scene: Scene, stated: Bools) -> Bools:
     """The `stated` rows that a selection holds only some of. Their mass cannot be divided."""
-    layout = scene._layout
-    partial = np.zeros(len(layout), bool)
-    rows = np.flatnonzero(stated & ~layout.is_part)
-    if scene._source is not None:
-        whole = scene._source.mechanism.layout.size[scene._rows_in_mechanism()[rows]]
-    else:
-        distinct, index = np.unique(layout.definition[rows], return_inverse=True)
-        whole = np.array(_sizes([layout.definitions[i] for i in distinct.tolist()]))[index]
-    partial[rows] = layout.size[rows] < whole
+    layout = arrays_of(scene).hierarchy
+    partial = stated & layout.is_partial
     if partial.any():
         names = dict.fromkeys(layout.records[i].name for i in layout.definition[partial].tolist())
         warn(
@@ -185,12 +177,3 @@ def partly_selected(scene: Scene, stated: Bools) -> Bools:
             "some is selected; the selected parts are weighed instead"
         )
     return partial
-
-
-def _sizes(definitions: list[Part | Assembly]) -> list[int]:
-    """How many rows each definition flattens to."""
-    size: dict[Part | Assembly, int] = {}
-    for definition in structure.contents_first(definitions):
-        nodes = () if isinstance(definition, Part) else definition._nodes
-        size[definition] = 1 + sum(size[node._definition] for node in nodes)
-    return [size[definition] for definition in definitions]

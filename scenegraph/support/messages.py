@@ -30,6 +30,11 @@ def describe(value: object) -> str:
     return reprlib.repr(value)
 
 
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """A number with its noun: `1 node`, `1,200 nodes`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def listing(names: Iterable[str], most: int = 8) -> str:
     """Quoted names for a message, cut off after `most`."""
     every = list(names)

@@ -10,8 +10,8 @@ import numpy as np
 from scenegraph.algebra.displacement import translate
 from scenegraph.algebra.vector import ORIGIN, X, Y, Z, as_direction
 from scenegraph.errors import BadValueError
-from scenegraph.scene import geometry
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.placements import placed_points, placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.messages import unknown
 from scenegraph.support.types import Floats, VectorLike
 from scenegraph.visual.observer import Observer
@@ -124,7 +124,9 @@ def _reach(scenes: Iterable[Scene], observer: Observer, directions: Floats) -> F
 
 def _points(scenes: Iterable[Scene]) -> Iterator[Floats]:
     for scene in scenes:
-        if not (groups := geometry.placements(scene)):
+        if not (groups := placements(arrays_of(scene))):
             raise BadValueError(f"{scene.name!r} has no visible geometry to draw")
         for solid, rows in groups:
-            yield from (points for _, points in geometry.placed_points(scene, solid.vertices, rows))
+            yield from (
+                points for _, points in placed_points(arrays_of(scene), solid.vertices, rows)
+            )

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.scene import geometry
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.placements import part_bounds, placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Bools, Floats, Ints
 from scenegraph.visual.obstruction import hindrance
@@ -44,7 +44,7 @@ class _Links(NamedTuple):
 def shifts(scene: Scene) -> Floats:
     """Each row's move in the world at a factor of one, (rows, 3) in mm."""
     if len(scene) > MOST_ROWS:
-        return _from_the_middle(geometry.part_bounds(scene))
+        return _from_the_middle(part_bounds(arrays_of(scene)))
     explosion = _Explosion(scene)
     above = explosion.links.carrier
     families = grouped(above[1:], np.arange(1, len(scene)))
@@ -68,7 +68,7 @@ class _Explosion:
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self.links, self.round_axis = scene, _links(scene), _round_axes(scene)
-        self.own = geometry.part_bounds(scene)
+        self.own = part_bounds(arrays_of(scene))
         #: Each row with all that it carries: as it was, and exploded.
         self.whole, self.apart = self.own.copy(), self.own.copy()
         #: The exploded rows that are a few boxes, in place of the one in `apart`.
@@ -149,30 +149,30 @@ class _Explosion:
 
 
 def _links(scene: Scene) -> _Links:
-    if (source := scene._source) is None:
-        nothing = np.zeros((len(scene), 3))
-        return _Links(scene._layout.parent, np.zeros(len(scene), bool), nothing, nothing)
-    mechanism, rows = source.mechanism, scene._rows_in_mechanism()
-    table, slot = mechanism.joints, mechanism.layout.slot[rows]
-    world = mechanism.world(source.q, source.placed)[:, :, 0]
-    frames = arrays.compose(world[:, mechanism.carrier[rows]], mechanism.before[:, slot])
-    axis = np.tile(_AXES[0], (len(mechanism.layout), 1))
+    source = arrays_of(scene)
+    mechanism, rows = source.mechanism, arrays_of(scene).model_rows
+    table, slot = mechanism.joints, mechanism.tree.node[rows]
+    world = mechanism.world(source.configuration)[:, :, 0]
+    frames = arrays.compose(world[:, mechanism.tree.carrier[rows]], mechanism.origins[:, slot])
+    axis = np.tile(_AXES[0], (len(mechanism), 1))
     for row, entry in zip(table.rows, table.entries, strict=False):
         axis[row] = getattr(entry.joint, "axis", _AXES[0])
     axis = np.einsum("nij,nj->ni", arrays.rotation_matrices(frames[3:]), axis[rows])
     # A selection may have left out a carrier; the nearest one that remains stands in for it.
-    present = np.zeros(len(mechanism.layout), bool)
+    present = np.zeros(len(mechanism), bool)
     present[rows] = True
-    carrier = np.searchsorted(rows, mechanism.bodies(present)[mechanism.carrier[rows]])
-    return _Links(carrier, mechanism.linked[slot], frames[:3].T, axis)
+    carrier = np.searchsorted(
+        rows, mechanism.tree.rigid_bodies(present)[mechanism.tree.carrier[rows]]
+    )
+    return _Links(carrier, mechanism.tree.is_constrained[slot], frames[:3].T, axis)
 
 
 def _round_axes(scene: Scene) -> Floats:
     """The world axis of each part whose own box is nearly square across just one; else zero."""
     result = np.zeros((len(scene), 3))
-    for solid, rows in geometry.placements(scene):
+    for solid, rows in placements(arrays_of(scene)):
         if (axis := _square_axis(np.ptp(solid.bounds, axis=0)[None])[0]).any():
-            result[rows] = arrays.rotation_matrices(scene._world[3:, rows]) @ axis
+            result[rows] = arrays.rotation_matrices(arrays_of(scene).world[3:, rows]) @ axis
     return result
 
 

@@ -12,8 +12,8 @@ from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import pair_of
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.meshes.shading import shaded
-from scenegraph.scene import geometry
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.placements import placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.solids.shape import Operand
 from scenegraph.solids.solid import operand_of
 from scenegraph.support.types import Floats, Ints
@@ -47,7 +47,7 @@ def facets(scene: Scene, camera: Camera, surfaces: Surfaces) -> Facets:
 
 def _pieces(scene: Scene, camera: Camera, surfaces: Surfaces) -> Iterator[Facets]:
     view = np.array(pair_of(camera.observer.displacement))[:, None]
-    for solid, group in geometry.placements(scene):
+    for solid, group in placements(arrays_of(scene)):
         if operand_of(solid) not in surfaces:
             surfaces[operand_of(solid)] = shaded(Mesh(solid.vertices, solid.faces))
         vertices, normals, faces = surfaces[operand_of(solid)]
@@ -55,7 +55,7 @@ def _pieces(scene: Scene, camera: Camera, surfaces: Surfaces) -> Iterator[Facets
         step = max(_TRIANGLES_AT_ONCE // max(len(faces), 1), 1)
         for start in range(0, len(group), step):
             rows = group[start : start + step]
-            poses = arrays.compose(view, scene._world[:, rows])
+            poses = arrays.compose(view, arrays_of(scene).world[:, rows])
             turns = arrays.rotation_matrices(poses[3:]).swapaxes(1, 2)
             points = (vertices @ turns + poses[:3].T[:, None]).reshape(-1, 3)
             turned = (normals @ turns).reshape(-1, 3)

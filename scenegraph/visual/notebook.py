@@ -6,9 +6,9 @@ import io
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model, as_scene
-from scenegraph.parts.definition import Part
-from scenegraph.scene import geometry
-from scenegraph.scene.scene import Scene
+from scenegraph.parts.part import Part
+from scenegraph.scene.placements import placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.solids.solid import Solid
 
 SIZE = (640, 480)
@@ -27,7 +27,7 @@ def _repr_png_(model: Model) -> bytes | None:
     from scenegraph.visual.render import render
 
     scene = as_scene(model)
-    triangles = sum(len(solid.faces) * len(rows) for solid, rows in geometry.placements(scene))
+    triangles = sum(len(solid.faces) * len(rows) for solid, rows in placements(arrays_of(scene)))
     if not 0 < triangles <= MOST_TRIANGLES:
         return None
     stream = io.BytesIO()

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenegraph.algebra import arrays
 from scenegraph.algebra.vector import Vector, perpendicular
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.types import Floats
 
 _RAYS = 24
@@ -36,7 +36,7 @@ def hindrance(scene: Scene, moving: int, fixed: int, way: Floats) -> int:
 
 
 def _in_frame(scene: Scene, row: int, frame: Floats) -> tuple[Floats, np.ndarray]:
-    solid, pose = scene._layout.record(row).solid, scene._world[:, row]
+    solid, pose = arrays_of(scene).hierarchy.record(row).solid, arrays_of(scene).world[:, row]
     assert solid is not None
     turn = frame @ arrays.rotation_matrices(pose[3:])
     return solid.vertices @ turn.T + frame @ pose[:3], solid.faces

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageFilter
 
-from scenegraph.scene import geometry
-from scenegraph.scene.scene import Scene
+from scenegraph.parts.colors import color_bytes
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.types import Floats, Ints
 from scenegraph.visual import raster
 from scenegraph.visual.camera import Camera
@@ -38,8 +38,8 @@ def paint(
     width, height = camera.lens.width, camera.lens.height
     camera = camera.enlarged(samples)
     every = facets(scene, camera, surfaces)
-    palette, index = scene._layout.colors
-    colors = (geometry.color_bytes(palette) / 255)[index]
+    palette, index = arrays_of(scene).hierarchy.colors
+    colors = (color_bytes(palette) / 255)[index]
     y = every.corners[..., 1].T / samples
     low, high = np.minimum.reduce(list(y)), np.maximum.reduce(list(y))
     most = every.corners[..., 2].max(initial=0)

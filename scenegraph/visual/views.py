@@ -6,9 +6,9 @@ import numpy as np
 
 from scenegraph.algebra.vector import Vector, as_direction, as_vector, dot
 from scenegraph.assembly.convert import Model, as_scene
-from scenegraph.parts.definition import Part
-from scenegraph.scene import geometry
-from scenegraph.scene.scene import Scene
+from scenegraph.parts.part import part_from_record
+from scenegraph.scene.placements import placed_points, placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.solids.solid import Solid, shape_of
 from scenegraph.support import arguments
 from scenegraph.support.types import Floats, VectorLike
@@ -24,10 +24,10 @@ def explode(model: Model, factor: float = 1.0) -> Scene:
     Every move is proportional to `factor`: at 0 nothing moves, and at 1 parts are clear.
     """
     factor, scene = arguments.positive(factor, "factor", or_zero=True), as_scene(model)
-    world = scene._world.copy()
+    world = arrays_of(scene).world.copy()
     if factor:
         world[:3] += factor * shifts(scene).T
-    return Scene(scene._layout, world, None)
+    return Scene(arrays_of(scene).fixed_at(world))
 
 
 def section(model: Model, normal: VectorLike, *, about: VectorLike | None = None) -> Scene:
@@ -39,11 +39,11 @@ def section(model: Model, normal: VectorLike, *, about: VectorLike | None = None
     """
     n, scene = as_direction(normal, "normal"), as_scene(model)
     point = as_vector(scene.bounds.mean(axis=0) if about is None else about, "about")
-    layout, world = scene._layout, scene.world
+    layout, world = arrays_of(scene).hierarchy, scene.world
     keep, changed = np.ones(len(scene), bool), {}
-    for solid, group in geometry.placements(scene, layout.is_part):
+    for solid, group in placements(arrays_of(scene), layout.is_part):
         slack = 1e-9 * np.ptp(solid.bounds, axis=0).max()
-        for rows, points in geometry.placed_points(scene, solid.vertices, group):
+        for rows, points in placed_points(arrays_of(scene), solid.vertices, group):
             heights = np.array(n) @ points - dot(n, point)
             reaches, stays = heights.max(axis=1) > slack, heights.min(axis=1) < -slack
             keep[rows[reaches & ~stays]] = False
@@ -52,8 +52,8 @@ def section(model: Model, normal: VectorLike, *, about: VectorLike | None = None
                 back = world[row].inverse()
                 rest = _behind(solid, heights[index], back.r.apply(n), back.apply(point))
                 keep[row] = not rest.is_empty
-                changed[row] = Part._from_record(layout.record(row)._replace(solid=rest))
-    return scene._kept(keep, layout.with_parts(list(changed), list(changed.values())))
+                changed[row] = part_from_record(layout.record(row)._replace(solid=rest))
+    return Scene(arrays_of(scene).with_parts(changed).kept(keep))
 
 
 def _behind(solid: Solid, heights: Floats, normal: Floats | Vector, about: Floats) -> Solid:

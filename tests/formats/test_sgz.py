@@ -111,8 +111,8 @@ def state(root):
             found.append((shapes.index(d.solid._shape), d.solid._displacement))
             continue
         for n in d:
-            place = definitions.index(n.definition), n._displacement
-            found.append((n.name, place, n._record, n.joint, mate(n._mate)))
+            place = definitions.index(n.definition), n._at
+            found.append((n.name, place, n._style, n.joint, mate(n._mate)))
         found += [(name, mate(m), joint) for name, m, joint in d._loops.values()]
         for c in d._couplings.values():
             found.append(([[n.name for n in chain] for chain in c[:2]], c.ratio, c.offset))

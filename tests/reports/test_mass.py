@@ -133,7 +133,7 @@ def test_a_stated_mass_on_an_assembly_replaces_its_contents():
 def test_some_of_a_bought_assembly_does_not_weigh_as_all_of_it(fixed):
     scene = two_cubes(mass=100).flatten()
     if fixed:
-        scene = sg.Scene(scene._layout, scene._world, None)
+        scene = sg.explode(scene, 0)
     assert sg.mass_properties(scene.select("*")).mass == pytest.approx(100)
     with pytest.warns(sg.SceneGraphWarning, match="only some is selected"):
         assert sg.mass_properties(scene.select("heavy")).mass == pytest.approx(3)

@@ -13,7 +13,8 @@ import scenegraph as sg
 from scenegraph.cli.app import main
 from scenegraph.cli.common import Source
 from scenegraph.cli.view import Watcher
-from scenegraph.kinematics.joints import Coordinate
+from scenegraph.kinematics.coordinates import Coordinate
+from scenegraph.scene.scene import arrays_of
 from scenegraph.visual.viewer.sliders import scale
 from scenegraph.visual.viewer.state import CLASHING, GHOST, State
 from tests.support import ROOT, need
@@ -80,7 +81,7 @@ def test_clashes_follow_the_joints_and_not_the_explosion():
     assert state.clashes()[0].volume == pytest.approx(100)
     state.choices.shown["spare"] = True
     assert state.colors()[1:].tolist() == [list(CLASHING), list(CLASHING), list(GHOST)]
-    assert np.array_equal(state.world(), sg.explode(pair().flatten({"slide": -6}))._world)
+    assert np.array_equal(state.world(), arrays_of(sg.explode(pair().flatten({"slide": -6}))).world)
 
 
 def test_a_pose_that_cannot_be_reached_leaves_the_last_one():
@@ -129,7 +130,7 @@ def test_the_mass_of_a_part_is_given_or_explained():
     ],
 )
 def test_a_slider_keeps_within_the_limits(limits, expected):
-    assert scale(Coordinate(sg.X, sg.X, *limits, "°"), 10, 360) == expected
+    assert scale(Coordinate.turn(sg.X, limits), 10, 360) == expected
 
 
 def test_the_batches_put_every_vertex_where_the_scene_does():

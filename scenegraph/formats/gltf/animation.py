@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.assembly.motion import Motion
+from scenegraph.assembly.motion import Motion, poses_along
 from scenegraph.errors import FormatError
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.types import Floats, Ints
 
 #: How far a node may stray from the motion, in its parent, halfway between two samples.
@@ -69,14 +69,15 @@ def _divided(times: Floats, pieces: Floats) -> Floats:
 
 def _at(scene: Scene, motion: Motion, times: Floats) -> Samples:
     pairs, turns = [], []
-    size = len(scene._source.mechanism.layout if scene._source else scene)
-    for some in np.array_split(times, min(math.ceil(size * len(times) / 2e6), len(times))):
-        poses = motion.poses(scene, some)
-        source, world = poses._source, poses._world
-        assert source is not None  # a scene with fixed poses has refused the motion
-        rows = source.stored_locals()[1]
-        pairs.append(arrays.between(world[:, scene._layout.parent[rows]], world[:, rows]))
-        joints = (entry.joint for entry in source.mechanism.joints.entries)
-        rates = [math.hypot(*c.rotation) for joint in joints for c in joint._coordinates()]
-        turns.append(source.q * np.array(rates)[:, None])
+    flat = arrays_of(scene)
+    mechanism = flat.mechanism
+    rates = np.linalg.norm(mechanism.joints.unit_twists[:, 3:], axis=1)
+    for some in np.array_split(
+        times, min(math.ceil(len(mechanism) * len(times) / 2e6), len(times))
+    ):
+        poses = poses_along(motion, flat, some)
+        rows = np.flatnonzero(mechanism.is_derived(poses.configuration)[flat.selection])
+        parents = poses.world[:, flat.hierarchy.parent[rows]]
+        pairs.append(arrays.between(parents, poses.world[:, rows]))
+        turns.append(poses.configuration.values * rates[:, None])
     return Samples(times, rows, np.concatenate(pairs, axis=2), np.hstack(turns))

@@ -19,7 +19,8 @@ from scenegraph.formats.gltf.conventions import Json, notes
 from scenegraph.formats.gltf.document import Document, whole
 from scenegraph.formats.gltf.meshes import Meshes, Surface
 from scenegraph.formats.options import ReadOptions
-from scenegraph.scene import geometry
+from scenegraph.scene.placements import placed_points
+from scenegraph.scene.scene import arrays_of
 from scenegraph.solids.nodes import ImportedMesh
 from scenegraph.solids.solid import shape_of
 from scenegraph.support import limits
@@ -226,16 +227,16 @@ def _matrices(translation: Floats, rotation: Floats, scale: Floats) -> Floats:
 def _rough_size(assembly: Assembly) -> float:
     """The longest side of the bounds of a few vertices of each of the first parts, in mm."""
     scene = assembly.flatten()
-    rows = np.flatnonzero(scene._layout.is_part)[:2000]
+    rows = np.flatnonzero(arrays_of(scene).hierarchy.is_part)[:2000]
     low, high = np.full(3, np.inf), np.full(3, -np.inf)
-    for group in grouped(scene._layout.definition[rows], rows):
-        solid = scene._layout.record(group[0]).solid
+    for group in grouped(arrays_of(scene).hierarchy.definition[rows], rows):
+        solid = arrays_of(scene).hierarchy.record(group[0]).solid
         assert solid is not None
         node = shape_of(solid).node
         assert isinstance(node, ImportedMesh)
         vertices, faces = node.as_read()  # no repair is needed for this
         few = vertices[faces[:: len(faces) // 100 + 1].ravel()]
-        for _, points in geometry.placed_points(scene, few, group):
+        for _, points in placed_points(arrays_of(scene), few, group):
             low = np.minimum(low, points.min(axis=(0, 2)))
             high = np.maximum(high, points.max(axis=(0, 2)))
     return float((high - low).max())

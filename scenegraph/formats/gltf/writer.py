@@ -23,8 +23,9 @@ from scenegraph.formats.gltf.conventions import Json, noted, translations_and_ro
 from scenegraph.formats.options import WriteOptions
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.meshes.shading import shaded
-from scenegraph.scene import geometry
-from scenegraph.scene.scene import Scene
+from scenegraph.parts.colors import DEFAULT_COLOR
+from scenegraph.scene.placements import placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.solids.solid import Solid
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import warn
@@ -42,8 +43,7 @@ _dumps = json.JSONEncoder(separators=(",", ":")).encode
 def write(model: Model, path: Path, options: WriteOptions) -> None:
     """Write a `.glb`, or a `.gltf` with its buffer embedded."""
     scene = as_scene(model)
-    if not scene._layout.visible.all():
-        scene = scene._kept(scene._layout.visible)
+    scene = Scene(arrays_of(scene).visible_only())
     writer = _Writer(scene)
     nodes = writer.nodes()
     if options.motion is not None:
@@ -79,7 +79,7 @@ def _binary(text: bytes, data: list[bytes], size: int) -> list[bytes]:
 
 class _Writer:
     def __init__(self, scene: Scene) -> None:
-        self._scene, self._layout = scene, scene._layout
+        self._scene, self._layout = scene, arrays_of(scene).hierarchy
         self._materials: dict[tuple[str | None, bool], int] = {}
         self.tables: dict[str, list[Json]] = {}
         self.chunks: list[bytes] = []
@@ -92,7 +92,7 @@ class _Writer:
     def nodes(self) -> str:
         """Every row's node, as JSON. Their meshes and materials are added on the way."""
         layout = self._layout
-        slots, meshes = layout.slot.tolist(), self._meshes().tolist()
+        slots, meshes = layout.node.tolist(), self._meshes().tolist()
         children = defaultdict(list)
         for row, parent in enumerate(layout.parent[1:].tolist(), 1):
             children[parent].append(row)
@@ -114,7 +114,7 @@ class _Writer:
 
     def _local(self) -> Floats:
         """Each row's pose, made equal among instances of a node that differ only by rounding."""
-        local, slot = self._scene._local, self._layout.slot
+        local, slot = arrays_of(self._scene).local, self._layout.node
         one_row = np.zeros(len(self._layout.names), np.intp)
         one_row[slot] = np.arange(len(slot))
         usual = local[:, one_row[slot]]
@@ -138,11 +138,11 @@ class _Writer:
         colors, color = layout.colors
         on_node = np.array([style.color is not None for style in layout.styles])
         on_part = np.array([record.color is not None for record in layout.records])
-        own = on_node[layout.slot] | on_part[layout.definition]
+        own = on_node[layout.node] | on_part[layout.definition]
         inherited = layout.under(own) & ~own
         kind = (layout.definition * len(colors) + color) * 2 + inherited
         result = np.full(len(layout), -1)
-        for solid, placed in geometry.placements(self._scene):
+        for solid, placed in placements(arrays_of(self._scene)):
             surface, is_open = self._surface(solid), not solid.is_closed
             for rows in grouped(kind[placed], placed):
                 row = rows.item(0)
@@ -171,7 +171,7 @@ class _Writer:
 
     def _material(self, color: str | None, is_open: bool) -> int:
         if (color, is_open) not in self._materials:
-            factor = conventions.to_linear(color or geometry.DEFAULT_COLOR)
+            factor = conventions.to_linear(color or DEFAULT_COLOR)
             finish = {"baseColorFactor": factor, "metallicFactor": 0.1, "roughnessFactor": 0.6}
             material: Json = {"name": color or "default", "pbrMetallicRoughness": finish}
             if factor[3] < 1:
@@ -179,7 +179,7 @@ class _Writer:
             if is_open:
                 material["doubleSided"] = True
             if color is None:
-                material["extras"] = noted(default=geometry.DEFAULT_COLOR)
+                material["extras"] = noted(default=DEFAULT_COLOR)
             self._materials[color, is_open] = self.add("materials", material)
         return self._materials[color, is_open]
 
@@ -207,7 +207,7 @@ class _Writer:
         times, rows, pairs, _ = animation.sampled(self._scene, motion)
         tracks = []
         for row, poses in zip(rows.tolist(), pairs.swapaxes(0, 1), strict=True):
-            still = self._scene._local[:, [row]]
+            still = arrays_of(self._scene).local[:, [row]]
             translations, rotations = translations_and_rotations(poses)
             if abs(poses[:3] - still[:3]).max() > 1e-7:
                 tracks.append(({"node": row, "path": "translation"}, translations))

@@ -17,7 +17,7 @@ from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.document import Reader, Writer
 from scenegraph.formats.sgz.shapes import COORDINATE, CORNER, Member
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support import limits
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.version import __version__
@@ -98,7 +98,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
             entry.file_size = sizes[name]  # from this, zipfile knows when it needs Zip64
             with archive.open(entry, "w") as member:
                 member.writelines(piece for piece in pieces if piece.nbytes)
-    if isinstance(model, Scene) and model._source and model._source.mechanism.linked.any():
+    if isinstance(model, Scene) and arrays_of(model).mechanism.tree.is_constrained.any():
         warn(
             f"{path}: a scene is saved fixed in its pose; save the assembly to keep its mates "
             "and joints"

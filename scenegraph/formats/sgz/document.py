@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from scenegraph.algebra.displacement import IDENTITY
-from scenegraph.assembly import mates, structure
-from scenegraph.assembly.assembly import Assembly
-from scenegraph.assembly.node import Node
+from scenegraph.assembly import contents
+from scenegraph.assembly.assembly import Assembly, assembly_from_record
+from scenegraph.assembly.contents import NodeEntry
 from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import fields, kinematics, shapes
 from scenegraph.formats.sgz.fields import Fields, each, member_of, record
@@ -17,8 +17,9 @@ from scenegraph.formats.sgz.kinematics import Json, given, read_pose, write_pose
 from scenegraph.parts import attributes
 from scenegraph.parts.attributes import NO_TAGS, PLAIN, Record, Style
 from scenegraph.parts.colors import as_color
-from scenegraph.parts.definition import Part
+from scenegraph.parts.definition import record_of
 from scenegraph.parts.materials import Inertial, Material, as_mass
+from scenegraph.parts.part import Part, part_from_record
 from scenegraph.solids.shape import Shape, operands_first
 from scenegraph.solids.solid import operand_of, placed, shape_of
 from scenegraph.support import arguments, limits
@@ -28,7 +29,7 @@ class Writer:
     """The tables of a model. Their order follows from the order of its nodes, and nothing else."""
 
     def __init__(self, root: Assembly) -> None:
-        definitions = list(structure.contents_first([root]))
+        definitions = [*root.definitions(), root]
         trees = list(operands_first(shape_of(d.solid) for d in definitions if isinstance(d, Part)))
         _require_within_limits(definitions, trees)  # what could not be read back is not written
         self._definitions = {definition: i for i, definition in enumerate(definitions)}
@@ -48,7 +49,7 @@ class Writer:
         }
 
     def _definition(self, definition: Part | Assembly) -> Json:
-        about, mass = definition._record, definition._record.mass
+        about, mass = record_of(definition), definition.mass
         result = given(
             kind="part" if isinstance(definition, Part) else "assembly",
             name=about.name,
@@ -64,18 +65,19 @@ class Writer:
             return result | {
                 "solid": shapes.write_operand(operand_of(definition.solid), self._shapes)
             }
-        nodes = [self._node(node) for node in definition._nodes]
-        return result | given(nodes=nodes) | kinematics.write_ties(definition)
+        inside = contents.contents_of(definition)
+        nodes = [self._node(node) for node in inside.nodes]
+        return result | given(nodes=nodes) | kinematics.write_ties(inside)
 
-    def _node(self, node: Node) -> Json:
-        result: Json = {"name": node._name, "definition": self._definitions[node._definition]}
-        if node._mate is not None:
-            result["mate"] = kinematics.write_mate(node._mate)
-        elif at := write_pose(node._displacement):
+    def _node(self, node: NodeEntry) -> Json:
+        result: Json = {"name": node.name, "definition": self._definitions[node.definition]}
+        if node.mate is not None:
+            result["mate"] = kinematics.write_mate(node.mate)
+        elif at := write_pose(node.displacement):
             result["at"] = at
-        if node._joint is not None:
-            result["joint"] = kinematics.write_joint(node._joint)
-        if (style := node._record) is not PLAIN:
+        if node.joint is not None:
+            result["joint"] = kinematics.write_joint(node.joint)
+        if (style := node.style) is not PLAIN:
             hidden = None if style.visible else False
             result |= given(**self._appearance(style), visible=hidden, label=style.label)
         return result
@@ -108,7 +110,7 @@ class Reader:
         if not definitions or not isinstance(root := definitions[-1], Assembly):
             raise FormatError("the last definition must be the root assembly")
         _require_within_limits(definitions, trees)
-        _require_used("definitions", definitions, structure.contents_first([root]))
+        _require_used("definitions", definitions, [*root.definitions(), root])
         tops = (shape_of(d.solid) for d in definitions if isinstance(d, Part))
         _require_used("shapes", trees, operands_first(tops))
         return root
@@ -126,8 +128,8 @@ class Reader:
             fields=entry.take("fields", lambda v: attributes.as_fields(fields.mapping(v)), {}),
         )
         if kind == "part":
-            return Part._from_record(about)
-        assembly = Assembly._from_record(about)
+            return part_from_record(about)
+        assembly = assembly_from_record(about)
         entry.take("nodes", each(record(partial(self._node, assembly))), [])
         kinematics.read_ties(assembly, entry)
         return assembly
@@ -148,9 +150,7 @@ class Reader:
                 visible=entry.take("visible", fields.flag, True),
                 label=entry.take("label", arguments.as_text, None),
             )
-        node = owner._insert(Node(definition, at, style, joint), name)
-        if mate is not None:
-            mates.attach(node, mate)
+        contents.add_node(owner, NodeEntry(name, definition, at, style, joint, mate))
 
     def _appearance(self, entry: Fields) -> tuple[str | None, Material | None, frozenset[str]]:
         return (
@@ -199,6 +199,6 @@ def _require_within_limits(definitions: list[Part | Assembly], trees: list[Shape
     shapes.require_within_limits(trees)
     below: dict[Part | Assembly, int] = {}
     for definition in definitions:
-        nodes = () if isinstance(definition, Part) else definition._nodes
-        below[definition] = sum(1 + below[node._definition] for node in nodes)
+        nodes = () if isinstance(definition, Part) else definition
+        below[definition] = sum(1 + below[node.definition] for node in nodes)
         limits.check_occurrences(below[definition])

@@ -8,14 +8,14 @@ from functools import partial
 from typing import Any
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, from_pair, pair_of
-from scenegraph.assembly import mates
+from scenegraph.assembly import contents
 from scenegraph.assembly.assembly import Assembly
-from scenegraph.assembly.node import Node
+from scenegraph.assembly.contents import AnchorEntry, Contents, CouplingEntry, LoopEntry, MateEntry
 from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.fields import Fields, record
-from scenegraph.kinematics.joints import KINDS, Joint
-from scenegraph.parts.definition import Part
+from scenegraph.kinematics.joint import BUILT_IN_KINDS, Joint, has_one_value
+from scenegraph.parts.part import Part
 from scenegraph.support.arguments import as_name
 from scenegraph.support.messages import describe
 
@@ -64,7 +64,7 @@ def write_joint(joint: Joint | None) -> Json | None:
     """A joint. JSON has no infinity, so the open end of a range is null."""
     if joint is None:
         return None
-    kind = next((name for name in _JOINT_KEYS if type(joint) is KINDS[name]), None)
+    kind = next((name for name in _JOINT_KEYS if type(joint) is BUILT_IN_KINDS[name]), None)
     if kind is None:
         raise FormatError(f"an archive cannot hold a joint of the kind {type(joint).__name__}")
     result = given(kind=kind, name=joint.name, rest=joint.rest)
@@ -100,15 +100,15 @@ def read_joint(entry: Fields) -> Joint:
     if (kind := entry.take("kind", fields.text)) not in _JOINT_KEYS:
         raise FormatError(f"there is no kind of joint called {describe(kind)}")
     keys = [k for k in ("name", "rest", *_JOINT_KEYS[kind]) if k in entry.left or k == "lead"]
-    return KINDS[kind](**{key: entry.take(key, _JOINT_VALUES[key]) for key in keys})
+    return BUILT_IN_KINDS[kind](**{key: entry.take(key, _JOINT_VALUES[key]) for key in keys})
 
 
-def write_mate(mate: mates.Mate | None) -> Json | None:
+def write_mate(mate: MateEntry | None) -> Json | None:
     """A mate, with paths in place of its chains of nodes."""
 
-    def end(anchor: mates.Anchor) -> Json:
+    def end(anchor: AnchorEntry) -> Json:
         frame = anchor.frame if isinstance(anchor.frame, str) else write_pose(anchor.frame)
-        return given(path=mates.path_of(anchor.chain) or None, frame=frame)
+        return given(path=anchor.path or None, frame=frame)
 
     return mate and {
         "own": end(mate.own),
@@ -117,10 +117,10 @@ def write_mate(mate: mates.Mate | None) -> Json | None:
     }
 
 
-def read_mate(own_start: Part | Assembly, owner: Assembly, value: Any) -> mates.Mate:
+def read_mate(own_start: Part | Assembly, owner: Assembly, value: Any) -> MateEntry:
     """A mate. Its target must be in `owner` already, so mates cannot carry each other round."""
     return record(
-        lambda entry: mates.Mate(
+        lambda entry: MateEntry(
             entry.take("own", record(partial(_anchor, own_start))),
             entry.take("target", record(partial(_anchor, owner))),
             entry.take("offset", read_pose, IDENTITY),
@@ -129,40 +129,30 @@ def read_mate(own_start: Part | Assembly, owner: Assembly, value: Any) -> mates.
     )(value)
 
 
-def _anchor(start: Part | Assembly, entry: Fields) -> mates.Anchor:
-    chain = entry.take("path", partial(_chain, start), ())
+def _anchor(start: Part | Assembly, entry: Fields) -> AnchorEntry:
+    path = entry.take("path", partial(_path, start), "")
     frame: Any = entry.take("frame", lambda v: v if type(v) is str else read_pose(v), IDENTITY)
-    holder = chain[-1]._definition if chain else start
-    if isinstance(frame, str) and frame not in holder._record.frames:
+    holder = start[path].definition if isinstance(start, Assembly) and path else start
+    if isinstance(frame, str) and frame not in list(holder.frames):
         raise FormatError(f"{describe(holder.name)} has no frame {describe(frame)}")
-    return mates.Anchor(chain, frame)
+    return AnchorEntry(path, frame)
 
 
-def _chain(start: Part | Assembly, path: Any) -> mates.Chain:
-    chain: list[Node] = []
-    for step in fields.text(path).split("/"):
-        here = chain[-1]._definition if chain else start
-        if isinstance(here, Part) or step not in here._by_name:
-            raise FormatError(f"{describe(path)} is not the path of a node that comes earlier")
-        chain.append(here._by_name[step])
-    return tuple(chain)
-
-
-def write_ties(assembly: Assembly) -> Json:
+def write_ties(inside: Contents) -> Json:
     """An assembly's loops and couplings."""
     return given(
         loops=[
             given(name=name, mate=write_mate(mate), joint=write_joint(joint))
-            for name, mate, joint in assembly._loops.values()
+            for name, mate, joint in inside.loops
         ],
         couplings=[
             {
-                "follower": mates.path_of(c.follower),
-                "leader": mates.path_of(c.leader),
+                "follower": c.follower,
+                "leader": c.leader,
                 "ratio": c.ratio,
                 "offset": c.offset,
             }
-            for c in assembly._couplings.values()
+            for c in inside.couplings
         ],
     )
 
@@ -172,38 +162,45 @@ def read_ties(assembly: Assembly, entry: Fields) -> None:
     if "loops" in entry.left:
         entry.take("loops", fields.each(record(partial(_loop, assembly))))
     if "couplings" in entry.left:
-        entry.take("couplings", fields.each(record(partial(_coupling, assembly))))
-        _require_no_circle(assembly._couplings)
+        leader_of: dict[str, str] = {}
+        entry.take("couplings", fields.each(record(partial(_coupling, assembly, leader_of))))
+        _require_no_circle(leader_of)
+
+
+def _path(start: Part | Assembly, value: Any) -> str:
+    path = fields.text(value)
+    if isinstance(start, Part) or path != path.strip("/") or path not in start:
+        raise FormatError(f"{describe(path)} is not the path of a node that comes earlier")
+    return path
 
 
 def _loop(assembly: Assembly, entry: Fields) -> None:
     name = entry.take("name", as_name)
-    assembly._require_free_name(name)
-    assembly._require_free_joint_name(name)
     mate = entry.take("mate", partial(read_mate, assembly, assembly))
-    mates.add_loop(assembly, mates.Loop(name, mate, entry.take("joint", read_joint, None)))
+    contents.add_loop(assembly, LoopEntry(name, mate, entry.take("joint", read_joint, None)))
 
 
-def _coupling(assembly: Assembly, entry: Fields) -> None:
-    def jointed(path: Any) -> mates.Chain:
-        chain = _chain(assembly, path)
-        if chain[-1]._joint is None or len(chain[-1]._joint._coordinates()) != 1:
+def _coupling(assembly: Assembly, leader_of: dict[str, str], entry: Fields) -> None:
+    def jointed(value: Any) -> str:
+        path = _path(assembly, value)
+        if not has_one_value(assembly[path].joint):
             raise FormatError(f"{describe(path)} has no joint with a single value")
-        return chain
+        return path
 
     follower, leader = entry.take("follower", jointed), entry.take("leader", jointed)
-    if follower in assembly._couplings:
-        raise FormatError(f"{describe(mates.path_of(follower))} follows two joints")
+    if follower in leader_of:
+        raise FormatError(f"{describe(follower)} follows two joints")
+    leader_of[follower] = leader
     ratio, offset = entry.take("ratio", fields.number), entry.take("offset", fields.number)
-    mates.add_coupling(assembly, mates.Coupling(follower, leader, ratio, offset))
+    contents.add_coupling(assembly, CouplingEntry(follower, leader, ratio, offset))
 
 
-def _require_no_circle(couplings: dict[mates.Chain, mates.Coupling]) -> None:
-    met_on: dict[mates.Chain, int] = {}
-    for walk, start in enumerate(couplings):
-        chain = start
-        while chain in couplings and chain not in met_on:
-            met_on[chain] = walk
-            chain = couplings[chain].leader
-        if met_on.get(chain) == walk:
-            raise FormatError(f"the couplings of {describe(mates.path_of(chain))} form a circle")
+def _require_no_circle(leader_of: dict[str, str]) -> None:
+    met_on: dict[str, int] = {}
+    for walk, start in enumerate(leader_of):
+        path = start
+        while path in leader_of and path not in met_on:
+            met_on[path] = walk
+            path = leader_of[path]
+        if met_on.get(path) == walk:
+            raise FormatError(f"the couplings of {describe(path)} form a circle")

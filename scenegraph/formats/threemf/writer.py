@@ -23,8 +23,8 @@ from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.threemf import extension
 from scenegraph.formats.threemf.extension import attribute, look, plain
 from scenegraph.parts.attributes import PLAIN
-from scenegraph.scene.hierarchy import Layout
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.hierarchy import Hierarchy
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.solids.solid import Solid, operand_of, shape_of
 from scenegraph.support.types import Floats
 from scenegraph.support.version import __version__
@@ -58,8 +58,7 @@ _ROWS_AT_ONCE = 20_000
 def write(model: Model, path: Path, options: WriteOptions) -> None:
     """Write the visible tree, in mm."""
     scene = as_scene(model)
-    if not scene._layout.visible.all():
-        scene = scene._kept(scene._layout.visible)
+    scene = Scene(arrays_of(scene).visible_only())
     document = _Document(scene)
     with files.replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, content in _PACKAGE.items():
@@ -75,7 +74,7 @@ class _Document:
     """A scene's distinct objects, each after those that it places, and their XML."""
 
     def __init__(self, scene: Scene) -> None:
-        self._layout = layout = scene._layout
+        self._layout = layout = arrays_of(scene).hierarchy
         self._palette, self._color = layout.colors
         self._local = _settled(scene)
         #: The object that each visited row places.
@@ -184,7 +183,7 @@ class _Document:
         turns = arrays.rotation_matrices(pairs[3:]).mT.reshape(-1, 9)
         transforms = "".join(_lines(_TRANSFORM, np.hstack([turns, pairs[:3].T]) + 0.0)).splitlines()
         places = {}
-        for row, slot, transform in zip(rows, layout.slot[rows].tolist(), transforms, strict=True):
+        for row, slot, transform in zip(rows, layout.node[rows].tolist(), transforms, strict=True):
             own = attribute("name", layout.names[slot])
             if (style := layout.styles[slot]) is not PLAIN:
                 own += look(style.color, style.material) + attribute("label", style.label)
@@ -195,7 +194,7 @@ class _Document:
 class _Instances:
     """Finds the instances of a definition whose contents, colours and poses are alike."""
 
-    def __init__(self, layout: Layout, local: Floats) -> None:
+    def __init__(self, layout: Hierarchy, local: Floats) -> None:
         self._layout, self._local, self._color = layout, local, layout.colors[1]
         self._uses = np.bincount(layout.definition)
         self._met: dict[Hashable, list[int]] = {}
@@ -220,7 +219,7 @@ class _Instances:
     @cached_property
     def _state(self) -> Floats:
         layout = self._layout
-        columns = (layout.slot, layout.size, self._color * layout.is_part)
+        columns = (layout.node, layout.size, self._color * layout.is_part)
         return np.column_stack([*columns, *(self._local.round(9) + 0.0)])
 
     @cached_property
@@ -235,7 +234,7 @@ class _Instances:
 
 def _settled(scene: Scene) -> Floats:
     """Each row's pose in its parent, free of the rounding that parts instances of a mated node."""
-    local, slot = scene._local, scene._layout.slot
+    local, slot = arrays_of(scene).local, arrays_of(scene).hierarchy.node
     one_row = np.zeros(slot.max() + 1, np.intp)
     one_row[slot] = np.arange(len(slot))
     other = local.take(one_row[slot], axis=1)

@@ -10,7 +10,9 @@ import attrs
 
 from scenegraph.formats.urdf import document
 from scenegraph.formats.urdf.document import DEGREES, Notes
-from scenegraph.kinematics.joints import SLACK, Ball, Joint, Limits, Prismatic, Revolute
+from scenegraph.kinematics.coordinates import Limits
+from scenegraph.kinematics.joint import LIMIT_SLACK, Joint
+from scenegraph.kinematics.lower_pairs import Ball, Prismatic, Revolute
 
 _KINDS = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar", "spherical")
 
@@ -99,7 +101,7 @@ def _widened(follower: Joint, leader: Joint, mimic: Mimic, notes: Notes) -> Join
     ends = leader.limits or (-math.inf, math.inf)
     reach = [(mimic.ratio and mimic.ratio * end) + mimic.offset for end in ends]
     low, high = min(follower.limits[0], *reach), max(follower.limits[1], *reach)
-    if low < follower.limits[0] - SLACK or high > follower.limits[1] + SLACK:
+    if low < follower.limits[0] - LIMIT_SLACK or high > follower.limits[1] + LIMIT_SLACK:
         message = "the limits of mimic joints are widened to let their leaders move fully"
         notes.add(message, follower.name or "")
     limits = None if (low, high) == (-math.inf, math.inf) else (low, high)

@@ -17,8 +17,8 @@ from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf import document, joints
 from scenegraph.formats.urdf.document import GRAMS, MM, Notes
 from scenegraph.formats.urdf.shapes import Piece, Shapes
-from scenegraph.parts.definition import Part
 from scenegraph.parts.materials import Inertial
+from scenegraph.parts.part import Part
 from scenegraph.support.messages import listing
 
 

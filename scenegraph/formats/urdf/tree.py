@@ -13,10 +13,11 @@ from scenegraph.algebra.displacements import from_pairs
 from scenegraph.algebra.vector import Vector, as_vector
 from scenegraph.formats import files
 from scenegraph.formats.urdf.document import Notes
+from scenegraph.kinematics.joint import LIMIT_SLACK, coordinates_of
 from scenegraph.kinematics.joint_table import JointTable
-from scenegraph.kinematics.joints import SLACK, Ball, Cylindrical, Screw
-from scenegraph.scene.hierarchy import Layout
-from scenegraph.scene.scene import Scene
+from scenegraph.kinematics.lower_pairs import Ball, Cylindrical, Screw
+from scenegraph.scene.hierarchy import Hierarchy
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.types import Floats
 
 #: A longer path, as in a very deep tree, gives way to its last step.
@@ -65,10 +66,10 @@ class Tree:
 
     def __init__(self, scene: Scene, notes: Notes) -> None:
         self._notes, self._link_name, self.joint_name = notes, Names(), Names()
-        self._source = source = scene._source
-        self._layout = layout = source.mechanism.layout if source else scene._layout
-        self._row = {row: i for i, row in enumerate(scene._rows_in_mechanism().tolist())}
-        world = source.mechanism.world(source.q, source.placed)[:, :, 0] if source else scene._world
+        self._source = source = arrays_of(scene)
+        self._layout = layout = source.whole
+        self._row = {row: i for i, row in enumerate(arrays_of(scene).model_rows.tolist())}
+        world = source.mechanism.world(source.configuration)[:, :, 0]
         steps = self._steps()
         self._paths = paths = _paths(layout)
         names = {row: self._link_name(paths[row]) for row, _, _ in steps}
@@ -97,10 +98,8 @@ class Tree:
         An edge is named by the row that it places. An assembly that is mated by a frame inside it
         hangs from that inner row, so the edges from there to the assembly are walked backward.
         """
-        mechanism = self._source and self._source.mechanism
-        carrier = (mechanism.carrier if mechanism else self._layout.parent).tolist()
-        reaches = mechanism.reaches if mechanism else []
-        self._end = {row: row + inner for rows, inner in reaches for row in rows.tolist()}
+        tree = self._source.mechanism.tree
+        carrier, self._end = tree.carrier.tolist(), tree.inner_row
         neighbours: list[list[tuple[int, int, int]]] = [[] for _ in carrier]
         for edge in reversed(range(1, len(carrier))):
             start, end = carrier[edge], self._end.get(edge, edge)
@@ -118,12 +117,10 @@ class Tree:
 
     def _all_axes(self, edges: set[int]) -> dict[int, tuple[int, list[Axis]]]:
         """The number of the joint on each edge that has one, and its axes."""
-        if self._source is None:
-            return {}
         mechanism, notes = self._source.mechanism, self._notes
         table = mechanism.joints
-        for loop in mechanism.closures:
-            if loop.own in self._row and loop.target in self._row:
+        for loop in mechanism.loops:
+            if loop.own.row in self._row and loop.target.row in self._row:
                 name = f"{self._paths[loop.owner]}/{loop.name}".lstrip("/")
                 notes.add("URDF is a tree, so these loops are left open", name)
         paths = {
@@ -133,19 +130,25 @@ class Tree:
         }
         names = {j: self.joint_name(path) for j, path in paths.items()}
         for j, name in names.items():
-            if j not in table.leaders and _starts_elsewhere(table, j, self._source.q):
+            if j not in table.couplings.leader_of and _starts_elsewhere(
+                table, j, self._source.configuration.values
+            ):
                 notes.add("URDF holds no starting value, so set one in the simulator for", name)
         return {table.rows.item(j): (j, self._joint_axes(table, j, names)) for j in names}
 
     def _joint_axes(self, table: JointTable, j: int, names: dict[int, str]) -> list[Axis]:
-        joint, name, at = table.entries[j].joint, names[j], table.start.item(j)
+        joint, name, at = table.entries[j].joint, names[j], table.first_coordinate.item(j)
         axes = []
-        for c in joint._coordinates():
+        for c in coordinates_of(joint):
             turns = c.unit == "°"
             axes.append(Axis(name, turns, c.rotation if turns else c.shift, c.low, c.high))
-        if j in table.leaders:
-            if (leader := table.joint_of.item(table.source[at])) in names:
-                mimic = names[leader], table.ratio.item(at), table.offset.item(at)
+        if j in table.couplings.leader_of:
+            if (leader := table.driver_of(j)) in names:
+                mimic = (
+                    names[leader],
+                    table.couplings.ratio.item(at),
+                    table.couplings.offset.item(at),
+                )
                 axes[0] = axes[0]._replace(mimic=mimic)
             else:
                 self._notes.add("joints whose leader is not in the file move freely", name)
@@ -171,10 +174,9 @@ class Tree:
 
     def _add_moving(self, link: Link, edge: int, *, backward: bool) -> None:
         """The links of an edge whose far end is at before × joint × after."""
-        assert self._source is not None
         mechanism, (j, axes) = self._source.mechanism, self._axes[edge]
-        placed = self._source.placed.get(edge)
-        pair = mechanism.before[:, self._layout.slot[edge]] if placed is None else placed[:, 0]
+        placed = self._source.configuration.origins.get(edge)
+        pair = mechanism.origins[:, self._layout.node[edge]] if placed is None else placed[:, 0]
         before, after = from_pair(tuple(pair.tolist())), mechanism.joints.entries[j].after
         if backward:
             before, after = after.inverse(), before.inverse()
@@ -196,9 +198,9 @@ class Tree:
         self.links.append(link._replace(parent=parent, origin=origin, axis=last))
 
 
-def _paths(layout: Layout) -> list[str]:
+def _paths(layout: Hierarchy) -> list[str]:
     paths = [""]
-    for parent, slot in zip(layout.parent[1:].tolist(), layout.slot[1:].tolist(), strict=True):
+    for parent, slot in zip(layout.parent[1:].tolist(), layout.node[1:].tolist(), strict=True):
         is_short = 0 < len(paths[parent]) < _LONGEST_NAME
         paths.append(f"{paths[parent]}/{layout.names[slot]}" if is_short else layout.names[slot])
     return paths
@@ -207,4 +209,4 @@ def _paths(layout: Layout) -> list[str]:
 def _starts_elsewhere(table: JointTable, joint: int, q: Floats) -> bool:
     """Whether a joint is away from zero, or from the limit nearest to zero."""
     span = table.span(joint)
-    return math.dist(q[span, 0], np.clip(0, table.low[span], table.high[span])) > SLACK
+    return math.dist(q[span, 0], np.clip(0, table.low[span], table.high[span])) > LIMIT_SLACK

@@ -19,10 +19,11 @@ from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.urdf.document import DEGREES, GRAMS, MM, Notes
 from scenegraph.formats.urdf.tree import Axis, Link, Tree
 from scenegraph.parts.colors import rgba
-from scenegraph.parts.definition import Part
+from scenegraph.parts.part import Part
 from scenegraph.reports.moments import NOTHING, Moments
 from scenegraph.reports.weights import Weights
-from scenegraph.scene import geometry
+from scenegraph.scene.placements import placements
+from scenegraph.scene.scene import arrays_of
 
 #: URDF demands an effort and a velocity, which a model does not have. Zero would lock the joint.
 _RATINGS = {"effort": "1000", "velocity": "100"}
@@ -33,14 +34,14 @@ _FAR = 1000.0
 def write(model: Model, path: Path, options: WriteOptions) -> None:
     """Write a link for each occurrence, named by its path, and each distinct solid once."""
     scene, notes = as_scene(model), Notes()
-    layout = scene._layout
+    layout = arrays_of(scene).hierarchy
     if len(scene) == 1:
         raise FormatError(f"{scene.name!r} holds nothing to write")
     tree, weights = Tree(scene, notes), Weights(scene)
     folder, stems = f"{_plain(path.stem)}_meshes", files.FileNames()
     meshes: dict[str, Part] = {}
     mesh_of: dict[int, str] = {}
-    for solid, rows in geometry.placements(scene):
+    for solid, rows in placements(arrays_of(scene)):
         name = layout.record(rows[0]).name
         meshes[file := f"{stems(_plain(name))}.stl"] = Part(name, solid)
         mesh_of.update(dict.fromkeys(rows.tolist(), f"{folder}/{file}"))

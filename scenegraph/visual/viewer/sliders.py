@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.kinematics.joints import Ball, Coordinate, Screw
-from scenegraph.scene.poses import JointState
+from scenegraph.kinematics.coordinates import Coordinate
+from scenegraph.kinematics.joint import coordinates_of
+from scenegraph.kinematics.lower_pairs import Ball, Screw
+from scenegraph.scene.joint_states import JointState
 from scenegraph.visual.viewer.controls import Section, paragraph
 from scenegraph.visual.viewer.server import sendable
 from scenegraph.visual.viewer.state import State
@@ -40,13 +42,13 @@ class Sliders(Section):
         self._is_stale = False
         with self._afresh():
             for joint in self._paged(joints, page, partial(self.build, state)):
-                for index in range(len(joint.joint._coordinates())):
+                for index in range(len(coordinates_of(joint.joint))):
                     self._add(state, joint, index)
             self._refusal = self._gui.add_html("")
             self._button("Reset joints", partial(self._reset, state))
 
     def _add(self, state: State, joint: JointState, index: int) -> None:
-        coordinate = joint.joint._coordinates()[index]
+        coordinate = coordinates_of(joint.joint)[index]
         turn = 3600 if isinstance(joint.joint, Screw) else 360
         rest = np.atleast_1d(state.rest.joints[joint.path].value).item(index)
         low, high, places = scale(coordinate, rest, turn if coordinate.unit == "°" else state.size)

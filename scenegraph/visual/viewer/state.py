@@ -12,13 +12,13 @@ import numpy as np
 from scenegraph.assembly.convert import Model, as_scene
 from scenegraph.collision.clashes import Clash, Clashes, clashes
 from scenegraph.errors import BadValueError, SceneGraphError
-from scenegraph.kinematics.joints import plain_value
+from scenegraph.kinematics.joint import checked_values, plain_value
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.meshes.shading import shaded
-from scenegraph.parts.colors import rgba
+from scenegraph.parts.colors import color_bytes, rgba
 from scenegraph.reports.weights import Weights, stated_rows
-from scenegraph.scene import geometry
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.placements import part_bounds, placements
+from scenegraph.scene.scene import arrays_of
 from scenegraph.support.messages import figure
 from scenegraph.support.types import Bools, Floats, Ints
 from scenegraph.visual.explosion import shifts
@@ -55,9 +55,9 @@ class State:
 
     def __init__(self, model: Model) -> None:
         self.rest = self.scene = scene = as_scene(model)
-        self.layout = layout = scene._layout
+        self.layout = layout = arrays_of(scene).hierarchy
         self.surfaces = []
-        for solid, rows in geometry.placements(scene, layout.is_part):
+        for solid, rows in placements(arrays_of(scene), layout.is_part):
             vertices, _, faces = shaded(Mesh(solid.vertices, solid.faces))
             center = solid.bounds.mean(axis=0)
             self.surfaces.append(Surface(center, vertices - center, faces, rows))
@@ -78,7 +78,7 @@ class State:
         for path, value in choices.joints.items():
             if (state := self.rest.joints.get(path)) and state.is_input:
                 with contextlib.suppress(SceneGraphError):
-                    state.joint._checked(value, path, many=False)
+                    checked_values(state.joint, value, path, many=False)
                     joints[path] = value
         self.choices = attrs.evolve(
             choices,
@@ -119,16 +119,18 @@ class State:
     def world(self) -> Floats:
         """Every row's pair, (7, rows), exploded as far as was asked."""
         if not self.choices.explode:
-            return self.scene._world
+            return arrays_of(self.scene).world
         if self._shifts is None:
             self._shifts = shifts(self.scene).T
-        world = self.scene._world.copy()
+        world = arrays_of(self.scene).world.copy()
         world[:3] += self.choices.explode * self._shifts
         return world
 
     def sphere(self) -> tuple[Floats, float]:
         """The centre and radius of the parts on show, as they are shown."""
-        boxes = geometry.part_bounds(Scene(self.layout, self.world(), None), self.layout.is_part)
+        boxes = part_bounds(
+            attrs.evolve(arrays_of(self.scene), world=self.world()), self.layout.is_part
+        )
         if np.isfinite(on_show := boxes[self.visible()]).any():
             boxes = on_show
         low, high = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
@@ -143,7 +145,7 @@ class State:
 
     @cached_property
     def _ticked_by_model(self) -> Bools:
-        return np.array([style.visible for style in self.layout.styles])[self.layout.slot]
+        return np.array([style.visible for style in self.layout.styles])[self.layout.node]
 
     def visible(self) -> Bools:
         """Whether each row, and every row above it, is switched on."""
@@ -153,7 +155,7 @@ class State:
         """Each row's sRGB colour and opacity, (rows, 4). A hidden row's opacity is zero."""
         layout = self.layout
         names, index = layout.colors
-        colors = geometry.color_bytes(names)[index] / 255
+        colors = color_bytes(names)[index] / 255
         if found := self.clashes():
             colors[:] = GHOST  # so that a clash inside a housing can be seen
             colors[[layout.find(path) for c in found for path in (c.a, c.b)]] = CLASHING

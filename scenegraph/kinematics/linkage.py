@@ -1,0 +1,224 @@
+"""`Linkage`: closed loops that are solved together. It picks their inputs and their branch."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from scenegraph.errors import LoopError
+from scenegraph.kinematics import continuation
+from scenegraph.kinematics.coordinates import is_rotation_vector
+from scenegraph.kinematics.joint_table import JointTable, path_within
+from scenegraph.kinematics.least_squares import SOLVED
+from scenegraph.kinematics.loop_equations import LoopEquations, rank
+from scenegraph.kinematics.loop_path import LoopPath
+from scenegraph.support.grouping import components, grouped
+from scenegraph.support.messages import listing
+from scenegraph.support.types import Bools, Floats, Ints
+
+#: How far a solved joint may be beyond a limit, in degrees or mm.
+_SOLVED_SLACK = 1e-6
+#: How many starts are tried when the first does not lead to a closed configuration.
+_RESTARTS = 48
+
+
+class _Attempt(NamedTuple):
+    x: Floats  # (unknowns, 1)
+    is_closed: bool
+
+
+class _Home(NamedTuple):
+    """Two closed configurations, (unknowns, 1) each."""
+
+    x: Floats  # the one that every request starts from
+    regular: Floats  # one near it that is no dead centre, where ranks can be trusted
+
+
+def linkages_of(paths: Sequence[LoopPath], joints: JointTable) -> list[Linkage]:
+    """Loops, grouped where they share a joint or a chain of couplings."""
+    # The connected components of a graph whose vertices are the loops, then the joints.
+    loop_ends = [loop for loop, path in enumerate(paths) for _ in path.joints]
+    joint_ends = [len(paths) + joints.driver_of(joint) for path in paths for joint in path.joints]
+    labels = components(
+        len(paths) + len(joints), np.array(loop_ends, np.intp), np.array(joint_ends, np.intp)
+    )
+    groups = grouped(labels[: len(paths)], np.arange(len(paths)))
+    return [Linkage([paths[loop] for loop in group], joints) for group in groups]
+
+
+class Linkage:
+    """Loops that must be solved together.
+
+    It is assembled once, near the rest values: that is its home. Every request is then driven from
+    home to the given values in short steps. So the answer stays on home's branch, and never
+    depends on what was asked before.
+    """
+
+    def __init__(self, paths: Sequence[LoopPath], joints: JointTable) -> None:
+        self._paths = paths
+        self._table = joints
+        self._joints = sorted({joint for path in paths for joint in path.joints})
+        self._equations = LoopEquations(paths, joints)
+        #: The coordinates that it solves for or is driven by: (unknowns,).
+        self.coordinates: Ints = self._equations.coordinates
+        #: The rows that its loops pass through.
+        self.rows = {row for path in paths for row in path.rows}
+
+    def solved_coordinates(self, is_given: Bools) -> Ints:
+        """The coordinates that closing the loops sets, if those of `is_given` are given."""
+        given = is_given[self.coordinates]
+        return self.coordinates[~(given | self._inputs(self._home.regular, given))]
+
+    def close(self, values: Floats, is_given: Bools) -> None:
+        """Fill in its coordinates of `values` (coordinates, N), from those of `is_given`."""
+        given = is_given[self.coordinates]
+        scale = self._equations.scale[:, None]
+        x = np.repeat(self._home.x, values.shape[1], axis=1)
+        if given.any():
+            target = x.copy()
+            target[given] = (values[self.coordinates] * scale)[given]
+            x = self._driven_to(x, target, given)
+        values[self.coordinates[~given]] = (x / scale)[~given]
+        self._table.require_within_limits(
+            self._table.couplings.apply(values),
+            self._joints,
+            f"to close {self._title()}",
+            slack=_SOLVED_SLACK,
+        )
+
+    def _driven_to(self, start: Floats, target: Floats, given: Bools) -> Floats:
+        """The closed configurations (unknowns, N) whose `given` unknowns are those of `target`."""
+        equations, regular = self._equations, self._home.regular
+        inputs = self._inputs(regular, given)
+        constraints = rank(equations.jacobians(regular, ~inputs)[0])
+        try:
+            x = continuation.follow(equations, start, target, inputs, constraints)
+        except continuation.LockedError as locked:
+            asked = np.where(inputs[:, None], target[:, [locked.column]], locked.x)
+            raise self._error(equations.solve(asked, ~inputs).x, inputs, locked.x) from None
+        if not (given & ~inputs).any():
+            return x
+        # There are more values than degrees of freedom, so the others must agree with the inputs.
+        x[given] = target[given]
+        solution = equations.solve(x, ~(given | inputs))
+        if solution.error.max() > SOLVED:
+            raise self._error(solution.x[:, [solution.error.argmax()]], given | inputs)
+        return solution.x
+
+    # Choosing the inputs
+
+    def _inputs(self, x: Floats, given: Bools) -> Bools:
+        """As many unknowns as are free to choose at `x`: the `given`, then others, ground first."""
+        inputs = np.zeros(len(given), bool)
+        jacobian = self._equations.jacobians(x, ~inputs)[0]
+        constraints = rank(jacobian)
+        order = self._ground_first
+        # A ball joint's idle spin is left to the least change, since no one coordinate is it.
+        others = ~given & ~self._is_in_rotation_vector
+        for unknown in (*order[given[order]], *order[others[order]]):
+            inputs[unknown] = True
+            inputs[unknown] = rank(jacobian[:, ~inputs]) == constraints  # the rest can still close
+        return inputs
+
+    @cached_property
+    def _ground_first(self) -> Ints:
+        """The unknowns in order: leaders outside the loops, then outward from the ground."""
+        levels = {joint: level for path in self._paths for joint, level in path.levels.items()}
+        inside = set(self._joints)
+        owners = self._table.joint_of[self.coordinates].tolist()
+        keys = [levels.get(joint, math.inf) if joint in inside else -1 for joint in owners]
+        return np.argsort(keys, kind="stable")
+
+    @cached_property
+    def _is_in_rotation_vector(self) -> Bools:
+        table = self._table
+        stages = np.searchsorted(table.stage_start, self.coordinates, side="right") - 1
+        return np.array([is_rotation_vector(table.stages[stage]) for stage in stages], bool)
+
+    # Assembling
+
+    @cached_property
+    def _home(self) -> _Home:
+        """The closed configuration nearest to the rest values, with its inputs at rest."""
+        rest = self._equations.rest[:, None]
+        everything = np.ones(len(rest), bool)
+        nearest = self._assembled(rest, everything)
+        if not nearest.is_closed:
+            raise self._error(nearest.x)
+        # Which joints are inputs is decided a little way off, as that may be a dead centre.
+        nearby = self._assembled(nearest.x + 0.05 * self._equations.scatter(2)[:, 1:], everything)
+        regular = nearby.x if nearby.is_closed else nearest.x
+        inputs = self._inputs(regular, given=~everything)
+        at_rest = self._assembled(rest, ~inputs)
+        return _Home(at_rest.x if at_rest.is_closed else nearest.x, regular)
+
+    def _assembled(self, start: Floats, free: Bools) -> _Attempt:
+        """The solution within the limits that `start` leads to; else the nearest of many tries."""
+        equations = self._equations
+        for tries in (1, _RESTARTS):
+            starts = equations.bounds.clip(start + equations.scatter(tries) * free[:, None])
+            solution = equations.solve(starts, free, within_limits=True)
+            if solution.error.min() <= SOLVED:
+                break
+        x = self._unwound(solution.x, start)
+        distance = np.linalg.norm(x - start, axis=0).round(6)
+        best = np.lexsort((distance, np.maximum(solution.error, SOLVED)))[0]
+        return _Attempt(x[:, [best]], bool(solution.error[best] <= SOLVED))
+
+    def _unwound(self, x: Floats, start: Floats) -> Floats:
+        """Solutions (unknowns, N), less the whole turns by which their hinges left `start`."""
+        equations = self._equations
+        turns = np.rint((x - start) / math.tau) * equations.is_periodic[:, None]
+        unwound = x - math.tau * turns
+        unwound = np.where(unwound == equations.bounds.clip(unwound), unwound, x)
+        is_closed = np.linalg.norm(equations.residual(unwound), axis=0) <= SOLVED
+        return np.where(is_closed, unwound, x)
+
+    # Reporting
+
+    def _loop_paths(self) -> tuple[str, ...]:
+        loops = (path.loop for path in self._paths)
+        return tuple(path_within(self._table.names, loop.owner, loop.name) for loop in loops)
+
+    def _title(self) -> str:
+        noun = "the loop" if len(self._paths) == 1 else "the loops"
+        return f"{noun} {listing(self._loop_paths())}"
+
+    def _setting(self, x: Floats, shown: Bools) -> str:
+        """Some unknowns of (unknowns, 1), as `path = value` in degrees or mm."""
+        joints = self._table.joint_of[self.coordinates[shown]]
+        values = (x[:, 0] / self._equations.scale)[shown]
+        each = zip(joints, values, strict=True)
+        return ", ".join(f"{self._table.path(joint)} = {value:.6g}" for joint, value in each)
+
+    def _error(self, x: Floats, held: Bools | None = None, lock: Floats | None = None) -> LoopError:
+        """The error for a best try `x`, with some unknowns `held`, whose way there may `lock`."""
+        # (loops, 2): the length of each loop's gap, and its misalignment.
+        misses = np.linalg.norm(self._equations.residual(x).reshape(-1, 2, 3), axis=2)
+        asked = locks = ""
+        if held is not None:
+            asked = self._setting(x, held)
+            locks = "" if lock is None else f"it locks at {self._setting(lock, held)}"
+        if locks and misses.max() <= SOLVED:
+            message = f"{self._title()} cannot reach {asked} without coming apart: {locks}"
+            return LoopError(message, loops=self._loop_paths())
+
+        worst = int(misses.sum(axis=1).argmax())
+        path = self._paths[worst]
+        gap = float(misses[worst, 0] * self._equations.size)
+        degrees = math.degrees(misses[worst, 1])
+        mates = listing(map(self._table.names.path, sorted(path.rows)))
+        message = f"{self._title()} cannot close"
+        if held is not None:
+            message += f" at {asked}"
+        message += (
+            f": {path.loop.own.text!r} misses {path.loop.target.text!r} by "
+            f"{round(gap, 6):.4g} mm and {round(degrees, 5):.4g}°, through the mates of {mates}"
+        )
+        if locks:
+            message += f"; {locks}"
+        return LoopError(message, loops=self._loop_paths(), gap=gap, degrees=degrees)

@@ -1,0 +1,103 @@
+"""`Part`: a named solid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from scenegraph.algebra.displacement import Displacement
+from scenegraph.algebra.quaternion import Quaternion
+from scenegraph.algebra.vector import as_direction
+from scenegraph.parts.attributes import FieldValue, Record, checked_record
+from scenegraph.parts.colors import ColorLike
+from scenegraph.parts.definition import Attribute, Definition
+from scenegraph.parts.materials import Inertial, MaterialLike
+from scenegraph.solids.solid import Solid, shape_of
+from scenegraph.support.arguments import as_text
+from scenegraph.support.types import Floats, VectorLike
+
+
+class Part(Definition):
+    """A leaf of an assembly: a named solid, which may be anything that `Solid.from_mesh` takes.
+
+    `material` is a `Material`, a name in `MATERIALS`, or a density (g/cm³). `color` is hex text,
+    a CSS name, or numbers.
+    `frames` names displacements to mate to. `mass` (g, or an `Inertial`) states the mass
+    of a bought part. Each is also an attribute: setting it changes every instance, but no scene
+    that is already flattened.
+    """
+
+    __slots__ = ()
+
+    solid = Attribute(Solid.from_mesh, "The geometry, in the part's own frame.")
+
+    def __init__(
+        self,
+        name: str,
+        solid: Any,
+        *,
+        material: MaterialLike | None = None,
+        color: ColorLike | None = None,
+        tags: Iterable[str] = (),
+        frames: Mapping[str, Displacement] | None = None,
+        mass: float | Inertial | None = None,
+        part_number: str | None = None,
+        fields: Mapping[str, FieldValue] | None = None,
+    ) -> None:
+        as_text(name, "a part's name, which comes first,")
+        solid = Solid.from_mesh(solid)
+        record = checked_record(
+            name,
+            solid=solid,
+            material=material,
+            color=color,
+            tags=tags,
+            frames=frames,
+            mass=mass,
+            part_number=part_number,
+            fields=fields,
+        )
+        super().__init__(record)
+        shape = shape_of(solid)
+        shape.name = shape.name or name  # for the error about an open mesh
+
+    def mirrored(self, normal: VectorLike, *, name: str | None = None) -> Part:
+        """The other hand of this part, in the plane through its origin with the given `normal`.
+
+        It is a new part with no part number. Frames are mirrored too, and kept right-handed by
+        reversing their Y axes.
+        """
+        unit_normal = np.array(as_direction(normal, "normal"))
+        mirror = np.eye(3) - 2 * np.outer(unit_normal, unit_normal)
+        mass = self.mass
+        if isinstance(mass, Inertial):
+            mass = Inertial(mass.mass, mirror @ mass.center, mirror @ mass.inertia @ mirror)
+        record = self._record._replace(
+            name=f"{self.name}_mirrored" if name is None else as_text(name),
+            solid=self.solid.mirrored(unit_normal),
+            frames={key: _mirrored_frame(frame, mirror) for key, frame in self.frames.items()},
+            mass=mass,
+            part_number=None,
+        )
+        return part_from_record(record)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return part_from_record, (self._record,)
+
+    def __repr__(self) -> str:
+        return f"<Part {self.name!r}>"
+
+
+def part_from_record(record: Record) -> Part:
+    """A new part with attributes that have been checked."""
+    part = object.__new__(Part)
+    Definition.__init__(part, record)
+    return part
+
+
+def _mirrored_frame(frame: Displacement, mirror: Floats) -> Displacement:
+    """A frame under a (3, 3) mirror, with its Y axis reversed to keep it right-handed."""
+    axes = mirror @ frame.r.as_matrix() * (1, -1, 1)
+    return Displacement(mirror @ frame.u, Quaternion.from_matrix(axes))

@@ -1,0 +1,53 @@
+"""CSG on a scene's parts at their world poses."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from scenegraph.parts.materials import grams_of
+from scenegraph.parts.part import Part, part_from_record
+from scenegraph.scene.placements import part_bounds
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.solids.solid import Solid, shape_of, union
+
+
+def united(scene: SceneArrays, top: int) -> Solid:
+    """The union of the visible parts under a row."""
+    hierarchy = scene.hierarchy
+    is_shown = (hierarchy.is_part & hierarchy.visible)[hierarchy.subtree(top)]
+    rows = (top + np.flatnonzero(is_shown)).tolist()
+    return union([_closed_solid(scene, row).moved(scene.pose(row)) for row in rows])
+
+
+def cut(scene: SceneArrays, tool: Solid) -> SceneArrays:
+    """Each part less the tool. A part that the tool misses stays the part it was."""
+    shape_of(tool).require_closed()
+    if tool.is_empty:
+        return scene
+    low, high = part_bounds(scene, scene.hierarchy.is_part).swapaxes(0, 1)  # (rows, 3) each
+    tool_low, tool_high = tool.bounds
+    is_near = ((low < tool_high) & (high > tool_low)).all(axis=1)
+
+    cut_parts: dict[int, Part] = {}
+    is_left = np.ones(len(scene), bool)
+    for row in np.flatnonzero(is_near).tolist():
+        stock = _closed_solid(scene, row)
+        rest = stock - tool.moved(scene.pose(row).inverse())
+        if rest.is_empty:
+            is_left[row] = False
+        elif rest.volume < stock.volume * (1 - 1e-12):
+            record = scene.hierarchy.record(row)
+            mass = record.mass
+            if mass is not None:
+                mass = grams_of(mass) * rest.volume / stock.volume
+            cut_parts[row] = part_from_record(record._replace(solid=rest, mass=mass))
+    return scene.with_parts(cut_parts).kept(is_left)
+
+
+def _closed_solid(scene: SceneArrays, row: int) -> Solid:
+    """A part's solid in its own frame, or the error that names its path."""
+    solid = scene.solid(row)
+    assert solid is not None
+    if not solid.is_closed:
+        shape_of(solid).require_closed(scene.hierarchy.path(row))
+    return solid

@@ -1,0 +1,52 @@
+"""`PoseArrays`: a scene in many configurations, evaluated as one array operation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from scenegraph.kinematics.configuration import Configuration
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.support.types import Floats
+
+
+@attrs.frozen(eq=False)
+class PoseArrays:
+    """The rows of `scene` in N other poses."""
+
+    scene: SceneArrays
+    configuration: Configuration
+    world: Floats  # pairs (7, rows, N)
+
+    @classmethod
+    def of(
+        cls,
+        scene: SceneArrays,
+        joints: Mapping[str, Any],
+        *,
+        many: bool = True,
+        origins: Mapping[int, Floats] | None = None,
+    ) -> PoseArrays:
+        """A scene with a user's values for some joints: with `many`, a list of them for each.
+
+        `origins` is as in `Configuration`. Whatever is not named keeps the value it was given.
+        """
+        mechanism, before = scene.mechanism, scene.configuration
+        configuration = mechanism.solve(
+            {**before.given, **mechanism.joints.checked(joints, many=many)},
+            {**before.origins, **(origins or {})},
+        )
+        return cls(scene, configuration, mechanism.world(configuration)[:, scene.selection])
+
+    def __len__(self) -> int:
+        return len(self.configuration)
+
+    def at(self, index: int) -> SceneArrays:
+        """The scene in one of the poses."""
+        return attrs.evolve(
+            self.scene,
+            world=self.world[:, :, index].copy(),
+            configuration=self.configuration.at(index),
+        )
