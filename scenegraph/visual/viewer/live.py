@@ -56,7 +56,7 @@ class Viewer:
         self._state = state
         self._stage = Stage(self._server, lambda path: self._actions.put(lambda: self._pick(path)))
         self._panel = Panel(self._server.gui, self._actions.put, self._stage.fit)
-        self._replace(state)
+        self._put_on_stage(state)
         self._draw()
         self._thread = threading.Thread(target=self._work, name="scenegraph viewer", daemon=True)
         self._thread.start()
@@ -71,7 +71,7 @@ class Viewer:
         if self._closed.is_set():
             raise BadValueError("this viewer is closed; open another with sg.show")
         state = State(model)
-        self._actions.put(lambda: self._replace(state))
+        self._actions.put(lambda: self._put_on_stage(state))
 
     def close(self) -> None:
         """Stop the server. Closing twice does nothing."""
@@ -105,7 +105,7 @@ class Viewer:
 
     # On the working thread
 
-    def _replace(self, state: State) -> None:
+    def _put_on_stage(self, state: State) -> None:
         state.adopt(self._state.choices)
         state.settle()
         self._stage.frame(state, None if state is self._state else self._state)
