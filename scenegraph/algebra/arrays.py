@@ -80,6 +80,14 @@ def rotation_matrices(r: Floats) -> Floats:
     return np.stack(formulas.matrix(*r), axis=-1).reshape(*r.shape[1:], 3, 3)
 
 
+def matrices(pairs: Floats) -> Floats:
+    """(..., 3, 4) matrices [R u] of pairs (7, ...), acting on column vectors."""
+    result = np.empty((*pairs.shape[1:], 3, 4))
+    result[..., :3] = rotation_matrices(pairs[3:])
+    result[..., 3] = np.moveaxis(pairs[:3], 0, -1)
+    return result
+
+
 def quaternions(matrices: Floats) -> Floats:
     """Unit quaternions (4, ...), with w ≥ 0, of (..., 3, 3) rotations; refuses other matrices."""
     error = np.abs(matrices.swapaxes(-1, -2) @ matrices - np.eye(3)).max(initial=0)

@@ -6,9 +6,11 @@ import math
 import operator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from scenegraph.errors import BadValueError
 from scenegraph.support import arguments
-from scenegraph.support.types import VectorLike
+from scenegraph.support.types import Floats, VectorLike
 
 
 class Vector(NamedTuple):
@@ -81,3 +83,9 @@ def perpendicular(axis: Vector) -> Vector:
     """A unit vector square to the unit `axis`: the one nearest to X, or else to Y."""
     seed = X if abs(axis.x) < 0.9 else Y
     return as_direction(seed - axis * dot(seed, axis), "axis")
+
+
+def mirror_matrix(normal: Vector) -> Floats:
+    """The 3×3 reflection in the plane through the origin that has the unit `normal`."""
+    n = np.array(normal)
+    return np.eye(3) - 2 * np.outer(n, n)

@@ -9,9 +9,9 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.assembly.convert import Model, as_scene
 from scenegraph.collision import exact
-from scenegraph.collision.pairs import Parts, keys, matrices
+from scenegraph.collision.pairs import Parts, keys
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.meshes import boxes
+from scenegraph.meshes import bvh
 from scenegraph.scene.occurrence import Occurrence, arrays_around
 from scenegraph.scene.placements import placements
 from scenegraph.scene.scene import Scene, arrays_of
@@ -31,7 +31,7 @@ def distance(a: Model | Occurrence, b: Model | Occurrence) -> float:
     def measure(i: Ints, j: Ints, best: float) -> float:
         relative = arrays.between(poses_a[:, i], poses_b[:, j])
         lower = one.separation(i, other, j, relative)
-        names, placed = keys(one.kind[i], other.kind[j], relative), matrices(relative)
+        names, placed = keys(one.kind[i], other.kind[j], relative), arrays.matrices(relative)
         for n in lower.argsort().tolist():
             if lower[n] >= best or best <= exact.ROUNDING:
                 break
@@ -50,9 +50,9 @@ def distance(a: Model | Occurrence, b: Model | Occurrence) -> float:
             ]
         return best
 
-    tree_a = boxes.Tree.of(one.bounds(poses_a[:, :, None])[..., 0])
-    tree_b = boxes.Tree.of(other.bounds(poses_b[:, :, None])[..., 0])
-    gap = boxes.least(tree_a, tree_b, measure, math.inf, exact.ROUNDING)
+    tree_a = bvh.build(one.bounds(poses_a[:, :, None])[..., 0])
+    tree_b = bvh.build(other.bounds(poses_b[:, :, None])[..., 0])
+    gap = bvh.least_distance(tree_a, tree_b, measure, math.inf, exact.ROUNDING)
     return gap if gap > exact.ROUNDING else 0.0
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from scenegraph.meshes import boxes, triangles
+from scenegraph.meshes import bvh, triangle_distance
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.solids import kernel
 from scenegraph.solids.solid import Solid, shape_of
@@ -78,9 +78,9 @@ class Surface:
         return np.ascontiguousarray(self.mesh.vertices[self.mesh.faces].T)
 
     @cached_property
-    def tree(self) -> boxes.Tree:
+    def tree(self) -> bvh.Tree:
         """The tree of its triangles' boxes."""
-        return boxes.Tree.of(np.array([self.corners.min(axis=1), self.corners.max(axis=1)]))
+        return bvh.build(np.array([self.corners.min(axis=1), self.corners.max(axis=1)]))
 
 
 def nearest(
@@ -88,16 +88,16 @@ def nearest(
 ) -> tuple[float, Floats | None]:
     """The gap between two surfaces and its middle; `bound` and None if it is no less than that."""
     moved = np.tensordot(matrix[:, :3], b.corners, 1) + matrix[:, 3, None, None]
-    tree = boxes.Tree.of(np.array([moved.min(axis=1), moved.max(axis=1)]), b.tree.order)
+    tree = bvh.build(np.array([moved.min(axis=1), moved.max(axis=1)]), b.tree.order)
     point = None
 
     def measure(i: Ints, j: Ints, best: float) -> float:
         nonlocal point
-        gap, middle = triangles.nearest(a.corners.take(i, axis=2), moved.take(j, axis=2))
+        gap, middle = triangle_distance.least_gap(a.corners.take(i, axis=2), moved.take(j, axis=2))
         point = middle if gap < best else point
         return gap
 
-    gap = boxes.least(a.tree, tree, measure, bound, enough)
+    gap = bvh.least_distance(a.tree, tree, measure, bound, enough)
     return gap, point
 
 

@@ -12,7 +12,7 @@ from scenegraph.algebra.vector import Vector
 from scenegraph.collision.exact import Finding, Judge, Surface
 from scenegraph.collision.workers import Workers
 from scenegraph.errors import BadTypeError
-from scenegraph.meshes import boxes
+from scenegraph.meshes import boxes, bvh, separating_axes
 from scenegraph.scene import selection
 from scenegraph.scene.placements import Placements, placements
 from scenegraph.scene.scene import Scene, arrays_of
@@ -45,17 +45,21 @@ class Parts:
         self.surfaces = [Surface.of(solid) for solid in self.solids]
         self.rows: Ints = np.concatenate([np.zeros(0, np.intp), *(g.rows for g in groups)])
         self.kind: Ints = np.repeat(np.arange(len(groups)), [len(g.rows) for g in groups])
-        fitted = np.array([boxes.fitted(solid.vertices) for solid in self.solids]).reshape(-1, 10)
-        self.box, self.half = np.split(fitted.T.take(self.kind, axis=1), [7])
+        fitted = [boxes.oriented_box(solid.vertices) for solid in self.solids]
+        poses = np.array([box.pose for box in fitted]).reshape(-1, 7)
+        half_sizes = np.array([box.half_size for box in fitted]).reshape(-1, 3)
+        self.box, self.half = poses.T.take(self.kind, axis=1), half_sizes.T.take(self.kind, axis=1)
 
     def bounds(self, poses: Floats) -> Floats:
         """Corners (2, 3, parts, configurations) for poses (7, parts, configurations)."""
-        return boxes.aligned(arrays.compose(poses, self.box[:, :, None]), self.half[:, :, None])
+        return boxes.aligned_bounds(
+            arrays.compose(poses, self.box[:, :, None]), self.half[:, :, None]
+        )
 
     def separation(self, i: Ints, other: Parts, j: Ints, relative: Floats) -> Floats:
         """A lower bound on the gaps from parts `i` to parts `j` of `other`, posed in them."""
         between = arrays.between(self.box[:, i], arrays.compose(relative, other.box[:, j]))
-        return boxes.separation(between, self.half[:, i], other.half[:, j])
+        return separating_axes.separation(between, self.half[:, i], other.half[:, j])
 
 
 def keys(first: Ints, second: Ints, relative: Floats) -> list[bytes]:
@@ -64,11 +68,6 @@ def keys(first: Ints, second: Ints, relative: Floats) -> list[bytes]:
     steps[3:] *= np.sign(np.sqrt([2, 3, 5, 7]) @ relative[3:] + 1e-300)  # q and −q are one turn
     table = np.ascontiguousarray(np.vstack([first, second, steps + 0.0]).T)
     return table.view("V72").ravel().tolist()
-
-
-def matrices(pairs: Floats) -> Floats:
-    """The (N, 3, 4) matrices of pairs (7, N)."""
-    return np.concatenate([arrays.rotation_matrices(pairs[3:]), pairs[:3].T[:, :, None]], axis=2)
 
 
 class Checker(Parts):
@@ -108,7 +107,7 @@ class Checker(Parts):
 
     def candidates(self, corners: Floats) -> tuple[Ints, Ints]:
         """The pairs whose boxes (2, 3, parts) overlap, and that no rule allows."""
-        i, j = boxes.overlapping(corners)
+        i, j = bvh.overlapping_pairs(corners)
         if self._bodies is not None:
             (one, under_one), (other, under_other) = (self._bodies[:, self.rows[k]] for k in (i, j))
             checked = (one != other) & (one != under_other) & (other != under_one)
@@ -133,7 +132,9 @@ class Checker(Parts):
         names = keys(self.kind[i[close]], self.kind[j[close]], relative[:, close])
         new = {name: n for name, n in zip(names, close, strict=True) if name not in self._known}
         at = list(new.values())
-        found = pool.run("test", self.tasks(i[at], j[at], matrices(relative[:, at])), progress)
+        found = pool.run(
+            "test", self.tasks(i[at], j[at], arrays.matrices(relative[:, at])), progress
+        )
         self._known.update(zip(new, found, strict=True))
         return {n: f for name, n in zip(names, close, strict=True) if (f := self._known[name])}
 
@@ -145,7 +146,9 @@ class Checker(Parts):
         names = keys(self.kind[i], self.kind[j], relative)
         new = {names[n]: n for n, finding in enumerate(found) if finding.point is None}
         at = list(new.values())
-        tasks = self.tasks(i[at], j[at], matrices(relative[:, at]), [found[n].gap for n in at])
+        tasks = self.tasks(
+            i[at], j[at], arrays.matrices(relative[:, at]), [found[n].gap for n in at]
+        )
         located = dict(zip(new, pool.run("locate", tasks), strict=True))
         points = arrays.identity(len(found))
         for n, finding in enumerate(found):

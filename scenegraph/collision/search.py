@@ -11,7 +11,7 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.collision.courses import Course
 from scenegraph.collision.exact import Finding
-from scenegraph.collision.pairs import Checker, matrices
+from scenegraph.collision.pairs import Checker
 from scenegraph.collision.workers import Workers
 from scenegraph.scene.scene import arrays_of
 from scenegraph.support.progress import Progress
@@ -109,10 +109,10 @@ class Search:
         # An overlap counts only once it is thicker than the tolerance. That is late by an angle
         # that grows as parts get smaller, so the piece found is traced back to its first touch.
         i, j = _parts(owners)
-        later = matrices(self._relative(owners, edge))
+        later = arrays.matrices(self._relative(owners, edge))
 
         def entered(points: Floats) -> Bools:
-            tasks = self.checker.tasks(i, j, matrices(self._relative(owners, points)), later)
+            tasks = self.checker.tasks(i, j, arrays.matrices(self._relative(owners, points)), later)
             return np.array(self.pool.run("enters", tasks))
 
         # The touch may lie some steps back. If it is not there, they were in contact all along.

@@ -28,12 +28,11 @@ from scenegraph.errors import (
 )
 from scenegraph.formats import files
 from scenegraph.formats.options import ReadOptions, WriteOptions, millimetres
-from scenegraph.meshes.mesh import Mesh, concatenate
 from scenegraph.parts.part import Part, part_from_record
 from scenegraph.reports.bom_table import Bom
 from scenegraph.scene.placements import placements
 from scenegraph.scene.scene import arrays_of
-from scenegraph.solids.solid import mesh_solid, shape_of, union
+from scenegraph.solids.solid import concatenated, union
 from scenegraph.support import arguments
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import describe, listing, warn
@@ -99,8 +98,7 @@ def load_part(
     elif all(each.is_closed for each in solids):
         solid = union(solids)
     else:
-        whole = concatenate([Mesh(each.vertices, each.faces) for each in solids])
-        solid = mesh_solid(whole, max(shape_of(each).precision for each in solids))
+        solid = concatenated(solids)
     name = Path(path).stem if _is_path(path) else scene.name
     _report_open(path, [] if solid.is_closed else [name])
     colors, materials = {p.color for p in parts}, {p.material for p in parts}

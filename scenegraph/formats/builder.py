@@ -15,12 +15,12 @@ from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.assembly import contents
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
-from scenegraph.meshes.mesh import SINGLE, Mesh, frozen
+from scenegraph.meshes.mesh import SINGLE, Mesh
 from scenegraph.parts.attributes import PLAIN, Style
 from scenegraph.parts.colors import as_color
 from scenegraph.parts.part import Part
 from scenegraph.solids.solid import Solid, mesh_solid
-from scenegraph.support import arguments, limits
+from scenegraph.support import limits
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.types import Floats
 
@@ -95,7 +95,9 @@ class _Builder:
         self._linear, self._shift = turn @ given[:, :3, :3] @ turn.T, given[:, :3, 3] @ basis.T
         rigid = _is_rigid(self._linear)
         pairs = np.vstack([self._shift[rigid].T + 0.0, arrays.quaternions(self._linear[rigid])])
-        self._pairs = dict(zip(np.flatnonzero(rigid).tolist(), from_pairs(pairs), strict=True))
+        self._rigid_poses = dict(
+            zip(np.flatnonzero(rigid).tolist(), from_pairs(pairs), strict=True)
+        )
         self._made: dict[Hashable, Any] = {}
         self._triangles = 0
         self._flat: dict[str, None] = {}
@@ -123,8 +125,8 @@ class _Builder:
     def _place(self, link: Link, rest: _Rest) -> tuple[Link, Displacement, _Rest] | None:
         """A link's pair, and what is left for its target, under what was left for its group."""
         i = self._index[link]
-        if rest is None and i in self._pairs:
-            return link, self._pairs[i], None
+        if rest is None and i in self._rigid_poses:
+            return link, self._rigid_poses[i], None
         linear, shift = self._linear[i], self._shift[i]
         if rest is not None:
             linear, shift = rest @ linear, rest @ shift
@@ -148,7 +150,9 @@ class _Builder:
             self._triangles += len(body.mesh.faces)
             limits.check_triangles(self._triangles)
             linear = self._basis if rest is None else rest @ self._basis
-            mesh = body.mesh if np.array_equal(linear, np.eye(3)) else _baked(body.mesh, linear)
+            mesh = body.mesh
+            if not np.array_equal(linear, np.eye(3)):
+                mesh = mesh.mapped(linear, check_overflow=True)
             self._made[key] = mesh_solid(mesh, body.precision, body.name)
         solid: Solid = self._made[key]
         for _, pair, tool in cuts:
@@ -179,15 +183,6 @@ class _Builder:
         if key is not None:
             self._made[key] = assembly
         return assembly
-
-
-def _baked(mesh: Mesh, linear: Floats) -> Mesh:
-    """`mesh.mapped`, checked for overflow, and in blocks that stay in the processor's cache."""
-    vertices, across = np.empty(mesh.vertices.shape), linear.T.copy()
-    for start in range(0, len(vertices), arrays.BLOCK):
-        block = slice(start, start + arrays.BLOCK)
-        vertices[block] = arguments.array(mesh.vertices[block] @ across + 0.0, "vertices")
-    return frozen(vertices, mesh.faces[:, ::-1] if np.linalg.det(linear) < 0 else mesh.faces)
 
 
 def _links(item: Body | Group) -> list[Link]:

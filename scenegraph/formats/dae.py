@@ -20,7 +20,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import files, numerals, polygons, surfaces
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.options import ReadOptions
-from scenegraph.meshes import repair
+from scenegraph.meshes import cleaning
 from scenegraph.meshes.mesh import Mesh, concatenate
 from scenegraph.support.messages import describe, listing, warn
 from scenegraph.support.types import Floats, Ints
@@ -157,7 +157,7 @@ class _Reader:
             points, rounding = self._points[source]
             rings = list(_polygons(element, points))
             corners, sizes = (np.concatenate(column) for column in zip(*rings, strict=True))
-            meshes.append(repair.without_unused(polygons.triangulated(points, corners, sizes)[0]))
+            meshes.append(cleaning.without_unused(polygons.triangulated(points, corners, sizes)[0]))
             runs.append((element.get("material", ""), len(meshes[-1].faces)))
         return concatenate(meshes), runs, rounding
 

@@ -15,7 +15,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import files, mtl, numerals, surfaces
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.polygons import triangulated
-from scenegraph.meshes import repair
+from scenegraph.meshes import closure
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.scene.scene import arrays_of
 from scenegraph.support.grouping import grouped
@@ -122,7 +122,7 @@ def _whole_solids(mesh: Mesh, groups: list[Ints], rounding: numerals.Rounding) -
     closed: list[Ints] = []
     loose: list[Ints] = []
     for group in groups:
-        is_closed = repair.closes_when_welded(surfaces.piece(mesh, group))
+        is_closed = closure.closes_when_welded(surfaces.piece(mesh, group))
         (closed if is_closed else loose).append(group)
     if not surfaces.are_solids(surfaces.piece(mesh, group) for group in closed):
         closed = [np.concatenate(closed)]

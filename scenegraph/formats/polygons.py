@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from scenegraph.errors import FormatError
-from scenegraph.meshes.mesh import Mesh, frozen
+from scenegraph.meshes.mesh import Mesh, frozen, triangle_normals
 from scenegraph.solids import kernel
 from scenegraph.support import limits
 from scenegraph.support.grouping import grouped
@@ -65,7 +65,7 @@ def _filled(vertices: Floats, rings: Ints) -> Ints:
     for apex in range(2):
         faces[pending] = fans(np.roll(rings[pending], -apex, axis=1))
         a, b, c = np.moveaxis(vertices[faces[pending]], 2, 0)
-        each = np.cross(b - a, c - a)
+        each = triangle_normals(a, b, c)
         normals = each.sum(axis=1)
         folded = (np.vecdot(each, normals[:, None]) <= 0).any(axis=1) & normals.any(axis=1)
         pending = pending[folded]

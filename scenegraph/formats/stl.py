@@ -16,8 +16,8 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import files, numerals, surfaces
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.polygons import triangulated
-from scenegraph.meshes import repair
-from scenegraph.meshes.mesh import SINGLE, Mesh
+from scenegraph.meshes import welding
+from scenegraph.meshes.mesh import SINGLE, Mesh, normalized
 from scenegraph.scene.scene import arrays_of
 from scenegraph.support import limits
 from scenegraph.support.messages import describe, listing, warn
@@ -142,7 +142,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
             raise FormatError(f"STL cannot hold a coordinate of {reach:.3g}")
         if reach * SINGLE > 1e-3 * np.ptp(solid.vertices, axis=0).max():
             blurred.append(arrays_of(scene).hierarchy.record(rows[0]).name)
-        elif repair.touches_itself(Mesh(solid.vertices, solid.faces)):
+        elif welding.touches_itself(Mesh(solid.vertices, solid.faces)):
             pinched.append(arrays_of(scene).hierarchy.record(rows[0]).name)
     if pinched:
         warn(
@@ -171,15 +171,13 @@ def _blocks(mesh: Mesh, pairs: Floats) -> Iterator[Any]:
     table[: len(vertices), :3], table[: len(vertices), 3] = vertices, 1
     for start in range(0, len(faces), _BLOCK):
         normals = Mesh(vertices, faces[start : start + _BLOCK]).normals()
-        lengths = np.linalg.norm(normals, axis=1, keepdims=True)
         rows = slice(len(vertices) + start, len(vertices) + start + _BLOCK)
-        np.divide(normals, lengths, out=table[rows, :3], where=lengths > 0)
+        table[rows, :3] = normalized(normals)
     picks = np.column_stack([np.arange(len(vertices), len(table)), faces])
     step = min(max(_BLOCK // len(faces), 1), pairs.shape[1])
     buffer = np.zeros(step * min(len(faces), _BLOCK), [("numbers", "V48"), ("attribute", "<u2")])
     for first in range(0, pairs.shape[1], step):
-        some = pairs[:, first : first + step]
-        moves = np.concatenate([arrays.rotation_matrices(some[3:]).mT, some[:3].T[:, None]], axis=1)
+        moves = arrays.matrices(pairs[:, first : first + step]).mT
         moved = (table @ moves).astype("<f4")
         for start in range(0, len(faces), _BLOCK):
             numbers = moved.take(picks[start : start + _BLOCK], axis=1).reshape(-1, 12)

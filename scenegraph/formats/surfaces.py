@@ -13,7 +13,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.numerals import Rounding
 from scenegraph.formats.options import ReadOptions
-from scenegraph.meshes import repair
+from scenegraph.meshes import cleaning, closure, repair
 from scenegraph.meshes.mesh import Mesh, frozen
 from scenegraph.parts.colors import as_color
 from scenegraph.scene.placements import Placements, placements
@@ -39,12 +39,12 @@ def piece(mesh: Mesh, which: Ints) -> Mesh:
     if faces.size < len(mesh.vertices):
         used, corners = np.unique(faces, return_inverse=True)
         return frozen(mesh.vertices[used], corners.reshape(-1, 3))
-    return repair.without_unused(Mesh(mesh.vertices, faces))
+    return cleaning.without_unused(Mesh(mesh.vertices, faces))
 
 
 def closes(mesh: Mesh, rounding: Rounding) -> bool:
     """Whether a mesh will be a solid once it is repaired."""
-    return repair.closes_when_welded(mesh) or repair.is_closed(
+    return closure.closes_when_welded(mesh) or closure.is_closed(
         repair.repaired(mesh, rounding.precision(mesh.vertices))
     )
 
@@ -53,9 +53,9 @@ def are_solids(meshes: Iterable[Mesh]) -> bool:
     """Whether each mesh is closed, and none may be a cavity in another."""
     signs = set()
     for mesh in meshes:
-        if not repair.closes_when_welded(mesh):
+        if not closure.closes_when_welded(mesh):
             return False
-        signs.add(mesh.cones().sum() > 0)
+        signs.add(mesh.volume() > 0)
     return len(signs) < 2
 
 
@@ -87,7 +87,7 @@ class Bodies:
             ):
                 return [self._body(name, piece(mesh, g), colors[g[0]]) for g in groups]
         self._recolored[name] = None
-        areas = np.bincount(which, np.linalg.norm(mesh.normals(), axis=1))
+        areas = np.bincount(which, mesh.areas())
         return [self._body(name, mesh, distinct[areas.argmax()])]
 
     def _body(self, name: str, mesh: Mesh, color: Any) -> Body:

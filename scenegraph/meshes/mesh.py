@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from scenegraph.algebra import arrays
 from scenegraph.errors import BadValueError
 from scenegraph.support import arguments
-from scenegraph.support.types import Bools, Floats, Ints, read_only
+from scenegraph.support.types import Bools, Floats, Ints, VectorLike, read_only
 
 #: How far, in mm, a facet may lie from the true round surface, unless the user says otherwise.
 CHORD_ERROR = 0.01
@@ -23,31 +24,70 @@ class Mesh(NamedTuple):
     vertices: Floats
     faces: Ints
 
-    def cones(self) -> Floats:
-        """Each triangle's signed volume to an apex on the mesh, which keeps digits far away."""
+    def normals(self) -> Floats:
+        """Each triangle's normal, (F, 3), as long as twice its area in mm²."""
+        return triangle_normals(*self.vertices[self.faces.T])
+
+    def areas(self) -> Floats:
+        """Each triangle's area, (F,), in mm²."""
+        return np.linalg.norm(self.normals(), axis=1) / 2
+
+    def signed_volumes(self) -> Floats:
+        """The volume (F,) in mm³ of each triangle's tetrahedron to one apex; negative if facing it.
+
+        The apex is on the mesh, which keeps digits far from the origin.
+        """
         if not len(self.faces):
             return np.zeros(0)
-        a, b, c = (self.vertices - self.vertices[self.faces[0, 0]])[self.faces.T]
+        apex = self.vertices[self.faces[0, 0]]
+        a, b, c = (self.vertices - apex)[self.faces.T]
         return np.einsum("ij,ij->i", a, np.cross(b, c)) / 6
 
-    def normals(self) -> Floats:
-        """Each triangle's normal, as long as twice its area."""
-        a, b, c = self.vertices[self.faces.T]
-        return np.cross(b - a, c - a)
+    def volume(self) -> float:
+        """The volume of a closed mesh in mm³; negative if it is inside out."""
+        return float(self.signed_volumes().sum())
 
-    def edges(self) -> tuple[Ints, Ints]:
-        """The start and end vertex of every side of every triangle, three to a triangle."""
+    def half_edges(self) -> tuple[Ints, Ints]:
+        """The start and the end vertex, each (3F,), of every side of every triangle.
+
+        Half-edge 3f + k runs from corner k of triangle f to its next corner.
+        """
         return self.faces.ravel(), self.faces[:, [1, 2, 0]].ravel()
 
     def edge_keys(self) -> tuple[Ints, Bools]:
-        """A number per side that ignores its direction, and whether it runs upward in index."""
-        start, end = self.edges()
-        return np.minimum(start, end) * len(self.vertices) + np.maximum(start, end), start < end
+        """For each half-edge, the key of its edge, and whether it runs to the higher vertex.
 
-    def mapped(self, linear: Floats) -> Mesh:
+        The key ignores direction: it is the lower vertex × V + the higher one.
+        """
+        start, end = self.half_edges()
+        keys = np.minimum(start, end) * len(self.vertices) + np.maximum(start, end)
+        return keys, start < end
+
+    def mapped(self, linear: Floats, *, check_overflow: bool = False) -> Mesh:
         """The mesh under a 3×3 matrix; a mirror reverses the winding, so it stays outward."""
-        faces = self.faces[:, ::-1] if np.linalg.det(linear) < 0 else self.faces
-        return frozen(self.vertices @ linear.T + 0.0, faces)
+        on_rows = linear.T.copy()
+        vertices = np.empty(self.vertices.shape)
+        for start in range(0, len(vertices), arrays.BLOCK):  # blocks stay in the processor's cache
+            block = slice(start, start + arrays.BLOCK)
+            vertices[block] = self.vertices[block] @ on_rows + 0.0
+            if check_overflow:
+                arguments.array(vertices[block], "vertices")
+        mirrors = np.linalg.det(linear) < 0
+        return frozen(vertices, self.faces[:, ::-1] if mirrors else self.faces)
+
+
+def triangle_normals(a: Floats, b: Floats, c: Floats) -> Floats:
+    """The normals of triangles with these corners, all (..., 3), as long as twice their areas."""
+    return np.cross(b - a, c - a)
+
+
+def normalized(vectors: Floats, if_zero: VectorLike = (0.0, 0.0, 0.0)) -> Floats:
+    """Vectors (N, 3) scaled to length one. One of no length becomes `if_zero`."""
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    has_length = lengths > 0
+    result = vectors / np.where(has_length, lengths, 1)
+    result[~has_length[:, 0]] = if_zero
+    return result
 
 
 def frozen(vertices: Any, faces: Any) -> Mesh:
@@ -78,11 +118,13 @@ def checked(vertices: Any, faces: Any) -> Mesh:
 
 def concatenate(meshes: list[Mesh]) -> Mesh:
     """Several meshes as one, with nothing joined."""
-    starts = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes])
-    return frozen(
-        np.concatenate([EMPTY.vertices] + [mesh.vertices for mesh in meshes]),
-        np.concatenate([EMPTY.faces] + [m.faces + s for m, s in zip(meshes, starts, strict=False)]),
-    )
+    vertices, faces = [EMPTY.vertices], [EMPTY.faces]
+    vertices_before = 0
+    for mesh in meshes:
+        vertices.append(mesh.vertices)
+        faces.append(mesh.faces + np.intp(vertices_before))
+        vertices_before += len(mesh.vertices)
+    return frozen(np.concatenate(vertices), np.concatenate(faces))
 
 
 EMPTY = frozen(np.zeros((0, 3)), np.zeros((0, 3)))

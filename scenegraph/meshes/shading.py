@@ -1,4 +1,4 @@
-"""Normals that are smooth across round surfaces and sharp at edges."""
+"""Vertex normals that are smooth across round surfaces and sharp at creases."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.meshes.mesh import Mesh
+from scenegraph.meshes.mesh import Mesh, normalized
 from scenegraph.support.grouping import components
 from scenegraph.support.types import Floats, Ints
 
@@ -18,31 +18,59 @@ CREASE = 29.0
 class Shaded(NamedTuple):
     """A mesh whose vertices are repeated at sharp edges, each with a unit normal."""
 
-    vertices: Floats
-    normals: Floats
-    faces: Ints
+    vertices: Floats  # (V, 3), mm
+    normals: Floats  # (V, 3)
+    faces: Ints  # (F, 3)
 
 
 def shaded(mesh: Mesh) -> Shaded:
-    """The same triangles, in order, with a vertex for each smooth fan of corners."""
-    normals = mesh.normals()
-    areas = np.linalg.norm(normals, axis=1)
-    unit = normals / np.where(areas > 0, areas, 1)[:, None]
-    start, end = mesh.edges()
-    keys = mesh.edge_keys()[0]
-    order = np.argsort(keys)
-    shared = keys[order[1:]] == keys[order[:-1]]
-    a, b = order[1:][shared], order[:-1][shared]
-    smooth = (np.vecdot(unit[a // 3], unit[b // 3]) > math.cos(math.radians(CREASE))) & (
-        start[a] == end[b]
+    """The same triangles, in order, with a vertex for each fan of corners that no crease parts.
+
+    Corners are numbered as half-edges are: corner 3f + k is where half-edge 3f + k starts.
+    """
+    face_normals = mesh.normals()
+    one, other = _smooth_edges(mesh, normalized(face_normals))
+
+    # The two half-edges run opposite ways, so each one's start meets the other's end.
+    first_of_fan = components(
+        mesh.faces.size,
+        np.concatenate([one, _next_corner(one)]),
+        np.concatenate([_next_corner(other), other]),
     )
-    a, b = a[smooth], b[smooth]
-    a_next, b_next = (c - c % 3 + (c + 1) % 3 for c in (a, b))
-    fan = components(len(start), np.concatenate([a, a_next]), np.concatenate([b_next, b]))
-    is_first = fan == np.arange(len(fan))
-    first, vertex = np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[fan]
-    # Weighting by area keeps a large flat face flat beside the small facets of a fillet.
-    summed = np.stack([np.bincount(vertex, np.repeat(c, 3), len(first)) for c in normals.T], axis=1)
-    length = np.linalg.norm(summed, axis=1, keepdims=True)
-    result = np.where(length > 0, summed / np.where(length > 0, length, 1), (0.0, 0.0, 1.0))
-    return Shaded(mesh.vertices[start[first]], result, vertex.reshape(-1, 3))
+    starts_fan = first_of_fan == np.arange(mesh.faces.size)
+    fan_of_corner = (np.cumsum(starts_fan) - 1)[first_of_fan]
+
+    vertices = mesh.vertices[mesh.faces.ravel()[starts_fan]]
+    normals = _fan_normals(face_normals, fan_of_corner)
+    return Shaded(vertices, normals, fan_of_corner.reshape(-1, 3))
+
+
+def _smooth_edges(mesh: Mesh, unit_normals: Floats) -> tuple[Ints, Ints]:
+    """The two opposite half-edges of each edge that is no crease, given the normals (F, 3)."""
+    keys, _ = mesh.edge_keys()
+    by_edge = np.argsort(keys)
+    one, other = by_edge[1:], by_edge[:-1]
+    same_edge = keys[one] == keys[other]
+    one, other = one[same_edge], other[same_edge]
+
+    start, end = mesh.half_edges()
+    opposite = start[one] == end[other]
+    cos_bend = np.vecdot(unit_normals[one // 3], unit_normals[other // 3])
+    smooth = opposite & (cos_bend > math.cos(math.radians(CREASE)))
+    return one[smooth], other[smooth]
+
+
+def _next_corner(corners: Ints) -> Ints:
+    """The corner that follows each in its own triangle."""
+    first = corners - corners % 3
+    return first + (corners + 1) % 3
+
+
+def _fan_normals(face_normals: Floats, fan_of_corner: Ints) -> Floats:
+    """The unit normal of each fan, (V, 3), or +Z for one with no area.
+
+    Each of `face_normals` (F, 3) is as long as twice its triangle's area. That weighting keeps a
+    large flat face flat beside the small facets of a fillet.
+    """
+    sums = [np.bincount(fan_of_corner, weights=np.repeat(axis, 3)) for axis in face_normals.T]
+    return normalized(np.stack(sums, axis=1), if_zero=(0.0, 0.0, 1.0))

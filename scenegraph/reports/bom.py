@@ -118,7 +118,7 @@ def _mass(
         return sum(known, 0.0) if len(known) == len(contents) else None
     if material is None or material.density is None or not record.solid.is_closed:
         return None
-    return float(shape_of(record.solid).mesh().cones().sum()) * material.density * weights.PER_MM3
+    return shape_of(record.solid).mesh().volume() * material.density * weights.PER_MM3
 
 
 def _require_listable(holds: dict[_Use, Counter[_Use]], root: _Use, name: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from scenegraph.assembly.convert import Model, as_scene
 from scenegraph.errors import BadValueError, NotClosedError
-from scenegraph.meshes import repair
+from scenegraph.meshes import closure
 from scenegraph.parts.materials import MaterialLike
 from scenegraph.reports.weights import Weights
 from scenegraph.scene.scene import arrays_of
@@ -65,7 +65,7 @@ def mass_properties(model: Model, *, material: MaterialLike | None = None) -> Ma
         assert solid is not None
         raise NotClosedError(
             f"{weights.named(weights.not_closed)} cannot be weighed without a closed surface or "
-            f"a stated mass; the first has {repair.defect(shape_of(solid).mesh())}"
+            f"a stated mass; the first has {closure.defect(shape_of(solid).mesh())}"
         )
     mass, center, inertia = weights.total(np.arange(len(scene)))
     if not mass:

@@ -8,7 +8,7 @@ import numpy as np
 
 from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import Displacement
-from scenegraph.meshes.mesh import Mesh
+from scenegraph.meshes.mesh import Mesh, triangle_normals
 from scenegraph.support.types import Floats
 
 _BLOCK = 20_000
@@ -43,7 +43,7 @@ def of_mesh(mesh: Mesh, *, surface: bool = False) -> Moments:
     amount, first, second = 0.0, np.zeros(3), np.zeros((3, 3))
     for start in range(0, len(mesh.faces), _BLOCK):
         a, b, c = points[mesh.faces[start : start + _BLOCK].T]
-        normals = np.cross(b - a, c - a)
+        normals = triangle_normals(a, b, c)
         sizes = np.linalg.norm(normals, axis=1) / 2 if surface else np.vecdot(a, normals) / 6
         amount += float(sizes.sum())
         first += sizes @ (total := a + b + c) / n

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from scenegraph.errors import BadValueError
-from scenegraph.meshes import repair
+from scenegraph.meshes import closure, repair
 from scenegraph.meshes.mesh import CHORD_ERROR, DOUBLE, Mesh, checked, concatenate
 from scenegraph.solids import kernel
 from scenegraph.support.messages import warn
@@ -57,7 +57,7 @@ def matrix(location: Any) -> Floats:
 def tessellate(shape: Any, chord_error: float = CHORD_ERROR) -> Mesh:
     """The surface within `chord_error` of a shape. Several solids are united."""
     meshes = [repair.repaired(_surface(body, chord_error), DOUBLE) for body in bodies(shape)]
-    if len(meshes) > 1 and all(map(repair.is_closed, meshes)):
+    if len(meshes) > 1 and all(map(closure.is_closed, meshes)):
         solids = [kernel.at_precision(kernel.from_mesh(mesh), DOUBLE) for mesh in meshes]
         return kernel.to_mesh(kernel.combine("union", solids))
     return concatenate(meshes)

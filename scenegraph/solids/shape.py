@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.errors import NotClosedError
-from scenegraph.meshes import repair
+from scenegraph.meshes import closure
 from scenegraph.meshes.mesh import DOUBLE, Mesh
 from scenegraph.solids.flush import flush_gap
 from scenegraph.solids.nodes import CsgNode, ImportedMesh, LinearMap
@@ -112,9 +112,9 @@ class Shape:
         source = self.source()
         if not isinstance(source.node, ImportedMesh):
             return True
-        if source.cached_mesh is None and repair.closes_when_welded(source.node.as_read()):
+        if source.cached_mesh is None and closure.closes_when_welded(source.node.as_read()):
             return True  # known without the cost of repairing it
-        return repair.is_closed(source.mesh())
+        return closure.is_closed(source.mesh())
 
     def require_closed(self, name: str | None = None) -> None:
         """Raise the error that names an open mesh and its defect."""
@@ -122,7 +122,7 @@ class Shape:
             return
         name = name or self.name or self.source().name
         subject = repr(name) if name else "the mesh"
-        defect = repair.defect(self.mesh())
+        defect = closure.defect(self.mesh())
         raise NotClosedError(
             f"{subject} is not a closed solid: it has {defect}", name=name, defect=defect
         )

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
-from scenegraph.algebra.vector import ORIGIN, as_direction, as_vector
+from scenegraph.algebra.vector import ORIGIN, as_direction, as_vector, mirror_matrix
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.meshes.mesh import DOUBLE, SINGLE, Mesh
+from scenegraph.meshes.mesh import DOUBLE, SINGLE, Mesh, concatenate
 from scenegraph.solids.nodes import (
     DIFFERENCE,
     HULL,
@@ -91,8 +91,7 @@ class Solid:
 
     def mirrored(self, normal: VectorLike, *, about: VectorLike = ORIGIN) -> Solid:
         """The mirror image in the plane through `about` (mm) with the given `normal`."""
-        n = np.array(as_direction(normal, "normal"))
-        return _mapped_about(self, np.eye(3) - 2 * np.outer(n, n), about)
+        return _mapped_about(self, mirror_matrix(as_direction(normal, "normal")), about)
 
     def scaled(self, factor: float | VectorLike, *, about: VectorLike = ORIGIN) -> Solid:
         """Scaled from the point `about` (mm) by one positive factor, or one for each axis."""
@@ -134,7 +133,7 @@ class Solid:
     @property
     def area(self) -> float:
         """Of the surface, in mm²."""
-        return float(np.linalg.norm(self._shape.mesh().normals(), axis=1).sum() / 2)
+        return float(self._shape.mesh().areas().sum())
 
     @property
     def bounds(self) -> Floats:
@@ -149,7 +148,7 @@ class Solid:
         from scenegraph.solids import kernel
 
         mesh = kernel.to_mesh(self._shape.body())
-        shells = len(np.unique(components(len(mesh.vertices), *mesh.edges())))
+        shells = len(np.unique(components(len(mesh.vertices), *mesh.half_edges())))
         return shells - (len(mesh.vertices) - len(mesh.faces) // 2) // 2
 
     @property
@@ -224,6 +223,12 @@ def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = No
         with np.errstate(over="ignore"):
             precision = SINGLE if (mesh.vertices.astype("f4") == mesh.vertices).all() else DOUBLE
     return placed(Shape(ImportedMesh(mesh.vertices, mesh.faces), precision=precision, name=name))
+
+
+def concatenated(solids: list[Solid]) -> Solid:
+    """The triangles of some solids as one imported mesh. Unlike a union, it takes open ones."""
+    whole = concatenate([Mesh(solid.vertices, solid.faces) for solid in solids])
+    return mesh_solid(whole, max(shape_of(solid).precision for solid in solids))
 
 
 def mapped(solid: Solid, linear: Floats) -> Solid:

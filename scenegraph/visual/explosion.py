@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.algebra import arrays
+from scenegraph.meshes.boxes import enclosing
 from scenegraph.scene.placements import part_bounds, placements
 from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.grouping import grouped
@@ -59,7 +60,7 @@ def shifts(scene: Scene) -> Floats:
 def _from_the_middle(boxes: Floats) -> Floats:
     moves, shown = np.zeros((len(boxes), 3)), np.isfinite(boxes[:, 0, 0])
     if shown.any():
-        moves[shown] = boxes[shown].mean(axis=1) - _around(boxes[shown]).mean(axis=0)
+        moves[shown] = boxes[shown].mean(axis=1) - enclosing(boxes[shown]).mean(axis=0)
     return moves
 
 
@@ -92,16 +93,16 @@ class _Explosion:
             first = among[_bulk(whole[among]).argmax()]
             self.core[top] = self.core[first]
             if len(loose) > CROWD:
-                anchor = _around(whole[loose])
+                anchor = enclosing(whole[loose])
                 growth = np.median(_diagonal(apart[loose]) / _diagonal(whole[loose]))
                 step[loose] = (whole[loose].mean(axis=1) - anchor.mean(axis=0)) * growth
-                fixed = _around(apart[loose] + step[loose, None])
+                fixed = enclosing(apart[loose] + step[loose, None])
                 self._leave(rows[self.links.linked[rows]], top, anchor, fixed[None])
             else:
                 anchor = own[first] if np.isfinite(own[first, 0, 0]) else whole[first]
                 self._leave(rows[rows != first], top, anchor, self._piece(first))
-        whole[top] = _around(np.concatenate([own[[top]], whole[rows]]))
-        apart[top] = _around(np.concatenate([own[[top]], apart[rows] + step[rows, None]]))
+        whole[top] = enclosing(np.concatenate([own[[top]], whole[rows]]))
+        apart[top] = enclosing(np.concatenate([own[[top]], apart[rows] + step[rows, None]]))
         if len(rows) < DETAIL:
             boxes = np.concatenate([own[[top]], *(self._piece(row) + step[row] for row in rows)])
             if len(boxes) <= DETAIL:
@@ -225,10 +226,6 @@ def _stacked(pieces: list[Floats], ways: Floats, gaps: Floats, fixed: Floats) ->
         placed[count : count + len(piece)] += moves[index]
         count += len(piece)
     return moves
-
-
-def _around(boxes: Floats) -> Floats:
-    return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
 
 
 def _diagonal(boxes: Floats) -> Floats:

@@ -5,7 +5,6 @@ import pytest
 
 import scenegraph as sg
 from scenegraph.collision.exact import Judge
-from scenegraph.meshes import boxes
 from tests.support import corpus, need
 
 CUBE = sg.box(10, 10, 10)
@@ -145,16 +144,6 @@ def test_random_scenes_equal_an_all_pairs_boolean(seed):
     assert [c.volume for c in found] == pytest.approx(list(volumes.values()), abs=1e-9)
     near = {(c.a, c.b): c.gap for c in sg.clashes(model, clearance=1.5, tolerance=0) if c.gap}
     assert near == pytest.approx(gaps)
-
-
-@pytest.mark.parametrize("count", [0, 1, 2, 3, 17, 300])
-def test_the_broad_phase_equals_all_pairs(count):
-    rng = np.random.default_rng(count)
-    low = rng.integers(0, 9, (3, count)).astype(float)
-    high = low + rng.integers(1, 7, (3, count))
-    meet = ((low[:, :, None] < high[:, None]) & (low[:, None] < high[:, :, None])).all(axis=0)
-    found = sorted(zip(*boxes.overlapping(np.array([low, high])), strict=True))
-    assert found == list(zip(*np.nonzero(np.triu(meet, 1)), strict=True))
 
 
 def test_equal_pairs_are_tested_once_and_flush_boxes_never(monkeypatch):

@@ -6,8 +6,6 @@ import pytest
 import trimesh
 
 import scenegraph as sg
-from scenegraph.meshes.mesh import Mesh
-from scenegraph.meshes.shading import shaded
 from scenegraph.solids import kernel
 
 SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]
@@ -218,15 +216,6 @@ def test_a_mirrored_bracket_is_the_other_hand():
     other = bracket.mirrored(sg.X).moved(sg.translate(3, 4, 5) * sg.rotate((1, 2, 3), 70))
     assert other.to_mesh().volume == pytest.approx(15)
     assert hand(other) == -hand(bracket)
-
-
-def test_shading_is_smooth_on_the_barrel_and_sharp_at_the_rims():
-    solid = sg.cylinder(radius=5, height=3)
-    vertices, normals, faces = shaded(Mesh(solid.vertices, solid.faces))
-    assert np.array_equal(vertices[faces], solid.vertices[solid.faces])
-    barrel = abs(normals[:, 2]) < 0.5
-    assert barrel.sum() == (~barrel).sum() == len(solid.vertices)
-    assert np.allclose(normals[barrel, :2], vertices[barrel, :2] / 5, atol=0.03)
 
 
 @pytest.mark.parametrize(

@@ -68,13 +68,13 @@ class Meshes:
         if not self._is_closed(together):
             return each
         self.mottled[name] = None
-        widest = max(each, key=lambda s: np.linalg.norm(s.mesh.normals(), axis=1).sum())
+        widest = max(each, key=lambda s: s.mesh.areas().sum())
         return [Surface(together, widest.color)]
 
     def _are_bodies(self, meshes: list[Mesh]) -> bool:
         """Whether each is closed, and none is another's cavity."""
         closed = all(map(self._is_closed, meshes))
-        return closed and len({mesh.cones().sum() > 0 for mesh in meshes}) == 1
+        return closed and len({mesh.volume() > 0 for mesh in meshes}) == 1
 
     def _is_closed(self, mesh: Mesh) -> bool:
         if id(mesh) not in self._closed:

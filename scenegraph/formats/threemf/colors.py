@@ -76,7 +76,7 @@ class Palette:
         """The colour that covers most of a mesh, and what is lost by keeping only that."""
         areas: list[float] = [1.0]
         if len(triangles.further) > 1:
-            sizes = np.linalg.norm(mesh.normals(), axis=1)
+            sizes = mesh.areas()
             areas = np.bincount(triangles.which, sizes, len(triangles.further)).tolist()
         covered: dict[str | None, float] = defaultdict(float)
         lost: dict[str, None] = {}

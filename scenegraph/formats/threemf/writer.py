@@ -178,10 +178,9 @@ class _Document:
     def _places(self) -> dict[int, str]:
         """For each visited row, the end of the element that places it."""
         layout, rows = self._layout, [row for row in self._id if row]
-        pairs = self._local[:, rows]
         # 3MF's matrices act on row vectors.
-        turns = arrays.rotation_matrices(pairs[3:]).mT.reshape(-1, 9)
-        transforms = "".join(_lines(_TRANSFORM, np.hstack([turns, pairs[:3].T]) + 0.0)).splitlines()
+        matrices = arrays.matrices(self._local[:, rows]).mT.reshape(-1, 12)
+        transforms = "".join(_lines(_TRANSFORM, matrices + 0.0)).splitlines()
         places = {}
         for row, slot, transform in zip(rows, layout.node[rows].tolist(), transforms, strict=True):
             own = attribute("name", layout.names[slot])

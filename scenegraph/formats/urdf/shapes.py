@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -16,10 +15,11 @@ from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf import document
 from scenegraph.formats.urdf.document import MM, Notes
 from scenegraph.formats.urdf.locate import Locator
-from scenegraph.meshes.mesh import CHORD_ERROR, Mesh, concatenate
+from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.parts.colors import as_color
 from scenegraph.solids import primitives
-from scenegraph.solids.solid import Solid, hull, mapped, mesh_solid, shape_of
+from scenegraph.solids.faceting import segments_for
+from scenegraph.solids.solid import Solid, concatenated, hull, mapped
 
 #: Formats that say what their unit is. In any other, a number means what it does in the URDF.
 _WITH_UNITS = (".dae", ".glb", ".gltf", ".3mf", ".step", ".stp")
@@ -69,7 +69,7 @@ class Shapes:
                 material = link.find("visual/material")
             color = self._color_of(material)
             for shape in holder.findall("geometry/*"):
-                found = self._shape(shape, link.get("name", ""))
+                found = self._geometry(shape, link.get("name", ""))
                 whole &= found is not None
                 for solid, own, stem in found or ():
                     shown = own or color if len(found or ()) > 1 else color or own
@@ -83,7 +83,7 @@ class Shapes:
             self._notes.add("left out the textures of materials", material.get("name", ""))
         return _color(material) or self._colors.get(material.get("name") or "\0")
 
-    def _shape(self, shape: Element, link: str) -> list[Piece] | None:
+    def _geometry(self, shape: Element, link: str) -> list[Piece] | None:
         """None if it cannot be had."""
         if shape.tag == "mesh":
             sizes = document.numbers(shape, "scale", 3, 1, default=[1])
@@ -106,8 +106,8 @@ class Shapes:
         if kind == "box":
             return primitives.box(*sizes, center=True)
         radius, length = sizes[0], sizes[-1]
-        error = (self._options.chord_error or CHORD_ERROR) / (1 + (kind != "cylinder"))
-        segments = max(8, 4 * math.ceil(math.pi / 4 / math.sqrt(2 * error / radius)))
+        chord_error = self._options.chord_error or CHORD_ERROR
+        segments = segments_for(radius, chord_error, doubly_curved=kind != "cylinder")
         segments = min(segments, _MOST_SEGMENTS * (8 if self._options.chord_error else 1))
         if kind == "cylinder":
             return primitives.cylinder(radius=radius, height=length, segments=segments, center=True)
@@ -159,10 +159,7 @@ class Shapes:
 
 
 def _joined(solids: list[Solid]) -> Solid:
-    if len(solids) == 1:
-        return solids[0]
-    whole = concatenate([Mesh(solid.vertices, solid.faces) for solid in solids])
-    return mesh_solid(whole, max(shape_of(solid).precision for solid in solids))
+    return solids[0] if len(solids) == 1 else concatenated(solids)
 
 
 def _color(material: Element) -> str | None:

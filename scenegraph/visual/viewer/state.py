@@ -13,6 +13,7 @@ from scenegraph.assembly.convert import Model, as_scene
 from scenegraph.collision.clashes import Clash, Clashes, clashes
 from scenegraph.errors import BadValueError, SceneGraphError
 from scenegraph.kinematics.joint import checked_values, plain_value
+from scenegraph.meshes.boxes import enclosing
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.meshes.shading import shaded
 from scenegraph.parts.colors import color_bytes, rgba
@@ -133,7 +134,7 @@ class State:
         )
         if np.isfinite(on_show := boxes[self.visible()]).any():
             boxes = on_show
-        low, high = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
+        low, high = enclosing(boxes)
         return (low + high) / 2, float(np.linalg.norm(high - low) / 2) or 1.0
 
     def ticked(self) -> Bools:
