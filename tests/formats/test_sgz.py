@@ -309,8 +309,8 @@ def test_units_cannot_be_overridden():
 
 
 def test_a_newer_version_is_refused_by_name(file):
-    zipped(file, {"model.json": {"format": "scenegraph", "version": 2, "all": "changed"}})
-    with pytest.raises(FormatError, match=r"model\.sgz: .*version 2.*reads version 1.*update"):
+    zipped(file, {"model.json": {"format": "scenegraph", "version": 3, "all": "changed"}})
+    with pytest.raises(FormatError, match=r"model\.sgz: .*version 3.*versions 1 to 2.*update"):
         sg.load(file)
 
 

@@ -22,7 +22,10 @@ from scenegraph.support import limits
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.version import __version__
 
-FORMAT, VERSION = "scenegraph", 1
+FORMAT = "scenegraph"
+
+#: Every version up to this is read. A model is written in the earliest that holds it.
+LATEST_VERSION = 2
 
 #: Parsed JSON takes many times its own size, so its limit is below that of the arrays.
 MOST_JSON_BYTES = 256 * 2**20
@@ -39,8 +42,8 @@ def read(path: Path, options: ReadOptions) -> Assembly:
             member = _member(archive, _DOCUMENT)
             _check_json_size(member.left)
             document = fields.parse(member.take(member.left))
-            _check_version(document)
-            reader = Reader(_member(archive, _VERTICES), _member(archive, _TRIANGLES))
+            version = _checked_version(document)
+            reader = Reader(_member(archive, _VERTICES), _member(archive, _TRIANGLES), version)
             root = fields.record(reader.model)(document)
             others = [name for name in archive.namelist() if name not in _MEMBERS]
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
@@ -63,16 +66,17 @@ def _member(archive: zipfile.ZipFile, name: str) -> Member:
     return Member(name, archive.open(entry), entry.file_size)
 
 
-def _check_version(document: Any) -> None:
+def _checked_version(document: Any) -> int:
     """This comes before all else, as a later version may have changed all else."""
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise FormatError(f'{_DOCUMENT} does not say "format": "{FORMAT}"')
     version = fields.Fields(document).take("version", fields.count)
-    if version != VERSION:
+    if not 1 <= version <= LATEST_VERSION:
         raise FormatError(
-            f"it is an archive of version {version}, and scenegraph {__version__} reads version "
-            f"{VERSION}" + ("; update scenegraph to read it" if version > VERSION else "")
+            f"it is an archive of version {version}, and scenegraph {__version__} reads versions "
+            f"1 to {LATEST_VERSION}" + ("; update scenegraph to read it" if version else "")
         )
+    return version
 
 
 def _check_json_size(size: int) -> None:
@@ -83,7 +87,8 @@ def _check_json_size(size: int) -> None:
 def write(model: Model, path: Path, options: WriteOptions) -> None:
     """Write a model. Anything but an assembly is first made into one."""
     writer = Writer(as_assembly(model))
-    text = "".join(_lines(writer.tables())).encode("ascii")
+    tables = writer.tables()
+    text = "".join(_lines(tables, writer.version)).encode("ascii")
     contents: dict[str, list[Any]] = {
         _DOCUMENT: [memoryview(text)],
         _VERTICES: [m.vertices.astype(COORDINATE, "C", copy=False) for m in writer.meshes],
@@ -105,7 +110,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
         )
 
 
-def _lines(tables: dict[str, list[dict[str, Any]]]) -> Iterator[str]:
+def _lines(tables: dict[str, list[dict[str, Any]]], version: int) -> Iterator[str]:
     """The document with a line for each entry and each node, so that it can be read and diffed."""
     encode = json.JSONEncoder(allow_nan=False).encode
 
@@ -120,7 +125,7 @@ def _lines(tables: dict[str, list[dict[str, Any]]]) -> Iterator[str]:
         )
         return f"{head[:-1]}{''.join(lists)}}}"
 
-    yield f'{{"format": "{FORMAT}", "version": {VERSION}'
+    yield f'{{"format": "{FORMAT}", "version": {version}'
     for name, entries in tables.items():
         try:
             body = ",".join(f"\n  {line(entry)}" for entry in entries)

@@ -11,9 +11,10 @@ from scenegraph.assembly import contents
 from scenegraph.assembly.assembly import Assembly, assembly_from_record
 from scenegraph.assembly.contents import NodeEntry
 from scenegraph.errors import FormatError
-from scenegraph.formats.sgz import fields, kinematics, shapes
-from scenegraph.formats.sgz.fields import Fields, each, member_of, record
-from scenegraph.formats.sgz.kinematics import Json, given, read_pose, write_pose
+from scenegraph.formats.sgz import fields, joints, kinematics, shapes
+from scenegraph.formats.sgz.fields import Fields, Json, each, given, member_of, record
+from scenegraph.formats.sgz.kinematics import read_pose, write_pose
+from scenegraph.kinematics.joint import Joint
 from scenegraph.parts import attributes
 from scenegraph.parts.attributes import NO_TAGS, PLAIN, Record, Style
 from scenegraph.parts.colors import as_color
@@ -36,6 +37,8 @@ class Writer:
         self._shapes = {shape: i for i, shape in enumerate(trees)}
         self._materials: dict[Material, int] = {}
         self.meshes = shapes.stored_meshes(trees)
+        #: The earliest version that holds all that `tables` has written.
+        self.version = 1
 
     def tables(self) -> dict[str, list[Json]]:
         """The materials, the shapes and the definitions."""
@@ -67,7 +70,7 @@ class Writer:
             }
         inside = contents.contents_of(definition)
         nodes = [self._node(node) for node in inside.nodes]
-        return result | given(nodes=nodes) | kinematics.write_ties(inside)
+        return result | given(nodes=nodes) | kinematics.write_ties(inside, self._joint)
 
     def _node(self, node: NodeEntry) -> Json:
         result: Json = {"name": node.name, "definition": self._definitions[node.definition]}
@@ -76,11 +79,17 @@ class Writer:
         elif at := write_pose(node.displacement):
             result["at"] = at
         if node.joint is not None:
-            result["joint"] = kinematics.write_joint(node.joint)
+            result["joint"] = self._joint(node.joint)
         if (style := node.style) is not PLAIN:
             hidden = None if style.visible else False
             result |= given(**self._appearance(style), visible=hidden, label=style.label)
         return result
+
+    def _joint(self, joint: Joint | None) -> Json | None:
+        if joint is None:
+            return None
+        self.version = max(self.version, joints.version_needed(joint))
+        return joints.write_joint(joint)
 
     def _appearance(self, holder: Record | Style) -> Json:
         known = self._materials
@@ -91,7 +100,8 @@ class Writer:
 class Reader:
     """Builds a model from a document, table by table, checking every value on the way."""
 
-    def __init__(self, vertices: shapes.Member, triangles: shapes.Member) -> None:
+    def __init__(self, vertices: shapes.Member, triangles: shapes.Member, version: int) -> None:
+        self._a_joint = joints.joint_reader(version)
         self._solids = shapes.ShapeReader(vertices, triangles)
         self._materials: list[Material] = []
         self._definitions: list[Part | Assembly] = []
@@ -131,7 +141,7 @@ class Reader:
             return part_from_record(about)
         assembly = assembly_from_record(about)
         entry.take("nodes", each(record(partial(self._node, assembly))), [])
-        kinematics.read_ties(assembly, entry)
+        kinematics.read_ties(assembly, entry, self._a_joint)
         return assembly
 
     def _node(self, owner: Assembly, entry: Fields) -> None:
@@ -143,7 +153,7 @@ class Reader:
         else:
             at = entry.take("at", read_pose, IDENTITY)
         if entry.left:
-            joint = entry.take("joint", kinematics.read_joint, None)
+            joint = entry.take("joint", self._a_joint, None)
         if entry.left:
             style = Style(
                 *self._appearance(entry),

@@ -12,7 +12,14 @@ from scenegraph.support.messages import describe, listing
 
 T = TypeVar("T")
 
+Json = dict[str, Any]
+
 _REQUIRED: Any = object()
+
+
+def given(**entries: Any) -> Json:
+    """An object without the keys that are at their default: None, or empty."""
+    return {k: v for k, v in entries.items() if v or not isinstance(v, list | dict | None)}
 
 
 def parse(text: bytes) -> Any:

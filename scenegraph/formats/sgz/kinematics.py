@@ -13,28 +13,13 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.contents import AnchorEntry, Contents, CouplingEntry, LoopEntry, MateEntry
 from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import fields
-from scenegraph.formats.sgz.fields import Fields, record
-from scenegraph.kinematics.joint import BUILT_IN_KINDS, Joint, has_one_value
+from scenegraph.formats.sgz.fields import Fields, Json, given, record
+from scenegraph.kinematics.joint import Joint, has_one_value
 from scenegraph.parts.part import Part
 from scenegraph.support.arguments import as_name
 from scenegraph.support.messages import describe
 
-Json = dict[str, Any]
-
-#: What each kind of joint has besides `name` and `rest`. Version 1 fixes this for good.
-_JOINT_KEYS = {
-    "revolute": ("axis", "limits"),
-    "prismatic": ("axis", "limits"),
-    "cylindrical": ("axis", "limits", "travel"),
-    "screw": ("axis", "limits", "lead"),
-    "ball": ("limit",),
-}
 _NO_SHIFT, _NO_TURN = pair_of(IDENTITY)[:3], pair_of(IDENTITY)[3:]
-
-
-def given(**entries: Any) -> Json:
-    """An object without the keys that are at their default: None, or empty."""
-    return {k: v for k, v in entries.items() if v or not isinstance(v, list | dict | None)}
 
 
 def write_pose(pose: Displacement) -> Json:
@@ -58,49 +43,6 @@ def read_pose(entry: Fields) -> Displacement:
         raise FormatError(f"r must be a unit quaternion, got {describe(r)}")
     pose = from_pair(u + r) if error < 1e-10 else Displacement(u, r)
     return IDENTITY if pose == IDENTITY else pose
-
-
-def write_joint(joint: Joint | None) -> Json | None:
-    """A joint. JSON has no infinity, so the open end of a range is null."""
-    if joint is None:
-        return None
-    kind = next((name for name in _JOINT_KEYS if type(joint) is BUILT_IN_KINDS[name]), None)
-    if kind is None:
-        raise FormatError(f"an archive cannot hold a joint of the kind {type(joint).__name__}")
-    result = given(kind=kind, name=joint.name, rest=joint.rest)
-    for key in _JOINT_KEYS[kind]:
-        if (value := getattr(joint, key)) is not None:
-            result[key] = (
-                [v + 0.0 if math.isfinite(v) else None for v in value]
-                if isinstance(value, tuple)
-                else value
-            )
-    return result
-
-
-def _range(value: Any) -> tuple[float, float]:
-    low, high = fields.sized(2, lambda end: None if end is None else fields.number(end))(value)
-    return -math.inf if low is None else low, math.inf if high is None else high
-
-
-_JOINT_VALUES: dict[str, Callable[[Any], Any]] = {
-    "name": fields.text,
-    "rest": lambda v: fields.each(fields.number)(v) if type(v) is list else fields.number(v),
-    "axis": fields.vector,
-    "limits": _range,
-    "travel": _range,
-    "lead": fields.number,
-    "limit": fields.number,
-}
-
-
-@record
-def read_joint(entry: Fields) -> Joint:
-    """A joint."""
-    if (kind := entry.take("kind", fields.text)) not in _JOINT_KEYS:
-        raise FormatError(f"there is no kind of joint called {describe(kind)}")
-    keys = [k for k in ("name", "rest", *_JOINT_KEYS[kind]) if k in entry.left or k == "lead"]
-    return BUILT_IN_KINDS[kind](**{key: entry.take(key, _JOINT_VALUES[key]) for key in keys})
 
 
 def write_mate(mate: MateEntry | None) -> Json | None:
@@ -138,7 +80,7 @@ def _anchor(start: Part | Assembly, entry: Fields) -> AnchorEntry:
     return AnchorEntry(path, frame)
 
 
-def write_ties(inside: Contents) -> Json:
+def write_ties(inside: Contents, write_joint: Callable[[Joint | None], Json | None]) -> Json:
     """An assembly's loops and couplings."""
     return given(
         loops=[
@@ -157,10 +99,10 @@ def write_ties(inside: Contents) -> Json:
     )
 
 
-def read_ties(assembly: Assembly, entry: Fields) -> None:
+def read_ties(assembly: Assembly, entry: Fields, read_joint: Callable[[object], Joint]) -> None:
     """Give an assembly, which has its nodes, its loops and couplings."""
     if "loops" in entry.left:
-        entry.take("loops", fields.each(record(partial(_loop, assembly))))
+        entry.take("loops", fields.each(record(partial(_loop, assembly, read_joint))))
     if "couplings" in entry.left:
         leader_of: dict[str, str] = {}
         entry.take("couplings", fields.each(record(partial(_coupling, assembly, leader_of))))
@@ -174,7 +116,7 @@ def _path(start: Part | Assembly, value: Any) -> str:
     return path
 
 
-def _loop(assembly: Assembly, entry: Fields) -> None:
+def _loop(assembly: Assembly, read_joint: Callable[[object], Joint], entry: Fields) -> None:
     name = entry.take("name", as_name)
     mate = entry.take("mate", partial(read_mate, assembly, assembly))
     contents.add_loop(assembly, LoopEntry(name, mate, entry.take("joint", read_joint, None)))
