@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -13,11 +13,11 @@ from scenegraph.cli.bom import bom
 from scenegraph.cli.check import check
 from scenegraph.cli.export import export
 from scenegraph.cli.mass import mass
+from scenegraph.cli.output import print_problem
 from scenegraph.cli.render import render
 from scenegraph.cli.tree import tree
 from scenegraph.cli.view import view
 from scenegraph.errors import SceneGraphError, SceneGraphWarning
-from scenegraph.support.messages import printable
 from scenegraph.support.version import __version__
 
 app = typer.Typer(
@@ -58,16 +58,13 @@ def main(arguments: list[str] | None = None) -> int:
         try:
             app(arguments, prog_name="scenegraph")
         except SceneGraphError as error:
-            _report("error", error)
+            print_problem("error", error)
             return 2
         except SystemExit as stop:
             return int(stop.code or 0)
     return 0
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _report("warning", message)
-
-
-def _report(kind: str, message: object) -> None:
-    print(f"{kind}:", "\n".join(map(printable, str(message).split("\n"))), file=sys.stderr)
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """Stands in for `warnings.showwarning`, and leaves out the file and the line."""
+    print_problem("warning", message)

@@ -7,8 +7,10 @@ from typing import Annotated
 
 import typer
 
-from scenegraph.cli.common import Json, Source, literal, progress_bar, takes_model
 from scenegraph.cli.mass import DefaultMaterial
+from scenegraph.cli.options import Json, literal
+from scenegraph.cli.output import progress_bar
+from scenegraph.cli.source import Source, takes_model
 from scenegraph.errors import BadValueError
 from scenegraph.formats import api
 from scenegraph.reports.bom import bom as bill_of_materials

@@ -10,7 +10,9 @@ import attrs
 import typer
 
 from scenegraph.assembly.convert import as_scene
-from scenegraph.cli.common import Json, Source, option, print_json, progress_bar, takes_model
+from scenegraph.cli.options import Json, option
+from scenegraph.cli.output import print_json, progress_bar
+from scenegraph.cli.source import Source, takes_model
 from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes
 from scenegraph.collision.sweep import Sweep, sweep
 from scenegraph.errors import BadValueError

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from scenegraph.cli.common import Source, takes_model
+from scenegraph.cli.output import print_written
+from scenegraph.cli.source import Source, takes_model
 from scenegraph.errors import BadValueError
 from scenegraph.formats import api
 
@@ -38,4 +39,4 @@ def export(
             api.save(loaded.model, path, motion=animation if module == "gltf" else None)
             written = [path]
         for each in written:
-            print(f"wrote {each} ({each.stat().st_size:,} bytes)")
+            print_written(each)

@@ -9,7 +9,9 @@ import numpy as np
 import typer
 
 from scenegraph.assembly.convert import as_scene
-from scenegraph.cli.common import Json, Source, literal, print_json, progress_bar, takes_model
+from scenegraph.cli.options import Json, literal
+from scenegraph.cli.output import print_json, progress_bar
+from scenegraph.cli.source import Source, takes_model
 from scenegraph.reports.mass import mass_properties
 from scenegraph.scene.scene import arrays_of
 from scenegraph.solids.solid import shape_of

@@ -20,10 +20,11 @@ from scenegraph.formats import files
 from scenegraph.scene.scene import Scene
 from scenegraph.support.messages import unknown
 
+#: How the file names of code that is not the user's begin.
 _LIBRARIES = (
     str(Path(__file__).parents[1]),
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
-    "<",
+    "<",  # frozen and generated code, such as "<frozen importlib._bootstrap>"
 )
 
 
@@ -44,73 +45,100 @@ def run(path: Path, parameters: Mapping[str, Any]) -> Loaded:
     source = files.read_bytes(path)
     module = types.ModuleType("__model__")
     module.__file__ = str(path.resolve())
-    with _beside(path, module) as imported, _blaming(path):
-        text = files.decode(source) if files.wide_encoding(source) else source
-        exec(compile(text, str(path), "exec", dont_inherit=True), vars(module))
-        model, build = getattr(module, "model", None), getattr(module, "build", None)
-        if callable(build) and (parameters or model is None):
-            model = build(**_checked(build, parameters))
-            if model is None:
-                raise BadValueError("build() returned nothing; return the model")
-        elif model is None:
+    with _running_in_its_folder(path, module) as neighbours, _errors_traced_to(path):
+        # Python reads a file's own encoding line, but cannot read UTF-16.
+        code = files.decode(source) if files.wide_encoding(source) else source
+        exec(compile(code, str(path), "exec", dont_inherit=True), vars(module))
+        made = _model_of(module, parameters)
+        motion = _motion_of(module)
+        model = made if isinstance(made, Scene) else as_assembly(made)
+    return Loaded(model, motion, files=[path, *neighbours])
+
+
+def _model_of(module: types.ModuleType, parameters: Mapping[str, Any]) -> Any:
+    """What the file gives as its model. If it has both, `build` is called only for parameters."""
+    model = getattr(module, "model", None)
+    if model is not None and not parameters:
+        return model
+    build = getattr(module, "build", None)
+    if not callable(build):
+        if model is None:
             raise BadValueError("it must define `model`, or a function `build(**parameters)`")
-        elif parameters:
-            raise BadValueError("--set needs it to define a function `build(**parameters)`")
-        motion = getattr(module, "motion", None)
-        if motion is not None and not isinstance(motion, Motion):
-            raise BadTypeError(f"`motion` must be a Motion, got a {type(motion).__name__}")
-        model = model if isinstance(model, Scene) else as_assembly(model)
-    return Loaded(model, motion, [path, *imported])
+        raise BadValueError("--set needs it to define a function `build(**parameters)`")
+    _check_parameters(build, parameters)
+    built = build(**parameters)
+    if built is None:
+        raise BadValueError("build() returned nothing; return the model")
+    return built
 
 
-def _checked(build: Callable[..., Any], given: Mapping[str, Any]) -> Mapping[str, Any]:
-    parameters = inspect.signature(build).parameters
-    if not any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
-        for name in given.keys() - parameters.keys():
-            raise unknown("parameter", name, parameters, "build()")
-    for name, p in parameters.items():
-        if p.default is p.empty and name not in given and p.kind < p.VAR_POSITIONAL:
+def _motion_of(module: types.ModuleType) -> Motion | None:
+    """The file's `motion`, if it has one."""
+    motion = getattr(module, "motion", None)
+    if motion is not None and not isinstance(motion, Motion):
+        raise BadTypeError(f"`motion` must be a Motion, got a {type(motion).__name__}")
+    return motion
+
+
+def _check_parameters(build: Callable[..., object], given: Mapping[str, Any]) -> None:
+    """Refuse a name that `build` does not take, and the lack of a value that it needs."""
+    declared = inspect.signature(build).parameters
+    takes_any_name = any(each.kind is each.VAR_KEYWORD for each in declared.values())
+    for name in given:
+        if name not in declared and not takes_any_name:
+            raise unknown("parameter", name, declared, "build()")
+    for name, parameter in declared.items():
+        is_positional = parameter.kind < parameter.VAR_POSITIONAL
+        if is_positional and parameter.default is parameter.empty and name not in given:
             raise BadValueError(f"build() needs a value: --set {name}=...")
-    return given
 
 
 @contextlib.contextmanager
-def _beside(path: Path, module: types.ModuleType) -> Iterator[list[Path]]:
-    """Let the file import its neighbours, afresh on each run; gives their files at the end.
+def _running_in_its_folder(path: Path, module: types.ModuleType) -> Iterator[list[Path]]:
+    """Let the file import its neighbours, afresh on each run. The list gets their files at the end.
 
     What it prints goes to standard error, to keep a report on standard output clean.
     """
-    folder, before = path.resolve().parent, set(sys.modules)
-    imported: list[Path] = []
+    folder = path.resolve().parent
+    imported_before = set(sys.modules)
+    neighbours: list[Path] = []
     sys.path.insert(0, str(folder))
     sys.modules[module.__name__] = module
     try:
         with contextlib.redirect_stdout(sys.stderr):
-            yield imported
+            yield neighbours
     finally:
         sys.path.remove(str(folder))
         del sys.modules[module.__name__]
-        for name in set(sys.modules) - before:
-            file = vars(sys.modules[name]).get("__file__") if sys.modules[name] else None
-            if file and Path(file).is_relative_to(folder) and not file.startswith(_LIBRARIES):
-                imported.append(Path(file))
+        for name in set(sys.modules) - imported_before:
+            file = _users_file(sys.modules[name])
+            if file is not None and file.is_relative_to(folder):
+                neighbours.append(file)
                 del sys.modules[name]
 
 
+def _users_file(module: types.ModuleType | None) -> Path | None:
+    """A module's file, unless it has none or is a library's."""
+    file = vars(module).get("__file__") if module else None
+    return Path(file) if file and not file.startswith(_LIBRARIES) else None
+
+
 @contextlib.contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _errors_traced_to(path: Path) -> Iterator[None]:
     """Report an error with the user's lines that led to it, and none of the libraries'."""
     try:
         yield
     except (Exception, SystemExit) as error:
-        stack = traceback.extract_tb(error.__traceback__)
-        theirs = [
-            f for f in stack if f.filename == str(path) or not f.filename.startswith(_LIBRARIES)
+        users_frames = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename == str(path) or not frame.filename.startswith(_LIBRARIES)
         ]
+        where = "".join(traceback.format_list(users_frames))
         if isinstance(error, SceneGraphError):
             cause = str(error)
         else:
             cause = "".join(traceback.format_exception_only(error))
-        where = "".join(traceback.format_list(theirs))
-        joint = "\n" if where or isinstance(error, SyntaxError) else " "
-        raise ModelFileError(f"{path}:{joint}{where}{cause}".rstrip()) from error
+        shows_source_lines = bool(where) or isinstance(error, SyntaxError)
+        separator = "\n" if shows_source_lines else " "
+        raise ModelFileError(f"{path}:{separator}{where}{cause}".rstrip()) from error

@@ -11,7 +11,8 @@ import typer
 
 from scenegraph.algebra.vector import Vector
 from scenegraph.assembly.convert import as_scene
-from scenegraph.cli.common import Source, progress_bar, takes_model
+from scenegraph.cli.output import print_written, progress_bar
+from scenegraph.cli.source import Source, takes_model
 from scenegraph.errors import BadValueError
 from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.visual import camera, views
@@ -29,6 +30,9 @@ _SECTION = typer.Option(
 )
 _BACKGROUND = typer.Option(metavar="COLOR", help="A name or hex text; #0000 is transparent.")
 _MOTION = typer.Option("--motion", help="Animate the file's motion.")
+
+_SIZE_TEXT = r"(?P<width>\d{1,9})\s*[xX×,]\s*(?P<height>\d{1,9})"
+_SECTION_TEXT = r"(?P<sign>[-+]?)(?P<axis>[xyz])(?:=(?P<mm>[-+]?(?:\d+\.?\d*|\.\d+)))?"
 
 
 @takes_model
@@ -49,14 +53,16 @@ def render(
 
     if motion and (explode is not None or section is not None):
         raise BadValueError("--explode and --section show one pose, so cannot go with --motion")
-    if output.suffix.lower() != (".gif" if motion else ".png"):
+    suffix = ".gif" if motion else ".png"
+    if output.suffix.lower() != suffix:
         raise BadValueError(f"{output}: OUT must be a .png file, or with --motion a .gif file")
-    side, pixels = _side(view), _pixels(size)
-    sight = camera.facing(side).direction
+    side = _parse_view(view)
+    pixels = _parse_size(size)
+    line_of_sight = camera.facing(side).direction
     loaded = source.load()
     scene = as_scene(loaded.model)
     if section is not None:
-        scene = _cut(scene, section, sight)
+        scene = _cut(scene, section, line_of_sight)
     if explode is not None:
         scene = views.explode(scene, explode)
     with progress_bar("drawing") as progress:
@@ -71,33 +77,41 @@ def render(
             fps=fps,
             progress=progress,
         )
-    print(f"wrote {output} ({output.expanduser().stat().st_size:,} bytes)")
+    print_written(output)
 
 
-def _side(text: str) -> str | list[float]:
+def _parse_view(text: str) -> str | list[float]:
+    """The name of a side, or a direction."""
+    if "," not in text:
+        return text
     try:
-        return [float(each) for each in text.split(",")] if "," in text else text
+        return [float(each) for each in text.split(",")]
     except ValueError:
         raise BadValueError(f"--view takes a name or a direction X,Y,Z, got {text!r}") from None
 
 
-def _pixels(text: str) -> tuple[int, int]:
-    if not (match := re.fullmatch(r"(\d{1,9})\s*[xX×,]\s*(\d{1,9})", text.strip())):
+def _parse_size(text: str) -> tuple[int, int]:
+    """The width and the height, in pixels."""
+    match = re.fullmatch(_SIZE_TEXT, text.strip())
+    if not match:
         raise BadValueError(f"--size takes WIDTHxHEIGHT, such as 800x600; got {text!r}")
-    return int(match[1]), int(match[2])
+    return int(match["width"]), int(match["height"])
 
 
-def _cut(scene: Scene, text: str, sight: Vector) -> Scene:
-    match = re.fullmatch(r"([-+]?)([xyz])(?:=([-+]?(?:\d+\.?\d*|\.\d+)))?", text.strip().lower())
+def _cut(scene: Scene, text: str, line_of_sight: Vector) -> Scene:
+    """The section that `text` asks for. If it has no sign, the side nearer the eye is removed."""
+    match = re.fullmatch(_SECTION_TEXT, text.strip().lower())
     if not match:
         raise BadValueError(f"--section takes an axis, such as y, -y or y=12.5; got {text!r}")
-    sign, axis, at = match[1], np.eye(3)["xyz".index(match[2])], match[3]
-    backward = sign == "-" if sign else axis @ sight > 1e-9
-    about = None if at is None else axis * float(at)
-    rest = views.section(scene, -axis if backward else axis, about=about)
-    if not arrays_of(rest).hierarchy.is_part.any():
+    axis = np.eye(3)["xyz".index(match["axis"])]
+    eye_is_on_low_side = axis @ line_of_sight > 1e-9
+    removes_low_side = match["sign"] == "-" if match["sign"] else eye_is_on_low_side
+    normal = -axis if removes_low_side else axis
+    about = None if match["mm"] is None else axis * float(match["mm"])
+    remainder = views.section(scene, normal, about=about)
+    if not arrays_of(remainder).hierarchy.is_part.any():
         low, high = scene.bounds @ axis
         raise BadValueError(
-            f"--section {text} leaves nothing: {match[2]} runs from {low:g} to {high:g} mm"
+            f"--section {text} leaves nothing: {match['axis']} runs from {low:g} to {high:g} mm"
         )
-    return rest
+    return remainder

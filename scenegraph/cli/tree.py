@@ -7,10 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from scenegraph.assembly.convert import as_scene
-from scenegraph.cli.common import Json, Source, print_json, takes_model
+from scenegraph.cli.options import Json
+from scenegraph.cli.output import print_json
+from scenegraph.cli.source import Source, takes_model
 from scenegraph.kinematics.joint import coordinates_of
 from scenegraph.scene.joint_states import JointState
 from scenegraph.scene.occurrence import Occurrence
+from scenegraph.scene.scene import Scene
 from scenegraph.support.messages import printable
 
 
@@ -22,23 +25,44 @@ def tree(
 ) -> None:
     """Print the hierarchy and the joints; with --json, every world pose too."""
     scene = as_scene(source.load().model)
-    joints = scene.joints.values()
     if json:
-        shown = scene.walk(prune=lambda occurrence: occurrence.depth == depth)
-        print_json({"occurrences": [*map(_occurrence, shown)], "joints": [*map(_joint, joints)]})
+        print_json(_report(scene, depth))
         return
     print(scene.tree(depth))
-    if joints:
+    if scene.joints:
         print("\njoints")
-    for state in joints:
-        value = state.value if isinstance(state.value, tuple) else (state.value,)
-        units = [c.unit for c in coordinates_of(state.joint)]
-        at = ", ".join(f"{round(v, 9) + 0:g} {unit}" for v, unit in zip(value, units, strict=True))
-        why = f", follows {state.follows}" if state.follows else ", solved" * (not state.is_input)
-        print(printable(f"  {state.path} = {at}{why}: {state.joint!r}".replace(" °", "°")))
+    for state in scene.joints.values():
+        print(printable(_joint_line(state)))
 
 
-def _occurrence(occurrence: Occurrence) -> dict[str, Any]:
+def _joint_line(state: JointState) -> str:
+    """A joint's path and value, what sets that value if the user does not, and the joint."""
+    values = state.value if isinstance(state.value, tuple) else (state.value,)
+    amounts = [
+        f"{round(value, 9) + 0.0:g} {coordinate.unit}"  # adding zero turns −0 into 0
+        for value, coordinate in zip(values, coordinates_of(state.joint), strict=True)
+    ]
+    if state.follows:
+        set_by = f", follows {state.follows}"
+    elif not state.is_input:
+        set_by = ", solved"
+    else:
+        set_by = ""
+    line = f"  {state.path} = {', '.join(amounts)}{set_by}: {state.joint!r}"
+    return line.replace(" °", "°")
+
+
+def _report(scene: Scene, depth: int | None) -> dict[str, Any]:
+    """What --json prints: the occurrences down to `depth` levels, and every joint."""
+    shown = scene.walk(prune=lambda occurrence: occurrence.depth == depth)
+    return {
+        "occurrences": [_occurrence_report(occurrence) for occurrence in shown],
+        "joints": [_joint_report(state) for state in scene.joints.values()],
+    }
+
+
+def _occurrence_report(occurrence: Occurrence) -> dict[str, Any]:
+    material = occurrence.material
     return {
         "path": occurrence.path,
         "label": occurrence.label,
@@ -47,13 +71,13 @@ def _occurrence(occurrence: Occurrence) -> dict[str, Any]:
         "u": occurrence.world.u,
         "r": tuple(occurrence.world.r),
         "color": occurrence.color,
-        "material": occurrence.material and occurrence.material.name,
+        "material": None if material is None else material.name,
         "tags": sorted(occurrence.tags),
         "visible": occurrence.visible,
     }
 
 
-def _joint(state: JointState) -> dict[str, Any]:
+def _joint_report(state: JointState) -> dict[str, Any]:
     return {
         "path": state.path,
         "kind": type(state.joint).__name__.lower(),

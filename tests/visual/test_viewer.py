@@ -11,8 +11,8 @@ import pytest
 
 import scenegraph as sg
 from scenegraph.cli.app import main
-from scenegraph.cli.common import Source
-from scenegraph.cli.view import Watcher
+from scenegraph.cli.source import Source
+from scenegraph.cli.watcher import Watcher
 from scenegraph.kinematics.coordinates import Coordinate
 from scenegraph.scene.scene import arrays_of
 from scenegraph.visual.viewer.sliders import scale

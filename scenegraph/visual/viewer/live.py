@@ -32,10 +32,10 @@ def show(
     viewer = Viewer(State(model), port)
     if wait is None:
         wait = not (hasattr(sys, "ps1") or sys.flags.interactive or "ipykernel" in sys.modules)
-    viewer._announce(browser=browser, waiting=wait)
+    announce(viewer, browser=browser, waiting=wait)
     if wait:
         with viewer, contextlib.suppress(KeyboardInterrupt):
-            while not viewer._closed.wait(0.2):  # on Windows, Ctrl+C cannot end an endless wait
+            while not viewer._stopped.wait(0.2):  # on Windows, Ctrl+C cannot end an endless wait
                 pass
     return viewer
 
@@ -52,7 +52,7 @@ class Viewer:
         self._server = server.start(port)
         self.url = f"http://{server.HOST}:{self._server.get_port()}"
         self._actions: queue.Queue[Callable[[], object]] = queue.Queue()
-        self._closed = threading.Event()
+        self._stopped = threading.Event()
         self._state = state
         self._stage = Stage(self._server, lambda path: self._actions.put(lambda: self._pick(path)))
         self._panel = Panel(self._server.gui, self._actions.put, self._stage.fit)
@@ -68,15 +68,15 @@ class Viewer:
 
         If the model cannot be shown, this raises and the last one stays.
         """
-        if self._closed.is_set():
+        if self._stopped.is_set():
             raise BadValueError("this viewer is closed; open another with sg.show")
         state = State(model)
         self._actions.put(lambda: self._put_on_stage(state))
 
     def close(self) -> None:
         """Stop the server. Closing twice does nothing."""
-        if not self._closed.is_set():
-            self._closed.set()
+        if not self._stopped.is_set():
+            self._stopped.set()
             self._actions.put(lambda: None)
             self._thread.join(timeout=2)  # a long clash check is not waited for
             server.stop(self._server)
@@ -88,20 +88,8 @@ class Viewer:
         self.close()
 
     def __repr__(self) -> str:
-        where = "closed" if self._closed.is_set() else f"at {self.url}"
+        where = "closed" if self._stopped.is_set() else f"at {self.url}"
         return f"<Viewer of {self._state.scene.name!r}, {where}>"
-
-    def _announce(self, *, browser: bool, waiting: bool) -> None:
-        print(f"viewing at {self.url}{' (Ctrl+C to stop)' * waiting}", flush=True)
-        if browser:
-            import webbrowser
-
-            # Some browsers' commands do not return until they are closed.
-            threading.Thread(target=webbrowser.open, args=[self.url], daemon=True).start()
-
-    def _report(self, error: str) -> None:
-        """Show an error above the controls until the next model comes."""
-        self._actions.put(lambda: self._panel.report(error))
 
     # On the working thread
 
@@ -128,13 +116,13 @@ class Viewer:
     def _work(self) -> None:
         while True:
             action = self._actions.get()
-            if self._closed.is_set():
+            if self._stopped.is_set():
                 return
             try:
                 action()
                 if self._actions.empty():
                     self._draw()
-                if self._actions.empty() and self._state.check() and not self._closed.is_set():
+                if self._actions.empty() and self._state.check() and not self._stopped.is_set():
                     self._draw()
             except SceneGraphError as error:
                 self._panel.report(str(error))
@@ -142,3 +130,19 @@ class Viewer:
                 self._panel.report(traceback.format_exc())
             finally:
                 self._actions.task_done()
+
+
+def announce(viewer: Viewer, *, browser: bool, waiting: bool) -> None:
+    """Print a viewer's address, and with `browser` open it. `waiting` adds how to stop it."""
+    how_to_stop = " (Ctrl+C to stop)" if waiting else ""
+    print(f"viewing at {viewer.url}{how_to_stop}", flush=True)
+    if browser:
+        import webbrowser
+
+        # Some browsers' commands do not return until they are closed.
+        threading.Thread(target=webbrowser.open, args=[viewer.url], daemon=True).start()
+
+
+def show_error(viewer: Viewer, message: str) -> None:
+    """Show an error above a viewer's controls, until its next model comes."""
+    viewer._actions.put(lambda: viewer._panel.report(message))

@@ -1,0 +1,143 @@
+"""`Source`: the MODEL argument and the options that every command shares."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, get_type_hints
+
+import attrs
+import typer
+
+from scenegraph.assembly.convert import as_scene
+from scenegraph.assembly.motion import Motion
+from scenegraph.cli import model_file
+from scenegraph.cli.model_file import Loaded
+from scenegraph.cli.options import assignments, literal, option
+from scenegraph.errors import BadValueError
+from scenegraph.formats import api
+from scenegraph.scene import selection
+from scenegraph.scene.scene import Scene, arrays_of
+
+# The panels of --help
+_POSE = "The model"
+_FILE = "Reading a file"
+
+_MODEL = typer.Argument(
+    metavar="MODEL", help="A CAD or mesh file, or a Python file that defines model or build()."
+)
+_SET = option("--set", "NAME=VALUE", "A parameter of build(). Repeatable.", _POSE)
+_JOINT = option("--joint", "PATH=VALUE", "A joint's value, in degrees or mm. Repeatable.", _POSE)
+_SELECT = option(
+    "--select", "PATTERN", "Only these paths (* is any text), or #tag. Repeatable.", _POSE
+)
+_UNITS = option("--units", "UNIT", "The file's unit: um, mm, cm, m, in or ft.", _FILE)
+_UP = option("--up", "y|z", "The file's up axis.", _FILE)
+_CHORD = option("--chord-error", "MM", "How closely STEP surfaces are faceted.", _FILE)
+_GEOMETRY = option("--geometry", "visual|collision", "Which shapes of a URDF to read.", _FILE)
+_PACKAGE = option("--package", "NAME=FOLDER", "Where a URDF's package is. Repeatable.", _FILE)
+
+
+@attrs.frozen
+class Source:
+    """The MODEL argument and the shared options, as typed."""
+
+    path: Annotated[Path, _MODEL]
+    parameters: Annotated[list[str] | None, _SET] = None
+    joints: Annotated[list[str] | None, _JOINT] = None
+    select: Annotated[list[str] | None, _SELECT] = None
+    units: Annotated[str | None, _UNITS] = None
+    up: Annotated[str | None, _UP] = None
+    chord_error: Annotated[float | None, _CHORD] = None
+    geometry: Annotated[str | None, _GEOMETRY] = None
+    packages: Annotated[list[str] | None, _PACKAGE] = None
+
+    def load(self) -> Loaded:
+        """Read or run the file. The model is an `Assembly`, unless it is posed or selected."""
+        is_python = self.path.suffix.lower() == ".py"
+        loaded = self._run() if is_python else self._read()
+        if not self.joints and not self.select:
+            return loaded
+        scene = as_scene(loaded.model)
+        if self.joints:
+            given = assignments(self.joints, "--joint", names_are_paths=True)
+            scene = scene.posed(_literals(given))
+        if self.select:
+            scene = _selected(scene, self.select)
+        return loaded._replace(model=scene)
+
+    def motion(self, loaded: Loaded) -> Motion:
+        """The motion that --motion asks for."""
+        if loaded.motion is None:
+            raise BadValueError(f"{self.path}: --motion needs a Python file that defines `motion`")
+        return loaded.motion
+
+    def _read(self) -> Loaded:
+        """The model in a CAD or mesh file."""
+        options = self._reading_options()
+        if self.parameters:
+            raise BadValueError(f"{self.path}: --set is only for a Python model file")
+        return Loaded(api.load(self.path, **options), motion=None, files=[self.path])
+
+    def _run(self) -> Loaded:
+        """The model that a Python file makes."""
+        if any(value is not None for value in self._reading_options().values()):
+            raise BadValueError(
+                f"{self.path}: --units, --up and the other reading options are not for a Python "
+                "model, which is in mm with Z up; give them to sg.load in it"
+            )
+        given = assignments(self.parameters, "--set")
+        return model_file.run(self.path, _literals(given))
+
+    def _reading_options(self) -> dict[str, Any]:
+        """The keyword arguments for `load`. One that was not given is None."""
+        return {
+            "units": None if self.units is None else literal(self.units),
+            "up": self.up,
+            "chord_error": self.chord_error,
+            "geometry": self.geometry,
+            "packages": assignments(self.packages, "--package") or None,
+        }
+
+
+def takes_model(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command MODEL and the shared options, which reach it as its first argument.
+
+    typer finds a command's options in its signature. So the function that comes back has the
+    fields of `Source` in its signature, where `command` has one `Source`.
+    """
+    annotations = get_type_hints(Source, include_extras=True)
+    model, *shared = (
+        field.replace(annotation=annotations[field.name])
+        for field in inspect.signature(Source).parameters.values()
+    )
+    _, *own = inspect.signature(command, eval_str=True).parameters.values()
+    parameters = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for parameter in (model, *own, *shared)
+    ]
+
+    def with_source(**given: Any) -> None:
+        source = Source(**{name: given.pop(name) for name in annotations})
+        command(source, **given)
+
+    with_source.__name__ = command.__name__
+    with_source.__doc__ = command.__doc__
+    with_source.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_source.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_source
+
+
+def _literals(texts: dict[str, str]) -> dict[str, Any]:
+    """The value that each text stands for."""
+    return {name: literal(text) for name, text in texts.items()}
+
+
+def _selected(scene: Scene, patterns: list[str]) -> Scene:
+    """`scene.select`, except that every pattern that matches nothing is an error."""
+    hierarchy = arrays_of(scene).hierarchy
+    for pattern in patterns:
+        if not selection.matching(hierarchy, pattern).any():
+            raise selection.no_match(hierarchy, pattern)
+    return scene.select(*patterns)

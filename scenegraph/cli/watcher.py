@@ -1,0 +1,103 @@
+"""`Watcher`: reloading the viewer's model when its file is saved."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.cli.output import print_problem
+from scenegraph.cli.source import Source
+from scenegraph.errors import SceneGraphError
+from scenegraph.formats import files
+from scenegraph.scene.scene import Scene
+from scenegraph.support.messages import printable
+
+if TYPE_CHECKING:
+    from scenegraph.visual.viewer import Viewer
+
+
+class _Stamp(NamedTuple):
+    """What changes when a file is saved."""
+
+    modified_ns: int
+    size: int
+    inode: int
+
+
+class Watcher:
+    """Notices when a model's file, or a module that it imports from beside it, is saved."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._path = files.as_path(source.path)
+        #: The watched files, as they were when the model was last read.
+        self._at_load = _stamps([self._path])
+        #: The same files, as they were at the last look.
+        self._at_poll = self._at_load
+
+    def load(self) -> Assembly | Scene:
+        """Read the model. Files are stamped first, so a save during the reading is not missed."""
+        # After an error, any neighbour may be the module that is about to be mended.
+        is_python = self._path.suffix.lower() == ".py"
+        neighbours = self._path.parent.glob("*.py") if is_python else ()
+        before = _stamps([*self._at_load, *neighbours])
+        self._watch(before)
+        with _writing_no_bytecode():
+            loaded = self._source.load()
+        used = _stamps(files.as_path(file) for file in loaded.files)
+        self._watch({file: before.get(file, stamp) for file, stamp in used.items()})
+        return loaded.model
+
+    def poll(self, viewer: Viewer) -> None:
+        """Reload if the files have changed, and then stayed as they are since the last poll."""
+        stamps = _stamps(self._at_load)
+        has_changed = stamps != self._at_load
+        has_settled = stamps == self._at_poll
+        self._at_poll = stamps
+        if has_changed and has_settled:
+            self._reload(viewer)
+
+    def _reload(self, viewer: Viewer) -> None:
+        from scenegraph.visual.viewer.live import show_error
+
+        try:
+            viewer.update(self.load())
+        except SceneGraphError as error:
+            show_error(viewer, f"{error}\n\nThe last good model is still shown.")
+            print_problem("error", error)
+        else:
+            print(printable(f"reloaded {self._source.path}"), flush=True)
+
+    def _watch(self, stamps: dict[Path, _Stamp | None]) -> None:
+        """Watch these files, for a change from these stamps."""
+        self._at_load = stamps
+        self._at_poll = stamps
+
+
+def _stamps(paths: Iterable[Path]) -> dict[Path, _Stamp | None]:
+    """Each file's stamp, by its absolute path."""
+    return {path.absolute(): _stamp(path) for path in paths}
+
+
+def _stamp(path: Path) -> _Stamp | None:
+    """A file's stamp, or None while it is not there."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return _Stamp(status.st_mtime_ns, status.st_size, status.st_ino)
+
+
+@contextlib.contextmanager
+def _writing_no_bytecode() -> Iterator[None]:
+    """Cached bytecode goes by a file's size and its time in seconds, so can hide a quick edit."""
+    before = sys.dont_write_bytecode
+    sys.dont_write_bytecode = True
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = before
