@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Annotated
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any
 
 import numpy as np
 import typer
 
-from scenegraph.assembly.convert import as_scene
+from scenegraph.assembly.convert import as_arrays, as_scene
 from scenegraph.cli.options import Json, literal
 from scenegraph.cli.output import print_json, progress_bar
 from scenegraph.cli.source import Source, takes_model
-from scenegraph.reports.mass import mass_properties
-from scenegraph.scene.scene import arrays_of
+from scenegraph.reports.mass import MassProperties, mass_properties
+from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.solids.solid import shape_of
+from scenegraph.support.progress import Progress
 
 DefaultMaterial = Annotated[
     str | None,
@@ -28,29 +29,57 @@ DefaultMaterial = Annotated[
 def mass(source: Source, material: DefaultMaterial = None, json: Json = False) -> None:
     """Print the mass, its centre, the inertia tensor and the principal axes."""
     scene = as_scene(source.load().model)
-    layout = arrays_of(scene).hierarchy
     with progress_bar("weighing") as progress:
-        present = np.unique(layout.definition).tolist()
-        for done, definition in enumerate(present):
-            progress(done, len(present))
-            if solid := layout.records[definition].solid:
-                shape_of(solid).mesh()  # the slow step, whose result is kept
-        result = mass_properties(scene, material=material and literal(material))
+        _evaluate_solids(as_arrays(scene).hierarchy, progress)
+        properties = mass_properties(scene, material=material and literal(material))
     if json:
-        keys = ("mass", "volume", "center", "inertia", "principal_moments", "principal_axes")
-        print_json({key: np.asarray(getattr(result, key)).tolist() for key in keys})
-        return
-    volume = (
-        "unknown: a part is not closed" if result.volume is None else f"{result.volume:.7g} mm³"
-    )
-    print(f"mass     {result.mass:.7g} g\nvolume   {volume}")
-    print(f"centre   ({', '.join(_figures(result.center, 1.0))}) mm")
-    print("\ninertia about the centre (g·mm²)")
-    for row in result.inertia:
-        print("".join(f"{text:>15}" for text in _figures(row, abs(result.inertia).max())))
-    print("\nprincipal moments (g·mm²) and axes")
-    for moment, axis in zip(result.principal_moments, result.principal_axes, strict=True):
-        print(f"{moment:>15.7g}  ({', '.join(f'{v:.6f}' for v in axis.round(6) + 0.0)})")
+        print_json(_json_report(properties))
+    else:
+        print(*_text_report(properties), sep="\n")
+
+
+def _evaluate_solids(hierarchy: Hierarchy, progress: Progress) -> None:
+    """Make each part's mesh, which is kept. This is the slow step, so it drives the bar."""
+    definitions = np.unique(hierarchy.definition).tolist()
+    for done, definition in enumerate(definitions):
+        progress(done, len(definitions))
+        solid = hierarchy.records[definition].solid
+        if solid is not None:
+            shape_of(solid).mesh()
+
+
+def _json_report(properties: MassProperties) -> dict[str, Any]:
+    return {
+        "mass": properties.mass,
+        "volume": properties.volume,
+        "center": properties.center.tolist(),
+        "inertia": properties.inertia.tolist(),
+        "principal_moments": properties.principal_moments.tolist(),
+        "principal_axes": properties.principal_axes.tolist(),
+    }
+
+
+def _text_report(properties: MassProperties) -> Iterator[str]:
+    """The lines to print."""
+    yield f"mass     {properties.mass:.7g} g"
+    if properties.volume is None:
+        yield "volume   unknown: a part is not closed"
+    else:
+        yield f"volume   {properties.volume:.7g} mm³"
+    yield f"centre   ({', '.join(_figures(properties.center, size=1.0))}) mm"
+
+    yield ""
+    yield "inertia about the centre (g·mm²)"
+    largest = abs(properties.inertia).max()
+    for row in properties.inertia:
+        yield "".join(f"{text:>15}" for text in _figures(row, size=largest))
+
+    yield ""
+    yield "principal moments (g·mm²) and axes"
+    axes = properties.principal_axes.round(6) + 0.0  # with no negative zero
+    for moment, axis in zip(properties.principal_moments, axes, strict=True):
+        components = ", ".join(f"{component:.6f}" for component in axis)
+        yield f"{moment:>15.7g}  ({components})"
 
 
 def _figures(values: Iterable[float], size: float) -> list[str]:

@@ -4,33 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from types import MappingProxyType
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
-import numpy as np
-
-from scenegraph.assembly.assembly import Assembly
-from scenegraph.assembly.convert import Model, as_assembly
+from scenegraph.assembly.convert import Model, as_arrays, as_assembly
 from scenegraph.errors import BadValueError
-from scenegraph.parts.attributes import Record
-from scenegraph.parts.definition import record_of
-from scenegraph.parts.materials import Inertial, Material, MaterialLike
-from scenegraph.reports import weights
+from scenegraph.parts.materials import Material, MaterialLike, grams_of
+from scenegraph.reports.bom_items import Item, Use, items_of_assembly, items_of_hierarchy
 from scenegraph.reports.bom_table import Bom, BomRow
-from scenegraph.scene.scene import Scene, arrays_of
+from scenegraph.reports.density import default_material, grams_by_density, material_or_default
+from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import shape_of
 
 #: An indented list repeats a sub-assembly under each parent, so it can outgrow any memory.
 MOST_ROWS = 1_000_000
-
-#: An item's place in the list of items, and a material that it is given.
-_Use: TypeAlias = tuple[int, Material | None]
-
-
-class _Item(NamedTuple):
-    """A definition, and how many it directly holds of each item, by the nodes' materials."""
-
-    record: Record
-    contents: dict[_Use, int]
 
 
 def bom(model: Model, *, indented: bool = False, material: MaterialLike | None = None) -> Bom:
@@ -40,130 +26,146 @@ def bom(model: Model, *, indented: bool = False, material: MaterialLike | None =
     whole, and is one row. `indented` lists every sub-assembly, with its contents after it.
     `material` is for the parts that have no density.
     """
-    default = weights.default_material(material)
-    items = _of_scene(model) if isinstance(model, Scene) else _of_assembly(as_assembly(model))
-    root: _Use = len(items) - 1, items[-1].record.material
+    default = default_material(material)
+    if isinstance(model, Scene):
+        items = items_of_hierarchy(as_arrays(model).hierarchy)
+    else:
+        items = items_of_assembly(as_assembly(model))
+    product = _ProductStructure(items, default)
+    rows = product.indented_rows() if indented else product.flat_rows()
+    return Bom(product.name, tuple(rows), product.masses[product.root], indented)
 
-    # From the root down: what each use holds, with materials inherited, and how many to order.
-    holds: dict[_Use, Counter[_Use]] = {}
-    wanted: list[Counter[Material | None]] = [Counter() for _ in items]
-    wanted[-1][root[1]] = 1
-    for index in reversed(range(len(items))):
-        record, contents = items[index]
-        opened = index == root[0] or record.mass is None
-        for inherited, count in wanted[index].items():
-            inside = holds.setdefault((index, inherited), Counter())
-            for (child, on_node), number in contents.items():
-                made_of = on_node or items[child].record.material or inherited
-                if items[child].record.solid and items[child].record.mass is None:
-                    made_of = made_of if made_of and made_of.density else default or made_of
-                inside[child, made_of] += number
-                wanted[child][made_of] += number * count * opened
 
-    masses: dict[_Use, float | None] = {}
-    for use in reversed(holds):
-        inner = [(masses[child], number) for child, number in holds[use].items()]
-        masses[use] = _mass(items[use[0]].record, use[1], inner)
+class _Line(NamedTuple):
+    """A use at one place in the list. The other fields are those of `BomRow`."""
 
-    def row(use: _Use, quantity: int, total: int, level: int) -> BomRow:
-        record = items[use[0]].record
+    use: Use
+    quantity: int
+    total_quantity: int
+    level: int
+
+
+class _ProductStructure:
+    """Every item in every material that it ends up with, counted and weighed."""
+
+    def __init__(self, items: list[Item], default: Material | None) -> None:
+        self.items = items
+        self.default = default
+        self.name = items[-1].record.name
+        self.root = Use(len(items) - 1, items[-1].record.material)
+        #: What one of each use directly holds. A use comes before all that it holds.
+        self.contents: dict[Use, dict[Use, int]] = {}
+        #: How many of each use to order: none of what comes inside a bought assembly.
+        self.quantities: dict[Use, int] = {}
+        #: The grams in one of each use, or None if that is unknown.
+        self.masses: dict[Use, float | None] = {}
+
+        self._count_from_the_root_down()
+        for use in reversed(self.contents):
+            self.masses[use] = self._mass(use)
+
+    def flat_rows(self) -> list[BomRow]:
+        """A row for each thing to order, the most numerous first."""
+        rows = []
+        for use, quantity in reversed(self.quantities.items()):
+            if quantity and use != self.root and _is_ordered(self.items[use.item]):
+                rows.append(self._row(_Line(use, quantity, quantity, level=1)))
+        return sorted(rows, key=lambda row: (-row.quantity, row.name))
+
+    def indented_rows(self) -> list[BomRow]:
+        """A row for each use under each of its parents, depth first, without the root."""
+        self._require_few_enough_rows()
+        rows = []
+        stack = [_Line(self.root, quantity=1, total_quantity=1, level=0)]
+        while stack:
+            line = stack.pop()
+            rows.append(self._row(line))
+            for child, quantity in reversed(self.contents[line.use].items()):
+                stack.append(_Line(child, quantity, quantity * line.total_quantity, line.level + 1))
+        return rows[1:]
+
+    def _count_from_the_root_down(self) -> None:
+        """Fill `contents` and `quantities`. An item is visited after all those that hold it."""
+        by_material: list[Counter[Material | None]] = [Counter() for _ in self.items]
+        by_material[self.root.item][self.root.material] = 1
+        for item in reversed(range(len(self.items))):
+            is_bought = item != self.root.item and self.items[item].record.mass is not None
+            for material, quantity in by_material[item].items():
+                use = Use(item, material)
+                contents = self._contents_of(use)
+                self.contents[use] = contents
+                self.quantities[use] = quantity
+                to_assemble = 0 if is_bought else quantity
+                for child, count in contents.items():
+                    by_material[child.item][child.material] += count * to_assemble
+
+    def _contents_of(self, use: Use) -> dict[Use, int]:
+        """What a use directly holds, each in the material that it has there."""
+        contents: dict[Use, int] = {}
+        for (item, on_node), count in self.items[use.item].contents.items():
+            record = self.items[item].record
+            material = on_node or record.material or use.material
+            if record.solid is not None and record.mass is None:
+                material = material_or_default(material, self.default)
+            child = Use(item, material)
+            contents[child] = contents.get(child, 0) + count
+        return contents
+
+    def _mass(self, use: Use) -> float | None:
+        """The grams in one of a use whose contents are weighed already; None if unknown."""
+        record = self.items[use.item].record
+        if record.mass is not None:
+            return grams_of(record.mass)
+        if record.solid is None:
+            return self._mass_of_contents(use)
+        # The material is asked first, so that a solid is not evaluated in vain.
+        if use.material is None or use.material.density is None or not record.solid.is_closed:
+            return None
+        return grams_by_density(shape_of(record.solid).mesh().volume(), use.material)
+
+    def _mass_of_contents(self, use: Use) -> float | None:
+        subtotals = []
+        for child, count in self.contents[use].items():
+            mass = self.masses[child]
+            if mass is None:
+                return None
+            subtotals.append(mass * count)
+        return sum(subtotals, 0.0)
+
+    def _row(self, line: _Line) -> BomRow:
+        use = line.use
+        record = self.items[use.item].record
         return BomRow(
             name=record.name,
-            quantity=quantity,
-            total_quantity=total,
+            quantity=line.quantity,
+            total_quantity=line.total_quantity,
             part_number=record.part_number,
-            material=use[1].name if use[1] else None,
-            mass=masses[use],
+            material=use.material.name if use.material else None,
+            mass=self.masses[use],
             fields=MappingProxyType(record.fields),
-            level=level,
+            level=line.level,
             is_part=record.solid is not None,
         )
 
-    rows = []
-    if indented:
-        _require_listable(holds, root, items[-1].record.name)
-        stack = [(root, 1, 1, 0)]
-        while stack:
-            use, _, total, level = entry = stack.pop()
-            rows.append(row(*entry))
-            stack += [(child, n, n * total, level + 1) for child, n in reversed(holds[use].items())]
-        del rows[0]
-    else:
-        for use in holds:
-            count = wanted[use[0]][use[1]]
-            if count and use != root and _is_ordered(items[use[0]]):
-                rows.append(row(use, count, count, 1))
-        rows.reverse()
-        rows.sort(key=lambda row: (-row.quantity, row.name))
-    return Bom(items[-1].record.name, tuple(rows), masses[root], indented)
+    def _require_few_enough_rows(self) -> None:
+        rows_under: dict[Use, int] = {}
+        for use, contents in reversed(self.contents.items()):
+            count = sum(1 + rows_under[child] for child in contents)
+            rows_under[use] = min(count, MOST_ROWS + 1)
+        if rows_under[self.root] > MOST_ROWS:
+            raise BadValueError(
+                f"the indented list of {self.name!r} would have over {MOST_ROWS:,} rows; "
+                "use the flat one"
+            )
 
 
-def _is_ordered(item: _Item) -> bool:
+def _is_ordered(item: Item) -> bool:
     """Whether this is a line of the flat list: a part, or an assembly that is bought whole."""
     record = item.record
     if record.solid is not None:
         return True
     if item.contents:
         return record.mass is not None
-    return bool(record.part_number or _mass(record, None, []))  # grease is, a bare frame is not
-
-
-def _mass(
-    record: Record, material: Material | None, contents: list[tuple[float | None, int]]
-) -> float | None:
-    if record.mass is not None:
-        return record.mass.mass if isinstance(record.mass, Inertial) else record.mass
-    if record.solid is None:
-        known = [mass * number for mass, number in contents if mass is not None]
-        return sum(known, 0.0) if len(known) == len(contents) else None
-    if material is None or material.density is None or not record.solid.is_closed:
-        return None
-    return shape_of(record.solid).mesh().volume() * material.density * weights.PER_MM3
-
-
-def _require_listable(holds: dict[_Use, Counter[_Use]], root: _Use, name: str) -> None:
-    lines: dict[_Use, int] = {}
-    for use in reversed(holds):
-        lines[use] = min(sum(1 + lines[child] for child in holds[use]), MOST_ROWS + 1)
-    if lines[root] > MOST_ROWS:
-        raise BadValueError(
-            f"the indented list of {name!r} would have over {MOST_ROWS:,} rows; use the flat one"
-        )
-
-
-def _of_assembly(root: Assembly) -> list[_Item]:
-    """Every definition, each after all that it holds."""
-    place = {definition: i for i, definition in enumerate([*root.definitions(), root])}
-    return [
-        _Item(
-            record_of(definition),
-            Counter((place[n.definition], n.material) for n in definition)
-            if isinstance(definition, Assembly)
-            else {},
-        )
-        for definition in place
-    ]
-
-
-def _of_scene(scene: Scene) -> list[_Item]:
-    """The same from a snapshot, where a selection may have left instances unalike."""
-    layout = arrays_of(scene).hierarchy
-    stated = np.array([record.mass is not None for record in layout.records])[layout.definition]
-    partial = weights.partly_selected(scene, stated)
-    definitions, parents = layout.definition.tolist(), layout.parent.tolist()
-    materials: dict[Material | None, int] = {}
-    on_slot = [materials.setdefault(style.material, len(materials)) for style in layout.styles]
-    on_row, by_number = np.array(on_slot)[layout.node].tolist(), list(materials)
-    items: list[_Item] = []
-    place: dict[Any, int] = {}
-    children: dict[int, list[tuple[int, int]]] = {}
-    for row in reversed(range(len(layout))):
-        inside = Counter(reversed(children.pop(row))) if row in children else None
-        key = (definitions[row], frozenset(inside.items())) if inside else definitions[row]
-        if key not in place:
-            place[key] = len(items)
-            record = layout.records[definitions[row]]
-            contents = {(item, by_number[m]): n for (item, m), n in (inside or {}).items()}
-            items.append(_Item(record._replace(mass=None) if partial[row] else record, contents))
-        children.setdefault(parents[row], []).append((place[key], on_row[row]))
-    return items
+    # Of the empty assemblies, grease is ordered and a bare frame is not.
+    has_mass = record.mass is not None and grams_of(record.mass) > 0
+    return has_mass or record.part_number is not None

@@ -7,20 +7,41 @@ import io
 import json
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, overload
+from typing import overload
 
 import attrs
 
 from scenegraph.parts.attributes import FieldValue
-from scenegraph.support.messages import listing
+from scenegraph.support.messages import counted, listing
 
 #: Text that a spreadsheet would run as a formula, or turn into another number or into a date.
 _MANGLED = re.compile(
-    r"\s*[=+\-@＝＋－＠].*|[\t\r\n].*|0\d+|\d{12,}|\d*\.\d*0|[\d.]+[eE][+-]?\d+"
-    r"|\d{1,4}[-/:]\d{1,2}([-/:]\d{1,4})?|\d{1,2}[-/]\d{4}",
-    re.DOTALL,
+    r"""
+      \s*[=+\-@＝＋－＠].*                  # a formula
+    | [\t\r\n].*                            # a control character, which may hide one
+    | 0\d+                                  # a leading zero, which would be dropped
+    | \d{12,}                               # so many digits that they would be rounded
+    | \d*\.\d*0                             # a trailing zero, which would be dropped
+    | [\d.]+[eE][+-]?\d+                    # an exponent
+    | \d{1,4}[-/:]\d{1,2}([-/:]\d{1,4})?    # a date or a time
+    | \d{1,2}[-/]\d{4}                      # a month and a year
+    """,
+    re.DOTALL | re.VERBOSE,
 )
 _DEEPEST_INDENT = 20
+
+#: The title of each column that is an attribute of a row, in the order of the table.
+_TITLES = {
+    "level": "level",
+    "name": "name",
+    "quantity": "quantity",
+    "total_quantity": "total quantity",
+    "part_number": "part number",
+    "material": "material",
+    "mass": "mass (g)",
+    "total_mass": "total mass (g)",
+}
+_ONLY_IF_INDENTED = ("level", "total_quantity")
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -75,29 +96,18 @@ class Bom(Sequence[BomRow]):
         return len(self._rows)
 
     def __repr__(self) -> str:
-        return f"<Bom of {self.name!r}: {len(self):,} row{'s' * (len(self) != 1)}>"
+        return f"<Bom of {self.name!r}: {counted(len(self), 'row')}>"
 
     def __str__(self) -> str:
-        from rich.cells import cell_len
-
         columns = self._columns()
-        indents = ("  " * min(row.level - 1, _DEEPEST_INDENT) for row in self)
-        columns["name"] = [indent + row.name for indent, row in zip(indents, self, strict=True)]
-        padded = []
-        for title, cells in columns.items():
-            if title == "name" or any(cell is not None for cell in cells):
-                texts = [_shown(cell) for cell in (title, *cells)]
-                width = max(map(cell_len, texts))
-                texts.insert(1, "-" * width)
-                left = any(isinstance(cell, str) for cell in cells)
-                gaps = ((text, " " * (width - cell_len(text))) for text in texts)
-                padded.append([text + gap if left else gap + text for text, gap in gaps])
-        lines = ["  ".join(line).rstrip() for line in zip(*padded, strict=True)]
-        if self.mass is not None:
-            return "\n".join([*lines, "", f"total mass: {_shown(self.mass)} g"])
-        unknown = dict.fromkeys(row.name for row in self if row.is_part and row.mass is None)
-        total = f"total mass: unknown, as is that of {listing(unknown)}; see material= (--material)"
-        return "\n".join([*lines, "", total])
+        columns["name"] = [_indent(row) + row.name for row in self]
+        shown = [
+            _text_column(title, cells)
+            for title, cells in columns.items()
+            if title == "name" or any(cell is not None for cell in cells)
+        ]
+        lines = ["  ".join(line).rstrip() for line in zip(*shown, strict=True)]
+        return "\n".join([*lines, "", f"total mass: {self._total_mass_text()}"])
 
     def to_csv(self) -> str:
         """CSV text. `save(bom, "x.csv")` writes it with the mark by which spreadsheets know UTF-8.
@@ -106,8 +116,10 @@ class Bom(Sequence[BomRow]):
         """
         text = io.StringIO()
         columns = self._columns()
-        lines = [list(columns), *zip(*columns.values(), strict=True)]
-        csv.writer(text).writerows([_for_spreadsheet(cell) for cell in line] for line in lines)
+        writer = csv.writer(text)
+        writer.writerow(map(_for_spreadsheet, columns))
+        for cells in zip(*columns.values(), strict=True):
+            writer.writerow(map(_for_spreadsheet, cells))
         return text.getvalue()
 
     def to_json(self) -> str:
@@ -119,20 +131,12 @@ class Bom(Sequence[BomRow]):
         ]
         return json.dumps({"name": self.name, "mass": self.mass, "rows": rows}, indent=2)
 
-    def _columns(self) -> dict[str, list[Any]]:
-        titles = {
-            "level": "level",
-            "name": "name",
-            "quantity": "quantity",
-            "total_quantity": "total quantity",
-            "part_number": "part number",
-            "material": "material",
-            "mass": "mass (g)",
-            "total_mass": "total mass (g)",
-        }
-        if not self.indented:
-            del titles["level"], titles["total_quantity"]
-        columns = {title: [getattr(row, key) for row in self] for key, title in titles.items()}
+    def _columns(self) -> dict[str, list[FieldValue]]:
+        """The cells of each column, by its title: the attributes, then the user's own fields."""
+        columns = {}
+        for attribute, title in _TITLES.items():
+            if self.indented or attribute not in _ONLY_IF_INDENTED:
+                columns[title] = [getattr(row, attribute) for row in self]
         for field in dict.fromkeys(field for row in self for field in row.fields):
             title = field
             while title in columns:
@@ -140,8 +144,31 @@ class Bom(Sequence[BomRow]):
             columns[title] = [row.fields.get(field) for row in self]
         return columns
 
+    def _total_mass_text(self) -> str:
+        if self.mass is not None:
+            return f"{_cell_text(self.mass)} g"
+        unknown = dict.fromkeys(row.name for row in self if row.is_part and row.mass is None)
+        return f"unknown, as is that of {listing(unknown)}; see material= (--material)"
 
-def _shown(cell: FieldValue) -> str:
+
+def _indent(row: BomRow) -> str:
+    return "  " * min(row.level - 1, _DEEPEST_INDENT)
+
+
+def _text_column(title: str, cells: list[FieldValue]) -> list[str]:
+    """The title, a rule and the cells, all of one width: text to the left, numbers to the right."""
+    from rich.cells import cell_len  # a terminal gives some characters two places
+
+    texts = [_cell_text(cell) for cell in (title, *cells)]
+    width = max(map(cell_len, texts))
+    texts.insert(1, "-" * width)
+    if any(isinstance(cell, str) for cell in cells):
+        return [text + " " * (width - cell_len(text)) for text in texts]
+    return [" " * (width - cell_len(text)) + text for text in texts]
+
+
+def _cell_text(cell: FieldValue) -> str:
+    """A cell as it is printed, with any control character spelled out."""
     if isinstance(cell, float):
         return f"{cell:.2f}" if abs(cell) >= 1e4 else f"{cell:.6g}"
     text = "" if cell is None else str(cell)
@@ -149,6 +176,7 @@ def _shown(cell: FieldValue) -> str:
 
 
 def _for_spreadsheet(cell: FieldValue) -> FieldValue:
+    """A cell as it is written to CSV."""
     if isinstance(cell, float):
         return f"{cell:.12g}"
     return f"'{cell}" if isinstance(cell, str) and _MANGLED.fullmatch(cell) else cell

@@ -5,12 +5,12 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import BadValueError, NotClosedError
 from scenegraph.meshes import closure
 from scenegraph.parts.materials import MaterialLike
-from scenegraph.reports.weights import Weights
-from scenegraph.scene.scene import arrays_of
+from scenegraph.reports.weights import Weights, first_paths
+from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.solids.solid import shape_of
 from scenegraph.support.messages import brief
 from scenegraph.support.types import Floats, read_only
@@ -38,10 +38,11 @@ class MassProperties:
     def principal_axes(self) -> Floats:
         """A unit vector in each row, in the order of `principal_moments`; a right-handed set."""
         # Without the rounding dust, a symmetric body gets the model's axes, not arbitrary ones.
-        dust = abs(self.inertia) < 1e-12 * abs(self.inertia).max()
-        axes = np.linalg.eigh(np.where(dust, 0, self.inertia)).eigenvectors.T
-        first, second = (axis * np.sign(axis[abs(axis).argmax()]) for axis in axes[:2])
-        return np.array([first, second, np.cross(first, second)]) + 0.0
+        is_dust = abs(self.inertia) < 1e-12 * abs(self.inertia).max()
+        axes = np.linalg.eigh(np.where(is_dust, 0, self.inertia)).eigenvectors.T
+        first = _mainly_positive(axes[0])
+        second = _mainly_positive(axes[1])
+        return np.array([first, second, np.cross(first, second)]) + 0.0  # with no negative zero
 
     def __repr__(self) -> str:
         return f"<MassProperties: {self.mass:g} g at {brief(self.center)}>"
@@ -53,21 +54,42 @@ def mass_properties(model: Model, *, material: MaterialLike | None = None) -> Ma
     A part weighs what its `mass` states, or else its volume times its material's density.
     One with neither takes `material`; without that, it is an error that names the parts.
     """
-    scene = as_scene(model)
-    weights, layout = Weights(scene, material), arrays_of(scene).hierarchy
-    if weights.no_density.any():
+    scene = as_arrays(model)
+    weights = Weights(scene, material)
+    _require_weighable(scene.hierarchy, weights)
+    total = weights.total(np.arange(len(scene)))
+    if not total.amount:
+        raise BadValueError(f"{scene.name!r} holds nothing that has mass, so it has no centre")
+    return MassProperties(
+        mass=total.amount,
+        center=read_only(total.center + 0.0),  # with no negative zero
+        inertia=read_only(total.inertia + 0.0),
+        volume=weights.volume(),
+    )
+
+
+def _require_weighable(hierarchy: Hierarchy, weights: Weights) -> None:
+    """Refuse a model with a part that has no density, or no volume, and no stated mass."""
+    no_density = np.flatnonzero(weights.no_density)
+    if len(no_density):
         raise BadValueError(
-            f"no density or stated mass for {weights.named(weights.no_density)}: give each a "
+            f"no density or stated mass for {first_paths(hierarchy, no_density)}: give each a "
             "material or a mass, or pass material= (--material) for all that have none"
         )
-    if weights.not_closed.any():
-        solid = layout.record(int(weights.not_closed.argmax())).solid
+    not_closed = np.flatnonzero(weights.not_closed)
+    if len(not_closed):
+        first = not_closed.item(0)
+        solid = hierarchy.record(first).solid
         assert solid is not None
+        defect = closure.defect(shape_of(solid).mesh())
         raise NotClosedError(
-            f"{weights.named(weights.not_closed)} cannot be weighed without a closed surface or "
-            f"a stated mass; the first has {closure.defect(shape_of(solid).mesh())}"
+            f"{first_paths(hierarchy, not_closed)} cannot be weighed without a closed surface or "
+            f"a stated mass; the first has {defect}",
+            name=hierarchy.path(first),
+            defect=defect,
         )
-    mass, center, inertia = weights.total(np.arange(len(scene)))
-    if not mass:
-        raise BadValueError(f"{scene.name!r} holds nothing that has mass, so it has no centre")
-    return MassProperties(mass, read_only(center + 0.0), read_only(inertia + 0.0), weights.volume())
+
+
+def _mainly_positive(axis: Floats) -> Floats:
+    """An axis (3,) or its opposite: the one whose largest component is positive."""
+    return axis * np.sign(axis[abs(axis).argmax()])

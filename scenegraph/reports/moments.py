@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,26 +10,69 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.meshes.mesh import Mesh, triangle_normals
-from scenegraph.support.types import Floats
+from scenegraph.support.types import Floats, Ints
 
-_BLOCK = 20_000
+_TRIANGLES_AT_ONCE = 20_000
 
 
 class Moments(NamedTuple):
     """An amount (of mass, volume or area), its centre, and its inertia about that centre."""
 
-    amount: float
-    center: Floats
-    inertia: Floats
+    amount: float  # g, mm³ or mm²
+    center: Floats  # (3,), in mm
+    inertia: Floats  # (3, 3), in the amount's unit times mm²
 
     def moved(self, displacement: Displacement) -> Moments:
         """The same body, displaced."""
-        turn = displacement.r.as_matrix()
-        center = turn @ self.center + np.array(displacement.u)
-        return Moments(self.amount, center, turn @ self.inertia @ turn.T)
+        rotation = displacement.r.as_matrix()
+        center = rotation @ self.center + np.array(displacement.u)
+        return Moments(self.amount, center, rotation @ self.inertia @ rotation.T)
+
+    def times(self, density: float) -> Moments:
+        """The same body, with its amount multiplied by a density."""
+        return Moments(density * self.amount, self.center, density * self.inertia)
 
 
 NOTHING = Moments(0.0, np.zeros(3), np.zeros((3, 3)))
+
+
+class Bodies(NamedTuple):
+    """The `Moments` of N bodies, as arrays."""
+
+    amounts: Floats  # (N,)
+    centers: Floats  # (N, 3)
+    inertias: Floats  # (N, 3, 3)
+
+    @classmethod
+    def of(cls, bodies: Sequence[Moments]) -> Bodies:
+        """Some bodies, stacked in order."""
+        return cls(
+            amounts=np.array([body.amount for body in bodies]),
+            centers=np.array([body.center for body in bodies]),
+            inertias=np.array([body.inertia for body in bodies]),
+        )
+
+    def take(self, indices: Ints) -> Bodies:
+        """The bodies at some indices, which may repeat."""
+        return Bodies(self.amounts[indices], self.centers[indices], self.inertias[indices])
+
+    def times(self, densities: Floats) -> Bodies:
+        """The same bodies, each with its amount multiplied by one of `densities` (N,)."""
+        inertias = densities[:, None, None] * self.inertias
+        return Bodies(densities * self.amounts, self.centers, inertias)
+
+    def combined(self, poses: Floats) -> Moments:
+        """All of them as one body, with each one's own frame placed by a pair of `poses` (7, N)."""
+        rotations = arrays.rotation_matrices(poses[3:])  # (N, 3, 3)
+        centers = np.einsum("nij,nj->ni", rotations, self.centers) + poses[:3].T
+        amount = float(self.amounts.sum())
+        center = self.amounts @ centers / amount if amount else np.zeros(3)
+
+        # The parallel-axis theorem: Σ R I Rᵀ, plus the inertia of point masses at the centres.
+        about_own_centers = np.tensordot(rotations @ self.inertias, rotations, ([0, 2], [0, 2]))
+        offsets = centers - center  # (N, 3)
+        inertia = about_own_centers + _inertia_tensor((offsets.T * self.amounts) @ offsets)
+        return Moments(amount, center, (inertia + inertia.T) / 2)
 
 
 def of_mesh(mesh: Mesh, *, surface: bool = False) -> Moments:
@@ -40,32 +84,24 @@ def of_mesh(mesh: Mesh, *, surface: bool = False) -> Moments:
     n = 3 if surface else 4
     middle = mesh.vertices.mean(axis=0)
     points = mesh.vertices - middle
-    amount, first, second = 0.0, np.zeros(3), np.zeros((3, 3))
-    for start in range(0, len(mesh.faces), _BLOCK):
-        a, b, c = points[mesh.faces[start : start + _BLOCK].T]
+    amount = 0.0
+    first_moment = np.zeros(3)  # ∫x
+    second_moment = np.zeros((3, 3))  # ∫xxᵀ
+    for start in range(0, len(mesh.faces), _TRIANGLES_AT_ONCE):
+        a, b, c = points[mesh.faces[start : start + _TRIANGLES_AT_ONCE].T]  # (triangles, 3) each
         normals = triangle_normals(a, b, c)
         sizes = np.linalg.norm(normals, axis=1) / 2 if surface else np.vecdot(a, normals) / 6
+        corner_sums = a + b + c
         amount += float(sizes.sum())
-        first += sizes @ (total := a + b + c) / n
-        second += sum((p.T * sizes) @ p for p in (a, b, c, total)) / (n * (n + 1))
+        first_moment += sizes @ corner_sums / n
+        second_moment += sum((p.T * sizes) @ p for p in (a, b, c, corner_sums)) / (n * (n + 1))
     if amount <= 0:
         return NOTHING
-    center = first / amount
-    return Moments(amount, middle + center, _inertia(second - np.outer(first, center)))
+    center = first_moment / amount
+    about_center = second_moment - np.outer(first_moment, center)
+    return Moments(amount, middle + center, _inertia_tensor(about_center))
 
 
-def combined(masses: Floats, centers: Floats, inertias: Floats, pairs: Floats) -> Moments:
-    """Bodies (N), (N, 3), (N, 3, 3), each in its own frame, placed by pairs (7, N), as one."""
-    turns = arrays.rotation_matrices(pairs[3:])
-    placed = np.einsum("nij,nj->ni", turns, centers) + pairs[:3].T
-    mass = float(masses.sum())
-    center = masses @ placed / mass if mass else np.zeros(3)
-    arms = placed - center
-    own = np.tensordot(turns @ inertias, turns, axes=([0, 2], [0, 2]))
-    inertia = own + _inertia((arms.T * masses) @ arms)
-    return Moments(mass, center, (inertia + inertia.T) / 2)
-
-
-def _inertia(second: Floats) -> Floats:
-    """The inertia tensor of the second moments ∫xxᵀ."""
-    return np.trace(second) * np.eye(3) - second
+def _inertia_tensor(second_moment: Floats) -> Floats:
+    """The inertia tensor (3, 3) that goes with the second moment ∫xxᵀ."""
+    return np.trace(second_moment) * np.eye(3) - second_moment

@@ -2,178 +2,202 @@
 
 from __future__ import annotations
 
+from enum import IntEnum
+from typing import NamedTuple
+
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.errors import BadValueError
-from scenegraph.parts.materials import Inertial, Material, MaterialLike, as_material
+from scenegraph.parts.materials import Inertial, MaterialLike
 from scenegraph.reports import moments
-from scenegraph.reports.moments import Moments
-from scenegraph.scene.scene import Scene, arrays_of
+from scenegraph.reports.density import default_material, grams_by_density, material_or_default
+from scenegraph.reports.moments import Bodies, Moments
+from scenegraph.reports.stated_mass import outermost_stated
+from scenegraph.scene.hierarchy import Hierarchy
+from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.shape import Shape
 from scenegraph.solids.solid import operand_of
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.types import Bools, Floats, Ints
 
-#: Grams per mm³ at a density of 1 g/cm³.
-PER_MM3 = 1e-3
+_ROWS_AT_ONCE = 20_000
+#: How many paths a message shows.
+_MOST_NAMED = 8
 
-_VOLUME, _SURFACE, _STATED = range(3)
-_BLOCK = 20_000
+
+class _Basis(IntEnum):
+    """What a row's mass is distributed like."""
+
+    VOLUME = 0  # its solid's volume
+    SURFACE = 1  # its solid's surface
+    STATED = 2  # its stated `Inertial`, or else a point at its origin
+
+
+class _SharedBodies(NamedTuple):
+    """The distinct bodies of some rows, and each row's index among them."""
+
+    bodies: Bodies
+    by_row: Ints
 
 
 class Weights:
-    """Each row's mass is a `scale` times one of three bodies of its definition: its volume, its
-    surface, or what is stated. Each body is measured once, however many rows have it.
+    """A row's mass is a body of its definition (see `_Basis`), times a density of its own.
 
-    `no_density` and `not_closed` mark the parts that cannot be weighed; they count for nothing.
+    Each body is measured once, however many rows have it. `material` is for the parts that have
+    no density. A part that cannot be weighed counts for nothing, and is marked in `no_density`
+    or `not_closed`.
     """
 
-    def __init__(self, scene: Scene, material: MaterialLike | None = None) -> None:
-        self._scene, layout = scene, arrays_of(scene).hierarchy
-        self._measured: dict[tuple[Shape, int], Moments] = {}
-        self._bodies: dict[int, Moments] = {}
-        self._way = np.full(len(layout), _VOLUME)
-        present = np.zeros(len(layout.records), bool)
-        present[layout.definition] = True
-        solids = (
-            r.solid if here else None for r, here in zip(layout.records, present, strict=True)
-        )
-        #: Whether each row is a part whose surface encloses no volume.
-        self.open: Bools = np.array([bool(s and not s.is_closed) for s in solids])[
-            layout.definition
-        ]
+    def __init__(self, scene: SceneArrays, material: MaterialLike | None = None) -> None:
+        hierarchy = scene.hierarchy
+        self._hierarchy = hierarchy
+        self._world = scene.world
+        self._moments_by_shape: dict[tuple[Shape, _Basis], Moments] = {}
+        self._moments_by_definition: dict[tuple[int, _Basis], Moments] = {}
+        self._is_open = _open_parts(hierarchy)
 
-        stated = stated_rows(scene)
-        by_density = layout.is_part & ~layout.under(stated)
-        materials, index = layout.materials
-        default = default_material(material)
-        densities = [(m and m.density) or (default and default.density) or 0.0 for m in materials]
-        density = np.array(densities)[index]
-        self.no_density: Bools = by_density & (density == 0)
-        self.not_closed: Bools = by_density & self.open
-        self.scale: Floats = np.where(by_density & ~self.open, density * PER_MM3, 0.0)
-        self._state(np.flatnonzero(stated))
+        #: (rows,): whether its stated mass counts, in place of all that is under it.
+        self.is_stated: Bools = outermost_stated(hierarchy)
+        needs_density = hierarchy.is_part & ~hierarchy.under(self.is_stated)
+        material_density = _material_densities(hierarchy, material)
+        #: (rows,): whether it is a part that cannot be weighed for want of a density.
+        self.no_density: Bools = needs_density & (material_density == 0)
+        #: (rows,): whether it is a part that cannot be weighed for want of a volume.
+        self.not_closed: Bools = needs_density & self._is_open
+
+        self._basis: Ints = np.full(len(hierarchy), _Basis.VOLUME)
+        #: (rows,), in grams per unit of the row's basis: g/mm³, g/mm², or 1 if it is stated.
+        self._density: Floats = np.where(needs_density & ~self._is_open, material_density, 0.0)
+        if self.is_stated.any():
+            self._apply_stated_masses()
 
     def volume(self) -> float | None:
-        """Of all the parts, in mm³; None if one is not closed."""
-        layout = arrays_of(self._scene).hierarchy
-        if self.open.any():
+        """The sum over all the parts, in mm³; None if one is not closed."""
+        if self._is_open.any():
             return None
-        return float(self._amounts(3 * layout.definition[layout.is_part] + _VOLUME).sum())
+        parts = np.flatnonzero(self._hierarchy.is_part)
+        bodies, by_row = self._bodies(parts, np.full(len(parts), _Basis.VOLUME))
+        return float(bodies.amounts[by_row].sum())
 
     def own(self, row: int) -> Moments:
-        """What one row carries, in its own frame."""
-        if not (scale := self.scale.item(row)):
+        """The mass that one row carries, in its own frame."""
+        density = self._density.item(row)
+        if not density:
             return moments.NOTHING
-        body = self._body(
-            3 * arrays_of(self._scene).hierarchy.definition.item(row) + self._way.item(row)
-        )
-        return Moments(scale * body.amount, body.center, scale * body.inertia)
+        definition = self._hierarchy.definition.item(row)
+        return self._body(definition, _Basis(self._basis.item(row))).times(density)
 
     def total(self, rows: Ints) -> Moments:
-        """Some rows as one body, in the scene's frame."""
-        rows = rows[self.scale[rows] > 0]
+        """The mass of some rows as one body, in the scene's frame."""
+        rows = rows[self._density[rows] > 0]
         if not len(rows):
             return moments.NOTHING
-        bodies, index = self._table(self._keys(rows))
-        amount, center, inertia = map(np.array, zip(*bodies, strict=True))
-        sums = []
-        for start in range(0, len(rows), _BLOCK):
-            some, body = rows[start : start + _BLOCK], index[start : start + _BLOCK]
-            scale, world = self.scale[some], arrays_of(self._scene).world[:, some]
-            inertias = scale[:, None, None] * inertia[body]
-            sums.append(moments.combined(scale * amount[body], center[body], inertias, world))
-        amount, center, inertia = map(np.array, zip(*sums, strict=True))
-        return moments.combined(amount, center, inertia, arrays.identity(len(sums)))
+        bodies, by_row = self._bodies(rows, self._basis[rows])
+        subtotals = []
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            block = slice(start, start + _ROWS_AT_ONCE)
+            masses = bodies.take(by_row[block]).times(self._density[rows[block]])
+            subtotals.append(masses.combined(self._world[:, rows[block]]))
+        return Bodies.of(subtotals).combined(arrays.identity(len(subtotals)))
 
-    def named(self, rows: Bools | Ints) -> str:
-        """The path of the first occurrence of each definition among some rows, for a message."""
-        layout = arrays_of(self._scene).hierarchy
-        found = np.arange(len(layout))[rows]
-        first = np.sort(found[np.unique(layout.definition[found], return_index=True)[1]])
-        # Only the first few are shown, and a deep path takes long to spell.
-        paths = (layout.path(row) if i < 8 else "" for i, row in enumerate(first.tolist()))
-        return listing(path or layout.record(0).name for path in paths)
+    def _apply_stated_masses(self) -> None:
+        """Spread each mass that is stated in grams evenly over the parts in its row.
 
-    def _state(self, tops: Ints) -> None:
-        """Put each stated mass on its row, or spread it evenly over the parts in that row."""
-        layout = arrays_of(self._scene).hierarchy
-        if not len(tops):
-            return
-        given = [record.mass for record in layout.records]
-        grams = np.array([m if isinstance(m, float) else 0.0 for m in given])[layout.definition]
-        is_spread = np.zeros(len(layout), bool)
-        is_spread[tops] = grams[tops] > 0
-        rows = np.flatnonzero(layout.under(is_spread) & layout.is_part)
-        which = np.searchsorted(tops, rows, side="right") - 1
-        on_surface = np.bincount(which, self.open[rows], len(tops)) > 0
-        self._way[rows[on_surface[which]]] = _SURFACE
-        extent = np.bincount(which, self._amounts(self._keys(rows)), len(tops))
-        self.scale[rows] = grams[tops][which] / np.where(extent > 0, extent, np.inf)[which]
-        self._way[tops[extent == 0]], self.scale[tops[extent == 0]] = _STATED, 1.0
-        if on_surface.any():
+        An `Inertial` stays on its row as it is, and so does a mass with nothing to spread over.
+        """
+        hierarchy = self._hierarchy
+        owners = np.flatnonzero(self.is_stated)
+        grams = _grams_to_spread(hierarchy)[owners]
+        is_spread = np.zeros(len(hierarchy), bool)
+        is_spread[owners] = grams > 0
+        parts = np.flatnonzero(hierarchy.under(is_spread) & hierarchy.is_part)
+        # Rows are depth first, so a part's owner is the last one at or before it.
+        owner_of = np.searchsorted(owners, parts, side="right") - 1  # (parts,), into `owners`
+
+        has_open_part = np.bincount(owner_of, self._is_open[parts], len(owners)) > 0
+        self._basis[parts[has_open_part[owner_of]]] = _Basis.SURFACE
+        bodies, by_part = self._bodies(parts, self._basis[parts])
+        extent = np.bincount(owner_of, bodies.amounts[by_part], len(owners))  # mm³ or mm²
+        self._density[parts] = (grams / np.where(extent > 0, extent, np.inf))[owner_of]
+
+        unspread = owners[extent == 0]
+        self._basis[unspread] = _Basis.STATED
+        self._density[unspread] = 1.0
+        if has_open_part.any():
             warn(
-                f"the stated mass of {self.named(tops[on_surface])} is spread over its surface, "
-                "which is not closed; state an sg.Inertial for an exact centre and inertia"
+                f"the stated mass of {first_paths(hierarchy, owners[has_open_part])} is spread "
+                "over its surface, which is not closed; state an sg.Inertial for an exact centre "
+                "and inertia"
             )
 
-    def _keys(self, rows: Ints) -> Ints:
-        return 3 * arrays_of(self._scene).hierarchy.definition[rows] + self._way[rows]
+    def _bodies(self, rows: Ints, bases: Ints) -> _SharedBodies:
+        """The bodies of some rows (N,), each on its own one of `bases` (N,)."""
+        definitions = self._hierarchy.definition[rows]
+        bodies: list[Moments] = []
+        by_row = np.empty(len(rows), np.intp)
+        for basis in _Basis:
+            has_basis = bases == basis
+            distinct, index = np.unique(definitions[has_basis], return_inverse=True)
+            by_row[has_basis] = len(bodies) + index
+            bodies += [self._body(definition, basis) for definition in distinct.tolist()]
+        return _SharedBodies(Bodies.of(bodies), by_row)
 
-    def _amounts(self, keys: Ints) -> Floats:
-        bodies, index = self._table(keys)
-        return np.array([body.amount for body in bodies])[index]
+    def _body(self, definition: int, basis: _Basis) -> Moments:
+        """A definition's moments at density 1, in its own frame."""
+        key = (definition, basis)
+        if key not in self._moments_by_definition:
+            self._moments_by_definition[key] = self._measure(definition, basis)
+        return self._moments_by_definition[key]
 
-    def _table(self, keys: Ints) -> tuple[list[Moments], Ints]:
-        """The distinct bodies of some keys, and each key's place among them."""
-        distinct, index = np.unique(keys, return_inverse=True)
-        return [self._body(key) for key in distinct.tolist()], index
-
-    def _body(self, key: int) -> Moments:
-        if key not in self._bodies:
-            self._bodies[key] = self._measure(*divmod(key, 3))
-        return self._bodies[key]
-
-    def _measure(self, definition: int, way: int) -> Moments:
-        record = arrays_of(self._scene).hierarchy.records[definition]
-        if way == _STATED or record.solid is None:
-            stated = (
-                record.mass if isinstance(record.mass, Inertial) else Inertial(record.mass or 0)
-            )
-            return Moments(stated.mass, np.array(stated.center), np.array(stated.inertia))
-        shape, displacement = operand_of(record.solid)
-        if (shape, way) not in self._measured:
-            self._measured[shape, way] = moments.of_mesh(shape.mesh(), surface=way == _SURFACE)
-        return self._measured[shape, way].moved(displacement)
-
-
-def default_material(material: MaterialLike | None) -> Material | None:
-    """The material for parts that have no density, which must have one itself."""
-    default = as_material(material)
-    if default is not None and default.density is None:
-        raise BadValueError(f"material must have a density, got {default!r}")
-    return default
+    def _measure(self, definition: int, basis: _Basis) -> Moments:
+        record = self._hierarchy.records[definition]
+        if basis is _Basis.STATED or record.solid is None:
+            return _stated_moments(record.mass or 0.0)
+        shape, displacement = operand_of(record.solid)  # several definitions may place one shape
+        key = (shape, basis)
+        if key not in self._moments_by_shape:
+            on_surface = basis is _Basis.SURFACE
+            self._moments_by_shape[key] = moments.of_mesh(shape.mesh(), surface=on_surface)
+        return self._moments_by_shape[key].moved(displacement)
 
 
-def stated_rows(scene: Scene) -> Bools:
-    """The outermost rows whose stated mass counts, in place of all that is under them."""
-    layout = arrays_of(scene).hierarchy
-    stated = np.array([record.mass is not None for record in layout.records])[layout.definition]
-    stated &= ~partly_selected(scene, stated)
-    inside = layout.under(stated)[layout.parent]
-    inside[0] = False
-    return stated & ~inside
+def first_paths(hierarchy: Hierarchy, rows: Ints) -> str:
+    """The path of the first occurrence of each definition among some rows, for a message."""
+    first_of_each = np.unique(hierarchy.definition[rows], return_index=True)[1]
+    firsts = np.sort(rows[first_of_each])
+    # A deep path takes long to spell, so those that are only counted stay blank.
+    shown = [hierarchy.path(row) or hierarchy.root_name for row in firsts[:_MOST_NAMED].tolist()]
+    blanks = [""] * (len(firsts) - len(shown))
+    return listing(shown + blanks, most=_MOST_NAMED)
 
 
-def partly_selected(scene: Scene, stated: Bools) -> Bools:
-    """The `stated` rows that a selection holds only some of. Their mass cannot be divided."""
-    layout = arrays_of(scene).hierarchy
-    partial = stated & layout.is_partial
-    if partial.any():
-        names = dict.fromkeys(layout.records[i].name for i in layout.definition[partial].tolist())
-        warn(
-            f"the stated mass of {listing(names)} is for the whole assembly, of which only "
-            "some is selected; the selected parts are weighed instead"
-        )
-    return partial
+def _open_parts(hierarchy: Hierarchy) -> Bools:
+    """(rows,): whether each is a part whose surface encloses no volume."""
+    is_placed = np.zeros(len(hierarchy.records), bool)
+    is_placed[hierarchy.definition] = True
+    is_open = np.zeros(len(hierarchy.records), bool)
+    for definition in np.flatnonzero(is_placed).tolist():  # asking may evaluate the solid
+        solid = hierarchy.records[definition].solid
+        is_open[definition] = solid is not None and not solid.is_closed
+    return is_open[hierarchy.definition]
+
+
+def _material_densities(hierarchy: Hierarchy, material: MaterialLike | None) -> Floats:
+    """(rows,), in g/mm³: of each row's material, or else of the default one, or else zero."""
+    default = default_material(material)
+    materials, by_row = hierarchy.materials
+    densities = [grams_by_density(1.0, material_or_default(own, default)) for own in materials]
+    return np.array([density or 0.0 for density in densities])[by_row]
+
+
+def _grams_to_spread(hierarchy: Hierarchy) -> Floats:
+    """(rows,): each row's stated mass if that is a plain number of grams, or else zero."""
+    masses = [record.mass for record in hierarchy.records]
+    grams = np.array([mass if isinstance(mass, float) else 0.0 for mass in masses])
+    return grams[hierarchy.definition]
+
+
+def _stated_moments(mass: float | Inertial) -> Moments:
+    """An `Inertial` as it is stated; a number of grams as a point at the origin."""
+    inertial = mass if isinstance(mass, Inertial) else Inertial(mass)
+    return Moments(inertial.mass, np.array(inertial.center), np.array(inertial.inertia))

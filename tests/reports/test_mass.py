@@ -86,6 +86,16 @@ def test_a_part_with_no_density_is_named_unless_a_default_is_given():
         sg.mass_properties(model, material=sg.Material("cork"))
 
 
+def test_the_error_for_an_open_part_carries_its_path_and_defect():
+    model = sg.Assembly("model", material="steel")
+    model.add(sg.Part("block", CUBE))
+    model.add(sg.Part("tray", OPEN), name="left")
+    with pytest.raises(sg.NotClosedError) as raised:
+        sg.mass_properties(model)
+    assert raised.value.name == "left"
+    assert raised.value.defect.startswith("3 open edges")
+
+
 def test_an_open_part_is_named_with_its_defect():
     with pytest.raises(ValueError, match=r"'tray'.*3 open edges"):
         sg.mass_properties(sg.Part("tray", OPEN, material="steel"))

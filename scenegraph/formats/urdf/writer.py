@@ -37,7 +37,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
     layout = arrays_of(scene).hierarchy
     if len(scene) == 1:
         raise FormatError(f"{scene.name!r} holds nothing to write")
-    tree, weights = Tree(scene, notes), Weights(scene)
+    tree, weights = Tree(scene, notes), Weights(arrays_of(scene))
     folder, stems = f"{_plain(path.stem)}_meshes", files.FileNames()
     meshes: dict[str, Part] = {}
     mesh_of: dict[int, str] = {}

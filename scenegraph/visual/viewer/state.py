@@ -17,7 +17,7 @@ from scenegraph.meshes.boxes import enclosing
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.meshes.shading import shaded
 from scenegraph.parts.colors import color_bytes, rgba
-from scenegraph.reports.weights import Weights, stated_rows
+from scenegraph.reports.weights import Weights
 from scenegraph.scene.placements import part_bounds, placements
 from scenegraph.scene.scene import arrays_of
 from scenegraph.support.messages import figure
@@ -198,7 +198,8 @@ class State:
 
     @cached_property
     def _weights(self) -> tuple[Weights, Bools]:
-        return Weights(self.rest), stated_rows(self.rest)
+        weights = Weights(arrays_of(self.rest))
+        return weights, weights.is_stated
 
     def _mass(self, row: int) -> str:
         weights, stated = self._weights
