@@ -6,7 +6,14 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from scenegraph.algebra.displacement import Displacement
-from scenegraph.assembly.contents import Contents, contents_of, fill
+from scenegraph.assembly.contents import (
+    Contents,
+    CouplingEntry,
+    LoopEntry,
+    NodeEntry,
+    contents_of,
+    fill,
+)
 from scenegraph.assembly.nesting import contents_first
 from scenegraph.assembly.structure import BaseAssembly
 from scenegraph.parts.attributes import Record
@@ -48,7 +55,10 @@ class _PackedPart(NamedTuple):
 
 class _PackedAssembly(NamedTuple):
     record: Record
-    contents: Contents  # with places in the table for definitions
+    #: The fields of its `NodeEntry`s, as columns, which pickle faster. A definition is a place.
+    node_columns: list[tuple[Any, ...]]
+    loops: list[LoopEntry]
+    couplings: list[CouplingEntry]
 
 
 class _Packed(NamedTuple):
@@ -69,7 +79,9 @@ def _packed(roots: Sequence[Definition]) -> _Packed:
             displacement = operand_of(definition.solid).displacement
             table.append(_PackedPart(record._replace(solid=None), displacement))
         elif isinstance(definition, BaseAssembly):
-            table.append(_PackedAssembly(record, contents_of(definition, place_of.__getitem__)))
+            contents = contents_of(definition, place_of.__getitem__)
+            columns = list(zip(*contents.nodes, strict=True))
+            table.append(_PackedAssembly(record, columns, contents.loops, contents.couplings))
     assert isinstance(roots[0], BaseAssembly)
     places = [place_of[root] for root in roots]
     return _Packed(roots[0]._new_assembly, shape.pack(shapes), table, places)
@@ -84,7 +96,10 @@ def _unpacked(packed: _Packed) -> Definitions:
             made.append(part_from_record(entry.record._replace(solid=solid)))
         else:
             assembly = packed.new_assembly(entry.record)
-            nodes = [n._replace(definition=made[n.definition]) for n in entry.contents.nodes]
-            fill(assembly, entry.contents._replace(nodes=nodes))
+            nodes = [
+                NodeEntry(name, made[place], *others)
+                for name, place, *others in zip(*entry.node_columns, strict=True)
+            ]
+            fill(assembly, Contents(nodes, entry.loops, entry.couplings))
             made.append(assembly)
     return Definitions(made[place] for place in packed.roots)

@@ -8,7 +8,7 @@ that is interrupted leaves nothing half done.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -20,7 +20,7 @@ from scenegraph.assembly.structure import BaseAssembly, BaseNode
 from scenegraph.assembly.to_mechanism import mechanism_of
 from scenegraph.kinematics.mechanism import Mechanism
 from scenegraph.parts.clock import tick
-from scenegraph.parts.definition import any_edited_since
+from scenegraph.parts.definition import Definition, changed_since, mark_moved, was_edited_since
 from scenegraph.scene.scene_arrays import SceneArrays
 
 
@@ -40,20 +40,13 @@ def flatten(root: BaseAssembly, joints: Mapping[str, Any] | None = None) -> Scen
 
 
 def current_flattening(root: BaseAssembly) -> Flattening:
-    """The flattening of an assembly as it is now. After moves alone, only origins are new."""
+    """The flattening of an assembly as it is now."""
     now = tick()
-    last: Flattening | None = root._flattening
-    if last is None or any_edited_since(last.expansion.hierarchy.definitions, last.time):
-        last = root._flattening = None  # free its memory first
+    current = _updated(root._flattening, now)
+    if current is None:
+        root._flattening = None  # free its memory first
         expansion = expand(root)
         current = Flattening(now, expansion, mechanism_of(expansion))
-    elif moved := _moved_since(last.expansion.assemblies, last.time):
-        origins = last.mechanism.origins.copy()
-        numbers = [last.expansion.number_of[node] for node in moved]
-        origins[:, numbers] = stacked(node._at for node in moved)
-        current = Flattening(now, last.expansion, attrs.evolve(last.mechanism, origins=origins))
-    else:
-        return last
     root._flattening = current
     return current
 
@@ -63,15 +56,28 @@ def move(node: BaseNode, displacement: Displacement) -> None:
     node._at = displacement
     if (owner := node._owner) is not None:
         owner._moves.pop(node, None)  # so that it goes to the end
-        owner._moves[node] = owner._moved_at = tick()
+        owner._moves[node] = mark_moved(owner)
 
 
-def _moved_since(assemblies: list[BaseAssembly], time: int) -> list[BaseNode]:
-    moved = []
-    for assembly in assemblies:
-        if assembly._moved_at > time:
-            for node, moved_at in reversed(assembly._moves.items()):
-                if moved_at < time:
-                    break
-                moved.append(node)
-    return moved
+def _updated(last: Flattening | None, now: int) -> Flattening | None:
+    """A flattening with the moves since its time; None if any other edit has outdated it."""
+    if last is None:
+        return None
+    changed = changed_since(last.expansion.hierarchy.definitions, last.time)
+    if not changed:
+        return last
+    if any(was_edited_since(definition, last.time) for definition in changed):
+        return None
+    moved = [node for assembly in changed for node in _moved_since(assembly, last.time)]
+    origins = last.mechanism.origins.copy()
+    numbers = [last.expansion.number_of[node] for node in moved]
+    origins[:, numbers] = stacked(node._at for node in moved)
+    return Flattening(now, last.expansion, attrs.evolve(last.mechanism, origins=origins))
+
+
+def _moved_since(assembly: Definition, time: int) -> Iterator[BaseNode]:
+    assert isinstance(assembly, BaseAssembly)
+    for node, moved_at in reversed(assembly._moves.items()):
+        if moved_at < time:
+            break
+        yield node

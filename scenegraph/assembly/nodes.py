@@ -31,8 +31,9 @@ def insert_numbered(owner: BaseAssembly, node: BaseNode, stem: str) -> None:
 
 
 def _insert(owner: BaseAssembly, node: BaseNode, name: str) -> None:
-    if joint := as_joint(node._joint):
-        require_free_joint_name(owner, joint.name or name)
+    if node._joint is not None:
+        as_joint(node._joint)
+        require_free_joint_name(owner, node._joint.name or name)
     nesting.prepare_to_place(node._definition, owner)
     node._name = name
     node._owner = owner

@@ -61,7 +61,6 @@ class BaseAssembly(Definition):
         "_jointed",
         "_last_numbers",
         "_loops",
-        "_moved_at",
         "_moves",
         "_nodes",
         "_rank",
@@ -79,10 +78,9 @@ class BaseAssembly(Definition):
         #: For `nesting`: it ranks above all that it contains; and whether anything has placed it.
         self._rank = 0
         self._is_placed = False
-        #: For `flattening`: when each node last moved, oldest first; the latest of those times;
-        #: and the last `Flattening` that had this assembly as its root.
+        #: For `flattening`: when each node last moved, oldest first; and the last `Flattening`
+        #: that had this assembly as its root.
         self._moves: dict[BaseNode, int] = {}
-        self._moved_at = 0
         self._flattening: Any = None
 
     # Copying and unpickling make the public classes through these two.

@@ -42,7 +42,7 @@ def as_limit(limit: Any) -> float | None:
 
 def as_axis(axis: VectorLike) -> Vector:
     """`axis` as a unit vector. One that is already keeps its digits, so that files repeat."""
-    given = as_vector(axis, "axis")
+    given = axis if isinstance(axis, Vector) else as_vector(axis, "axis")
     return given if abs(math.hypot(*given) - 1) < 1e-15 else as_direction(given, "axis")
 
 

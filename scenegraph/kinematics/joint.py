@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
 from typing import Any
 
 import attrs
@@ -49,12 +50,24 @@ class Joint:
         """
         raise NotImplementedError(f"{type(self).__name__} must define coordinates()")
 
+    @cached_property
+    def _checked_stages(self) -> Sequence[Stage]:
+        """What `coordinates` returns, which in a user's own kind may be anything."""
+        stages: Any = self.coordinates()
+        is_list = isinstance(stages, list | tuple)
+        if not is_list or not stages or not all(isinstance(stage, Stage) for stage in stages):
+            raise BadTypeError(
+                f"{type(self).__name__}.coordinates() must return a list of one or more sg.Stage, "
+                f"got {describe(stages)}"
+            )
+        return tuple(stages)
+
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith("scenegraph.kinematics."):
             BUILT_IN_KINDS[cls.__name__.lower()] = cls
 
     def __attrs_post_init__(self) -> None:
-        coordinates = [coordinate for stage in _checked_stages(self) for coordinate in stage]
+        coordinates = coordinates_of(self)
         for coordinate in coordinates:
             warn_if_radians(coordinate, (coordinate.low, coordinate.high))
         if self.rest is None:
@@ -78,9 +91,14 @@ def as_joint(joint: Any) -> Joint | None:
     return joint
 
 
+def stages_of(joint: Joint) -> Sequence[Stage]:
+    """A joint's `coordinates()`, which is asked only once."""
+    return joint._checked_stages
+
+
 def coordinates_of(joint: Joint) -> list[Coordinate]:
     """The coordinates of all of a joint's stages, in the order of its value."""
-    return [coordinate for stage in joint.coordinates() for coordinate in stage]
+    return [coordinate for stage in stages_of(joint) for coordinate in stage]
 
 
 def has_one_value(joint: Joint | None) -> bool:
@@ -101,7 +119,7 @@ def plain_value(values: list[float]) -> float | tuple[float, ...]:
 def by_stage(joint: Joint, values: Any) -> Iterator[tuple[Stage, Any]]:
     """Each stage, with its share of `values`, which has a row for each coordinate."""
     start = 0
-    for stage in joint.coordinates():
+    for stage in stages_of(joint):
         yield stage, values[start : start + len(stage)]
         start += len(stage)
 
@@ -126,7 +144,7 @@ def checked_values(joint: Joint, given: Any, what: str, *, many: bool) -> Floats
 
     `what` names it in an error.
     """
-    stages = joint.coordinates()
+    stages = stages_of(joint)
     if len(stages) == 1 and is_rotation_vector(stages[0]):
         given = _without_quaternions(given)
     count = sum(len(stage) for stage in stages)
@@ -148,7 +166,7 @@ def excess(joint: Joint, values: Floats) -> Floats:
             excesses += [coordinate.low - row, row - coordinate.high]
         if stage.limit is not None:
             excesses.append(np.linalg.norm(rows, axis=0) - stage.limit)
-    return np.maximum.reduce(excesses)
+    return reduce(np.maximum, excesses)
 
 
 def require_within_limits(joint: Joint, values: Floats, what: str) -> None:
@@ -157,7 +175,7 @@ def require_within_limits(joint: Joint, values: Floats, what: str) -> None:
     if is_outside.any():
         value = values[:, is_outside.argmax()]
         shown = f"{value[0]:.10g}" if len(value) == 1 else brief(value)
-        ranges = " and ".join(text for stage in joint.coordinates() for text in _ranges(stage))
+        ranges = " and ".join(text for stage in stages_of(joint) for text in _ranges(stage))
         raise BadValueError(f"{what} is {shown}, outside its range of {ranges}")
 
 
@@ -170,18 +188,6 @@ def _ranges(stage: Stage) -> list[str]:
         f"{stage.limit:g} {stage[0].unit} in any direction",
         *(f"{each.low:g} to {each.high:g} {each.unit}" for each in tighter),
     ]
-
-
-def _checked_stages(joint: Joint) -> Sequence[Stage]:
-    """What `coordinates` returns, which in a user's own kind may be anything."""
-    stages: Any = joint.coordinates()
-    is_list = isinstance(stages, list | tuple)
-    if not is_list or not stages or not all(isinstance(stage, Stage) for stage in stages):
-        raise BadTypeError(
-            f"{type(joint).__name__}.coordinates() must return a list of one or more sg.Stage, "
-            f"got {describe(stages)}"
-        )
-    return stages
 
 
 def _without_quaternions(given: Any) -> Any:

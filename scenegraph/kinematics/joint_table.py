@@ -12,7 +12,7 @@ from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.algebra.displacements import stacked
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.kinematics.coordinates import Stage, stage_moves
+from scenegraph.kinematics.coordinates import stage_moves
 from scenegraph.kinematics.couplings import CouplingEntry, Couplings
 from scenegraph.kinematics.joint import (
     LIMIT_SLACK,
@@ -21,6 +21,7 @@ from scenegraph.kinematics.joint import (
     excess,
     require_within_limits,
     rest_values,
+    stages_of,
 )
 from scenegraph.support.messages import describe, unknown
 from scenegraph.support.types import Floats, Ints
@@ -63,7 +64,7 @@ class JointTable:
         self.names = names
         self.entries = entries
 
-        stages_by_joint = _stages_by_joint(entries)
+        stages_by_joint = [stages_of(entry.joint) for entry in entries]
         self.stages = [stage for stages in stages_by_joint for stage in stages]
         self.coordinates = [coordinate for stage in self.stages for coordinate in stage]
         #: (joints + 1,): each joint's first stage, then the number of stages.
@@ -99,7 +100,7 @@ class JointTable:
         """Where a joint's coordinates are."""
         return slice(self.first_coordinate.item(joint), self.first_coordinate.item(joint + 1))
 
-    def stages_of(self, joint: int) -> range:
+    def stages_in(self, joint: int) -> range:
         """The numbers of a joint's stages."""
         return range(self.first_stage.item(joint), self.first_stage.item(joint + 1))
 
@@ -175,10 +176,3 @@ class JointTable:
 def path_within(names: RowNames, owner: int, name: str) -> str:
     """The path of a joint or a loop that is called `name` in the assembly at the row `owner`."""
     return f"{names.path(owner)}/{name}" if owner else name
-
-
-def _stages_by_joint(entries: Sequence[JointEntry]) -> list[Sequence[Stage]]:
-    """Each entry's stages. A joint that many entries share is asked once."""
-    distinct = {id(entry.joint): entry.joint for entry in entries}
-    stages = {key: joint.coordinates() for key, joint in distinct.items()}
-    return [stages[id(entry.joint)] for entry in entries]

@@ -116,7 +116,7 @@ class _Tracer:
         return path
 
     def _add_joint(self, path: LoopPath, joint: int, backwards: bool) -> None:
-        stages = self._joints.stages_of(joint)
+        stages = self._joints.stages_in(joint)
         path.joints.append(joint)
         for stage in reversed(stages) if backwards else stages:
             path.moves.append(StageMove(stage, backwards))

@@ -42,7 +42,7 @@ class Attribute(Generic[T]):
 class Definition:
     """Something that can be placed any number of times. It has no pose of its own."""
 
-    __slots__ = ("__weakref__", "_edited_at", "_record")
+    __slots__ = ("__weakref__", "_changed_at", "_edited_at", "_record")
 
     name = Attribute(as_text, "What this is called, and its nodes' default name.")
     color = Attribute(as_color, "As `#rrggbb` or `#rrggbbaa`, or None to inherit.")
@@ -53,7 +53,8 @@ class Definition:
 
     def __init__(self, record: Record) -> None:
         self._record = record
-        self._edited_at = 0
+        #: On the edit clock: its last change of any kind, and the last that was more than a move.
+        self._changed_at = self._edited_at = 0
 
     @property
     def frames(self) -> MutableMapping[str, Displacement]:
@@ -79,15 +80,23 @@ def set_record(definition: Definition, record: Record) -> None:
 
 def mark_edited(definition: Definition) -> None:
     """Stamp a definition with the time, which outdates every flattening that holds it."""
-    definition._edited_at = tick()
+    definition._changed_at = definition._edited_at = tick()
 
 
-def any_edited_since(definitions: Iterable[Definition], time: int) -> bool:
-    """Whether any of some definitions was edited after a time on the edit clock."""
-    for definition in definitions:  # noqa: SIM110 - `any` takes twice as long, on every flatten
-        if definition._edited_at > time:
-            return True
-    return False
+def mark_moved(definition: Definition) -> int:
+    """Stamp a definition in which a node has only moved. Returns the time."""
+    definition._changed_at = time = tick()
+    return time
+
+
+def changed_since(definitions: Iterable[Definition], time: int) -> list[Definition]:
+    """The definitions that were edited, or in which a node moved, after a time."""
+    return [definition for definition in definitions if definition._changed_at > time]
+
+
+def was_edited_since(definition: Definition, time: int) -> bool:
+    """Whether more than a move has happened to a definition after a time."""
+    return definition._edited_at > time
 
 
 def _set_field(definition: Definition, field: str, value: Any) -> None:
