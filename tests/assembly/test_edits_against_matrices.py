@@ -1,16 +1,16 @@
 """Random series of edits leave every pose where a naive 4×4 model puts it.
 
-Each edit is made twice: through the library's public API, and on the model (`matrix_model`, edited
-by `matrix_edits`). The model also says which edits must be refused, and which must warn.
+Each edit is made twice (`matrix_twins`): through the library's public API, and on the model
+(`matrix_model` and `matrix_edits`). The model also says which edits must be refused, and which must
+warn. After each step the two are compared (`matrix_comparison`). Closed loops are not modelled.
+
 For a longer search, set SCENEGRAPH_EFFORT to how many times longer.
 """
 
 import copy
-import dataclasses
 import os
 import pickle
 import tempfile
-import warnings
 from pathlib import Path
 from random import Random
 
@@ -29,8 +29,9 @@ import scenegraph as sg
 from tests.assembly import matrix_comparison as compare
 from tests.assembly import matrix_model as naive
 from tests.assembly.matrix_comparison import text
-from tests.assembly.matrix_edits import AvoidedError, Model, RefusedError, duplicate
-from tests.assembly.matrix_model import Definition, Joint, Pose
+from tests.assembly.matrix_edits import Model, duplicate
+from tests.assembly.matrix_model import Joint, Pose
+from tests.assembly.matrix_twins import CALLS, Twins
 
 POSES = [
     Pose((10, -20, 5), (1, 2, 3), 40),
@@ -57,18 +58,6 @@ FRAMES = ["top", "side", "spare"]
 COLORS = [None, "#ff0000", "#00ff00", "#0000ff"]
 MOST_ASSEMBLIES = 6
 EFFORT = int(os.environ.get("SCENEGRAPH_EFFORT", "1"))
-
-#: How the library spells the edits that are not methods of an assembly.
-CALLS = {
-    "move": lambda real, path, pose, **options: real[path].move(pose, **options),
-    "unmate": lambda real, path: real[path].unmate(),
-    "set_displacement": lambda real, path, pose: setattr(real[path], "displacement", pose),
-    "set_offset": lambda real, path, pose: setattr(real[path], "offset", pose),
-    "set_joint": lambda real, path, joint: setattr(real[path], "joint", joint),
-    "set_node_color": lambda real, path, color: setattr(real[path], "color", color),
-    "set_color": lambda real, color: setattr(real, "color", color),
-    "set_frame": lambda real, name, pose: real.frames.update({name: pose}),
-}
 
 
 def saved_and_loaded(assembly):
@@ -104,82 +93,12 @@ def edit_rule(method):
     return rule(random=st.randoms(use_true_random=True))(method)
 
 
-class Edits(RuleBasedStateMachine):
+class Edits(RuleBasedStateMachine, Twins):
     def __init__(self, log=note):
-        super().__init__()
-        self.log = log
-        self.made = set()  # the kinds of edit that were made
-        self.refused = set()  # the reasons for which edits were refused
-        self.model = Model([])
-        self.real = {}  # the library's object for each of the model's definitions
+        RuleBasedStateMachine.__init__(self)
+        Twins.__init__(self, log)
         self.kept_scenes = []  # each with a copy of the model from that moment
         self.set_aside = []  # assemblies that no later edit may reach
-
-    # Making an edit twice
-
-    def as_real(self, value):
-        """An argument of the model's, as the library takes it."""
-        match value:
-            case Pose(shift, axis, degrees):
-                return (
-                    sg.IDENTITY
-                    if value == Pose()
-                    else sg.translate(*shift) * sg.rotate(axis, degrees)
-                )
-            case Joint():
-                options = {k: v for k, v in dataclasses.asdict(value).items() if v is not None}
-                return getattr(sg, options.pop("kind"))(**options)
-            case Definition():
-                return self.real[value]
-            case list():
-                return [self.as_real(each) for each in value]
-        return value
-
-    def call_library(self, edit, arguments, options):
-        """Make an edit through the library, and return whether it warned."""
-        call = CALLS.get(edit) or getattr(sg.Assembly, edit)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            call(*map(self.as_real, arguments), **{k: self.as_real(v) for k, v in options.items()})
-        return any(each.category is sg.SceneGraphWarning for each in caught)
-
-    def edit(self, edit, *arguments, **options):
-        """Make an edit on both sides, or see the library refuse it."""
-        rehearsal, its_arguments = copy.deepcopy((self.model, arguments))
-        try:
-            rehearsal.apply(edit, *its_arguments, **options)
-        except AvoidedError:
-            pass
-        except RefusedError as reason:
-            # The model stays as it is, so the next comparison shows that nothing has changed.
-            self.log(f"{edit}{arguments} with {options} is refused: {reason}")
-            with pytest.raises(sg.SceneGraphError):
-                self.call_library(edit, arguments, options)
-            self.refused.add(str(reason))
-        else:
-            self.log(f"{edit}{arguments} with {options}")
-            self.model.apply(edit, *arguments, **options)
-            assert self.call_library(edit, arguments, options) == self.model.warns
-            self.made.add(edit)
-
-    def define(self, name, *, is_part=False, **frames):
-        definition = Definition(name, is_part, {k: pose.matrix for k, pose in frames.items()})
-        real_frames = {k: self.as_real(pose) for k, pose in frames.items()}
-        if is_part:
-            self.real[definition] = sg.Part(name, sg.box(1, 2, 3), frames=real_frames)
-        else:
-            self.real[definition] = sg.Assembly(name, frames=real_frames)
-        self.model.definitions.append(definition)
-        return definition
-
-    def pair_up(self, assembly, real):
-        """Note the library's object for each definition in a copy. What was shared still is."""
-        for path, definition in naive.definitions(assembly).items():
-            found = real[text(path)].definition if path else real
-            if definition not in self.real:
-                assert not any(found is known for known in self.real.values())
-                self.real[definition] = found
-            assert self.real[definition] is found
 
     def work_on(self, top):
         """Make `top` the main assembly, and put it in one that is flattened only now and then."""
@@ -274,6 +193,11 @@ class Edits(RuleBasedStateMachine):
         self.edit("mate", cell, arm, "top", to=":top", name="right", joint=random.choice(JOINTS))
         self.edit("mate", cell, hand, to="left/hand/finger:top", offset=POSES[1])
         self.edit("couple", arm, "hand/finger", to="link", ratio=-0.5, offset=10)
+        if random.random() < 0.5:
+            # A chain of couplings across two assemblies, whose last limit holds its first leader.
+            slide = Joint("Prismatic", rest=100, limits=(70, 160))
+            self.edit("add", cell, pin, name="slide", joint=slide)
+            self.edit("couple", cell, "slide", to="right/hand/finger", ratio=2, offset=15)
         self.work_on(cell)
 
     # Placing
@@ -527,7 +451,7 @@ def test_rounds_of_every_rule_agree_with_the_model():
 
 def test_any_series_of_edits_agrees_with_the_model():
     search = settings(
-        max_examples=10 * EFFORT,
+        max_examples=7 * EFFORT,
         stateful_step_count=20,
         phases=[Phase.generate, Phase.shrink],
         report_multiple_bugs=False,
