@@ -186,6 +186,15 @@ def test_a_failure_leaves_the_old_files(tmp_path):
         assert contents() == before
 
 
+def test_errors_carry_the_path_apart_from_the_cause(tmp_path):
+    path = tmp_path / "m.urdf"
+    (tmp_path / "m_meshes").touch()
+    with pytest.raises(sg.FileAccessError) as blocked:
+        sg.save(bar(), path)
+    assert blocked.value.path == path
+    assert blocked.value.cause.startswith(f"cannot write {tmp_path / 'm_meshes'}: ")
+
+
 def test_a_deep_chain(tmp_path):
     level = bar()
     for _ in range(1500):

@@ -1,4 +1,9 @@
-"""URDF, the robot description of ROS: links, joints and inertials in XML, with meshes beside it."""
+"""URDF, the robot description of ROS: links, joints and inertials in XML, with meshes beside it.
+
+`reader` builds an assembly from what `document` parses, through `joints`, `mimics` and `shapes`.
+`writer` has `tree` lay a scene out as links, with the `axes` of each joint, and `elements` spell
+them in XML.
+"""
 
 from scenegraph.formats.urdf.reader import read
 from scenegraph.formats.urdf.writer import write

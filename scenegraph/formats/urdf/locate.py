@@ -7,58 +7,82 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import unquote
 
 from scenegraph.formats import files
-from scenegraph.formats.urdf.document import Notes
+from scenegraph.formats.urdf.notes import Notes
 
-_PACKAGE = re.compile(r"(?:package|model):/+([^/]+)/+(.*)|(?:file://)?\$\(find\s+([^)]+)\)/+(.*)")
+#: The two ways to name a file in a ROS package: `package://arm/a.stl` and `$(find arm)/a.stl`.
+_PACKAGE_URI = re.compile(r"(?:package|model):/+(?P<package>[^/]+)/+(?P<path>.*)")
+_FIND_PACKAGE = re.compile(r"(?:file://)?\$\(find\s+(?P<package>[^)]+)\)/+(?P<path>.*)")
+#: What stands before the path in `file:a`, `file:///a`, `file://localhost/a` and `file:///C:/a`.
+_FILE_SCHEME = re.compile(r"^file:(//(localhost(?=/))?)?(/(?=[A-Za-z]:))?")
 #: How many folders, from the URDF's own upward, are tried as the base of a path that has none.
 _NEARBY = 3
+
+
+class _Candidate(NamedTuple):
+    """A place where a mesh may be: `path` from `folder`."""
+
+    folder: Path
+    path: str
+    is_guess: bool = False  # it is not where the URDF says
 
 
 class Locator:
     """Looks in the user's `packages`, and in and above the URDF's own folder."""
 
     def __init__(self, urdf: Path, packages: Mapping[str, Path], notes: Notes) -> None:
-        self._packages, self._notes = packages, notes
-        given = Path(os.path.normpath(urdf.absolute()))
-        self._folders = list(dict.fromkeys([*given.parents, *urdf.resolve().parents]))
-        self._roots: dict[str, list[Path]] = {}
+        self._packages = packages
+        self._notes = notes
+        as_given = Path(os.path.normpath(urdf.absolute()))
+        #: The URDF's folder and those above it: first as given, then with links followed.
+        self._folders = list(dict.fromkeys([*as_given.parents, *urdf.resolve().parents]))
+        self._roots_of: dict[str, list[Path]] = {}
 
     def find(self, filename: str) -> Path | None:
         """The file, or None. Nothing is fetched from a network."""
-        for base, rest, is_guess in self._candidates(filename.replace("\\", "/")):
-            for spelling in dict.fromkeys([rest, unquote(rest)]):
-                if found := _in_any_case(base, spelling):
-                    if is_guess:
-                        message = "meshes that are not where it says were taken from nearby"
-                        self._notes.add(message, str(found))
-                    return found
+        for candidate in self._candidates(filename.replace("\\", "/")):
+            found = _file_at(candidate)
+            if found is None:
+                continue
+            if candidate.is_guess:
+                message = "meshes that are not where it says were taken from nearby"
+                self._notes.add(message, str(found))
+            return found
         return None
 
-    def _candidates(self, name: str) -> Iterator[tuple[Path, str, bool]]:
-        if match := _PACKAGE.fullmatch(name):
-            package, rest = (part for part in match.groups() if part is not None)
+    def _candidates(self, filename: str) -> Iterator[_Candidate]:
+        """The places to look, the likeliest first."""
+        in_package = _PACKAGE_URI.fullmatch(filename) or _FIND_PACKAGE.fullmatch(filename)
+        if in_package:
+            package = in_package["package"]
+            path = in_package["path"]
             if package in self._packages:
-                yield self._packages[package], rest, False
+                yield _Candidate(self._packages[package], path)
                 return
-            yield from ((root, rest, False) for root in self._package_roots(package))
+            for root in self._package_roots(package):
+                yield _Candidate(root, path)
         else:
-            rest = re.sub(r"^file:(//(localhost(?=/))?)?(/(?=[A-Za-z]:))?", "", name)
-            if "://" in rest or rest.startswith("//"):
+            path = _FILE_SCHEME.sub("", filename)
+            is_remote = "://" in path or path.startswith("//")
+            if is_remote:
                 return
-            yield self._folders[0], rest, False
-        yield from ((folder, rest, True) for folder in self._folders[:_NEARBY])
+            yield _Candidate(self._folders[0], path)
+        for folder in self._folders[:_NEARBY]:
+            yield _Candidate(folder, path, is_guess=True)
 
     def _package_roots(self, package: str) -> list[Path]:
-        if package not in self._roots:
-            self._roots[package] = roots = []
+        """The folders that may be a package, the nearest first. They need not exist."""
+        if package not in self._roots_of:
+            roots = []
             for folder in self._folders:
                 if folder.name == package or _declared_name(folder) == package:
                     roots.append(folder)
                 roots.append(folder / package)
-        return self._roots[package]
+            self._roots_of[package] = roots
+        return self._roots_of[package]
 
 
 def _declared_name(folder: Path) -> str | None:
@@ -69,14 +93,26 @@ def _declared_name(folder: Path) -> str | None:
     return None
 
 
-def _in_any_case(base: Path, rest: str) -> Path | None:
-    """`base / rest` if it is a file; a URDF made on Windows may have the letter case wrong."""
+def _file_at(candidate: _Candidate) -> Path | None:
+    """The file at a place, with the path taken as written, or else as a URI with `%20` in it."""
+    for path in dict.fromkeys([candidate.path, unquote(candidate.path)]):
+        found = _in_any_case(candidate.folder, path)
+        if found is not None:
+            return found
+    return None
+
+
+def _in_any_case(folder: Path, path: str) -> Path | None:
+    """`folder / path` if it is a file; a URDF made on Windows may have the letter case wrong."""
     with contextlib.suppress(OSError, ValueError):
-        here = base
-        for step in Path(rest).parts:
+        here = folder
+        for step in Path(path).parts:
             if (here / step).exists():
                 here /= step
-            else:
-                [here] = (p for p in here.iterdir() if p.name.casefold() == step.casefold())
+                continue
+            alike = [entry for entry in here.iterdir() if entry.name.casefold() == step.casefold()]
+            if len(alike) != 1:
+                return None
+            here = alike[0]
         return here if here.is_file() else None
     return None

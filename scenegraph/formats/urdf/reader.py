@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -14,128 +15,187 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
 from scenegraph.formats import files
 from scenegraph.formats.options import ReadOptions
-from scenegraph.formats.urdf import document, joints
-from scenegraph.formats.urdf.document import GRAMS, MM, Notes
-from scenegraph.formats.urdf.shapes import Piece, Shapes
+from scenegraph.formats.urdf import document
+from scenegraph.formats.urdf.joints import read_joint
+from scenegraph.formats.urdf.mimics import read_mimics
+from scenegraph.formats.urdf.notes import Notes
+from scenegraph.formats.urdf.shapes import Shapes
+from scenegraph.formats.urdf.units import GRAMS_PER_KILOGRAM, MM_PER_METRE
+from scenegraph.kinematics.joint import Joint
 from scenegraph.parts.materials import Inertial
 from scenegraph.parts.part import Part
 from scenegraph.support.messages import listing
 
+_INERTIA_ATTRIBUTES = (("ixx", "ixy", "ixz"), ("ixy", "iyy", "iyz"), ("ixz", "iyz", "izz"))
+
+
+class _Attachment(NamedTuple):
+    """A link, its parent and the joint between, by the file's names. A root has only the first."""
+
+    link: str
+    parent: str = ""
+    joint: str = ""
+
 
 def read(path: Path, options: ReadOptions) -> Assembly:
     """The robot, with its joints live."""
-    notes, unit = Notes(), options.scale or MM
+    notes = Notes()
+    mm_per_unit = options.scale or MM_PER_METRE
     robot = document.parse(files.read_bytes(path), notes)
-    links, elements = _by_name(robot, "link"), _by_name(robot, "joint")
-    order = _parents_first(links, elements, notes)
-    link_names, joint_names = _usable(links, notes), _usable(elements, notes)
-    each = {key: joints.moving(e, joint_names[key], unit, notes) for key, e in elements.items()}
-    moving = {key: joint for key, joint in each.items() if joint is not None}
-    mimics = joints.mimics(elements, moving, unit, notes)
 
-    shapes = Shapes(robot, path, options, notes)
-    is_weighed = robot.find("link/inertial") is not None
+    # Each dict is keyed by the names in the file.
+    link_elements = _by_name(robot, "link")
+    joint_elements = _by_name(robot, "joint")
+    attachments = _parents_first(link_elements, joint_elements, notes)
+    node_names = _without_slashes(link_elements, notes)
+    joint_names = _without_slashes(joint_elements, notes)
+    joints = _moving_joints(joint_elements, joint_names, mm_per_unit, notes)
+    mimics = read_mimics(joint_elements, joints, mm_per_unit, notes)
+
+    definitions = _LinkDefinitions(robot, Shapes(robot, path, options, notes), mm_per_unit, notes)
+    upright = rotate(X, 90) if options.up == "y" else IDENTITY
     assembly = Assembly(robot.get("name", "").strip() or path.stem)
-    for link, parent, joint in order:
-        pieces, mass = shapes.of_link(links[link], link), _inertial(links[link], unit)
-        if mass is None and pieces and is_weighed:
-            notes.add("links with no inertial weigh nothing, as URDF has it", link)
-            mass = Inertial(0)
-        definition, name = _definition(link, pieces, mass), link_names[link]
+    for link, parent, joint in attachments:
+        definition = definitions.of_link(link_elements[link], link)
         if joint:
             node = assembly.mate(
                 definition,
-                to=f"{link_names[parent]}:",
-                offset=document.origin(elements[joint], unit),
-                name=name,
-                joint=moving.get(joint),
+                to=f"{node_names[parent]}:",  # the last colon ends a path that may have others
+                offset=document.origin(joint_elements[joint], mm_per_unit),
+                name=node_names[link],
+                joint=joints.get(joint),
             )
         else:
-            upright = rotate(X, 90) if options.up == "y" else IDENTITY
-            node = assembly.add(definition, upright, name=name)
-        if name != link:
+            node = assembly.add(definition, upright, name=node_names[link])
+        if node_names[link] != link:
             node.label = link
-    for follower, (leader, ratio, offset) in mimics.items():
+    for follower, leader, ratio, offset in mimics:
         assembly.couple(joint_names[follower], to=joint_names[leader], ratio=ratio, offset=offset)
     notes.issue(path)
     return assembly
 
 
 def _by_name(robot: Element, tag: str) -> dict[str, Element]:
-    found: dict[str, Element] = {}
+    """The robot's links, or its joints. No two may share a name."""
+    elements: dict[str, Element] = {}
     for element in robot.findall(tag):
-        if found.setdefault(document.text(element, "name"), element) is not element:
-            raise document.fault(element, f"has the name of an earlier {tag}")
-    return found
+        name = document.text(element, "name")
+        if name in elements:
+            raise document.error_at(element, f"has the name of an earlier {tag}")
+        elements[name] = element
+    return elements
 
 
 def _parents_first(
-    links: dict[str, Element], elements: dict[str, Element], notes: Notes
-) -> list[tuple[str, str, str]]:
-    """Each link with its parent and its joint, depth first; both are empty for a root."""
-    children: dict[str, list[tuple[str, str, str]]] = {}
-    held: dict[str, str] = {}
-    for joint, element in elements.items():
-        parent, child = (_end(element, end, links) for end in ("parent", "child"))
-        if held.setdefault(child, joint) != joint:
-            raise document.fault(element, f"moves {child!r}, which {held[child]!r} already holds")
-        children.setdefault(parent, []).append((child, parent, joint))
-    roots = [link for link in links if link not in held]
-    for root in roots if len(roots) > 1 else ():
-        notes.add("several links have no parent, and each stands at the origin", root)
-    order, stack = [], [(root, "", "") for root in reversed(roots)]
+    links: dict[str, Element], joints: dict[str, Element], notes: Notes
+) -> list[_Attachment]:
+    """How each link is attached, depth first from the roots."""
+    children: dict[str, list[_Attachment]] = {}
+    joint_above: dict[str, str] = {}
+    for joint, element in joints.items():
+        parent = _link_at(element, "parent", links)
+        child = _link_at(element, "child", links)
+        if child in joint_above:
+            problem = f"moves {child!r}, which {joint_above[child]!r} already holds"
+            raise document.error_at(element, problem)
+        joint_above[child] = joint
+        children.setdefault(parent, []).append(_Attachment(child, parent, joint))
+
+    roots = [link for link in links if link not in joint_above]
+    if len(roots) > 1:
+        for root in roots:
+            notes.add("several links have no parent, and each stands at the origin", root)
+
+    in_order = []
+    stack = [_Attachment(root) for root in reversed(roots)]
     while stack:
-        order.append(stack.pop())
-        stack += reversed(children.get(order[-1][0], ()))
-    if unreached := links.keys() - {link for link, _, _ in order}:
+        attachment = stack.pop()
+        in_order.append(attachment)
+        stack += reversed(children.get(attachment.link, ()))
+    unreached = links.keys() - {attachment.link for attachment in in_order}
+    if unreached:
         raise FormatError(f"its joints form a cycle, which holds {listing(sorted(unreached))}")
-    return order
+    return in_order
 
 
-def _end(joint: Element, end: str, links: dict[str, Element]) -> str:
-    if (element := joint.find(end)) is None:
-        raise document.fault(joint, f"has no <{end}>")
+def _link_at(joint: Element, end: str, links: dict[str, Element]) -> str:
+    """The name of a joint's parent or child. A parent called `world` is added to `links`."""
+    element = joint.find(end)
+    if element is None:
+        raise document.error_at(joint, f"has no <{end}>")
     name = document.text(element, "link")
-    if (end, name) == ("parent", "world"):  # simulators supply this one
+    if end == "parent" and name == "world":  # simulators supply this one
         links.setdefault(name, Element("link"))
     if name not in links:
-        raise document.fault(joint, f"has the {end} {name!r}, which is not a link in the file")
+        raise document.error_at(joint, f"has the {end} {name!r}, which is not a link in the file")
     return name
 
 
-def _usable(names: Collection[str], notes: Notes) -> dict[str, str]:
-    """Each name as a step of a path."""
-    usable, taken = {}, set(names)
+def _without_slashes(names: Collection[str], notes: Notes) -> dict[str, str]:
+    """For each name, one that can be a step of a path. They stay distinct."""
+    steps = {}
+    taken = set(names)
     for name in names:
-        usable[name] = new = name
+        step = name
         if "/" in name:
-            new = name.replace("/", "_")
-            while new in taken:
-                new += "_"
-            taken.add(new)
-            usable[name] = new
+            step = name.replace("/", "_")
+            while step in taken:
+                step += "_"
+            taken.add(step)
             notes.add("'/' separates the steps of a path, so it becomes '_' in names", name)
-    return usable
+        steps[name] = step
+    return steps
 
 
-def _inertial(link: Element, unit: float) -> Inertial | None:
-    if (element := link.find("inertial")) is None:
+def _moving_joints(
+    elements: dict[str, Element], names: dict[str, str], mm_per_unit: float, notes: Notes
+) -> dict[str, Joint]:
+    """The joints that are not fixed, by their names in the file. `names` gives the model's."""
+    joints = {}
+    for name, element in elements.items():
+        joint = read_joint(element, names[name], mm_per_unit, notes)
+        if joint is not None:
+            joints[name] = joint
+    return joints
+
+
+class _LinkDefinitions:
+    """Makes the part or assembly that each link's node places."""
+
+    def __init__(self, robot: Element, shapes: Shapes, mm_per_unit: float, notes: Notes) -> None:
+        self._link_shapes = shapes
+        self._mm_per_unit = mm_per_unit
+        self._notes = notes
+        self._states_masses = robot.find("link/inertial") is not None
+
+    def of_link(self, link: Element, name: str) -> Part | Assembly:
+        """A part for a link of one piece; otherwise an assembly of them, which may be empty."""
+        pieces = self._link_shapes.of_link(link, name)
+        mass = _inertial(link, self._mm_per_unit)
+        if mass is None and pieces and self._states_masses:
+            self._notes.add("links with no inertial weigh nothing, as URDF has it", name)
+            mass = Inertial(0)
+        if len(pieces) == 1:
+            return Part(name, pieces[0].solid, color=pieces[0].color, mass=mass)
+        assembly = Assembly(name, mass=mass)
+        for piece in pieces:
+            assembly.add(Part(piece.name, piece.solid, color=piece.color))
+        return assembly
+
+
+def _inertial(link: Element, mm_per_unit: float) -> Inertial | None:
+    """A link's stated mass, with its inertia turned onto the link's axes; None if it has none."""
+    element = link.find("inertial")
+    if element is None:
         return None
-    if (mass := document.number(element.find("mass"), "value", 0)) < 0:
-        raise document.fault(link, f"has a negative mass, {mass:g}")
-    given = element.find("inertia")
-    keys = [["ixx", "ixy", "ixz"], ["ixy", "iyy", "iyz"], ["ixz", "iyz", "izz"]]
-    tensor = np.array([[document.number(given, key, 0) for key in row] for row in keys])
-    frame = document.origin(element, unit)
+    kilograms = document.number(element.find("mass"), "value", default=0)
+    if kilograms < 0:
+        raise document.error_at(link, f"has a negative mass, {kilograms:g}")
+    inertia = element.find("inertia")
+    tensor = np.array(  # (3, 3), in the file's units and on the axes of the inertial's own origin
+        [[document.number(inertia, key, default=0) for key in row] for row in _INERTIA_ATTRIBUTES]
+    )
+    frame = document.origin(element, mm_per_unit)
     turn = frame.r.as_matrix()
-    return Inertial(GRAMS * mass, frame.u, GRAMS * unit**2 * turn @ tensor @ turn.T)
-
-
-def _definition(name: str, pieces: list[Piece], mass: Inertial | None) -> Part | Assembly:
-    """A part for a link of one piece; otherwise an assembly of them, which may be empty."""
-    if len(pieces) == 1:
-        return Part(name, pieces[0].solid, color=pieces[0].color, mass=mass)
-    assembly = Assembly(name, mass=mass)
-    for piece in pieces:
-        assembly.add(Part(piece.name, piece.solid, color=piece.color))
-    return assembly
+    scale = GRAMS_PER_KILOGRAM * mm_per_unit**2  # to g·mm²
+    return Inertial(GRAMS_PER_KILOGRAM * kilograms, frame.u, scale * turn @ tensor @ turn.T)

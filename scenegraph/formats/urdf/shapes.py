@@ -9,165 +9,178 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from scenegraph.algebra.displacement import translate
-from scenegraph.errors import SceneGraphError
-from scenegraph.formats import api
+from scenegraph.algebra.vector import Vector
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf import document
-from scenegraph.formats.urdf.document import MM, Notes
-from scenegraph.formats.urdf.locate import Locator
+from scenegraph.formats.urdf.mesh_files import MeshFiles, Piece
+from scenegraph.formats.urdf.notes import Notes
+from scenegraph.formats.urdf.units import MM_PER_METRE
 from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.parts.colors import as_color
 from scenegraph.solids import primitives
 from scenegraph.solids.faceting import segments_for
-from scenegraph.solids.solid import Solid, concatenated, hull, mapped
+from scenegraph.solids.solid import Solid, hull
 
-#: Formats that say what their unit is. In any other, a number means what it does in the URDF.
-_WITH_UNITS = (".dae", ".glb", ".gltf", ".3mf", ".step", ".stp")
 #: At the usual chord error, a ball a metre across would have half a million triangles.
 _MOST_SEGMENTS = 128
+#: The limit when the user asks for a chord error.
+_MOST_SEGMENTS_ON_REQUEST = 1024
+
+_NO_SIZE = "left out shapes of no size in links"
 
 
-class Piece(NamedTuple):
-    """Geometry of one colour, in its link's frame."""
+class _Geometry(NamedTuple):
+    """The visual, or the collision, shapes of a link."""
 
-    solid: Solid
-    color: str | None = None
-    name: str = ""
+    pieces: list[Piece]  # in the link's frame
+    is_whole: bool  # no shape is missing from them
 
 
 class Shapes:
-    """Makes the pieces of each link, reading every mesh file once."""
+    """Makes the pieces of each link of a robot."""
 
     def __init__(self, robot: Element, path: Path, options: ReadOptions, notes: Notes) -> None:
-        self._options, self._notes, self._unit = options, notes, options.scale or MM
-        self._locator = Locator(path, options.packages, notes)
-        self._files: dict[str, list[Piece] | None] = {}
-        self._scaled: dict[tuple[str, tuple[float, ...]], list[Piece]] = {}
-        # A name may be defined at the top, which comes first, or in any link.
-        materials = [*robot.findall("material"), *robot.findall("link/visual/material")]
-        self._colors = {m.get("name"): c for m in reversed(materials) if (c := _color(m))}
+        self._options = options
+        self._notes = notes
+        self._mm_per_unit = options.scale or MM_PER_METRE
+        self._mesh_files = MeshFiles(path, options, notes)
+        self._color_named = _named_colors(robot)
 
     def of_link(self, link: Element, name: str) -> list[Piece]:
         """The chosen kind of geometry; or the other kind, if only that can be had whole."""
-        wanted = self._options.geometry or "visual"
-        other = "collision" if wanted == "visual" else "visual"
-        pieces, whole = self._all(link, wanted)
-        if not (pieces and whole):
-            instead, also_whole = self._all(link, other)
-            if instead and (also_whole or not pieces):
-                self._notes.add(f"{other} geometry is used for want of {wanted} in links", name)
-                return instead
-        return pieces
+        chosen_kind = self._options.geometry or "visual"
+        chosen = self._geometry(link, chosen_kind)
+        if chosen.pieces and chosen.is_whole:
+            return chosen.pieces
+        other_kind = "collision" if chosen_kind == "visual" else "visual"
+        other = self._geometry(link, other_kind)
+        if other.pieces and (other.is_whole or not chosen.pieces):
+            message = f"{other_kind} geometry is used for want of {chosen_kind} in links"
+            self._notes.add(message, name)
+            return other.pieces
+        return chosen.pieces
 
-    def _all(self, link: Element, kind: str) -> tuple[list[Piece], bool]:
-        pieces, whole = [], True
+    def _geometry(self, link: Element, kind: str) -> _Geometry:
+        """All that is in a link's `<visual>` elements, or in its `<collision>` elements."""
+        placed = []
+        is_whole = True
         for holder in link.findall(kind):
-            pose = document.origin(holder, self._unit)
-            # Collision shapes seldom have a colour, and then take the link's.
+            pose = document.origin(holder, self._mm_per_unit)
             material = holder.find("material")
-            if material is None and kind == "collision":
+            if material is None and kind == "collision":  # they seldom have a colour of their own
                 material = link.find("visual/material")
-            color = self._color_of(material)
+            stated_color = self._color_of(material)
             for shape in holder.findall("geometry/*"):
-                found = self._geometry(shape, link.get("name", ""))
-                whole &= found is not None
-                for solid, own, stem in found or ():
-                    shown = own or color if len(found or ()) > 1 else color or own
-                    pieces.append(Piece(solid.moved(pose), shown, holder.get("name") or stem))
-        return pieces, whole
+                pieces = self._pieces_of(shape, link.get("name", ""))
+                if pieces is None:
+                    is_whole = False
+                    continue
+                for piece in pieces:
+                    if len(pieces) > 1:  # a mesh of several colours keeps them
+                        color = piece.color or stated_color
+                    else:
+                        color = stated_color or piece.color
+                    name = holder.get("name") or piece.name
+                    placed.append(Piece(piece.solid.moved(pose), color, name))
+        return _Geometry(placed, is_whole)
 
     def _color_of(self, material: Element | None) -> str | None:
+        """The colour that a `<material>` gives, or else the one that its name stands for."""
         if material is None:
             return None
+        name = material.get("name", "")
         if material.find("texture") is not None:
-            self._notes.add("left out the textures of materials", material.get("name", ""))
-        return _color(material) or self._colors.get(material.get("name") or "\0")
+            self._notes.add("left out the textures of materials", name)
+        return _own_color(material) or self._color_named.get(name)
 
-    def _geometry(self, shape: Element, link: str) -> list[Piece] | None:
-        """None if it cannot be had."""
+    def _pieces_of(self, shape: Element, link: str) -> list[Piece] | None:
+        """An element inside `<geometry>`, in its own frame; None if it cannot be had."""
         if shape.tag == "mesh":
-            sizes = document.numbers(shape, "scale", 3, 1, default=[1])
-            if all(sizes):
-                return self._mesh(document.text(shape, "filename"), (*sizes, *sizes, *sizes)[:3])
-        elif shape.tag == "box":
-            sizes = [self._unit * size for size in document.numbers(shape, "size", 3)]
-        elif shape.tag in ("sphere", "cylinder", "capsule"):
-            keys = ["radius"] if shape.tag == "sphere" else ["radius", "length"]
-            sizes = [self._unit * document.number(shape, key) for key in keys]
+            return self._mesh_pieces(shape, link)
+        if shape.tag == "box":
+            solid = self._box(shape)
+        elif shape.tag == "cylinder":
+            solid = self._cylinder(shape)
+        elif shape.tag == "sphere":
+            solid = self._sphere(self._length(shape, "radius"))
+        elif shape.tag == "capsule":
+            solid = self._capsule(shape)
         else:
             self._notes.add(f"left out <{shape.tag}>, which is no URDF shape, in links", link)
             return None
-        if min(sizes[:1] if shape.tag == "capsule" else sizes) <= 0:
-            self._notes.add("left out shapes of no size in links", link)
+        if solid is None:
+            self._notes.add(_NO_SIZE, link)
             return []
-        return [Piece(self._primitive(shape.tag, sizes), None, shape.tag)]
+        return [Piece(solid, color=None, name=shape.tag)]
 
-    def _primitive(self, kind: str, sizes: list[float]) -> Solid:
-        if kind == "box":
-            return primitives.box(*sizes, center=True)
-        radius, length = sizes[0], sizes[-1]
-        chord_error = self._options.chord_error or CHORD_ERROR
-        segments = segments_for(radius, chord_error, doubly_curved=kind != "cylinder")
-        segments = min(segments, _MOST_SEGMENTS * (8 if self._options.chord_error else 1))
-        if kind == "cylinder":
-            return primitives.cylinder(radius=radius, height=length, segments=segments, center=True)
-        ball = primitives.sphere(radius=radius, segments=segments)
-        if kind == "sphere":
-            return ball
-        return hull(ball.moved(translate(z=side * length / 2)) for side in (-1, 1))
+    def _mesh_pieces(self, mesh: Element, link: str) -> list[Piece] | None:
+        factors = document.numbers(mesh, "scale", 3, 1, default=[1])
+        if not all(factors):
+            self._notes.add(_NO_SIZE, link)
+            return []
+        if len(factors) == 1:
+            factors = [factors[0]] * 3
+        return self._mesh_files.pieces(document.text(mesh, "filename"), Vector(*factors))
 
-    def _mesh(self, filename: str, scale: tuple[float, ...]) -> list[Piece] | None:
-        if filename not in self._files:
-            self._files[filename] = self._read(filename)
-        pieces = self._files[filename]
-        if pieces is None or scale == (1, 1, 1):
-            return pieces
-        if (filename, scale) not in self._scaled:
-            scaled = [p._replace(solid=mapped(p.solid, np.diag(scale))) for p in pieces]
-            self._scaled[filename, scale] = scaled
-        return self._scaled[filename, scale]
+    # The primitives are centred on the origin, and lie along Z. One of no size is None.
 
-    def _read(self, filename: str) -> list[Piece] | None:
-        """A mesh file as a piece for each colour."""
-        if (path := self._locator.find(filename)) is None:
-            hint = " (packages= can say where a package is)" * filename.startswith("package:")
-            self._notes.add(f"cannot find meshes{hint}", filename)
+    def _box(self, box: Element) -> Solid | None:
+        sizes = [self._mm_per_unit * size for size in document.numbers(box, "size", 3)]
+        return primitives.box(*sizes, center=True) if min(sizes) > 0 else None
+
+    def _cylinder(self, cylinder: Element) -> Solid | None:
+        radius = self._length(cylinder, "radius")
+        length = self._length(cylinder, "length")
+        if radius <= 0 or length <= 0:
             return None
-        suffix = path.suffix.lower()
-        if suffix == ".urdf":
-            self._notes.add("left out meshes that are themselves robots", filename)
+        segments = self._segment_count(radius, doubly_curved=False)
+        return primitives.cylinder(radius=radius, height=length, segments=segments, center=True)
+
+    def _sphere(self, radius: float) -> Solid | None:
+        if radius <= 0:
             return None
-        options = ReadOptions(
-            scale=None if suffix in _WITH_UNITS else self._unit,
-            up="z" if suffix == ".dae" else None,  # ROS ignores a Collada file's up axis
-            chord_error=self._options.chord_error,
-        )
-        try:
-            scene = api.read(path, options).flatten()
-        except SceneGraphError as error:
-            cause = str(error).removeprefix(f"{path}: ")
-            self._notes.add(f"cannot read meshes ({cause})", filename)
+        segments = self._segment_count(radius, doubly_curved=True)
+        return primitives.sphere(radius=radius, segments=segments)
+
+    def _capsule(self, capsule: Element) -> Solid | None:
+        radius = self._length(capsule, "radius")
+        length = self._length(capsule, "length")  # between the centres of its ends
+        end = self._sphere(radius)
+        if end is None:
             return None
-        by_color: dict[str | None, list[Solid]] = {}
-        for part in scene.parts():
-            if part.visible:
-                by_color.setdefault(part.color, []).append(part.solid)
-        if not by_color:
-            self._notes.add("there are no surfaces in meshes", filename)
-            return None
-        return [Piece(_joined(solids), color, path.stem) for color, solids in by_color.items()]
+        return hull([end.moved(translate(z=-length / 2)), end.moved(translate(z=length / 2))])
+
+    def _length(self, shape: Element, attribute: str) -> float:
+        """An attribute that must be there, in mm."""
+        return self._mm_per_unit * document.number(shape, attribute)
+
+    def _segment_count(self, radius: float, *, doubly_curved: bool) -> int:
+        """The facets round a circle of `radius` mm."""
+        requested = self._options.chord_error
+        segments = segments_for(radius, requested or CHORD_ERROR, doubly_curved=doubly_curved)
+        return min(segments, _MOST_SEGMENTS_ON_REQUEST if requested else _MOST_SEGMENTS)
 
 
-def _joined(solids: list[Solid]) -> Solid:
-    return solids[0] if len(solids) == 1 else concatenated(solids)
+def _named_colors(robot: Element) -> dict[str, str]:
+    """The colour of each material's name: as defined at the top, or else in any link."""
+    materials = [*robot.findall("material"), *robot.findall("link/visual/material")]
+    colors = {}
+    for material in reversed(materials):  # so that the first definition is the one that stays
+        color = _own_color(material)
+        name = material.get("name")
+        if color and name:
+            colors[name] = color
+    return colors
 
 
-def _color(material: Element) -> str | None:
+def _own_color(material: Element) -> str | None:
+    """The colour of the `<color>` in a `<material>`; None if there is none."""
     element = material.find("color")
     if element is None or not element.get("rgba", "").strip():
         return None
-    channels = np.array(document.numbers(element, "rgba", 4, 3))
+    channels = np.array(document.numbers(element, "rgba", 4, 3))  # red, green, blue; maybe opacity
     if channels[:3].max() > 2:  # written as bytes, though the opacity may still be a fraction
         channels[:3] /= 255
-        channels[3:] /= np.where(channels[3:] > 1, 255, 1)
+        if len(channels) == 4 and channels[3] > 1:
+            channels[3] /= 255
     return as_color(channels.clip(0, 1).tolist())

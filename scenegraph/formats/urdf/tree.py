@@ -1,8 +1,13 @@
-"""A scene's mechanism as URDF needs it: a tree of links, with one axis at most between two."""
+"""A scene's mechanism as URDF needs it: a tree of links, with one axis at most between two.
+
+An *edge* is what places a row on its carrier, and has that row's number. All rows here are the
+whole model's, since a selection moves with rows that it leaves out.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,203 +15,227 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import IDENTITY, Displacement, from_pair
 from scenegraph.algebra.displacements import from_pairs
-from scenegraph.algebra.vector import Vector, as_vector
-from scenegraph.formats import files
-from scenegraph.formats.urdf.document import Notes
-from scenegraph.kinematics.joint import LIMIT_SLACK, coordinates_of
-from scenegraph.kinematics.joint_table import JointTable
-from scenegraph.kinematics.lower_pairs import Ball, Cylindrical, Screw
-from scenegraph.scene.hierarchy import Hierarchy
-from scenegraph.scene.scene import Scene, arrays_of
-from scenegraph.support.types import Floats
+from scenegraph.algebra.vector import as_vector, cross
+from scenegraph.formats.urdf.axes import Axis, Mimic, joint_axes
+from scenegraph.formats.urdf.names import UniqueNames, short_paths
+from scenegraph.formats.urdf.notes import Notes
+from scenegraph.kinematics.joint import LIMIT_SLACK, stages_of
+from scenegraph.kinematics.tree import KinematicTree
+from scenegraph.scene.scene_arrays import SceneArrays
 
-#: A longer path, as in a very deep tree, gives way to its last step.
-_LONGEST_NAME = 200
-
-
-class Axis(NamedTuple):
-    """One freedom, in degrees or mm. A `mimic` is the leader's name, the ratio and the offset."""
-
-    name: str
-    turns: bool
-    direction: Vector
-    low: float
-    high: float
-    mimic: tuple[str, float, float] | None = None
+#: How far a link's origin may be from an axis, in mm, and count as on it.
+_ON_AXIS = 1e-10
 
 
 class Link(NamedTuple):
-    """A link and the joint above it. `row` is the scene's, if it stands for an occurrence there."""
+    """A link, and the joint above it. The root has no `parent`, and a fixed joint no `axis`."""
 
     name: str
-    row: int | None
+    row: int | None  # in the scene, if it stands for an occurrence there
     parent: str | None
-    origin: Displacement = IDENTITY
+    origin: Displacement = IDENTITY  # in its parent, with the axis at zero
     axis: Axis | None = None
 
 
-class Names:
-    """Hands out names that XML keeps, each once."""
+class LinkTree(NamedTuple):
+    """Every link after its parent, and the names that the moving joints have taken."""
 
-    def __init__(self) -> None:
-        self._taken: dict[str, int] = {}
-
-    def __call__(self, text: str) -> str:
-        """`text`, numbered if it is taken."""
-        name = stem = files.xml_safe(text).strip() or "link"
-        while name in self._taken:
-            self._taken[stem] += 1
-            name = f"{stem}_{self._taken[stem]}"
-        self._taken[name] = 1
-        return name
+    links: list[Link]
+    joint_names: UniqueNames
 
 
-class Tree:
-    """`links` has every link after its parent. A link's frame is its occurrence's frame."""
+class _Step(NamedTuple):
+    """One move outward from the root: from `parent` along an edge to `row`."""
 
-    def __init__(self, scene: Scene, notes: Notes) -> None:
-        self._notes, self._link_name, self.joint_name = notes, Names(), Names()
-        self._source = source = arrays_of(scene)
-        self._layout = layout = source.whole
-        self._row = {row: i for i, row in enumerate(arrays_of(scene).model_rows.tolist())}
-        world = source.mechanism.world(source.configuration)[:, :, 0]
-        steps = self._steps()
-        self._paths = paths = _paths(layout)
-        names = {row: self._link_name(paths[row]) for row, _, _ in steps}
-        names[0] = self._link_name(scene.name)
-        self._axes = self._all_axes({edge for _, _, edge in steps})
-
-        rows, parents, _ = np.array(steps, np.intp).reshape(-1, 3).T
-        fixed = from_pairs(arrays.between(world[:, parents], world[:, rows]))
-        self.links = [Link(names[0], 0, None)]
-        for (row, parent, edge), origin in zip(steps, fixed, strict=True):
-            link = Link(names[row], self._row.get(row), names[parent], origin)
-            if edge in self._axes:
-                self._add_moving(link, edge, backward=parent == self._end.get(edge, edge))
-            else:
-                self.links.append(link)
-        # A root that only holds one link, as a robot that was read from URDF does, adds nothing.
-        on_root = [link for link in self.links if link.parent == names[0]]
-        if len(on_root) == 1 and layout.record(0).mass is None:
-            only = on_root[0]
-            if only.axis is None and only.origin == IDENTITY:
-                self.links[:2] = [only._replace(parent=None)]
-
-    def _steps(self) -> list[tuple[int, int, int]]:
-        """(row, parent, edge) outward from the root, for the selected rows and what carries them.
-
-        An edge is named by the row that it places. An assembly that is mated by a frame inside it
-        hangs from that inner row, so the edges from there to the assembly are walked backward.
-        """
-        tree = self._source.mechanism.tree
-        carrier, self._end = tree.carrier.tolist(), tree.inner_row
-        neighbours: list[list[tuple[int, int, int]]] = [[] for _ in carrier]
-        for edge in reversed(range(1, len(carrier))):
-            start, end = carrier[edge], self._end.get(edge, edge)
-            neighbours[start].append((end, start, edge))
-            neighbours[end].append((start, end, edge))
-        steps, stack = [], list(neighbours[0])
-        while stack:
-            steps.append(step := stack.pop())
-            stack += (onward for onward in neighbours[step[0]] if onward[2] != step[2])
-        needed = set(self._row)
-        for row, parent, _ in reversed(steps):
-            if row in needed:
-                needed.add(parent)
-        return [step for step in steps if step[0] in needed]
-
-    def _all_axes(self, edges: set[int]) -> dict[int, tuple[int, list[Axis]]]:
-        """The number of the joint on each edge that has one, and its axes."""
-        mechanism, notes = self._source.mechanism, self._notes
-        table = mechanism.joints
-        for loop in mechanism.loops:
-            if loop.own.row in self._row and loop.target.row in self._row:
-                name = f"{self._paths[loop.owner]}/{loop.name}".lstrip("/")
-                notes.add("URDF is a tree, so these loops are left open", name)
-        paths = {
-            j: f"{self._paths[entry.owner]}/{entry.name}".lstrip("/")
-            for j, entry in enumerate(table.entries)
-            if entry.row in edges
-        }
-        names = {j: self.joint_name(path) for j, path in paths.items()}
-        for j, name in names.items():
-            if j not in table.couplings.leader_of and _starts_elsewhere(
-                table, j, self._source.configuration.values
-            ):
-                notes.add("URDF holds no starting value, so set one in the simulator for", name)
-        return {table.rows.item(j): (j, self._joint_axes(table, j, names)) for j in names}
-
-    def _joint_axes(self, table: JointTable, j: int, names: dict[int, str]) -> list[Axis]:
-        joint, name, at = table.entries[j].joint, names[j], table.first_coordinate.item(j)
-        axes = []
-        for c in coordinates_of(joint):
-            turns = c.unit == "°"
-            axes.append(Axis(name, turns, c.rotation if turns else c.shift, c.low, c.high))
-        if j in table.couplings.leader_of:
-            if (leader := table.driver_of(j)) in names:
-                mimic = (
-                    names[leader],
-                    table.couplings.ratio.item(at),
-                    table.couplings.offset.item(at),
-                )
-                axes[0] = axes[0]._replace(mimic=mimic)
-            else:
-                self._notes.add("joints whose leader is not in the file move freely", name)
-        if isinstance(joint, Screw) and joint.lead:
-            pitch = joint.lead / 360
-            follows, ratio, offset = axes[0].mimic or (name, 1.0, 0.0)
-            low, high = sorted([pitch * axes[0].low, pitch * axes[0].high])
-            mimic = follows, pitch * ratio, pitch * offset
-            axes.append(Axis(name, False, joint.axis, low, high, mimic))
-            self._notes.add("URDF has no screw; a turn and a slide that mimics it stand for", name)
-        elif isinstance(joint, Cylindrical):
-            self._notes.add("URDF has no cylindrical joint; a turn and a slide stand for", name)
-        elif isinstance(joint, Ball):
-            message = (
-                "URDF has no ball joint; turns about X, Y and Z, each limited alone, stand for"
-            )
-            self._notes.add(message, name)
-        suffixes = ["", "_slide"] if len(axes) < 3 else ["_x", "_y", "_z"]
-        return [
-            axis._replace(name=self.joint_name(name + suffix)) if suffix else axis
-            for axis, suffix in zip(axes, suffixes, strict=False)
-        ]
-
-    def _add_moving(self, link: Link, edge: int, *, backward: bool) -> None:
-        """The links of an edge whose far end is at before × joint × after."""
-        mechanism, (j, axes) = self._source.mechanism, self._axes[edge]
-        placed = self._source.configuration.origins.get(edge)
-        pair = mechanism.origins[:, self._layout.node[edge]] if placed is None else placed[:, 0]
-        before, after = from_pair(tuple(pair.tolist())), mechanism.joints.entries[j].after
-        if backward:
-            before, after = after.inverse(), before.inverse()
-            axes = [axis._replace(direction=-axis.direction) for axis in reversed(axes)]
-        # URDF turns a link about its own origin. One that is off the axis needs a link between.
-        on_axis = all(
-            np.linalg.norm(np.cross(axis.direction, after.u)) < 1e-10 for axis in axes if axis.turns
-        )
-        if on_axis:
-            back = after.r.inverse()
-            axes = [a._replace(direction=as_vector(back.apply(a.direction), "axis")) for a in axes]
-            before *= after
-        parent = link.parent
-        for axis in axes[:-1] if on_axis else axes:
-            pivot = self._link_name(f"{axis.name}_pivot")
-            self.links.append(Link(pivot, None, parent, before, axis))
-            parent, before = pivot, IDENTITY
-        origin, last = (before, axes[-1]) if on_axis else (after, None)
-        self.links.append(link._replace(parent=parent, origin=origin, axis=last))
+    row: int
+    parent: int
+    edge: int
+    is_backward: bool  # it ends on the edge's carrier
 
 
-def _paths(layout: Hierarchy) -> list[str]:
-    paths = [""]
-    for parent, slot in zip(layout.parent[1:].tolist(), layout.node[1:].tolist(), strict=True):
-        is_short = 0 < len(paths[parent]) < _LONGEST_NAME
-        paths.append(f"{paths[parent]}/{layout.names[slot]}" if is_short else layout.names[slot])
-    return paths
+class _JointMove(NamedTuple):
+    """The pose of one end of an edge in the other: before × each of the axes × after."""
+
+    before: Displacement
+    axes: list[Axis]
+    after: Displacement
+
+    def inverse(self) -> _JointMove:
+        """The move from the other end, at the same values."""
+        axes = [axis._replace(direction=-axis.direction) for axis in reversed(self.axes)]
+        return _JointMove(self.after.inverse(), axes, self.before.inverse())
 
 
-def _starts_elsewhere(table: JointTable, joint: int, q: Floats) -> bool:
+def link_tree(scene: SceneArrays, notes: Notes) -> LinkTree:
+    """A link for each occurrence, in that occurrence's frame, and for all that carries one."""
+    scene_row = {model_row: row for row, model_row in enumerate(scene.model_rows.tolist())}
+    steps = _leading_to(scene_row, _walk_outward(scene.mechanism.tree))
+    paths = short_paths(scene.whole)
+
+    link_names = UniqueNames()
+    name_of = {step.row: link_names.claim(paths[step.row]) for step in steps}
+    name_of[0] = link_names.claim(scene.name)
+
+    for loop in scene.mechanism.loops:
+        if loop.own.row in scene_row and loop.target.row in scene_row:
+            path = _path_in(paths[loop.owner], loop.name)
+            notes.add("URDF is a tree, so these loops are left open", path)
+    joint_names = UniqueNames()
+    moves = _joint_moves(scene, {step.edge for step in steps}, paths, joint_names, notes)
+
+    links = [Link(name_of[0], row=0, parent=None)]
+    for step, origin in zip(steps, _poses_in_parents(scene, steps), strict=True):
+        link = Link(name_of[step.row], scene_row.get(step.row), name_of[step.parent], origin)
+        if step.edge in moves:
+            move = moves[step.edge]
+            links += _moving_links(link, move.inverse() if step.is_backward else move, link_names)
+        else:
+            links.append(link)
+    if scene.whole.record(0).mass is None:
+        links = _without_idle_root(links)
+    return LinkTree(links, joint_names)
+
+
+def _walk_outward(tree: KinematicTree) -> list[_Step]:
+    """A step to every row, depth first from the root.
+
+    An assembly that is mated by a frame inside it hangs from that inner row, so the edges from
+    there to the assembly are walked backward.
+    """
+    # Each edge runs from a row's carrier to the row, or else to the inner row that it is mated by.
+    starts = tree.carrier.tolist()
+    ends = [tree.inner_row.get(row, row) for row in range(len(tree))]
+    edges_at: list[list[int]] = [[] for _ in starts]
+    for edge in reversed(range(1, len(tree))):  # so that the stack gives them back in order
+        edges_at[starts[edge]].append(edge)
+        edges_at[ends[edge]].append(edge)
+
+    def step_from(row: int, edge: int) -> _Step:
+        is_backward = row == ends[edge]
+        return _Step(starts[edge] if is_backward else ends[edge], row, edge, is_backward)
+
+    steps = []
+    stack = [step_from(0, edge) for edge in edges_at[0]]
+    while stack:
+        step = stack.pop()
+        steps.append(step)
+        for edge in edges_at[step.row]:
+            if edge != step.edge:
+                stack.append(step_from(step.row, edge))
+    return steps
+
+
+def _leading_to(rows: Iterable[int], steps: list[_Step]) -> list[_Step]:
+    """The steps that lie on the way from the root to some rows."""
+    needed = set(rows)
+    for step in reversed(steps):
+        if step.row in needed:
+            needed.add(step.parent)
+    return [step for step in steps if step.row in needed]
+
+
+def _poses_in_parents(scene: SceneArrays, steps: list[_Step]) -> Iterable[Displacement]:
+    """The pose of each step's row in its parent, as the scene stands."""
+    world = scene.mechanism.world(scene.configuration)[:, :, 0]  # pairs (7, the model's rows)
+    rows = [step.row for step in steps]
+    parents = [step.parent for step in steps]
+    return from_pairs(arrays.between(world[:, parents], world[:, rows]))
+
+
+def _path_in(assembly_path: str, name: str) -> str:
+    return f"{assembly_path}/{name}" if assembly_path else name
+
+
+def _joint_moves(
+    scene: SceneArrays, edges: set[int], paths: list[str], names: UniqueNames, notes: Notes
+) -> dict[int, _JointMove]:
+    """The move along each of some edges that has a joint, from its carrier outward."""
+    joints = scene.mechanism.joints
+    edge_of = {}
+    name_of = {}
+    for joint, entry in enumerate(joints.entries):
+        if entry.row is not None and entry.row in edges:
+            edge_of[joint] = entry.row
+            name_of[joint] = names.claim(_path_in(paths[entry.owner], entry.name))
+    for joint, name in name_of.items():
+        if joint not in joints.couplings.leader_of and _starts_elsewhere(scene, joint):
+            notes.add("URDF holds no starting value, so set one in the simulator for", name)
+
+    moves = {}
+    for joint, edge in edge_of.items():
+        entry = joints.entries[joint]
+        mimic = _mimic(scene, joint, name_of, notes)
+        axes = joint_axes(stages_of(entry.joint), name_of[joint], mimic, names, notes)
+        moves[edge] = _JointMove(_origin(scene, edge), axes, entry.after)
+    return moves
+
+
+def _starts_elsewhere(scene: SceneArrays, joint: int) -> bool:
     """Whether a joint is away from zero, or from the limit nearest to zero."""
-    span = table.span(joint)
-    return math.dist(q[span, 0], np.clip(0, table.low[span], table.high[span])) > LIMIT_SLACK
+    joints = scene.mechanism.joints
+    span = joints.span(joint)
+    start = np.clip(0, joints.low[span], joints.high[span])
+    return math.dist(scene.configuration.values[span, 0], start) > LIMIT_SLACK
+
+
+def _mimic(scene: SceneArrays, joint: int, name_of: dict[int, str], notes: Notes) -> Mimic | None:
+    """How a joint follows the first in its chain of couplings, if that is one of `name_of`."""
+    joints = scene.mechanism.joints
+    couplings = joints.couplings
+    if joint not in couplings.leader_of:
+        return None
+    driver = joints.driver_of(joint)
+    if driver not in name_of:
+        notes.add("joints whose leader is not in the file move freely", name_of[joint])
+        return None
+    coordinate = joints.first_coordinate.item(joint)
+    ratio = couplings.ratio.item(coordinate)
+    offset = couplings.offset.item(coordinate)
+    return Mimic(name_of[driver], ratio, offset)
+
+
+def _origin(scene: SceneArrays, edge: int) -> Displacement:
+    """From an edge's carrier to the fixed side of its joint."""
+    if edge in scene.configuration.origins:  # a motion has moved it
+        pair = scene.configuration.origins[edge][:, 0]
+    else:
+        pair = scene.mechanism.origins[:, scene.whole.node[edge]]
+    return from_pair(tuple(pair.tolist()))
+
+
+def _moving_links(link: Link, move: _JointMove, link_names: UniqueNames) -> list[Link]:
+    """The chain of links by which `link` makes a move: the massless pivots, and then itself.
+
+    URDF turns a link about its own origin. If that is on every axis that turns, the link takes the
+    last axis itself. Otherwise it is fixed to a further pivot.
+    """
+    after = move.after
+    distances = [math.hypot(*cross(axis.direction, after.u)) for axis in move.axes if axis.is_turn]
+    if all(distance < _ON_AXIS for distance in distances):
+        # before × axes × after = (before × after) × the same axes as seen in the link's frame.
+        into_link = after.r.inverse()
+        axes: list[Axis | None] = [
+            axis._replace(direction=as_vector(into_link.apply(axis.direction), "axis"))
+            for axis in move.axes
+        ]
+        origins = [move.before * after, *[IDENTITY] * (len(axes) - 1)]
+    else:
+        axes = [*move.axes, None]
+        origins = [move.before, *[IDENTITY] * (len(axes) - 2), after]
+
+    links = []
+    parent = link.parent
+    for position in range(len(axes) - 1):
+        pivot = link_names.claim(f"{move.axes[position].name}_pivot")
+        links.append(Link(pivot, None, parent, origins[position], axes[position]))
+        parent = pivot
+    return [*links, Link(link.name, link.row, parent, origins[-1], axes[-1])]
+
+
+def _without_idle_root(links: list[Link]) -> list[Link]:
+    """Drop a root that only holds one link where it is, as that of a robot read from URDF does."""
+    root, first, *others = links
+    has_one_child = all(link.parent != root.name for link in others)
+    if has_one_child and first.axis is None and first.origin == IDENTITY:
+        return [first._replace(parent=None), *others]
+    return links

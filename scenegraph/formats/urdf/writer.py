@@ -3,162 +3,119 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import re
 import tempfile
-from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from scenegraph.algebra.displacement import IDENTITY, Displacement
-from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import FileAccessError, FormatError
 from scenegraph.formats import api, files
 from scenegraph.formats.options import WriteOptions
-from scenegraph.formats.urdf.document import DEGREES, GRAMS, MM, Notes
-from scenegraph.formats.urdf.tree import Axis, Link, Tree
-from scenegraph.parts.colors import rgba
+from scenegraph.formats.urdf import elements
+from scenegraph.formats.urdf.notes import Notes
+from scenegraph.formats.urdf.tree import Link, LinkTree, link_tree
 from scenegraph.parts.part import Part
 from scenegraph.reports.moments import NOTHING, Moments
 from scenegraph.reports.weights import Weights
 from scenegraph.scene.placements import placements
-from scenegraph.scene.scene import arrays_of
+from scenegraph.scene.scene_arrays import SceneArrays
 
-#: URDF demands an effort and a velocity, which a model does not have. Zero would lock the joint.
-_RATINGS = {"effort": "1000", "velocity": "100"}
-#: What stands for no limit, where URDF demands one: in metres or radians.
-_FAR = 1000.0
+
+class _MeshFolder(NamedTuple):
+    """The mesh files of a robot."""
+
+    name: str
+    parts: dict[str, Part]  # what goes into each file, by the file's name
+    file_of: dict[int, str]  # the name of each visible part's file, by row
 
 
 def write(model: Model, path: Path, options: WriteOptions) -> None:
     """Write a link for each occurrence, named by its path, and each distinct solid once."""
-    scene, notes = as_scene(model), Notes()
-    layout = arrays_of(scene).hierarchy
+    scene = as_arrays(model)
     if len(scene) == 1:
         raise FormatError(f"{scene.name!r} holds nothing to write")
-    tree, weights = Tree(scene, notes), Weights(arrays_of(scene))
-    folder, stems = f"{_plain(path.stem)}_meshes", files.FileNames()
-    meshes: dict[str, Part] = {}
-    mesh_of: dict[int, str] = {}
-    for solid, rows in placements(arrays_of(scene)):
-        name = layout.record(rows[0]).name
-        meshes[file := f"{stems(_plain(name))}.stl"] = Part(name, solid)
-        mesh_of.update(dict.fromkeys(rows.tolist(), f"{folder}/{file}"))
-
-    robot = Element("robot", name=files.xml_safe(scene.name))
-    robot.append(ElementTree.Comment(" The effort and velocity limits are placeholders. "))
-    colors, color_index = layout.colors
-    turns = {link.axis.name: link.axis.turns for link in tree.links if link.axis}
-    for link in tree.links:
-        element = SubElement(robot, "link", name=link.name)
-        if link.row is None:
-            _inertial(element, NOTHING)  # left without one, PyBullet would give it a kilogram
-        elif weights.no_density[link.row]:
-            notes.add("no inertial is written for parts with no density or mass", link.name)
-        elif weights.not_closed[link.row]:
-            notes.add("no inertial is written for open parts with no stated mass", link.name)
-        else:
-            _inertial(element, weights.own(link.row))
-        if link.row in mesh_of:
-            _shapes(element, mesh_of[link.row], colors[color_index[link.row]])
-        if link.parent is not None:
-            name = link.axis.name if link.axis else tree.joint_name(f"{link.name}_fixed")
-            joint = _joint(robot, name, link)
-            if link.axis:
-                _axis(joint, link.axis, turns, notes)
+    notes = Notes()
+    tree = link_tree(scene, notes)
+    meshes = _mesh_folder(scene, f"{_uri_safe(path.stem)}_meshes")
+    robot = _robot(scene, tree, meshes, notes)
     ElementTree.indent(robot)
     text = f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(robot, "unicode")}\n'
     notes.issue(path)
-    _store(path, text.encode(), path.parent / folder, meshes)
+    _store(path, text.encode(), meshes)
 
 
-def _plain(name: str) -> str:
+def _uri_safe(name: str) -> str:
     """A name that needs no escaping in a URI."""
     return re.sub(r"[^\w.-]", "_", name)
 
 
-def _numbers(values: Iterable[float], unit: float = 1.0, places: int = 15) -> str:
-    return " ".join(f"{round(float(value) / unit, places) + 0.0:.15g}" for value in values)
+def _mesh_folder(scene: SceneArrays, name: str) -> _MeshFolder:
+    """A file for each distinct visible solid, named after the first part that has it."""
+    folder = _MeshFolder(name, parts={}, file_of={})
+    free_stem = files.FileNames()
+    for solid, rows in placements(scene):
+        part_name = scene.hierarchy.record(rows[0]).name
+        file = f"{free_stem(_uri_safe(part_name))}.stl"
+        folder.parts[file] = Part(part_name, solid)
+        folder.file_of.update(dict.fromkeys(rows.tolist(), file))
+    return folder
 
 
-def _origin(holder: Element, pose: Displacement) -> None:
-    SubElement(holder, "origin", xyz=_numbers(pose.u, MM), rpy=_numbers(pose.r.as_rpy(), DEGREES))
+def _robot(scene: SceneArrays, tree: LinkTree, meshes: _MeshFolder, notes: Notes) -> Element:
+    """The whole document: each link, followed by the joint above it."""
+    weights = Weights(scene)
+    colors = scene.hierarchy.colors
+    axis_named = {link.axis.name: link.axis for link in tree.links if link.axis is not None}
+
+    robot = Element("robot", name=files.xml_safe(scene.name))
+    robot.append(ElementTree.Comment(" The effort and velocity limits are placeholders. "))
+    for link in tree.links:
+        element = SubElement(robot, "link", name=link.name)
+        body = _moments(link, weights, notes)
+        if body is not None:
+            elements.add_inertial(element, body)
+        if link.row in meshes.file_of:
+            filename = f"{meshes.name}/{meshes.file_of[link.row]}"
+            elements.add_mesh(element, filename, colors.values[colors.by_row[link.row]])
+        if link.axis is not None:
+            elements.add_moving_joint(robot, link.axis, link, axis_named, notes)
+        elif link.parent is not None:
+            elements.add_fixed_joint(robot, tree.joint_names.claim(f"{link.name}_fixed"), link)
+    return robot
 
 
-def _inertial(link: Element, body: Moments) -> None:
-    element = SubElement(link, "inertial")
-    if body.center.any():
-        SubElement(element, "origin", xyz=_numbers(body.center.tolist(), MM), rpy="0 0 0")
-    SubElement(element, "mass", value=_numbers([body.amount], GRAMS, 30))
-    tensor = (body.inertia * (abs(body.inertia) > 1e-13 * abs(body.inertia).max())).tolist()
-    entries = {
-        f"i{'xyz'[i]}{'xyz'[j]}": _numbers([tensor[i][j]], GRAMS * MM**2, 40)
-        for i in range(3)
-        for j in range(i, 3)
-    }
-    SubElement(element, "inertia", entries)
+def _moments(link: Link, weights: Weights, notes: Notes) -> Moments | None:
+    """A link's mass and inertia in its own frame; None, with a note, if they are not known."""
+    if link.row is None:
+        return NOTHING  # left without an inertial, PyBullet would give it a kilogram
+    if weights.no_density[link.row]:
+        notes.add("no inertial is written for parts with no density or mass", link.name)
+        return None
+    if weights.not_closed[link.row]:
+        notes.add("no inertial is written for open parts with no stated mass", link.name)
+        return None
+    return weights.own(link.row)
 
 
-def _shapes(link: Element, filename: str, color: str | None) -> None:
-    for kind in ("visual", "collision"):
-        holder = SubElement(link, kind)
-        shape = SubElement(holder, "geometry")
-        SubElement(shape, "mesh", filename=filename, scale=_numbers([1, 1, 1], MM))
-        if color and kind == "visual":
-            material = SubElement(holder, "material", name=f"color_{color[1:]}")
-            SubElement(material, "color", rgba=_numbers(rgba(color), places=4))
-
-
-def _joint(robot: Element, name: str, link: Link) -> Element:
-    joint = SubElement(robot, "joint", name=name, type="fixed")
-    SubElement(joint, "parent", link=link.parent or "")
-    SubElement(joint, "child", link=link.name)
-    if link.origin != IDENTITY:
-        _origin(joint, link.origin)
-    return joint
-
-
-def _axis(joint: Element, axis: Axis, turns: dict[str, bool], notes: Notes) -> None:
-    unit = DEGREES if axis.turns else MM
-    SubElement(joint, "axis", xyz=_numbers(axis.direction))
-    low, high = axis.low / unit, axis.high / unit
-    if axis.turns and math.isinf(low) and math.isinf(high):
-        joint.set("type", "continuous")
-        SubElement(joint, "limit", _RATINGS)
-    else:
-        joint.set("type", "revolute" if axis.turns else "prismatic")
-        if math.isinf(low) or math.isinf(high):
-            message = f"URDF needs both limits, so {_FAR:g} m or rad stands for none in joints"
-            notes.add(message, axis.name)
-        low, high = -_FAR if math.isinf(low) else low, _FAR if math.isinf(high) else high
-        SubElement(joint, "limit", {"lower": _numbers([low]), "upper": _numbers([high])} | _RATINGS)
-    if axis.mimic:
-        leader, ratio, offset = axis.mimic
-        multiplier = _numbers([ratio * (DEGREES if turns[leader] else MM)], unit, 30)
-        SubElement(
-            joint, "mimic", joint=leader, multiplier=multiplier, offset=_numbers([offset], unit)
-        )
-
-
-def _store(path: Path, text: bytes, folder: Path, meshes: dict[str, Part]) -> None:
+def _store(path: Path, text: bytes, meshes: _MeshFolder) -> None:
     """Write everything aside, then move it in. If any step fails, the earlier ones are undone."""
+    folder = path.parent / meshes.name
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with (
             tempfile.TemporaryDirectory(prefix=".urdf-", dir=path.parent) as scratch,
             contextlib.ExitStack() as undo,
         ):
-            for name, part in meshes.items():
+            for name, part in meshes.parts.items():
                 api.save(part, Path(scratch, name))
-            if meshes and not folder.is_dir():
+            if meshes.parts and not folder.is_dir():
                 folder.mkdir()
                 undo.callback(folder.rmdir)
-            for name in meshes:
-                target = folder / name
-                if target.is_file():
-                    undo.callback(target.replace(Path(scratch, f"{name}.old")).replace, target)
-                undo.callback(Path(scratch, name).replace(target).unlink)
+            for name in meshes.parts:
+                _move_in(Path(scratch, name), folder / name, undo)
             with files.replacing(path) as stream:
                 stream.write(text)
             undo.pop_all()
@@ -166,4 +123,15 @@ def _store(path: Path, text: bytes, folder: Path, meshes: dict[str, Part]) -> No
         raise
     except OSError as error:
         where = error.filename2 or error.filename or folder
-        raise FileAccessError(f"{path}: cannot write {where}: {error.strerror or error}") from error
+        cause = f"cannot write {where}: {error.strerror or error}"
+        raise FileAccessError(cause, path=path) from error
+
+
+def _move_in(draft: Path, target: Path, undo: contextlib.ExitStack) -> None:
+    """Move a file into place, and tell `undo` how to put back what was there."""
+    if target.is_file():
+        old = draft.with_name(f"{draft.name}.old")
+        target.replace(old)
+        undo.callback(old.replace, target)
+    draft.replace(target)
+    undo.callback(target.unlink)

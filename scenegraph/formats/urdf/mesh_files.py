@@ -1,0 +1,98 @@
+"""Reading the mesh files that a URDF refers to."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from scenegraph.algebra.vector import Vector
+from scenegraph.errors import SceneGraphError
+from scenegraph.formats import api
+from scenegraph.formats.options import ReadOptions
+from scenegraph.formats.urdf.locate import Locator
+from scenegraph.formats.urdf.notes import Notes
+from scenegraph.formats.urdf.units import MM_PER_METRE
+from scenegraph.scene.scene import Scene
+from scenegraph.solids.solid import Solid, concatenated, mapped
+
+#: Formats that say what their unit is. In any other, a number means what it does in the URDF.
+_WITH_UNITS = (".dae", ".glb", ".gltf", ".3mf", ".step", ".stp")
+
+
+class Piece(NamedTuple):
+    """Geometry of one colour, in mm."""
+
+    solid: Solid
+    color: str | None
+    name: str
+
+
+class MeshFiles:
+    """The meshes of the URDF at some path. Each is read once, and scaled once to each size."""
+
+    def __init__(self, urdf: Path, options: ReadOptions, notes: Notes) -> None:
+        self._options = options
+        self._notes = notes
+        self._locator = Locator(urdf, options.packages, notes)
+        self._as_read: dict[str, list[Piece] | None] = {}
+        self._as_scaled: dict[tuple[str, Vector], list[Piece]] = {}
+
+    def pieces(self, filename: str, scale: Vector) -> list[Piece] | None:
+        """A piece for each colour of a mesh; None, with a note, if it cannot be had."""
+        if filename not in self._as_read:
+            self._as_read[filename] = self._read_pieces(filename)
+        pieces = self._as_read[filename]
+        if pieces is None or scale == (1, 1, 1):
+            return pieces
+        if (filename, scale) not in self._as_scaled:
+            self._as_scaled[filename, scale] = [
+                piece._replace(solid=mapped(piece.solid, np.diag(scale))) for piece in pieces
+            ]
+        return self._as_scaled[filename, scale]
+
+    def _read_pieces(self, filename: str) -> list[Piece] | None:
+        path = self._locator.find(filename)
+        if path is None:
+            message = "cannot find meshes"
+            if filename.startswith("package:"):
+                message += " (packages= can say where a package is)"
+            self._notes.add(message, filename)
+            return None
+        if path.suffix.lower() == ".urdf":
+            self._notes.add("left out meshes that are themselves robots", filename)
+            return None
+        try:
+            scene = api.read(path, self._options_for(path)).flatten()
+        except SceneGraphError as error:
+            cause = str(error).removeprefix(f"{path}: ")
+            self._notes.add(f"cannot read meshes ({cause})", filename)
+            return None
+        pieces = _by_color(scene, path.stem)
+        if not pieces:
+            self._notes.add("there are no surfaces in meshes", filename)
+            return None
+        return pieces
+
+    def _options_for(self, mesh: Path) -> ReadOptions:
+        suffix = mesh.suffix.lower()
+        mm_per_unit = self._options.scale or MM_PER_METRE
+        return ReadOptions(
+            scale=None if suffix in _WITH_UNITS else mm_per_unit,
+            up="z" if suffix == ".dae" else None,  # ROS ignores a Collada file's up axis
+            chord_error=self._options.chord_error,
+        )
+
+
+def _by_color(scene: Scene, name: str) -> list[Piece]:
+    """A scene's visible parts, as one piece of each colour."""
+    solids_of: dict[str | None, list[Solid]] = {}
+    for part in scene.parts():
+        if part.visible:
+            solids_of.setdefault(part.color, []).append(part.solid)
+    pieces = []
+    for color, solids in solids_of.items():
+        solid = solids[0] if len(solids) == 1 else concatenated(solids)
+        pieces.append(Piece(solid, color, name))
+    return pieces
