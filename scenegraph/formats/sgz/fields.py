@@ -1,10 +1,14 @@
-"""Typed reading of the archive's JSON, where an error says which value is wrong."""
+"""The values in the archive's JSON, read so that an error says which one is wrong.
+
+A *reader* takes a parsed value, and returns it checked and converted. `text` and `number` are
+readers. `each`, `sized`, `record` and `member_of` make one. As an error passes out through a key or
+a list, that step is put before its message: `definitions[3]: nodes[0]: name: expected text`.
+"""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from scenegraph.errors import FormatError, SceneGraphError
 from scenegraph.support import arguments
@@ -12,29 +16,23 @@ from scenegraph.support.messages import describe, listing
 
 T = TypeVar("T")
 
-Json = dict[str, Any]
+#: A JSON object.
+Json: TypeAlias = dict[str, Any]
+Reader: TypeAlias = Callable[[object], T]
 
 _REQUIRED: Any = object()
 
 
-def given(**entries: Any) -> Json:
-    """An object without the keys that are at their default: None, or empty."""
-    return {k: v for k, v in entries.items() if v or not isinstance(v, list | dict | None)}
+def given(**entries: object) -> Json:
+    """An object to write, without the keys at their default: None, or an empty list or object.
 
-
-def parse(text: bytes) -> Any:
-    """Strict JSON in UTF-8, with no key given twice."""
-    try:
-        return json.loads(text.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        raise FormatError(f"model.json is not valid JSON: {error}") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    result = dict(pairs)
-    if len(result) < len(pairs):
-        raise ValueError(f"a key is given twice among {listing(key for key, _ in pairs)}")
-    return result
+    Zero, false and empty text stay.
+    """
+    return {
+        key: value
+        for key, value in entries.items()
+        if value or not isinstance(value, list | dict | None)
+    }
 
 
 class Fields:
@@ -42,11 +40,12 @@ class Fields:
 
     __slots__ = ("left",)
 
-    def __init__(self, value: Any) -> None:
-        self.left: dict[str, Any] = mapping(value)
+    def __init__(self, value: object) -> None:
+        #: The keys that have not been taken, with their values.
+        self.left: Json = mapping(value)
 
-    def take(self, key: str, read: Callable[[Any], T], default: Any = _REQUIRED) -> T:
-        """The value of a key, through the function that checks it."""
+    def take(self, key: str, read: Reader[T], default: Any = _REQUIRED) -> T:
+        """The value of a key, through its reader. A key with no `default` must be there."""
         if key not in self.left:
             if default is _REQUIRED:
                 raise FormatError(f"{key!r} is missing")
@@ -59,91 +58,103 @@ class Fields:
 
 def _inside(step: str, error: SceneGraphError) -> FormatError:
     """An error with one more step before the place that it names."""
-    return FormatError(f"{step}{'' if str(error).startswith('[') else ': '}{error}")
+    starts_with_index = str(error).startswith("[")
+    separator = "" if starts_with_index else ": "
+    return FormatError(f"{step}{separator}{error}")
 
 
-def record(read: Callable[[Fields], T]) -> Callable[[Any], T]:
+# What makes a reader
+
+
+def record(read: Callable[[Fields], T]) -> Reader[T]:
     """The reader of an object, which must hold nothing that `read` does not take."""
 
-    def whole(value: Any) -> T:
-        result = read(fields := Fields(value))
-        if fields.left:
-            raise FormatError(f"{listing(fields.left)} does not belong here")
+    def read_object(value: object) -> T:
+        entry = Fields(value)
+        result = read(entry)
+        if entry.left:
+            raise FormatError(f"{listing(entry.left)} does not belong here")
         return result
 
-    return whole
+    return read_object
 
 
-def each(read: Callable[[Any], T], into: list[T] | None = None) -> Callable[[Any], list[T]]:
+def each(read: Reader[T], into: list[T] | None = None) -> Reader[list[T]]:
     """The reader of a list. With `into`, an item can refer to those that were read before it."""
 
-    def items(value: Any) -> list[T]:
-        result = [] if into is None else into
-        for position, item in enumerate(_typed(value, "a list", list)):
+    def read_list(value: object) -> list[T]:
+        items = [] if into is None else into
+        for position, item in enumerate(_of_type(value, "a list", list)):
             try:
-                result.append(read(item))
+                items.append(read(item))
             except SceneGraphError as error:
                 raise _inside(f"[{position}]", error) from None
-        return result
+        return items
 
-    return items
-
-
-def member_of(table: Sequence[T]) -> Callable[[Any], T]:
-    """The reader of an index. Only what is already in the table counts, so there is no cycle."""
-
-    def member(value: Any) -> T:
-        if count(value) >= len(table):
-            raise FormatError(
-                f"index {describe(value)} is out of range: {len(table):,} come before it"
-            )
-        return table[value]
-
-    return member
+    return read_list
 
 
-def _typed(value: Any, expected: str, *kinds: type) -> Any:
-    if type(value) not in kinds:
-        raise FormatError(f"expected {expected}, got {describe(value)}")
-    return value
-
-
-def mapping(value: Any) -> dict[str, Any]:
-    """An object."""
-    return _typed(value, "an object", dict)
-
-
-def text(value: Any) -> str:
-    """A string."""
-    return _typed(value, "text", str)
-
-
-def flag(value: Any) -> bool:
-    """True or false."""
-    return _typed(value, "true or false", bool)
-
-
-def count(value: Any) -> int:
-    """A whole number, zero or more."""
-    if _typed(value, "a whole number", int) < 0 or value >= 2**63:
-        raise FormatError(f"{describe(value)} is out of range")
-    return value
-
-
-def number(value: Any) -> float:
-    """A finite number."""
-    return arguments.number(_typed(value, "a number", float, int), "the value")
-
-
-def sized(size: int, read: Callable[[Any], T]) -> Callable[[Any], tuple[T, ...]]:
+def sized(size: int, read: Reader[T]) -> Reader[tuple[T, ...]]:
     """The reader of a list of a fixed length."""
 
-    def items(value: Any) -> tuple[T, ...]:
+    def read_tuple(value: object) -> tuple[T, ...]:
         if type(value) is not list or len(value) != size:
             raise FormatError(f"expected a list of {size}, got {describe(value)}")
         return tuple(map(read, value))
 
-    return items
+    return read_tuple
+
+
+def member_of(table: Sequence[T]) -> Reader[T]:
+    """The reader of an index. Only what is already in the table counts, so there is no cycle."""
+
+    def read_index(value: object) -> T:
+        index = count(value)
+        if index >= len(table):
+            raise FormatError(
+                f"index {describe(index)} is out of range: {len(table):,} come before it"
+            )
+        return table[index]
+
+    return read_index
+
+
+# Readers
+
+
+def _of_type(value: object, expected: str, *types: type) -> Any:
+    """`value`, if it is of exactly one of some types: so `true` is not taken for 1."""
+    if type(value) not in types:
+        raise FormatError(f"expected {expected}, got {describe(value)}")
+    return value
+
+
+def mapping(value: object) -> Json:
+    """An object."""
+    return _of_type(value, "an object", dict)
+
+
+def text(value: object) -> str:
+    """A string."""
+    return _of_type(value, "text", str)
+
+
+def flag(value: object) -> bool:
+    """True or false."""
+    return _of_type(value, "true or false", bool)
+
+
+def count(value: object) -> int:
+    """A whole number, zero or more."""
+    whole = _of_type(value, "a whole number", int)
+    if not 0 <= whole < 2**63:
+        raise FormatError(f"{describe(whole)} is out of range")
+    return whole
+
+
+def number(value: object) -> float:
+    """A finite number."""
+    return arguments.number(_of_type(value, "a number", float, int), "the value")
 
 
 vector = sized(3, number)

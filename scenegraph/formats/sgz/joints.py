@@ -14,7 +14,6 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -22,10 +21,10 @@ import attrs
 
 from scenegraph.errors import FormatError, SceneGraphError
 from scenegraph.formats.sgz import fields
-from scenegraph.formats.sgz.fields import Fields, Json, each, given, record
+from scenegraph.formats.sgz.fields import Fields, Json, Reader, each, given, record
 from scenegraph.formats.sgz.saved_joint import SavedJoint
 from scenegraph.kinematics.coordinates import Coordinate, Stage
-from scenegraph.kinematics.joint import BUILT_IN_KINDS, Joint
+from scenegraph.kinematics.joint import BUILT_IN_KINDS, Joint, stages_of
 from scenegraph.support.messages import describe
 
 #: What each kind of version 1 has besides `name` and `rest`. Version 1 fixes this for good.
@@ -128,7 +127,7 @@ def _write_by_coordinates(joint: Joint) -> Json:
         "kind": _BY_COORDINATES,
         "class": class_name,
         **given(name=joint.name, rest=joint.rest),
-        "stages": [_write_stage(stage) for stage in joint.coordinates()],
+        "stages": [_write_stage(stage) for stage in stages_of(joint)],
     }
     refusal = f"an archive cannot hold a joint of the kind {class_name}"
     try:
@@ -164,13 +163,13 @@ def _read_back(entry: Json) -> Joint:
 
 def _move_alike(a: Joint, b: Joint) -> bool:
     """Whether two joints have the same stages, coordinates and limits."""
-    return list(a.coordinates()) == list(b.coordinates())
+    return stages_of(a) == stages_of(b)
 
 
 # Reading
 
 
-def joint_reader(version: int) -> Callable[[object], Joint]:
+def joint_reader(version: int) -> Reader[Joint]:
     """The reader of a joint's entry, in an archive of some version."""
     return record(partial(_read_joint, version))
 
@@ -203,7 +202,7 @@ def _read_range(value: object) -> tuple[float, float]:
     return (-math.inf if low is None else low, math.inf if high is None else high)
 
 
-_VERSION_1_READERS: dict[str, Callable[[object], Any]] = {
+_VERSION_1_READERS: dict[str, Reader[Any]] = {
     "name": fields.text,
     "rest": _read_rest,
     "axis": fields.vector,

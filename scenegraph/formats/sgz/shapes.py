@@ -17,7 +17,7 @@ from scenegraph.algebra.displacement import IDENTITY
 from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.fields import Fields, Json, given, record
-from scenegraph.formats.sgz.kinematics import read_pose, write_pose
+from scenegraph.formats.sgz.poses import read_pose, write_pose
 from scenegraph.meshes import mesh
 from scenegraph.solids import primitives
 from scenegraph.solids.nodes import (
