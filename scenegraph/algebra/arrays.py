@@ -1,7 +1,12 @@
-"""The algebra on raw arrays of pairs, stored by component: shape (7, ...). Nothing is checked."""
+"""The algebra on raw arrays, stored by component. Nothing is checked.
+
+Pairs have the shape (7, ...): ux, uy, uz in mm, then w, x, y, z. Quaternions alone are (4, ...).
+A rotation vector, (3, ...), lies along its axis, and its length is the angle in degrees.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -25,20 +30,20 @@ np.empty(2**21)
 
 def blocks(shape: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
     """Slices that cover an array of pairs of shape (7, *shape), about `BLOCK` pairs each."""
-    every = slice(None)
-    width = max(int(np.prod(shape[1:])), 1)
-    step = max(BLOCK // width, 1)
-    for start in range(0, shape[0], step):
-        rows = slice(start, start + step)
-        if width <= 2 * BLOCK:
-            yield every, rows
-        else:
+    all_components = slice(None)
+    pairs_per_row = max(math.prod(shape[1:]), 1)
+    rows_per_block = max(BLOCK // pairs_per_row, 1)
+    for start in range(0, shape[0], rows_per_block):
+        rows = slice(start, start + rows_per_block)
+        if pairs_per_row <= 2 * BLOCK:
+            yield all_components, rows
+        else:  # even one row is too long
             for column in range(0, shape[1], BLOCK):
-                yield every, rows, slice(column, column + BLOCK)
+                yield all_components, rows, slice(column, column + BLOCK)
 
 
 def blockwise(formula: Callable[..., Any], *operands: Floats) -> Floats:
-    """Apply a formula of pairs to arrays with equal numbers of axes, which broadcast."""
+    """The pairs that a formula gives, on arrays with equal numbers of axes, which broadcast."""
     if any(operand.shape != operands[0].shape for operand in operands):
         operands = np.broadcast_arrays(*operands)
     result = np.empty(operands[0].shape)
@@ -69,7 +74,7 @@ def between(start: Floats, end: Floats) -> Floats:
 
 
 def identity(*shape: int) -> Floats:
-    """Pairs that move nothing."""
+    """A new array (7, *shape) of pairs that move nothing."""
     result = np.zeros((7, *shape))
     result[3] = 1
     return result
@@ -88,34 +93,42 @@ def matrices(pairs: Floats) -> Floats:
     return result
 
 
-def quaternions(matrices: Floats) -> Floats:
+def quaternions(rotations: Floats) -> Floats:
     """Unit quaternions (4, ...), with w ≥ 0, of (..., 3, 3) rotations; refuses other matrices."""
-    error = np.abs(matrices.swapaxes(-1, -2) @ matrices - np.eye(3)).max(initial=0)
+    _require_rotations(rotations)
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = np.moveaxis(rotations, (-2, -1), (0, 1))
+    # This is 4qqᵀ. Its longest column is a well-conditioned multiple of q, and one more
+    # multiplication averages the rounding of all nine entries.
+    outer = np.array(
+        [
+            [1 + xx + yy + zz, zy - yz, xz - zx, yx - xy],
+            [zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx],
+            [xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy],
+            [yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz],
+        ]
+    )
+    diagonal = np.einsum("ii...->i...", outer)
+    longest = np.asarray(diagonal.argmax(axis=0))
+    column = np.take_along_axis(outer, longest[None, None], axis=0)[0]
+    q = np.einsum("ij...,j...->i...", outer, column)
+    length = np.sqrt((q * q).sum(axis=0))
+    sign = np.where(q[0] < 0, -1, 1)
+    return q / length * sign + 0.0  # adding zero turns −0 into 0
+
+
+def _require_rotations(linear: Floats) -> None:
+    """Refuse matrices (..., 3, 3) that scale, shear or mirror."""
+    error = np.abs(linear.mT @ linear - np.eye(3)).max(initial=0)
     if error > RIGID_TOLERANCE:
         raise BadValueError(
             f"the matrix scales or shears (RᵀR is {error:.3g} from the identity), which a pair "
             "cannot hold; scale the geometry instead, with Solid.scaled"
         )
-    if (np.linalg.det(matrices) < 0).any():
+    if (np.linalg.det(linear) < 0).any():
         raise BadValueError(
             "the matrix mirrors, which a pair cannot hold; "
             "mirror the geometry instead, with Solid.mirrored"
         )
-    a, b, c, d, e, f, g, h, i = np.moveaxis(matrices.reshape(*matrices.shape[:-2], 9), -1, 0)
-    # This is 4qqᵀ. Its longest column is a well-conditioned multiple of q, and one more
-    # multiplication averages the rounding of all nine entries.
-    outer = np.array(
-        [
-            [1 + a + e + i, h - f, c - g, d - b],
-            [h - f, 1 + a - e - i, b + d, c + g],
-            [c - g, b + d, 1 - a + e - i, f + h],
-            [d - b, c + g, f + h, 1 - a - e + i],
-        ]
-    )
-    longest = np.einsum("ii...->i...", outer).argmax(axis=0)
-    q = np.take_along_axis(outer, np.asarray(longest)[None, None], axis=0)[0]
-    q = np.einsum("ij...,j...->i...", outer, q)
-    return q / np.sqrt((q * q).sum(axis=0)) * np.where(q[0] < 0, -1, 1) + 0.0
 
 
 def cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
@@ -123,38 +136,42 @@ def cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
     radians = np.radians(degrees)
     cos, sin = np.cos(radians), np.sin(radians)
     eighths = degrees / 45
-    exact = eighths == np.rint(eighths)
-    k = (eighths[exact] % 8).astype(np.intp)
-    cos[exact], sin[exact] = _EIGHTHS[k], _EIGHTHS[k - 2]
+    is_exact = eighths == np.rint(eighths)
+    eighth = (eighths[is_exact] % 8).astype(np.intp)
+    cos[is_exact] = _EIGHTHS[eighth]
+    sin[is_exact] = _EIGHTHS[eighth - 2]
     return cos, sin
 
 
 def turns(rotation: Floats) -> Floats:
-    """Quaternions (4, ...) of rotation vectors (3, ...), whose length is the angle in degrees."""
+    """The exponential map: the quaternions (4, ...) of rotation vectors (3, ...)."""
     x, y, z = rotation
-    angle = np.sqrt(x * x + y * y + z * z)
-    cos, sin = cos_sin(angle / 2)
-    angle[angle == 0] = 1
-    return np.stack([cos, x / angle * sin, y / angle * sin, z / angle * sin])
+    degrees = np.sqrt(x * x + y * y + z * z)
+    cos, sin = cos_sin(degrees / 2)
+    degrees[degrees == 0] = 1  # no turn has no axis, and must not give 0 / 0
+    return np.stack([cos, x / degrees * sin, y / degrees * sin, z / degrees * sin])
 
 
 def rotation_vectors(r: Floats) -> Floats:
-    """The inverse of `turns`, along the shortest arc."""
-    sin = np.sqrt((r[1:] * r[1:]).sum(axis=0))
-    angle = np.degrees(2 * np.arctan2(sin, np.abs(r[0])))
-    return r[1:] * (np.where(r[0] < 0, -angle, angle) / np.where(sin == 0, 1, sin))
+    """The logarithm: the rotation vectors (3, ...) of quaternions (4, ...), by the shortest arc."""
+    w, vector = r[0], r[1:]
+    sin_half = np.sqrt((vector * vector).sum(axis=0))
+    degrees = np.degrees(2 * np.arctan2(sin_half, np.abs(w)))
+    signed_degrees = np.where(w < 0, -degrees, degrees)  # q and −q are one rotation
+    return vector * (signed_degrees / np.where(sin_half == 0, 1, sin_half))
 
 
 def turn_between(start: Floats, end: Floats) -> Floats:
-    """The rotation vectors, in the frame of `start`, that take it to `end`."""
-    return rotation_vectors(np.stack(formulas.hamilton(start[0], *-start[1:], *end)))
+    """The rotation vectors (3, ...), in the frame of the quaternions `start`, that reach `end`."""
+    w, x, y, z = start
+    return rotation_vectors(np.stack(formulas.hamilton(w, -x, -y, -z, *end)))
 
 
 def turned(r: Floats, rotation: Floats) -> Floats:
-    """Quaternions turned further, in their own frame, by rotation vectors."""
+    """Quaternions (4, ...) turned further, in their own frame, by rotation vectors (3, ...)."""
     return np.stack(formulas.hamilton(*r, *turns(rotation)))
 
 
 def slerp(start: Floats, end: Floats, t: Floats) -> Floats:
-    """Quaternions a fraction `t` along the shortest arcs from `start` to `end`."""
+    """Quaternions (4, ...) a fraction `t` along the shortest arcs from `start` to `end`."""
     return turned(start, turn_between(start, end) * t)

@@ -12,7 +12,7 @@ import numpy as np
 from scenegraph.algebra import formulas
 from scenegraph.algebra.formulas import product, unit
 from scenegraph.algebra.quaternion import Quaternion, unit_components
-from scenegraph.algebra.vector import ORIGIN, Vector, as_direction, as_vector, cross, dot
+from scenegraph.algebra.vector import ORIGIN, Vector, X, Y, Z, as_direction, as_vector, cross, dot
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.support import arguments
 from scenegraph.support.arguments import number
@@ -29,9 +29,9 @@ class Displacement:
     exactly; `is_close` compares the moves.
     """
 
-    _pair: tuple[float, ...]
+    _pair: tuple[float, ...]  # ux, uy, uz, w, x, y, z
 
-    __array_ufunc__ = None
+    __array_ufunc__ = None  # keeps NumPy from taking over `*`
 
     def __init__(self, u: VectorLike = ORIGIN, r: Quaternion | VectorLike = (1, 0, 0, 0)) -> None:
         _set_pair(self, (*arguments.floats(u, 3, "u"), *unit_components(r)))
@@ -62,7 +62,8 @@ class Displacement:
 
     def to(self, other: Displacement) -> Displacement:
         """The move from this base to `other`, in this base: `a * a.to(b)` is `b`."""
-        return from_pair(unit(formulas.between(self._pair, as_displacement(other, "other")._pair)))
+        end = as_displacement(other, "other")
+        return from_pair(unit(formulas.between(self._pair, end._pair)))
 
     def apply(self, points: VectorLike) -> Floats:
         """Move one point, or an (N, 3) array of them (mm). For directions, use `r.apply`."""
@@ -100,28 +101,11 @@ class Displacement:
         One axis alone is reached by the smallest turn. Of two, z (or else x) is kept and the
         other is made square to it. Three must be square and right-handed.
         """
-        given = [
-            (index, as_direction(axis, "xyz"[index]))
-            for index, axis in ((2, z), (0, x), (1, y))
-            if axis is not None
-        ]
-        if len(given) < 2:
-            turns = (Quaternion.from_directions(np.eye(3)[i], axis) for i, axis in given)
-            return cls(origin, next(turns, Quaternion()))
-        axes = dict(given)
-        if len(given) == 2:
-            (i, kept), (j, other) = given
-            square = other - kept * dot(kept, other)
-            if math.hypot(*square) < 1e-9:
-                raise BadValueError(f"the {'xyz'[i]} and {'xyz'[j]} axes must not be parallel")
-            axes[j] = as_direction(square, "axis")
-            k = 3 - i - j
-            axes[k] = cross(axes[(k + 1) % 3], axes[(k + 2) % 3])
-        try:
-            r = Quaternion.from_matrix(np.transpose([axes[0], axes[1], axes[2]]))
-        except BadValueError:
-            raise BadValueError("the x, y and z axes must be square and right-handed") from None
-        return cls(origin, r)
+        given: dict[int, Vector] = {}  # by index of axis, with the one to keep first
+        for index, axis in (2, z), (0, x), (1, y):
+            if axis is not None:
+                given[index] = as_direction(axis, "xyz"[index])
+        return cls(origin, _rotation_onto(given))
 
     @classmethod
     def from_matrix(cls, matrix: Any) -> Displacement:
@@ -152,6 +136,7 @@ class Displacement:
         return RigidTransform.from_components(np.array(self.u), self.r.as_scipy())
 
 
+# A product skips `__init__` and its checks, and writes straight to the frozen class's slot.
 _new = object.__new__
 _set_pair = Displacement.__dict__["_pair"].__set__
 
@@ -181,8 +166,35 @@ def as_displacement(value: object, name: str) -> Displacement:
     )
 
 
+def _rotation_onto(axes: dict[int, Vector]) -> Quaternion:
+    """The rotation that takes X, Y and Z (keys 0, 1 and 2) to whichever unit axes are given."""
+    if not axes:
+        return Quaternion()
+    if len(axes) == 1:
+        [(index, axis)] = axes.items()
+        return Quaternion.from_directions((X, Y, Z)[index], axis)
+    if len(axes) == 2:
+        axes = _completed(axes)
+    try:
+        return Quaternion.from_matrix(np.transpose([axes[0], axes[1], axes[2]]))
+    except BadValueError:
+        raise BadValueError("the x, y and z axes must be square and right-handed") from None
+
+
+def _completed(two_axes: dict[int, Vector]) -> dict[int, Vector]:
+    """Three right-handed axes: the first as given, the second made square to it, and a third."""
+    (first, kept), (second, other) = two_axes.items()
+    square = other - kept * dot(kept, other)
+    if math.hypot(*square) < 1e-9:
+        raise BadValueError(f"the {'xyz'[first]} and {'xyz'[second]} axes must not be parallel")
+    axes = {first: kept, second: as_direction(square, "axis")}
+    third = 3 - first - second
+    axes[third] = cross(axes[(third + 1) % 3], axes[(third + 2) % 3])
+    return axes
+
+
 def rigid_matrices(value: Any, ndim: int) -> Floats:
-    """`value` as 4×4 or 3×4 matrices with no perspective row."""
+    """`value` as one 4×4 or 3×4 matrix (`ndim` 2) or N of them (3), with no perspective row."""
     m = arguments.array(value, "matrix")
     if m.ndim != ndim or m.shape[-2:] not in ((4, 4), (3, 4)):
         expected = "(4, 4)" if ndim == 2 else "(N, 4, 4)"

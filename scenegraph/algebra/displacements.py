@@ -29,17 +29,19 @@ class Displacements:
     """
 
     __slots__ = ("_pairs",)
-    __array_ufunc__ = None
-    _pairs: Floats
+    __array_ufunc__ = None  # keeps NumPy from taking over `*`
+    _pairs: Floats  # (7, ...), read-only
 
     def __init__(self, u: Any = (0, 0, 0), r: Any = (1, 0, 0, 0)) -> None:
         u, r = np.atleast_2d(arguments.rows(u, 3, "u"), arguments.rows(r, 4, "r"))
         norm = np.sqrt((r * r).sum(axis=-1, keepdims=True))
         if not (norm > 0).all():
             raise BadValueError(f"r[{np.argmin(norm)}] is zero, which is not a rotation")
-        pairs = np.empty((7, *_common(u.shape[:-1], r.shape[:-1])))
+        is_unit = abs(norm - 1) < 1e-15  # such a row keeps its very digits
+        pairs = np.empty((7, *_broadcast_shape(u.shape[:-1], r.shape[:-1])))
         by_row = np.moveaxis(pairs, 0, -1)
-        by_row[..., :3], by_row[..., 3:] = u, r / np.where(abs(norm - 1) < 1e-15, 1, norm)
+        by_row[..., :3] = u
+        by_row[..., 3:] = r / np.where(is_unit, 1, norm)
         self._pairs = read_only(pairs)
 
     @property
@@ -66,7 +68,8 @@ class Displacements:
     def __getitem__(self, index: Any) -> Any: ...
     def __getitem__(self, index: Any) -> Any:
         index = index if isinstance(index, tuple) else (index,)
-        picked = np.moveaxis(self._pairs, 0, -1)[(*index, slice(None))]
+        by_row = np.moveaxis(self._pairs, 0, -1)
+        picked = by_row[(*index, slice(None))]
         if picked.ndim == 1:
             return from_pair(tuple(picked.tolist()))
         return from_pairs(np.moveaxis(picked, -1, 0))
@@ -88,12 +91,13 @@ class Displacements:
     def __mul__(self, other: Displacements | Displacement) -> Displacements:
         if not isinstance(other, Displacements | Displacement):
             return NotImplemented
-        return from_pairs(arrays.blockwise(_unit_product, *self._with(other)))
+        return from_pairs(arrays.blockwise(_unit_product, *self._aligned_with(other)))
 
     def __rmul__(self, other: Displacement) -> Displacements:
         if not isinstance(other, Displacement):
             return NotImplemented
-        return from_pairs(arrays.blockwise(_unit_product, *reversed(self._with(other))))
+        ours, theirs = self._aligned_with(other)
+        return from_pairs(arrays.blockwise(_unit_product, theirs, ours))
 
     def inverse(self) -> Displacements:
         """The inverse of each."""
@@ -101,19 +105,19 @@ class Displacements:
 
     def to(self, other: Displacements | Displacement) -> Displacements:
         """The move from each base to `other`, in that base: `a * a.to(b)` is `b`."""
-        return from_pairs(arrays.between(*self._with(other)))
+        return from_pairs(arrays.between(*self._aligned_with(other)))
 
     def apply(self, points: Any) -> Floats:
         """Move one point by each pair, or each row of an (N, 3) array by its own pair (mm)."""
         p = arguments.rows(points, 3, "points")
-        _common(self.shape, p.shape[:-1])
+        _broadcast_shape(self.shape, p.shape[:-1])  # for its error
         return np.stack(formulas.moved(self._pairs, *np.moveaxis(p, -1, 0)), axis=-1)
 
     def interpolate(self, other: Displacements | Displacement, t: Any) -> Displacements:
         """A fraction `t` (one, or one per row) of the way to `other`, on the shortest arcs."""
-        start, end = self._with(other)
+        start, end = self._aligned_with(other)
         t = arguments.array(t, "t")
-        _common(_common(start.shape[1:], end.shape[1:]), t.shape)
+        _broadcast_shape(_broadcast_shape(start.shape[1:], end.shape[1:]), t.shape)  # for its error
         u = start[:3] * (1 - t) + end[:3] * t
         return from_pairs(np.concatenate([u, arrays.slerp(start[3:], end[3:], t)]))
 
@@ -121,9 +125,10 @@ class Displacements:
         self, other: Displacements | Displacement, *, mm: float = 1e-7, degrees: float = 1e-7
     ) -> Bools:
         """For each row, whether `other` is within `mm` and `degrees` of it."""
-        a, b = self._with(other)
-        near = np.linalg.norm(a[:3] - b[:3], axis=0) <= mm
-        return near & (np.linalg.norm(arrays.turn_between(a[3:], b[3:]), axis=0) <= degrees)
+        a, b = self._aligned_with(other)
+        distance = np.linalg.norm(a[:3] - b[:3], axis=0)
+        angle = np.linalg.norm(arrays.turn_between(a[3:], b[3:]), axis=0)
+        return (distance <= mm) & (angle <= degrees)
 
     @classmethod
     def stack(cls, displacements: Iterable[Displacement]) -> Displacements:
@@ -157,15 +162,14 @@ class Displacements:
         rotation = Rotation.from_quat(np.roll(self.r, -1, axis=-1))
         return RigidTransform.from_components(self.u.copy(), rotation)
 
-    def _with(self, other: Displacements | Displacement) -> tuple[Floats, Floats]:
-        """Both operands' arrays, with equal numbers of axes."""
+    def _aligned_with(self, other: Displacements | Displacement) -> tuple[Floats, Floats]:
+        """Both operands' arrays (7, ...), with equal numbers of axes, so that they broadcast."""
         if isinstance(other, Displacements):
             theirs = other._pairs
         else:
             theirs = np.array(as_displacement(other, "other")._pair)
-        axes = len(_common(self.shape, theirs.shape[1:])) + 1
-        a, b = (p.reshape(7, *[1] * (axes - p.ndim), *p.shape[1:]) for p in (self._pairs, theirs))
-        return a, b
+        axis_count = len(_broadcast_shape(self.shape, theirs.shape[1:]))
+        return _with_axes(self._pairs, axis_count), _with_axes(theirs, axis_count)
 
 
 def from_pairs(pairs: Floats) -> Displacements:
@@ -186,11 +190,19 @@ def stacked(displacements: Iterable[Displacement]) -> Floats:
     return np.fromiter(flat, np.float64).reshape(-1, 7).T.copy()
 
 
+def _with_axes(pairs: Floats, axis_count: int) -> Floats:
+    """Pairs (7, ...) with axes of length 1 put after the first, until `axis_count` follow it."""
+    shape = pairs.shape[1:]
+    padding = (1,) * (axis_count - len(shape))
+    return pairs.reshape(7, *padding, *shape)
+
+
 def _unit_product(first: Floats, second: Floats) -> tuple[Any, ...]:
     return formulas.unit(formulas.product(first, second))
 
 
-def _common(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[int, ...]:
+def _broadcast_shape(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape that two shapes of rows broadcast to; an error if they do not."""
     try:
         return np.broadcast_shapes(a, b)
     except ValueError:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from scenegraph.algebra import arrays, formulas
@@ -9,6 +11,13 @@ from scenegraph.support.types import Floats, Ints
 
 #: Up to this depth, one step per level is no more steps than pointer jumping takes.
 _SHALLOW = 8
+
+
+class _Step(NamedTuple):
+    """One array operation: pose[rows] = pose[ancestors] * pose[rows]."""
+
+    rows: Ints
+    ancestors: Ints
 
 
 class Forest:
@@ -21,50 +30,59 @@ class Forest:
     def __init__(self, parent: Ints) -> None:
         has_children = np.zeros(len(parent), bool)
         has_children[parent] = True
-        self._inner = np.flatnonzero(has_children)
-        among_inner = np.empty(len(parent), np.intp)
-        among_inner[self._inner] = np.arange(len(self._inner))
-        self._above = among_inner[parent]
-        self._steps = _schedule(self._above[self._inner])
+        #: The rows that have children. They are resolved in a small array of their own.
+        self._inner_rows = np.flatnonzero(has_children)
+        place_among_inner = np.empty(len(parent), np.intp)
+        place_among_inner[self._inner_rows] = np.arange(len(self._inner_rows))
+        #: For every row, the place of its parent in that array.
+        self._inner_parent = place_among_inner[parent]
+        self._steps = _schedule(self._inner_parent[self._inner_rows])
 
     def resolve(self, pairs: Floats) -> Floats:
-        """Compose (7, rows, ...) relative poses down the tree, in place."""
-        inner = pairs.take(self._inner, axis=1)
-        for rows, above in self._steps:
-            inner[:, rows] = arrays.compose(inner.take(above, axis=1), inner.take(rows, axis=1))
+        """`pairs` (7, rows, ...), changed in place from poses in the parent to world poses."""
+        inner = pairs.take(self._inner_rows, axis=1)
+        for rows, ancestors in self._steps:
+            inner[:, rows] = arrays.compose(inner.take(ancestors, axis=1), inner.take(rows, axis=1))
         for block in arrays.blocks(pairs.shape[1:]):
-            if len(block) == 2:
-                parents = inner.take(self._above[block[1]], axis=1, mode="clip")
+            _, block_rows, *columns = block
+            parents = self._inner_parent[block_rows]
+            if columns:
+                parent_poses = inner[:, parents, columns[0]]
             else:
-                parents = inner[:, self._above[block[1]], block[2]]
-            arrays.store(pairs[block], formulas.product(parents, pairs[block]))
+                parent_poses = inner.take(parents, axis=1, mode="clip")  # faster than indexing
+            arrays.store(pairs[block], formulas.product(parent_poses, pairs[block]))
         return pairs
 
 
-def _schedule(parent: Ints) -> list[tuple[Ints, Ints]]:
-    """Steps (rows, above), each meaning: pose[rows] = pose[above] * pose[rows]."""
-    depth = _depths(parent)
-    rows, parent = np.arange(1, len(parent)), parent.copy()
-    depth = depth[1:]
-    down: list[tuple[Ints, Ints]] = []
-    up: list[tuple[Ints, Ints]] = []
+def _schedule(parent: Ints) -> list[_Step]:
+    """The steps that take every row of a tree from its parent's frame to the root's."""
+    rows = np.arange(1, len(parent))
+    depth = _depths(parent)[1:]
+    ancestor = parent.copy()  # the row in whose frame each pose is, after the steps so far
+    steps: list[_Step] = []
+    postponed: list[_Step] = []
     # Pointer jumping that stays linear in work: rows at even depths skip to their grandparents,
     # which halves the depth; the odd ones wait, and are filled in on the way back.
     while depth.max(initial=0) > _SHALLOW:
-        odd = depth % 2 == 1
-        up.append((rows[odd], parent[rows[odd]]))
-        rows, depth = rows[~odd], depth[~odd] // 2
-        down.append((rows, parent[rows]))
-        parent[rows] = parent[parent[rows]]
+        is_odd = depth % 2 == 1
+        waiting = rows[is_odd]
+        postponed.append(_Step(waiting, ancestor[waiting]))
+        rows, depth = rows[~is_odd], depth[~is_odd] // 2
+        steps.append(_Step(rows, ancestor[rows]))
+        ancestor[rows] = ancestor[ancestor[rows]]
+    # What is left is shallow. Level 1 is in the root's frame already.
     for level in range(2, depth.max(initial=0) + 1):
-        down.append((rows[depth == level], parent[rows[depth == level]]))
-    return down + up[::-1]
+        on_level = rows[depth == level]
+        steps.append(_Step(on_level, ancestor[on_level]))
+    return steps + postponed[::-1]
 
 
 def _depths(parent: Ints) -> Ints:
-    depth = np.ones(len(parent), np.intp)
+    """How many steps each row is below the root, by pointer jumping."""
+    depth = np.ones(len(parent), np.intp)  # the steps from each row up to its `ancestor`
     depth[0] = 0
-    while parent.any():
-        depth += depth[parent]
-        parent = parent[parent]
+    ancestor = parent
+    while ancestor.any():
+        depth += depth[ancestor]
+        ancestor = ancestor[ancestor]
     return depth

@@ -1,7 +1,8 @@
 """The algebra, written once over components that are either floats or NumPy arrays.
 
 A pair is seven components: ux, uy, uz, w, x, y, z. Sums are bracketed in twos so that every
-partial sum of a quarter turn is 0 or twice a term, and so exact.
+partial sum of a quarter turn is 0 or twice a term, and so exact. `0.0 - x` negates without
+making −0. These are the hottest lines in the library, so they take and give plain tuples.
 """
 
 from __future__ import annotations
@@ -39,14 +40,14 @@ def matrix(w: Any, x: Any, y: Any, z: Any) -> tuple[Any, ...]:
     This homogeneous form gives exact 0 and ±1 for quarter turns; 1 − 2(y² + z²) does not.
     """
     ww, xx, yy, zz = w * w, x * x, y * y, z * z
-    first, second = ww + xx, yy + zz
-    k = 1.0 / (first + second)
+    ww_xx, yy_zz = ww + xx, yy + zz
+    k = 1.0 / (ww_xx + yy_zz)  # 1 / |q|²
     twice = k + k
-    ww -= xx
-    yy -= zz
+    ww -= xx  # from here w² − x², in place to spare an array
+    yy -= zz  # and y² − z²
     xy, xz, yz, wx, wy, wz = x * y, x * z, y * z, w * x, w * y, w * z
     return (
-        (first - second) * k, (xy - wz) * twice, (xz + wy) * twice,
+        (ww_xx - yy_zz) * k, (xy - wz) * twice, (xz + wy) * twice,
         (xy + wz) * twice, (ww + yy) * k, (yz - wx) * twice,
         (xz - wy) * twice, (yz + wx) * twice, (ww - yy) * k,
     )  # fmt: skip
@@ -55,11 +56,11 @@ def matrix(w: Any, x: Any, y: Any, z: Any) -> tuple[Any, ...]:
 def moved(pair: Any, px: Any, py: Any, pz: Any) -> tuple[Any, Any, Any]:
     """The point u + r p r̄."""
     ux, uy, uz, w, x, y, z = pair
-    a, b, c, d, e, f, g, h, i = matrix(w, x, y, z)
+    r00, r01, r02, r10, r11, r12, r20, r21, r22 = matrix(w, x, y, z)
     return (
-        a * px + b * py + c * pz + ux,
-        d * px + e * py + f * pz + uy,
-        g * px + h * py + i * pz + uz,
+        r00 * px + r01 * py + r02 * pz + ux,
+        r10 * px + r11 * py + r12 * pz + uy,
+        r20 * px + r21 * py + r22 * pz + uz,
     )
 
 
@@ -80,8 +81,8 @@ def unit(pair: Any) -> tuple[Any, ...]:
 def inverse(pair: Any) -> tuple[Any, ...]:
     """(u, r)⁻¹ = (−r̄ u r, r̄)."""
     ux, uy, uz, w, x, y, z = pair
-    back = (w, 0.0 - x, 0.0 - y, 0.0 - z)
-    return moved((0.0, 0.0, 0.0, *back), -ux, -uy, -uz) + back
+    conjugate = (w, 0.0 - x, 0.0 - y, 0.0 - z)
+    return moved((0.0, 0.0, 0.0, *conjugate), -ux, -uy, -uz) + conjugate
 
 
 def between(start: Any, end: Any) -> tuple[Any, ...]:

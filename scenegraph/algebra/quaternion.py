@@ -101,14 +101,17 @@ class Quaternion:
     def interpolate(self, other: Quaternion, t: float) -> Quaternion:
         """The rotation a fraction `t` along the shortest arc to `other`."""
         start = self.normalized()
-        axis, degrees = (start.conjugate() * Quaternion(*unit_components(other))).as_axis_angle()
+        axis, degrees = start._turn_to(other)
         return start * Quaternion.from_axis_angle(axis, degrees * arguments.number(t, "t"))
 
     def is_close(self, other: Quaternion, *, degrees: float = 1e-7) -> bool:
         """Whether two rotations differ by at most `degrees`. q and −q are one rotation."""
-        return (self.conjugate() * Quaternion(*unit_components(other))).as_axis_angle()[
-            1
-        ] <= degrees
+        _, angle = self._turn_to(other)
+        return angle <= degrees
+
+    def _turn_to(self, other: Quaternion) -> tuple[Vector, float]:
+        """The axis, in this rotation's frame, and the degrees of the shortest turn to `other`."""
+        return (self.conjugate() * Quaternion(*unit_components(other))).as_axis_angle()
 
     @classmethod
     def from_axis_angle(
@@ -126,8 +129,9 @@ class Quaternion:
     def as_axis_angle(self) -> tuple[Vector, float]:
         """The unit axis, and the angle from 0 to 180 degrees. No turn is given as (Z, 0)."""
         w, x, y, z = (self if self.w >= 0 else -self).normalized()
-        sin = math.hypot(x, y, z)
-        return (Vector(x, y, z) / sin if sin else Z), math.degrees(2 * math.atan2(sin, w))
+        sin_half = math.hypot(x, y, z)
+        axis = Vector(x, y, z) / sin_half if sin_half else Z
+        return axis, math.degrees(2 * math.atan2(sin_half, w))
 
     @classmethod
     def from_rpy(cls, roll: float, pitch: float, yaw: float) -> Quaternion:
@@ -139,18 +143,18 @@ class Quaternion:
         """Roll, pitch and yaw in degrees. At a pitch of ±90 the roll is given as 0."""
         w, x, y, z = unit_components(self)
         # Half-angle sums stay accurate next to gimbal lock, where matrix entries cancel.
-        near_up, near_down = math.hypot(w - y, z + x), math.hypot(w + y, z - x)
-        half_sum, half_difference = math.atan2(z + x, w - y), math.atan2(z - x, w + y)
-        if near_up < 1e-14:
+        from_up = math.hypot(w - y, z + x)  # 0 at a pitch of +90
+        from_down = math.hypot(w + y, z - x)  # 0 at a pitch of −90
+        half_sum = math.atan2(z + x, w - y)  # (yaw + roll) / 2
+        half_difference = math.atan2(z - x, w + y)  # (yaw − roll) / 2
+        if from_up < 1e-14:
             half_sum = half_difference
-        elif near_down < 1e-14:
+        elif from_down < 1e-14:
             half_difference = half_sum
-        pitch = 2 * math.atan2(near_down, near_up) - math.pi / 2
-        roll, pitch, yaw = (
-            math.remainder(math.degrees(angle), 360) + 0.0
-            for angle in (half_sum - half_difference, pitch, half_sum + half_difference)
-        )
-        return roll, pitch, yaw
+        roll = half_sum - half_difference
+        pitch = 2 * math.atan2(from_down, from_up) - math.pi / 2
+        yaw = half_sum + half_difference
+        return _wrapped_degrees(roll), _wrapped_degrees(pitch), _wrapped_degrees(yaw)
 
     @classmethod
     def from_matrix(cls, matrix: Any) -> Quaternion:
@@ -198,14 +202,21 @@ class Quaternion:
 
 def unit_components(value: Quaternion | VectorLike) -> tuple[float, ...]:
     """A `Quaternion` or four numbers, scaled to length one. One that is already stays the same."""
-    w, x, y, z = q = arguments.floats(value, 4, "a rotation")
+    q = arguments.floats(value, 4, "a rotation")
+    w, x, y, z = q
     norm = math.hypot(w, x, y, z)
     if norm == 0:
         raise ZeroQuaternionError("the zero quaternion is not a rotation")
     return q if abs(norm - 1) < 1e-15 else (w / norm, x / norm, y / norm, z / norm)
 
 
+def _wrapped_degrees(radians: float) -> float:
+    """An angle in degrees, from −180 to 180."""
+    return math.remainder(math.degrees(radians), 360) + 0.0
+
+
 def _half_turn_axis(a: Vector, b: Vector) -> Vector:
+    """A unit vector square to two unit vectors that are nearly, or exactly, opposite."""
     normal = cross(a, a + b)
     if math.hypot(*normal) < 1e-14:
         return perpendicular(a)
@@ -213,6 +224,7 @@ def _half_turn_axis(a: Vector, b: Vector) -> Vector:
 
 
 def _promoted(value: object) -> Quaternion | None:
+    """A quaternion or a real number as a quaternion; None for anything else."""
     if isinstance(value, Quaternion):
         return value
     return Quaternion(float(value)) if isinstance(value, Real) else None

@@ -9,6 +9,7 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.errors import BadValueError
 from scenegraph.support import arguments
+from scenegraph.support.grouping import components
 from scenegraph.support.types import Bools, Floats, Ints, VectorLike, read_only
 
 #: How far, in mm, a facet may lie from the true round surface, unless the user says otherwise.
@@ -46,6 +47,13 @@ class Mesh(NamedTuple):
     def volume(self) -> float:
         """The volume of a closed mesh in mm³; negative if it is inside out."""
         return float(self.signed_volumes().sum())
+
+    def genus(self) -> int:
+        """The number of through holes in a manifold mesh, summed over its shells."""
+        shell_count = len(np.unique(components(len(self.vertices), *self.half_edges())))
+        edge_count = 3 * len(self.faces) // 2
+        euler_characteristic = len(self.vertices) - edge_count + len(self.faces)
+        return shell_count - euler_characteristic // 2  # a shell's own is 2 − 2 × its genus
 
     def half_edges(self) -> tuple[Ints, Ints]:
         """The start and the end vertex, each (3F,), of every side of every triangle.
@@ -100,7 +108,8 @@ def frozen(vertices: Any, faces: Any) -> Mesh:
 
 def checked(vertices: Any, faces: Any) -> Mesh:
     """A mesh that takes over arrays from outside, once they prove to be one."""
-    points, corners = arguments.rows(vertices, 3, "vertices"), np.asarray(faces)
+    points = arguments.rows(vertices, 3, "vertices")
+    corners = np.asarray(faces)
     if corners.size == 0:
         return EMPTY
     if points.ndim != 2 or corners.shape[1:] != (3,) or corners.dtype.kind not in "iu":

@@ -55,7 +55,7 @@ def at_precision(body: Body, precision: float) -> Body:
 
 
 def reach(body: Body) -> float:
-    """The largest size of any coordinate."""
+    """The largest size of any coordinate, in mm."""
     return max(map(abs, body.bounding_box()))
 
 
@@ -64,7 +64,8 @@ def combine(operation: str, bodies: Sequence[Body]) -> Body:
     if operation == "hull":
         return manifold3d.Manifold.batch_hull(bodies)
     result = manifold3d.Manifold.batch_boolean(bodies, _OPERATIONS[operation])
-    if (status := result.status()) != manifold3d.Error.NoError:  # this evaluates, without the GIL
+    status = result.status()  # this evaluates, without the GIL
+    if status != manifold3d.Error.NoError:
         raise BadValueError(f"the {operation} failed: {status}")
     return result
 
@@ -85,21 +86,24 @@ def cone(bottom: float, top: float, height: float, segments: int) -> Body:
 
 
 def extrusion(outline: Floats, holes: Sequence[Floats], height: float) -> Body:
-    """A prism standing on z = 0."""
+    """A prism standing on z = 0. The outline and each hole are (N, 2), in mm."""
     return _region(outline, holes).extrude(height)
 
 
 def revolution(profile: Floats, segments: int, degrees: float) -> Body:
-    """A profile of (radius, z) swept about Z."""
+    """A profile (N, 2) of (radius, z) in mm, swept about Z. `segments` is for a full turn."""
     return _region(profile, ()).revolve(segments, degrees)
 
 
 def triangulate(rings: Sequence[Floats]) -> Ints:
-    """The triangles of an anticlockwise outline and clockwise holes, as indices through all."""
+    """The triangles (F, 3) of an anticlockwise outline and clockwise holes, each (N, 2).
+
+    The indices count through the points of all the rings, in order.
+    """
     return manifold3d.triangulate(rings, allow_convex=False)
 
 
 def _region(outline: Floats, holes: Sequence[Floats]) -> Any:
     """The area inside a polygon and outside its holes, whichever way each one runs."""
-    areas = [manifold3d.CrossSection.non_zero([np.array(p)]) for p in (outline, *holes)]
+    areas = [manifold3d.CrossSection.non_zero([np.array(ring)]) for ring in (outline, *holes)]
     return manifold3d.CrossSection.batch_boolean(areas, manifold3d.OpType.Subtract)

@@ -15,10 +15,11 @@ from scenegraph.support.messages import warn
 from scenegraph.support.types import Floats
 
 #: The most that neighbouring facets of one face turn, in radians.
-_ANGLE = 0.5
-#: The mesher keeps to its chord error on these, and strays 2.1 times as far on some spheres.
-_RULED = ("GeomAbs_Plane", "GeomAbs_Cylinder", "GeomAbs_Cone")
-_MARGIN = 0.45
+_ANGULAR_DEFLECTION = 0.5
+#: The mesher keeps to its chord error on these surfaces.
+_RULED_SURFACES = ("GeomAbs_Plane", "GeomAbs_Cylinder", "GeomAbs_Cone")
+#: It strays 2.1 times as far on some spheres, so with any other it is asked for this fraction.
+_CURVED_MARGIN = 0.45
 
 
 def compound(shapes: list[Any]) -> Any:
@@ -36,26 +37,30 @@ def compound(shapes: list[Any]) -> Any:
 
 def bodies(shape: Any) -> list[Any]:
     """Each solid of a shape, then the faces that are in no solid as one more."""
-    loose = list(_within(shape, "FACE", "SOLID"))
-    if any(True for _ in _within(shape, "EDGE", "FACE")):
+    if any(True for _ in _within(shape, "EDGE", outside="FACE")):
         warn("left out the edges and wires of a shape, which have no surface")
-    return [*_within(shape, "SOLID"), *([compound(loose)] if loose else [])]
+    found = list(_within(shape, "SOLID"))
+    if loose_faces := list(_within(shape, "FACE", outside="SOLID")):
+        found.append(compound(loose_faces))
+    return found
 
 
 def split_pose(shape: Any) -> tuple[Any, Floats]:
     """A shape in its own frame, and the 4×4 matrix that places it."""
     location = shape.Location()
-    return shape.Located(type(location)()), matrix(location)
+    no_move = type(location)()
+    return shape.Located(no_move), matrix(location)
 
 
 def matrix(location: Any) -> Floats:
     """The 4×4 matrix of a `TopLoc_Location`."""
-    value = location.Transformation().Value
-    return np.array([[value(i, j) for j in (1, 2, 3, 4)] for i in (1, 2, 3)] + [[0, 0, 0, 1]])
+    transformation = location.Transformation()
+    rows = [[transformation.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)]
+    return np.array([*rows, [0, 0, 0, 1]])
 
 
 def tessellate(shape: Any, chord_error: float = CHORD_ERROR) -> Mesh:
-    """The surface within `chord_error` of a shape. Several solids are united."""
+    """The surface within `chord_error` (mm) of a shape. Several solids are united."""
     meshes = [repair.repaired(_surface(body, chord_error), DOUBLE) for body in bodies(shape)]
     if len(meshes) > 1 and all(map(closure.is_closed, meshes)):
         solids = [kernel.at_precision(kernel.from_mesh(mesh), DOUBLE) for mesh in meshes]
@@ -64,34 +69,43 @@ def tessellate(shape: Any, chord_error: float = CHORD_ERROR) -> Mesh:
 
 
 def _surface(shape: Any, chord_error: float) -> Mesh:
-    from OCP.BRep import BRep_Tool
+    """The triangles of each of a shape's faces, not welded to each other."""
     from OCP.BRepAdaptor import BRepAdaptor_Surface
     from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
     from OCP.BRepMesh import BRepMesh_IncrementalMesh
-    from OCP.TopAbs import TopAbs_REVERSED
-    from OCP.TopLoc import TopLoc_Location
     from OCP.TopoDS import TopoDS
 
     # The mesher stores its result in the shape, and would reuse an older one: it gets a copy.
-    shape = BRepBuilderAPI_Copy(shape, False, False).Shape()
-    as_face = getattr(TopoDS, "Face_s", None) or TopoDS.Face
+    copy_geometry, copy_mesh = False, False
+    shape = BRepBuilderAPI_Copy(shape, copy_geometry, copy_mesh).Shape()
+    as_face = getattr(TopoDS, "Face_s", None) or TopoDS.Face  # its name depends on OCP's version
     faces = [as_face(face) for face in _within(shape, "FACE")]
-    if any(BRepAdaptor_Surface(face).GetType().name not in _RULED for face in faces):
-        chord_error *= _MARGIN
-    BRepMesh_IncrementalMesh(shape, chord_error, False, _ANGLE, True)
-    pieces = []
-    for face in faces:
-        location = TopLoc_Location()
-        found = BRep_Tool.Triangulation_s(face, location)
-        if found is None:
-            raise BadValueError("OpenCASCADE cannot mesh one of the shape's faces; is it valid?")
-        points = np.array([found.Node(i + 1).Coord() for i in range(found.NbNodes())])
-        corners = np.array([found.Triangle(i + 1).Get() for i in range(found.NbTriangles())]) - 1
-        pose = matrix(location)
-        if (face.Orientation() == TopAbs_REVERSED) != (np.linalg.det(pose) < 0):
-            corners = corners[:, ::-1]
-        pieces.append(checked(points @ pose[:3, :3].T + pose[:3, 3], corners))
-    return concatenate(pieces)
+    if any(BRepAdaptor_Surface(face).GetType().name not in _RULED_SURFACES for face in faces):
+        chord_error *= _CURVED_MARGIN
+    is_relative, in_parallel = False, True
+    BRepMesh_IncrementalMesh(shape, chord_error, is_relative, _ANGULAR_DEFLECTION, in_parallel)
+    return concatenate([_face_mesh(face) for face in faces])
+
+
+def _face_mesh(face: Any) -> Mesh:
+    """The triangles that the mesher left on a face, in place and facing outward."""
+    from OCP.BRep import BRep_Tool
+    from OCP.TopAbs import TopAbs_REVERSED
+    from OCP.TopLoc import TopLoc_Location
+
+    location = TopLoc_Location()  # filled in by the next call
+    stored = BRep_Tool.Triangulation_s(face, location)
+    if stored is None:
+        raise BadValueError("OpenCASCADE cannot mesh one of the shape's faces; is it valid?")
+    # OpenCASCADE counts from 1.
+    points = np.array([stored.Node(i + 1).Coord() for i in range(stored.NbNodes())])
+    corners = np.array([stored.Triangle(i + 1).Get() for i in range(stored.NbTriangles())]) - 1
+    pose = matrix(location)
+    is_reversed = face.Orientation() == TopAbs_REVERSED
+    is_mirrored = np.linalg.det(pose) < 0
+    if is_reversed != is_mirrored:
+        corners = corners[:, ::-1]
+    return checked(points @ pose[:3, :3].T + pose[:3, 3], corners)
 
 
 def _within(shape: Any, kind: str, outside: str = "SHAPE") -> Iterator[Any]:
@@ -99,8 +113,9 @@ def _within(shape: Any, kind: str, outside: str = "SHAPE") -> Iterator[Any]:
     from OCP.TopAbs import TopAbs_ShapeEnum
     from OCP.TopExp import TopExp_Explorer
 
-    kinds = (getattr(TopAbs_ShapeEnum, f"TopAbs_{name}") for name in (kind, outside))
-    explorer = TopExp_Explorer(shape, *kinds)
+    to_find = getattr(TopAbs_ShapeEnum, f"TopAbs_{kind}")
+    to_avoid = getattr(TopAbs_ShapeEnum, f"TopAbs_{outside}")
+    explorer = TopExp_Explorer(shape, to_find, to_avoid)
     while explorer.More():
         yield explorer.Current()
         explorer.Next()

@@ -24,9 +24,8 @@ from scenegraph.solids.nodes import (
     Trim,
     Union,
 )
-from scenegraph.solids.shape import Operand, Shape, pack, unpack
+from scenegraph.solids.shape import Operand, PackedShapes, Shape, pack, unpack
 from scenegraph.support import arguments
-from scenegraph.support.grouping import components
 from scenegraph.support.messages import describe
 from scenegraph.support.types import Floats, Ints, VectorLike, read_only
 
@@ -58,7 +57,7 @@ class Solid:
         """
         if isinstance(mesh, Solid):
             return mesh
-        from scenegraph.solids import foreign
+        from scenegraph.solids import foreign  # not at start-up: it loads manifold3d
 
         return mesh_solid(foreign.mesh_of(mesh), name=name)
 
@@ -95,17 +94,18 @@ class Solid:
 
     def scaled(self, factor: float | VectorLike, *, about: VectorLike = ORIGIN) -> Solid:
         """Scaled from the point `about` (mm) by one positive factor, or one for each axis."""
-        each = as_vector([factor] * 3 if isinstance(factor, Real) else factor, "factor")
-        return _mapped_about(self, np.diag([arguments.positive(k, "factor") for k in each]), about)
+        given = as_vector([factor] * 3 if isinstance(factor, Real) else factor, "factor")
+        factors = [arguments.positive(each, "factor") for each in given]
+        return _mapped_about(self, np.diag(factors), about)
 
     def split(self, normal: VectorLike, *, about: VectorLike = ORIGIN) -> tuple[Solid, Solid]:
         """The two sides of the plane through `about` (mm): first where `normal` points."""
-        back = self._displacement.inverse()
-        n = as_vector(back.r.apply(as_direction(normal, "normal")), "normal")
-        offset = float(back.apply(as_vector(about, "about")) @ n)
+        to_own_frame = self._displacement.inverse()
+        direction = as_vector(to_own_frame.r.apply(as_direction(normal, "normal")), "normal")
+        offset = float(to_own_frame.apply(as_vector(about, "about")) @ direction)
         stock = (Operand(self._shape, IDENTITY),)
-        front = Shape(Trim(tuple(n), offset), stock)
-        behind = Shape(Trim(tuple(n * -1), -offset), stock)
+        front = Shape(Trim(tuple(direction), offset), stock)
+        behind = Shape(Trim(tuple(direction * -1), -offset), stock)
         return placed(front, self._displacement), placed(behind, self._displacement)
 
     @cached_property
@@ -145,11 +145,9 @@ class Solid:
     @property
     def genus(self) -> int:
         """The number of through holes, summed over the shells: 0 for a ball, 1 for a ring."""
-        from scenegraph.solids import kernel
+        from scenegraph.solids import kernel  # not at start-up: it loads manifold3d
 
-        mesh = kernel.to_mesh(self._shape.body())
-        shells = len(np.unique(components(len(mesh.vertices), *mesh.half_edges())))
-        return shells - (len(mesh.vertices) - len(mesh.faces) // 2) // 2
+        return kernel.to_mesh(self._shape.body()).genus()
 
     @property
     def is_empty(self) -> bool:
@@ -221,7 +219,8 @@ def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = No
     """The solid of a checked mesh. Unless given, the precision is judged from the coordinates."""
     if precision is None:
         with np.errstate(over="ignore"):
-            precision = SINGLE if (mesh.vertices.astype("f4") == mesh.vertices).all() else DOUBLE
+            fits_float32 = (mesh.vertices.astype(np.float32) == mesh.vertices).all()
+        precision = SINGLE if fits_float32 else DOUBLE
     return placed(Shape(ImportedMesh(mesh.vertices, mesh.faces), precision=precision, name=name))
 
 
@@ -238,12 +237,15 @@ def mapped(solid: Solid, linear: Floats) -> Solid:
 
 
 def _mapped_about(solid: Solid, linear: Floats, about: VectorLike) -> Solid:
+    """A solid under a 3×3 matrix, with the point `about` staying where it is."""
     center = np.array(as_vector(about, "about"))
     return mapped(solid, linear).moved(Displacement(center - linear @ center))
 
 
 def _combined(operation: CsgNode, items: Iterable[Any]) -> Solid:
-    if isinstance(items, Solid) or hasattr(items, "faces"):
+    """The solid of an operation on one or many things that `Solid.from_mesh` takes."""
+    is_single = isinstance(items, Solid) or hasattr(items, "faces")
+    if is_single:
         items = [items]
     if not isinstance(items, Iterable):
         raise BadTypeError(f"solids must be a list of solids, got {describe(items)}")
@@ -251,14 +253,14 @@ def _combined(operation: CsgNode, items: Iterable[Any]) -> Solid:
     if not operands:
         return Solid()
     # The work is done in the first operand's frame: its faces stay exact, however far it has gone.
-    first, frame = operands[0]
+    frame = operands[0].displacement
     if frame is not IDENTITY:
-        operands = [Operand(first, IDENTITY)] + [
-            Operand(shape, IDENTITY if pose == frame else frame.to(pose))
-            for shape, pose in operands[1:]
-        ]
+        for index, (shape, pose) in enumerate(operands):
+            in_frame = IDENTITY if pose is frame or pose == frame else frame.to(pose)
+            operands[index] = Operand(shape, in_frame)
     return placed(Shape(operation, tuple(operands)), frame)
 
 
-def _unpickled(packed: Any, displacement: Displacement) -> Solid:
-    return placed(unpack(*packed)[0], displacement)
+def _unpickled(packed: tuple[PackedShapes, list[int]], displacement: Displacement) -> Solid:
+    [shape] = unpack(*packed)
+    return placed(shape, displacement)
