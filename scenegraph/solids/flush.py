@@ -26,7 +26,7 @@ def flush_gap(node: CsgNode, precision: float, operands_gap: float) -> float:
         reach = max(-node.vertices.min(initial=0), node.vertices.max(initial=0))
         rounding = precision * reach
         return float(max(rounding, min(_MARGIN * rounding, _WIDEST_MARGIN)))
-    if type(node) is LinearMap:
+    if operands_gap and type(node) is LinearMap:
         greatest_stretch = float(np.linalg.norm(node.matrix, 2))
         return operands_gap * greatest_stretch
     return operands_gap

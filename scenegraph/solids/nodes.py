@@ -2,6 +2,7 @@
 
 A node records what the user asked for, and no evaluator's result. Its operands are held by the
 `Shape` that it is in. Lengths are in mm, and arrays are read-only. Nothing is checked here.
+A node is never changed, though its class is not frozen: that would make a box a tenth slower.
 
 A round node's `segments` is the number of facets in a full circle. None means that the surface is
 truly round: an exact evaluator keeps it so, and one that makes triangles takes `segment_count()`.
@@ -52,7 +53,7 @@ def _unpickled(node_class: type[CsgNode], values: tuple[Any, ...]) -> CsgNode:
 # Leaves, which have no operands.
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.define(eq=False, repr=False)
 class Box(CsgNode):
     """A box from the origin to the corner `size`."""
 
@@ -61,7 +62,7 @@ class Box(CsgNode):
     size: tuple[float, ...]  # x, y, z
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.define(eq=False, repr=False)
 class Cone(CsgNode):
     """A cone, frustum or cylinder about Z, standing on z = 0."""
 
@@ -77,7 +78,7 @@ class Cone(CsgNode):
         return self.segments or segments_for(max(self.bottom_radius, self.top_radius))
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.define(eq=False, repr=False)
 class Extrusion(CsgNode):
     """A prism from z = 0 to `height`. Its polygons may run either way round."""
 
@@ -88,7 +89,7 @@ class Extrusion(CsgNode):
     height: float
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.define(eq=False, repr=False)
 class Revolution(CsgNode):
     """A polygon swept about Z by `degrees`, from the X axis."""
 
@@ -103,7 +104,7 @@ class Revolution(CsgNode):
         return self.segments or segments_for(self.profile[:, 0].max())
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.define(eq=False, repr=False)
 class Sphere(CsgNode):
     """A ball centred on the origin."""
 
@@ -128,7 +129,7 @@ class Sphere(CsgNode):
         return Revolution(read_only(profile), 360.0, self.segment_count())
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.define(eq=False, repr=False)
 class Torus(CsgNode):
     """A tube of `minor_radius` along a circle of `major_radius` about Z, centred on the origin."""
 
@@ -156,7 +157,7 @@ class Torus(CsgNode):
         return Revolution(read_only(profile), 360.0, self.segment_count())
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.define(eq=False, repr=False)
 class ImportedMesh(CsgNode):
     """Triangles as they came, before any repair. They may be open."""
 
@@ -211,7 +212,7 @@ HULL = Hull()
 # Operations on one operand.
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.define(eq=False, repr=False)
 class LinearMap(CsgNode):
     """The operand under a scale, shear or mirror."""
 
@@ -220,7 +221,7 @@ class LinearMap(CsgNode):
     matrix: Floats  # (3, 3), acting on column vectors
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.define(eq=False, repr=False)
 class Trim(CsgNode):
     """The points p of the operand with `normal` · p ≥ `offset`."""
 

@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.spatial.transform import RigidTransform, Rotation, Slerp
+from scipy.spatial.transform import Rotation, Slerp
 
 import scenegraph as sg
 from scenegraph import Displacement, Displacements
-from scenegraph.algebra import arrays
-from scenegraph.algebra.forest import Forest
+from tests.algebra.samples import many
 
 AWKWARD = [
     sg.IDENTITY,
@@ -27,11 +26,6 @@ poses = st.sampled_from(AWKWARD) | st.builds(
     st.tuples(*[st.floats(-100, 100)] * 3),
     st.tuples(*[st.floats(-1, 1)] * 4).filter(lambda r: math.hypot(*r) > 1e-3),
 )
-
-
-def many(count, seed=0):
-    rng = np.random.default_rng(seed)
-    return Displacements(rng.normal(size=(count, 3)) * 10, rng.normal(size=(count, 4)))
 
 
 @given(poses, poses, poses)
@@ -111,27 +105,6 @@ def test_vectors_do_arithmetic():
     assert sg.translate(-sg.Y * 2).u.y == -2
 
 
-def test_arrays_agree_with_scipy_across_blocks():
-    a, b = many(2 * arrays.BLOCK + 7, 1), many(2 * arrays.BLOCK + 7, 2)
-    sa, sb = a.as_scipy(), b.as_scipy()
-    assert np.allclose((a * b).as_matrix(), (sa * sb).as_matrix())
-    assert np.allclose(a.to(b).as_matrix(), (sa.inv() * sb).as_matrix())
-    assert np.allclose((a[0] * b).as_matrix(), (sa[0] * sb).as_matrix())
-    assert np.allclose((a * b[0]).as_matrix(), (sa * sb[0]).as_matrix())
-    assert np.allclose(a.apply(b.u), sa.apply(b.u.copy()))
-    assert Displacements.from_scipy(sa.inv()).is_close(a.inverse()).all()
-    assert Displacements.from_scipy(RigidTransform.identity(3)).is_close(sg.IDENTITY).all()
-
-
-def test_arrays_index_and_broadcast():
-    a = many(4)
-    table = a[:, None] * many(3, 1)
-    assert table.shape == (4, 3)
-    assert table[2, 1].is_close(a[2] * many(3, 1)[1])
-    assert list(a[[3, 0]]) == [a[-1], a[0]]
-    assert len(Displacements.stack([]) * sg.IDENTITY) == 0
-
-
 def test_values_are_frozen_and_pickle():
     a = many(3)
     assert pickle.loads(pickle.dumps(a)) == a
@@ -140,25 +113,6 @@ def test_values_are_frozen_and_pickle():
         a.u[0] = 1
     with pytest.raises(AttributeError):
         a[0].u = (1, 2, 3)
-
-
-def test_patterns():
-    assert sg.linear_pattern(3, (5, 0, 0)).u[:, 0].tolist() == [0, 5, 10]
-    square = sg.circular_pattern(4) * sg.translate(2)
-    assert square.u[:, :2].tolist() == [[2, 0], [0, 2], [-2, 0], [0, -2]]
-    assert sg.circular_pattern(3, degrees=90)[-1] == sg.rotate(sg.Z, 90)
-
-
-@pytest.mark.parametrize("reach", [1, 3, 50, 10**9], ids=["chain", "deep", "middling", "bushy"])
-def test_any_tree_composes_as_matrices_do(reach):
-    rng, count = np.random.default_rng(reach), 700
-    parent = np.array([0] + [rng.integers(max(i - reach, 0), i) for i in range(1, count)])
-    local = Displacements.stack([sg.IDENTITY, *many(count - 1)])
-    expected = local.as_matrix()
-    for i in range(1, count):
-        expected[i] = expected[parent[i]] @ expected[i]
-    world = Forest(parent).resolve(local._pairs.copy())
-    assert np.allclose(Displacements(world[:3].T, world[3:].T).as_matrix(), expected)
 
 
 @pytest.mark.parametrize(

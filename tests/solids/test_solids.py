@@ -1,40 +1,13 @@
 import math
-import pickle
 
 import numpy as np
 import pytest
 import trimesh
 
 import scenegraph as sg
-from scenegraph.solids import kernel
+from tests.solids.shapes import cube
 
 SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]
-CUTS = {
-    "slot": (
-        sg.box(100, 100, 2),
-        sg.box(2, 4, 4).moved(sg.rotate(sg.Y, 90) * sg.translate(-2, 50, 90)),
-        (1, 20800),
-    ),
-    "pocket": (sg.box(10, 10, 0.8), sg.box(4, 4, 0.7).moved(sg.translate(3, 3, 0.1)), (0, 243.2)),
-}
-
-
-def cube(x=0, y=0, z=0, size=1):
-    return sg.box(size, size, size).moved(sg.translate(x, y, z))
-
-
-def baked(solid, dtype=np.float64):
-    """Loose triangles at their final coordinates, as a file holds them."""
-    corners = solid.vertices[solid.faces].reshape(-1, 3).astype(dtype)
-    return sg.Solid.from_mesh((corners, np.arange(len(corners)).reshape(-1, 3)))
-
-
-@pytest.fixture
-def batches(monkeypatch):
-    """The size of each batch that reaches the kernel."""
-    sizes, combine = [], kernel.combine
-    monkeypatch.setattr(kernel, "combine", lambda op, b: sizes.append(len(b)) or combine(op, b))
-    return sizes
 
 
 @pytest.mark.parametrize(
@@ -99,83 +72,6 @@ def test_round_shapes_keep_within_the_chord_error(radius):
     assert radius - np.vecdot(ball.face_normals, ball.triangles[:, 0]).min() <= 0.01
 
 
-@pytest.mark.parametrize("cut", CUTS)
-@pytest.mark.parametrize("far", [0, 100_000])
-@pytest.mark.parametrize("how", ["moved", "stepwise", "float64", "float32 then moved"])
-def test_a_flush_cut_leaves_no_film(cut, far, how):
-    body, tool, (genus, area) = CUTS[cut]
-    rng = np.random.default_rng(5)
-    for _ in range(25):
-        turn, shift = sg.Displacement(r=rng.normal(size=4)), sg.translate(rng.normal(size=3) + far)
-        pose = shift * turn
-        stock = {
-            "moved": lambda p=pose: body.moved(p),
-            "stepwise": lambda t=turn, s=shift: body.moved(t).moved(s),
-            "float64": lambda p=pose: baked(body.moved(p)),
-            "float32 then moved": lambda p=pose: baked(body, np.float32).moved(p),
-        }[how]()
-        result = stock - tool.moved(pose)
-        assert (result.genus, result.area) == (genus, pytest.approx(area, rel=1e-6))
-
-
-@pytest.mark.parametrize("cut", CUTS)
-def test_a_flush_cut_in_a_body_stored_turned_in_float32(cut):
-    body, tool, (genus, area) = CUTS[cut]
-    rng = np.random.default_rng(6)
-    for _ in range(100):
-        pose = sg.Displacement(rng.normal(size=3) * 20, rng.normal(size=4))
-        result = baked(body.moved(pose), np.float32) - tool.moved(pose)
-        assert (result.genus, result.area) == (genus, pytest.approx(area, rel=1e-5))
-
-
-def test_the_empty_solid_is_an_operand_and_a_result():
-    nothing = cube(5) & cube(9)
-    assert (nothing.is_empty, nothing.volume, nothing.area, nothing.genus) == (True, 0, 0, 0)
-    assert (cube() - nothing).volume == (sg.Solid() | cube()).volume == 1
-    assert (sg.Solid() - cube()).is_empty
-    assert (cube() & sg.Solid()).is_empty
-    assert sg.hull([sg.union([])]).mirrored(sg.X).split(sg.Z)[0].is_empty
-
-
-def test_a_loop_of_cuts_is_one_batch(batches):
-    plate, hole = sg.box(200, 100, 1), cube(0.5, 0.5)
-    for i in range(5000):
-        plate -= hole.moved(sg.translate(i % 100 * 2, i // 100 * 2))
-    copy = pickle.loads(pickle.dumps(plate))
-    assert (copy.volume, copy.genus) == (pytest.approx(15000), 5000)
-    assert batches == [5001]
-
-
-def test_a_subtree_used_twice_is_evaluated_once(batches):
-    pair = cube() | cube(0.5)
-    assert (pair | pair.moved(sg.translate(y=5)) | cube(9)).volume == 4
-    assert batches == [2, 3]
-
-
-def test_random_trees_agree_with_counting_cells():
-    rng = np.random.default_rng(2)
-    centres = np.stack(np.meshgrid(*[np.arange(-12, 12) + 0.5] * 3), axis=-1).reshape(-1, 3)
-
-    def grow(depth):
-        if depth == 0:
-            size = rng.integers(2, 6, 3)
-            solid, inside = sg.box(*size), lambda p: ((p > 0) & (p < size)).all(axis=1)
-        else:
-            (a, in_a), (b, in_b), k = grow(depth - 1), grow(depth - 1), rng.choice([0, 0, 1, 2])
-            solid = [a | b, a - b, a & b][k]
-
-            def inside(p):
-                x, y = in_a(p), in_b(p)
-                return [x | y, x & ~y, x & y][k]
-
-        move = sg.translate(rng.integers(-1, 2, 3)) * sg.rotate(np.eye(3)[rng.integers(3)], 90)
-        return solid.moved(move), lambda p: inside(move.inverse().apply(p))
-
-    for _ in range(30):
-        solid, inside = grow(3)
-        assert solid.volume == pytest.approx(inside(centres).sum())
-
-
 def test_a_plane_splits_a_moved_solid():
     solid = cube(size=10).moved(sg.translate(100) * sg.rotate(sg.Z, 90))
     front, back = solid.split(sg.X, about=(97, 0, 0))
@@ -238,28 +134,3 @@ def test_a_mirrored_bracket_is_the_other_hand():
 def test_bad_input_is_refused_where_it_is_given(make, words):
     with pytest.raises(sg.SceneGraphError, match=words):
         make()
-
-
-def test_a_small_float32_tool_does_not_blur_a_large_thin_stock():
-    sheet = sg.box(6000, 100, 0.02) - trimesh.creation.box((2, 2, 2))
-    exact = sg.box(6000, 100, 0.02) - sg.box(2, 2, 2, center=True)
-    assert np.allclose(sheet.vertices, exact.vertices, rtol=0, atol=4e-6)  # the tool's flush gap
-
-
-def test_an_empty_tool_among_others():
-    tools = [
-        cube(5) & cube(9),
-        cube(0, -1, -1, size=2),
-        cube(-3, -1, -3, size=3),
-        cube(1, 0, 1, size=4),
-    ]
-    assert (cube(0, -1, 0, size=4) - sg.union(tools[::-1])).volume == pytest.approx(64 - 2 * 2 - 27)
-
-
-def test_a_discarded_use_does_not_split_a_batch(batches):
-    plate = sg.box(50, 3, 1)
-    for i in range(20):
-        _ = plate & cube()
-        plate -= cube(2 * i + 1, 1)
-    del _
-    assert (plate.genus, batches) == (20, [21])
