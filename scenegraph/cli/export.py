@@ -10,13 +10,16 @@ import typer
 from scenegraph.cli.output import print_written
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.errors import BadValueError
-from scenegraph.formats import api
+from scenegraph.formats import api, registry
 
-_OUT = typer.Argument(metavar="OUT...", help=f"Files to write: {', '.join(api.WRITERS)}.")
+_WRITABLE = ", ".join(registry.writable_suffixes())
+_ANIMATED = " or ".join(registry.motion_suffixes())
+
+_OUT = typer.Argument(metavar="OUT...", help=f"Files to write: {_WRITABLE}.")
 _PARTS = typer.Option(
     "--parts", help="One file per distinct part: OUT of print.stl fills the folder print."
 )
-_MOTION = typer.Option("--motion", help="Animate a .glb or .gltf with the file's motion.")
+_MOTION = typer.Option("--motion", help=f"Animate a {_ANIMATED} with the file's motion.")
 
 
 @takes_model
@@ -27,16 +30,16 @@ def export(
     motion: Annotated[bool, _MOTION] = False,
 ) -> None:
     """Write the model to one or more files, each in the format of its suffix."""
-    formats = [api.writer(path) for path in outputs]
-    if motion and (parts or "gltf" not in formats):
-        raise BadValueError("--motion needs a whole model written to a .glb or .gltf file")
+    formats = [registry.format_to_write(path) for path in outputs]
+    if motion and (parts or not any(each.holds_motion for each in formats)):
+        raise BadValueError(f"--motion needs a whole model written to a {_ANIMATED} file")
     loaded = source.load()
     animation = source.motion(loaded) if motion else None
-    for path, module in zip(outputs, formats, strict=True):
+    for path, file_format in zip(outputs, formats, strict=True):
         if parts:
             written = api.save_parts(loaded.model, path.with_suffix(""), path.suffix)
         else:
-            api.save(loaded.model, path, motion=animation if module == "gltf" else None)
+            api.save(loaded.model, path, motion=animation if file_format.holds_motion else None)
             written = [path]
         for each in written:
             print_written(each)

@@ -16,7 +16,7 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import as_assembly
 from scenegraph.assembly.motion import Motion
 from scenegraph.errors import BadTypeError, BadValueError, SceneGraphError
-from scenegraph.formats import files
+from scenegraph.formats import decoding, files
 from scenegraph.scene.scene import Scene
 from scenegraph.support.messages import unknown
 
@@ -47,7 +47,7 @@ def run(path: Path, parameters: Mapping[str, Any]) -> Loaded:
     module.__file__ = str(path.resolve())
     with _running_in_its_folder(path, module) as neighbours, _errors_traced_to(path):
         # Python reads a file's own encoding line, but cannot read UTF-16.
-        code = files.decode(source) if files.wide_encoding(source) else source
+        code = decoding.decode(source) if decoding.evident_encoding(source) else source
         exec(compile(code, str(path), "exec", dont_inherit=True), vars(module))
         made = _model_of(module, parameters)
         motion = _motion_of(module)

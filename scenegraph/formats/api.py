@@ -1,57 +1,29 @@
-"""`load` and `save`: choosing a format by suffix, and what every format gets done for it.
-
-A format is a module with `read(path, options) -> Assembly`, `write(model, path, options)` or
-both. A reader raises `FormatError` with the cause alone; the file's name is added here.
-"""
+"""`load`, `load_part`, `save` and `save_parts`. A file's suffix picks its format in `registry`."""
 
 from __future__ import annotations
 
-import contextlib
-import importlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, Literal
-
-import numpy as np
+from typing import Any, Literal, TypeVar
 
 from scenegraph.assembly.assembly import Assembly
-from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion
-from scenegraph.errors import (
-    BadTypeError,
-    BadValueError,
-    FileAccessError,
-    FormatError,
-    MissingExtraError,
-    SceneGraphError,
-)
-from scenegraph.formats import files
-from scenegraph.formats.options import ReadOptions, WriteOptions, millimetres
+from scenegraph.errors import BadTypeError, BadValueError, FormatError
+from scenegraph.formats import files, registry, tables
+from scenegraph.formats.options import ReadOptions, WriteOptions
+from scenegraph.formats.reading import read_file
 from scenegraph.parts.part import Part, part_from_record
 from scenegraph.reports.bom_table import Bom
 from scenegraph.scene.placements import placements
-from scenegraph.scene.scene import arrays_of
-from scenegraph.solids.solid import concatenated, union
-from scenegraph.support import arguments
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.solids.solid import Solid, concatenated, union
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import describe, listing, warn
 
 FilePath = str | os.PathLike[str]
-
-#: The module for each suffix. Any other suffix is offered to trimesh, in `other`.
-_BOTH = {
-    ".stl": "stl",
-    ".obj": "obj",
-    ".ply": "ply",
-    ".glb": "gltf",
-    ".gltf": "gltf",
-    ".3mf": "threemf",
-    ".sgz": "sgz",
-    ".urdf": "urdf",
-}
-READERS = _BOTH | {".off": "off", ".step": "step", ".stp": "step"}
-WRITERS = _BOTH
+T = TypeVar("T")
 
 
 def load(
@@ -70,10 +42,12 @@ def load(
     closely (mm) STEP surfaces are faceted. For URDF, `geometry` chooses the shapes, and
     `packages` maps `package://` names to folders. Parts that are not closed get a warning.
     """
-    options = _options(units, up, chord_error, geometry, packages)
-    assembly = read(path, options)
-    parts = (d for d in assembly.definitions() if isinstance(d, Part))
-    _report_open(path, [part.name for part in parts if not part.solid.is_closed])
+    options = ReadOptions.from_arguments(units, up, chord_error, geometry, packages)
+    assembly = _read_source(path, options)
+    parts = (each for each in assembly.definitions() if isinstance(each, Part))
+    open_parts = [part.name for part in parts if not part.solid.is_closed]
+    if open_parts:
+        _warn_not_closed(path, open_parts)
     return assembly
 
 
@@ -88,38 +62,20 @@ def load_part(
 
     Several closed bodies are united; surfaces that are not closed are welded together.
     """
-    scene = read(path, _options(units, up, chord_error, None, None)).flatten()
+    options = ReadOptions.from_arguments(units, up, chord_error)
+    scene = _read_source(path, options).flatten()
     parts = [occurrence for occurrence in scene.parts() if occurrence.visible]
-    solids = [occurrence.solid for occurrence in parts]
-    if not solids:
-        raise FormatError(f"{_called(path)}: it holds no surfaces")
-    if len(solids) == 1:
-        solid = solids[0]
-    elif all(each.is_closed for each in solids):
-        solid = union(solids)
-    else:
-        solid = concatenated(solids)
+    if not parts:
+        if _is_path(path):
+            raise FormatError("it holds no surfaces", path=files.as_path(path))
+        raise FormatError(f"{_source_name(path)}: it holds no surfaces")
+    solid = _as_one_solid([part.solid for part in parts])
     name = Path(path).stem if _is_path(path) else scene.name
-    _report_open(path, [] if solid.is_closed else [name])
-    colors, materials = {p.color for p in parts}, {p.material for p in parts}
-    return Part(
-        name,
-        solid,
-        color=colors.pop() if len(colors) == 1 else None,
-        material=materials.pop() if len(materials) == 1 else None,
-    )
-
-
-def read(source: Any, options: ReadOptions) -> Assembly:
-    """`load` without the report on open parts, for a format whose files refer to others."""
-    if not _is_path(source):
-        return _format("objects").read(source, options)
-    path = files.as_path(source)
-    with _naming(path), np.errstate(all="ignore"):
-        files.require_file(path)
-        if not path.stat().st_size:
-            raise FormatError("it is empty")
-        return _format(READERS.get(path.suffix.lower(), "other")).read(path, options)
+    if not solid.is_closed:
+        _warn_not_closed(path, [name])
+    color = _shared_value(part.color for part in parts)
+    material = _shared_value(part.material for part in parts)
+    return Part(name, solid, color=color, material=material)
 
 
 def save(model: Model | Bom, path: FilePath, *, motion: Motion | None = None) -> None:
@@ -130,17 +86,21 @@ def save(model: Model | Bom, path: FilePath, *, motion: Motion | None = None) ->
     """
     target = files.as_path(path)
     if isinstance(model, Bom):
-        _format("tables").write(model, target)
+        tables.write(model, target)
         return
-    module = writer(target)
-    if motion is not None and not isinstance(motion, Motion):
-        raise BadTypeError(f"motion must be a Motion, got {describe(motion)}")
-    if motion is not None and module != "gltf":
-        raise BadValueError(f"{target}: only .glb and .gltf can hold a motion")
+    file_format = registry.format_to_write(target)
+    if motion is not None:
+        if not isinstance(motion, Motion):
+            raise BadTypeError(f"motion must be a Motion, got {describe(motion)}")
+        if not file_format.holds_motion:
+            able = " and ".join(registry.motion_suffixes())
+            raise BadValueError(f"{target}: only {able} can hold a motion")
     try:
-        _format(module).write(model, target, WriteOptions(motion=motion))
+        file_format.write(model, target, WriteOptions(motion=motion))
     except FormatError as error:
-        raise FormatError(f"{target}: {error}") from None
+        if error.path == target:
+            raise
+        raise FormatError(str(error), path=target) from None
 
 
 def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Path]:
@@ -148,80 +108,64 @@ def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Pat
 
     Returns the files. Names are made safe and distinct, so all stay in `folder`.
     """
-    scene, names = as_scene(model), files.FileNames()
+    scene = as_arrays(model)
     suffix = "." + suffix.lstrip(".")
-    writer(Path(f"part{suffix}"))
-    layout = arrays_of(scene).hierarchy
-    colors, color_index = layout.colors
-    parts = {}
-    for _, placed in placements(arrays_of(scene)):
-        for rows in grouped(layout.definition[placed], placed):
-            record = layout.record(rows[0])
-            part = part_from_record(record._replace(color=colors[color_index[rows[0]]]))
-            parts[files.as_path(folder) / (names(record.name) + suffix)] = part
+    registry.format_to_write(Path(f"part{suffix}"))  # refuses a wrong suffix before any work
+    parts = list(_distinct_visible_parts(scene))
+    target = files.as_path(folder)
     if not parts:
-        raise FormatError(f"{folder}: {scene.name!r} has no visible parts to write")
-    for path, part in parts.items():
+        raise FormatError(f"{scene.name!r} has no visible parts to write", path=target)
+    free_stem = files.FileNames()
+    paths = [target / (free_stem(part.name) + suffix) for part in parts]
+    for part, path in zip(parts, paths, strict=True):
         save(part, path)
-    return list(parts)
+    return paths
 
 
-def writer(path: Path) -> str:
-    """The name of the module that writes a file."""
-    if (suffix := path.suffix.lower()) not in WRITERS:
-        why = " (parts are meshes, so there is no STEP export)" * (suffix in (".step", ".stp"))
-        what = f"cannot write {suffix!r} files{why}" if suffix else "the name needs a suffix"
-        raise FormatError(f"{path}: {what}; use {', '.join(WRITERS)}")
-    return WRITERS[suffix]
+def _distinct_visible_parts(scene: SceneArrays) -> Iterator[Part]:
+    """Each part that shows, once, in the colour of its first visible occurrence."""
+    hierarchy = scene.hierarchy
+    colors = hierarchy.colors
+    for _, rows_of_solid in placements(scene):
+        for rows_of_part in grouped(hierarchy.definition[rows_of_solid], rows_of_solid):
+            first = rows_of_part[0]
+            color = colors.values[colors.by_row[first]]
+            yield part_from_record(hierarchy.record(first)._replace(color=color))
 
 
-def _options(units: Any, up: Any, chord_error: Any, geometry: Any, packages: Any) -> ReadOptions:
-    axis: Any = up.lower() if isinstance(up, str) else up
-    if axis not in (None, "y", "z"):
-        raise BadValueError(f"up must be 'y' or 'z', got {describe(up)}")
-    if geometry not in (None, "visual", "collision"):
-        raise BadValueError(f"geometry must be 'visual' or 'collision', got {describe(geometry)}")
-    return ReadOptions(
-        scale=None if units is None else millimetres(units),
-        up=axis,
-        chord_error=None if chord_error is None else arguments.positive(chord_error, "chord_error"),
-        geometry=geometry,
-        packages={name: files.as_path(folder) for name, folder in (packages or {}).items()},
-    )
+def _read_source(source: object, options: ReadOptions) -> Assembly:
+    """The model in a file, or in another library's object."""
+    if _is_path(source):
+        return read_file(files.as_path(source), options)
+    from scenegraph.formats import objects
+
+    return objects.read(source, options)
 
 
-def _format(name: str) -> Any:
-    return importlib.import_module(f"scenegraph.formats.{name}")
+def _as_one_solid(solids: list[Solid]) -> Solid:
+    """The union of closed solids; or, if any is open, all their triangles as one surface."""
+    if len(solids) == 1:
+        return solids[0]
+    if all(solid.is_closed for solid in solids):
+        return union(solids)
+    return concatenated(solids)
 
 
-def _is_path(source: Any) -> bool:
+def _shared_value(values: Iterable[T]) -> T | None:
+    """The value that all have, or None if they differ."""
+    distinct = set(values)
+    return distinct.pop() if len(distinct) == 1 else None
+
+
+def _is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def _called(source: Any) -> str:
+def _source_name(source: object) -> str:
+    """What a message calls a file or an object."""
     return str(source) if _is_path(source) else f"the {type(source).__name__}"
 
 
-def _report_open(source: Any, names: list[str]) -> None:
-    if names:
-        warn(
-            f"{_called(source)}: not closed, so no volume, boolean or fit check can use: "
-            + listing(dict.fromkeys(names), most=20)
-        )
-
-
-@contextlib.contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    """Put the file's name on whatever goes wrong in reading it."""
-    try:
-        yield
-    except (FileAccessError, MissingExtraError) as error:
-        if str(error).startswith(str(path)):
-            raise
-        raise type(error)(f"{path}: {error}") from error
-    except SceneGraphError as error:
-        raise FormatError(f"{path}: {error}") from None
-    except (Warning, ImportError):
-        raise
-    except Exception as error:  # damage that no check foresaw, met by a parser or by NumPy
-        raise FormatError(f"{path}: it is damaged ({type(error).__name__}: {error})") from error
+def _warn_not_closed(source: object, part_names: list[str]) -> None:
+    names = listing(dict.fromkeys(part_names), most=20)
+    warn(f"{_source_name(source)}: not closed, so no volume, boolean or fit check can use: {names}")

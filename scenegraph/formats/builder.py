@@ -1,20 +1,21 @@
-"""From a file's own tree, with its matrices and units, to an assembly of pairs."""
+"""From a file's own tree, with its matrices and units, to an assembly.
+
+A reader describes what the file holds with `Body`, `Group` and `Link`, and calls `build`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
 
-from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import Displacement
-from scenegraph.algebra.displacements import from_pairs
-from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.assembly import contents
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
+from scenegraph.formats.transforms import Distortion, Transforms, distortion_key
 from scenegraph.meshes.mesh import SINGLE, Mesh
 from scenegraph.parts.attributes import PLAIN, Style
 from scenegraph.parts.colors import as_color
@@ -27,15 +28,13 @@ from scenegraph.support.types import Floats
 #: Takes a Y-up vector to Z up: (x, y, z) becomes (x, −z, y).
 Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 
-_EYE = np.eye(4)
-
 
 @attrs.define(eq=False)
 class Body:
     """A part as the file has it. Bodies with the same `mesh` object share their solid.
 
-    `mesh` comes from `solids.mesh.checked`. `precision` is relative, as in `Shape`. Each of
-    `cuts` links to a body that is taken away from this one.
+    `mesh` comes from `polygons` or `meshes.mesh.checked`. `precision` is relative, as in `Shape`.
+    Each of `cuts` links to a body that is taken away from this one.
     """
 
     name: str
@@ -73,152 +72,176 @@ class Link:
 def build(root: Group, scale: float = 1.0, up: str = "z") -> Assembly:
     """The assembly in mm with Z up, from a tree whose unit is `scale` mm and whose up is `up`.
 
-    What is rigid in each matrix becomes the pair. The rest passes down to the parts, and is baked
-    into one variant of each for every different remainder.
+    What is rigid in each matrix becomes the node's displacement. The rest, its distortion, passes
+    down to the parts, and is baked into one variant of each for every different distortion.
     """
-    return _Builder(root, scale * (Y_UP if up == "y" else np.eye(3))).run()
+    basis = scale * (Y_UP if up == "y" else np.eye(3))
+    return _Builder(root, basis).assembly()
 
 
-#: What is left to bake: a 3×3 matrix, or None for nothing.
-_Rest = Floats | None
+#: A body or a group, and the `distortion_key` of what it is under. Each becomes one definition.
+_Variant: TypeAlias = tuple[Body | Group, Hashable]
+
+
+class _Placement(NamedTuple):
+    """A link, with its matrix split."""
+
+    link: Link
+    pose: Displacement
+    distortion: Distortion  # what is left for the link's target
+    variant: _Variant  # of the link's target
+
+
+class _Visit(NamedTuple):
+    """A variant that waits for those that it places to be built."""
+
+    variant: _Variant
+    distortion: Distortion
+    placements: list[_Placement]
+    unvisited: Iterator[_Placement]
+
+
+class _Child(NamedTuple):
+    """All that a placement adds to its group. Groups are equal if their children are."""
+
+    name: str | None
+    color: str | None
+    label: str | None
+    visible: bool
+    pose: Displacement
+    definition: Part | Assembly
 
 
 class _Builder:
+    """Makes each variant's part or assembly once, from the leaves up."""
+
     def __init__(self, root: Group, basis: Floats) -> None:
-        self._root, self._basis = root, basis
-        links = [link for group in _checked_groups(root) for link in _links(group)]
-        self._index = {link: i for i, link in enumerate(links)}
-        given = np.array([_EYE if k.matrix is None else k.matrix for k in links]).reshape(-1, 4, 4)
-        if not (np.abs(given) < 1e30).all():
-            raise FormatError("a transform holds NaN, infinity or an absurdly large number")
-        turn = np.sign(basis)
-        self._linear, self._shift = turn @ given[:, :3, :3] @ turn.T, given[:, :3, 3] @ basis.T
-        rigid = _is_rigid(self._linear)
-        pairs = np.vstack([self._shift[rigid].T + 0.0, arrays.quaternions(self._linear[rigid])])
-        self._rigid_poses = dict(
-            zip(np.flatnonzero(rigid).tolist(), from_pairs(pairs), strict=True)
-        )
-        self._made: dict[Hashable, Any] = {}
-        self._triangles = 0
-        self._flat: dict[str, None] = {}
+        """`basis` (3, 3) takes the file's coordinates to mm with Z up."""
+        self._root = root
+        self._basis = basis
+        links = [link for item in _checked_items(root) for link in _links_of(item)]
+        self._link_number = {link: number for number, link in enumerate(links)}
+        self._transforms = Transforms([link.matrix for link in links], basis)
+        self._built: dict[_Variant, Part | Assembly] = {}
+        self._solid_by_mesh: dict[tuple[int, Hashable], Solid] = {}
+        self._assembly_by_content: dict[Hashable, Assembly] = {}
+        self._triangle_count = 0
+        self._flattened_names: dict[str, None] = {}
 
-    def run(self) -> Assembly:
-        stack: list[tuple[Any, _Rest, Any]] = [(self._root, None, None)]
+    def assembly(self) -> Assembly:
+        """The root's assembly. The walk has its own stack, since a file may nest very deeply."""
+        root: _Variant = (self._root, None)
+        stack = [self._visit(root, None)]
         while stack:
-            item, rest, placed = stack.pop()
-            if (key := (item, _key(rest))) in self._made:
-                continue
-            if placed is None:
-                placed = [p for link in _links(item) if (p := self._place(link, rest))]
-                stack.append((item, rest, placed))
-                stack.extend((link.target, below, None) for link, _, below in reversed(placed))
+            visit = stack[-1]
+            for placement in visit.unvisited:
+                if placement.variant not in self._built:
+                    stack.append(self._visit(placement.variant, placement.distortion))
+                    break
             else:
-                found = [(k, pair, self._made[k.target, _key(below)]) for k, pair, below in placed]
-                is_body = isinstance(item, Body)
-                self._made[key] = (
-                    self._part(item, rest, found) if is_body else self._group(item, found)
-                )
-        if self._flat:
-            warn(f"left out {listing(self._flat)}, which a scale of zero flattens to nothing")
-        return self._made[self._root, None]
+                stack.pop()
+                item, _ = visit.variant
+                if isinstance(item, Body):
+                    self._built[visit.variant] = self._part(item, visit)
+                else:
+                    self._built[visit.variant] = self._group(item, visit.placements)
+        if self._flattened_names:
+            names = listing(self._flattened_names)
+            warn(f"left out {names}, which a scale of zero flattens to nothing")
+        assembly = self._built[root]
+        assert isinstance(assembly, Assembly)
+        return assembly
 
-    def _place(self, link: Link, rest: _Rest) -> tuple[Link, Displacement, _Rest] | None:
-        """A link's pair, and what is left for its target, under what was left for its group."""
-        i = self._index[link]
-        if rest is None and i in self._rigid_poses:
-            return link, self._rigid_poses[i], None
-        linear, shift = self._linear[i], self._shift[i]
-        if rest is not None:
-            linear, shift = rest @ linear, rest @ shift
-        left, stretch, right = np.linalg.svd(linear)
-        if not stretch[0] < 1e30:
-            raise FormatError("nested scales grow absurdly large")
-        if stretch[1] <= 1e-12 * stretch[0]:
-            self._flat[link.name or link.target.name] = None
-            return None
-        # The polar decomposition. Every mirror is made one across X, so that all share a variant.
-        turn = left @ right
-        turn[:, 0] *= np.sign(np.linalg.det(turn))
-        turn = np.where(abs(turn - turn.round()) < 1e-14, turn.round(), turn)
-        remainder = turn.T @ linear
-        pair = Displacement(shift, Quaternion.from_matrix(turn))
-        return link, pair, None if _is_rigid(remainder) else remainder
+    def _visit(self, variant: _Variant, distortion: Distortion) -> _Visit:
+        """The start of a visit: each of an item's links, split under the item's distortion."""
+        item, _ = variant
+        placements = []
+        for link in _links_of(item):
+            split = self._transforms.split(self._link_number[link], distortion)
+            if split is None:
+                self._flattened_names[link.name or link.target.name] = None
+                continue
+            pose, below = split
+            placements.append(_Placement(link, pose, below, (link.target, distortion_key(below))))
+        return _Visit(variant, distortion, placements, iter(placements))
 
-    def _part(self, body: Body, rest: _Rest, cuts: list[Any]) -> Part:
-        key = (id(body.mesh), _key(rest))
-        if key not in self._made:
-            self._triangles += len(body.mesh.faces)
-            limits.check_triangles(self._triangles)
-            linear = self._basis if rest is None else rest @ self._basis
-            mesh = body.mesh
-            if not np.array_equal(linear, np.eye(3)):
-                mesh = mesh.mapped(linear, check_overflow=True)
-            self._made[key] = mesh_solid(mesh, body.precision, body.name)
-        solid: Solid = self._made[key]
-        for _, pair, tool in cuts:
+    def _part(self, body: Body, visit: _Visit) -> Part:
+        """A body's part, distorted, and less the bodies that are cut from it."""
+        solid = self._solid(body, visit.distortion)
+        for cut in visit.placements:
+            tool = self._built[cut.variant]
+            assert isinstance(tool, Part)
             if solid.is_closed and tool.solid.is_closed:
-                solid -= tool.solid.moved(pair)
+                solid -= tool.solid.moved(cut.pose)
             else:
                 warn(f"{tool.name!r} is not cut from {body.name!r}, as one of them is not closed")
-        mirrored = rest is not None and np.linalg.det(rest) < 0
-        name = (body.name or "part") + ("_mirrored" if mirrored else "")
+        name = body.name or "part"
+        if visit.distortion is not None and np.linalg.det(visit.distortion) < 0:
+            name += "_mirrored"
         return Part(name, solid, color=body.color)
 
-    def _group(self, group: Group, found: list[Any]) -> Assembly:
-        key = None
-        if group.key is not None:
-            key = (
-                group.key,
-                *((k.name, k.color, k.label, k.visible, pair, d) for k, pair, d in found),
-            )
-            if key in self._made:
-                return self._made[key]
+    def _solid(self, body: Body, distortion: Distortion) -> Solid:
+        """A body's mesh in mm with Z up, distorted. Bodies with one mesh object share it."""
+        key = (id(body.mesh), distortion_key(distortion))
+        if key not in self._solid_by_mesh:
+            mesh = body.mesh
+            self._triangle_count += len(mesh.faces)
+            limits.check_triangles(self._triangle_count)
+            linear = self._basis if distortion is None else distortion @ self._basis
+            if not np.array_equal(linear, np.eye(3)):
+                mesh = mesh.mapped(linear, check_overflow=True)
+            self._solid_by_mesh[key] = mesh_solid(mesh, body.precision, body.name)
+        return self._solid_by_mesh[key]
+
+    def _group(self, group: Group, placements: list[_Placement]) -> Assembly:
+        """A group's assembly: that of an earlier group with the same key and children, if any."""
+        if group.key is None:
+            return self._new_assembly(group, placements)
+        children = tuple(
+            _Child(link.name, link.color, link.label, link.visible, pose, self._built[variant])
+            for link, pose, _, variant in placements
+        )
+        content = (group.key, children)
+        assembly = self._assembly_by_content.get(content)
+        if assembly is None:
+            assembly = self._new_assembly(group, placements)
+            self._assembly_by_content[content] = assembly
+        return assembly
+
+    def _new_assembly(self, group: Group, placements: list[_Placement]) -> Assembly:
         assembly = Assembly(group.name or "group")
-        for link, pair, definition in found:
-            text = link.name or link.target.name or definition.name
+        for link, pose, _, variant in placements:
+            definition = self._built[variant]
+            name = link.name or link.target.name or definition.name
             style = PLAIN
             if link.color or link.label or not link.visible:
                 style = Style(as_color(link.color), visible=link.visible, label=link.label)
-            contents.add_named_freely(assembly, definition, pair, style, text)
-        if key is not None:
-            self._made[key] = assembly
+            contents.add_named_freely(assembly, definition, pose, style, name)
         return assembly
 
 
-def _links(item: Body | Group) -> list[Link]:
+def _links_of(item: Body | Group) -> list[Link]:
     return item.cuts if isinstance(item, Body) else item.links
 
 
-def _checked_groups(root: Group) -> Iterator[Body | Group]:
-    """Everything under the root, once, after refusing cycles and too many occurrences."""
-    below: dict[Body | Group, int] = {}
-    open_: set[Body | Group] = {root}
+def _checked_items(root: Group) -> list[Body | Group]:
+    """The root and everything under it, once, after refusing cycles and too many occurrences."""
+    occurrences_under: dict[Body | Group, int] = {}
+    ancestors: set[Body | Group] = {root}
     stack: list[tuple[Body | Group, Iterator[Link]]] = [(root, iter(root.links))]
     while stack:
-        item, remaining = stack[-1]
-        for link in remaining:
-            if link.target in open_:
+        item, unvisited = stack[-1]
+        for link in unvisited:
+            if link.target in ancestors:
                 raise FormatError(f"{link.target.name!r} contains itself: a reference cycle")
-            if link.target not in below:
-                open_.add(link.target)
-                stack.append((link.target, iter(_links(link.target))))
+            if link.target not in occurrences_under:
+                ancestors.add(link.target)
+                stack.append((link.target, iter(_links_of(link.target))))
                 break
         else:
             stack.pop()
-            open_.remove(item)
-            below[item] = sum(1 + below[link.target] for link in _links(item))
-            limits.check_occurrences(below[item])
-    return iter(below)
-
-
-def _is_rigid(linear: Floats) -> Any:
-    error = np.abs(linear.mT @ linear - np.eye(3)).max(axis=(-2, -1))
-    return (error <= arrays.RIGID_TOLERANCE) & (np.linalg.det(linear) > 0)
-
-
-def _key(rest: _Rest) -> Hashable:
-    """Equal for remainders that agree to about six digits."""
-    if rest is None:
-        return None
-    size = np.abs(rest).max()
-    return float(f"{size:.5e}"), ((rest / size).round(5) + 0.0).tobytes()
+            ancestors.remove(item)
+            count = sum(1 + occurrences_under[link.target] for link in _links_of(item))
+            limits.check_occurrences(count)
+            occurrences_under[item] = count
+    return list(occurrences_under)

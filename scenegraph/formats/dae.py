@@ -17,7 +17,7 @@ import numpy as np
 from scenegraph.algebra.displacement import rotate
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
-from scenegraph.formats import files, numerals, polygons, surfaces
+from scenegraph.formats import files, numerals, polygons, surfaces, xml_files
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.options import ReadOptions
 from scenegraph.meshes import cleaning
@@ -36,7 +36,7 @@ _X_UP_TO_Y_UP = np.array([[0.0, -1, 0, 0], [1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0,
 
 def read(path: Path, options: ReadOptions) -> Assembly:
     """The file's scene. Unless it says otherwise it is in metres with Y up."""
-    document = files.parse_xml(files.read_bytes(path))
+    document = xml_files.parse_xml(files.read_bytes(path))
     for element in document.iter():
         element.tag = element.tag.rpartition("}")[2].lower()
         element.attrib = {name.lower(): value for name, value in element.items()}

@@ -1,88 +1,146 @@
-"""OFF in, with the variants that add normals, colours or a fourth coordinate."""
+"""Reading OFF, with the variants that add normals, colours or a fourth coordinate.
+
+A file has a keyword, the counts of vertices, faces and edges, a row for each vertex, and a row for
+each face: its number of corners, their indices, and perhaps a colour.
+"""
 
 from __future__ import annotations
 
 import re
 from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
-from scenegraph.formats import files, numerals, surfaces
+from scenegraph.formats import files, numerals, polygons, surfaces
 from scenegraph.formats.options import ReadOptions
-from scenegraph.formats.polygons import triangulated
 from scenegraph.support import limits
 from scenegraph.support.messages import describe
 from scenegraph.support.types import Ints
 
 # The keyword is optional, and some data sets run the first count into it.
-_KEYWORD = re.compile(r"\s*(?:(?:ST)?(C?)(N?)(4?)(n?)OFF)?", re.IGNORECASE)
+_KEYWORD = re.compile(
+    r"\s*(?:(?:ST)?(?P<colors>C?)(?P<normals>N?)(?P<weight>4?)(?P<dimension>n?)OFF)?", re.IGNORECASE
+)
+
+#: The words of each of some lines, vertices or faces.
+_Rows: TypeAlias = list[list[str]]
+
+
+class _VertexLayout(NamedTuple):
+    """What the keyword says is in a vertex's row, in this order."""
+
+    coordinates: int  # 3, or 4 if they are homogeneous
+    has_normal: bool
+    has_color: bool
+
+
+class _Faces(NamedTuple):
+    corners: Ints  # of all the faces in a row
+    sizes: Ints
+    color_words: _Rows
 
 
 def read(path: Path, options: ReadOptions) -> Assembly:
     """One part, or one for each colour where those are separate solids."""
-    text = re.sub("#.*", "", files.decode(files.read_bytes(path)))
-    keyword = _KEYWORD.match(text)
-    assert keyword is not None
-    colored, normals, homogeneous, _ = (bool(flag) for flag in keyword.groups())
-    lines = [words for line in text[keyword.end() :].split("\n") if (words := line.split())]
-    if lines and lines[0] == ["3"] and (normals or keyword[4]):  # nOFF states its dimension
-        lines, normals = lines[1:], normals and bool(keyword[4])
-    if not lines or len(lines[0]) < 2 or not lines[0][0].isdecimal():
-        shown = describe(" ".join(lines[0]) if lines else "")
-        raise FormatError(f"expected OFF text, with the counts of vertices and faces; got {shown}")
-    points, count = numerals.integers(lines[0][:2]).tolist()
-    limits.check_triangles(count)
-    width = 3 + homogeneous
-    rows = lines[1:]
-    if len(rows) != points + count or len(lines[0]) > 3:
-        rows = _reflowed(lines, points, count, width)
-    if any(len(row) < width for row in rows[:points]):
+    layout, lines = _after_keyword(re.sub("#.*", "", files.read_text(path)))
+    width = layout.coordinates
+    vertex_rows, face_rows = _vertex_and_face_rows(lines, width)
+    if any(len(row) < width for row in vertex_rows):
         raise FormatError(f"a vertex has fewer than {width} coordinates")
-    words = [word for row in rows[:points] for word in row[:width]]
+    words = [word for row in vertex_rows for word in row[:width]]
     vertices = numerals.floats(words).reshape(-1, width)
-    vertices = vertices[:, :3] / vertices[:, 3:] if homogeneous else vertices
-    sizes = numerals.integers([row[0] for row in rows[points:]])
-    faces = list(zip(rows[points:], sizes.tolist(), strict=True))
-    for number, (row, size) in enumerate(faces, 1):
-        if not 0 <= size < len(row):
-            raise FormatError(f"it is truncated: face {number:,} lacks some of its {size} corners")
-    corners = numerals.integers([word for row, size in faces for word in row[1 : size + 1]])
-    mesh, polygon = triangulated(vertices, corners, sizes)
-    colors = _colors([row[size + 1 :] for row, size in faces])[polygon]
-    if colored and (colors == surfaces.NO_COLOR).all():
-        colors = _colors([row[width + 3 * normals :] for row in rows[:points]])[mesh.faces[:, 0]]
-    bodies = surfaces.Bodies(path, numerals.rounding(words))
-    bodies.add("", mesh, colors)
-    return bodies.assembly(options)
+    if width == 4:
+        vertices = vertices[:, :3] / vertices[:, 3:]
+
+    faces = _faces(face_rows)
+    mesh, polygon = polygons.triangulated(vertices, faces.corners, faces.sizes)
+    colors = _colors(faces.color_words)[polygon]
+    if layout.has_color and (colors == surfaces.NO_COLOR).all():
+        color_start = width + 3 if layout.has_normal else width
+        vertex_colors = _colors([row[color_start:] for row in vertex_rows])
+        colors = vertex_colors[mesh.faces[:, 0]]
+    return surfaces.assembly_of(mesh, path, options, numerals.rounding(words), colors)
 
 
-def _reflowed(lines: list[list[str]], points: int, count: int, width: int) -> list[list[str]]:
+def _after_keyword(text: str) -> tuple[_VertexLayout, _Rows]:
+    """What the keyword says, and the lines from the counts on that are not blank."""
+    keyword = _KEYWORD.match(text)
+    assert keyword is not None  # it also matches no text
+    every_line = map(str.split, text[keyword.end() :].split("\n"))
+    lines = [words for words in every_line if words]
+    has_normal = bool(keyword["normals"])
+    # nOFF states its dimension on a line of its own. Since letter case is ignored, only that line
+    # tells it from NOFF, which has normals.
+    if lines and lines[0] == ["3"] and (has_normal or keyword["dimension"]):
+        lines = lines[1:]
+        has_normal = has_normal and bool(keyword["dimension"])
+    coordinates = 4 if keyword["weight"] else 3
+    return _VertexLayout(coordinates, has_normal, bool(keyword["colors"])), lines
+
+
+def _vertex_and_face_rows(lines: _Rows, width: int) -> tuple[_Rows, _Rows]:
+    """A row for each vertex, and a row for each face, as many as the first line counts."""
+    counts = lines[0] if lines else []
+    if len(counts) < 2 or not counts[0].isdecimal():
+        shown = describe(" ".join(counts))
+        raise FormatError(f"expected OFF text, with the counts of vertices and faces; got {shown}")
+    vertex_count, face_count = numerals.integers(counts[:2]).tolist()
+    limits.check_triangles(face_count)
+    rows = lines[1:]
+    if len(rows) != vertex_count + face_count or len(counts) > 3:
+        rows = _reflowed(lines, vertex_count, face_count, width)
+    return rows[:vertex_count], rows[vertex_count:]
+
+
+def _reflowed(lines: _Rows, vertex_count: int, face_count: int, width: int) -> _Rows:
     """A row for each vertex and face of a file that breaks its lines elsewhere."""
-    words = [word for line in lines for word in line][min(len(lines[0]), 3) :]
-    rows: list[list[str]] = []
-    place = 0
-    while len(rows) < points + count and place < len(words):
-        if len(rows) >= points and not words[place].isdecimal():
+    words_of_counts = min(len(lines[0]), 3)
+    words = [word for line in lines for word in line][words_of_counts:]
+    rows: _Rows = []
+    start = 0
+    while len(rows) < vertex_count + face_count and start < len(words):
+        if len(rows) < vertex_count:
+            length = width
+        elif words[start].isdecimal():
+            length = 1 + int(words[start])
+        else:
             break
-        end = place + (width if len(rows) < points else 1 + int(words[place]))
-        rows.append(words[place:end])
-        place = end
-    if len(rows) != points + count or place != len(words):
+        rows.append(words[start : start + length])
+        start += length
+    if len(rows) != vertex_count + face_count or start != len(words):
         raise FormatError(
-            f"it is truncated or miscounted: it counts {points:,} vertices and {count:,} faces, "
-            f"and has {len(lines) - 1:,} lines"
+            f"it is truncated or miscounted: it counts {vertex_count:,} vertices and "
+            f"{face_count:,} faces, and has {len(lines) - 1:,} lines"
         )
     return rows
 
 
-def _colors(rows: list[list[str]]) -> Ints:
-    """Colours that run to 1, or to 255 if any passes 1. A lone number indexes no map we have."""
+def _faces(rows: _Rows) -> _Faces:
+    """The corners of the faces, and what follows those in each row."""
+    sizes = numerals.integers([row[0] for row in rows])
+    corner_words: list[str] = []
+    color_words = []
+    for number, (row, size) in enumerate(zip(rows, sizes.tolist(), strict=True), 1):
+        if not 0 <= size < len(row):
+            raise FormatError(f"it is truncated: face {number:,} lacks some of its {size} corners")
+        corner_words += row[1 : size + 1]
+        color_words.append(row[size + 1 :])
+    return _Faces(numerals.integers(corner_words), sizes, color_words)
+
+
+def _colors(rows: _Rows) -> Ints:
+    """Each row's packed colour, from RGB or RGBA that runs to 1, or to 255 if any passes 1.
+
+    A lone number is an index into a colour map that we do not have, and gives no colour.
+    """
     colors = np.full(len(rows), surfaces.NO_COLOR)
+    lengths = np.fromiter(map(len, rows), np.intp, len(rows))
     for width in (3, 4):
-        chosen = [i for i, row in enumerate(rows) if min(len(row), 4) == width]
+        chosen = np.flatnonzero(np.minimum(lengths, 4) == width).tolist()
         channels = numerals.floats([word for i in chosen for word in rows[i][:width]])
-        top = 255 if (channels > 1).any() else 1
-        colors[chosen] = surfaces.packed(channels.reshape(-1, width) / top)
+        full_scale = 255 if (channels > 1).any() else 1
+        colors[chosen] = surfaces.packed(channels.reshape(-1, width) / full_scale)
     return colors

@@ -2,26 +2,37 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 
 from scenegraph.assembly.motion import Motion
 from scenegraph.errors import BadValueError
+from scenegraph.formats import files
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe
 
-_UNITS = {
-    0.001: ("um", "µm", "micron", "micrometre", "micrometer"),
-    1.0: ("mm", "millimetre", "millimeter"),
-    10.0: ("cm", "centimetre", "centimeter"),
-    1000.0: ("m", "metre", "meter"),
-    25.4: ("in", "inch", "inches"),
-    304.8: ("ft", "foot", "feet"),
+_MM_BY_SYMBOL = {
+    "um": 0.001,
+    "µm": 0.001,
+    "mm": 1.0,
+    "cm": 10.0,
+    "m": 1000.0,
+    "in": 25.4,
+    "ft": 304.8,
 }
-_MILLIMETRES = {name: mm for mm, names in _UNITS.items() for name in names}
+#: Each may also be given with an "s" after it.
+_MM_BY_WORD = {
+    **dict.fromkeys(["micron", "micrometre", "micrometer"], 0.001),
+    **dict.fromkeys(["millimetre", "millimeter"], 1.0),
+    **dict.fromkeys(["centimetre", "centimeter"], 10.0),
+    **dict.fromkeys(["metre", "meter"], 1000.0),
+    **dict.fromkeys(["inch", "inches"], 25.4),
+    **dict.fromkeys(["foot", "feet"], 304.8),
+}
 
 
 def millimetres(units: str | float) -> float:
@@ -29,26 +40,58 @@ def millimetres(units: str | float) -> float:
     if not isinstance(units, str):
         return arguments.positive(units, "units")
     name = units.strip().lower()
-    if mm := _MILLIMETRES.get(name) or (len(name) > 4 and _MILLIMETRES.get(name.removesuffix("s"))):
-        return mm
-    raise BadValueError(
-        f"units must be um, mm, cm, m, in, ft, or the mm in one unit; got {describe(units)}"
-    )
+    mm = _MM_BY_SYMBOL.get(name) or _MM_BY_WORD.get(name) or _MM_BY_WORD.get(name.removesuffix("s"))
+    if mm is None:
+        raise BadValueError(
+            f"units must be um, mm, cm, m, in, ft, or the mm in one unit; got {describe(units)}"
+        )
+    return mm
 
 
 @attrs.frozen(kw_only=True)
 class ReadOptions:
-    """None means what the file, or its format, says."""
+    """What the user says of a file. None means what the file, or its format, says."""
 
-    scale: float | None = None  # mm in one of the file's units
+    #: The mm in one of the file's units.
+    scale: float | None = None
+    #: The file's up axis.
     up: Literal["y", "z"] | None = None
-    chord_error: float | None = None  # in mm, for exact surfaces
+    #: How far, in mm, a facet may lie from an exact surface.
+    chord_error: float | None = None
+    #: Which of a robot's shapes to read.
     geometry: Literal["visual", "collision"] | None = None
+    #: The folder of each ROS package, by name.
     packages: Mapping[str, Path] = attrs.Factory(dict)
+
+    @classmethod
+    def from_arguments(
+        cls,
+        units: str | float | None,
+        up: str | None,
+        chord_error: float | None,
+        geometry: Literal["visual", "collision"] | None = None,
+        packages: Mapping[str, str | os.PathLike[str]] | None = None,
+    ) -> ReadOptions:
+        """The options for the arguments of `load`, which are checked here."""
+        axis: Any = up.lower() if isinstance(up, str) else up
+        if axis not in (None, "y", "z"):
+            raise BadValueError(f"up must be 'y' or 'z', got {describe(up)}")
+        if geometry not in (None, "visual", "collision"):
+            raise BadValueError(
+                f"geometry must be 'visual' or 'collision', got {describe(geometry)}"
+            )
+        scale = None if units is None else millimetres(units)
+        if chord_error is not None:
+            chord_error = arguments.positive(chord_error, "chord_error")
+        folders = {name: files.as_path(folder) for name, folder in (packages or {}).items()}
+        return cls(
+            scale=scale, up=axis, chord_error=chord_error, geometry=geometry, packages=folders
+        )
 
 
 @attrs.frozen(kw_only=True)
 class WriteOptions:
-    """`motion` is only ever given to a format that can hold one."""
+    """What the user asks of a writer."""
 
+    #: Only ever given to a format that can hold one.
     motion: Motion | None = None

@@ -1,6 +1,8 @@
-"""Triangles from the polygons of a file, concave ones included."""
+"""A checked triangle mesh from the faces of a file, concave polygons included."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,70 +12,126 @@ from scenegraph.solids import kernel
 from scenegraph.support import limits
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import warn
-from scenegraph.support.types import Floats, Ints
+from scenegraph.support.types import Bools, Floats, Ints
 
 
-def triangulated(vertices: Floats, corners: Ints, sizes: Ints) -> tuple[Mesh, Ints]:
-    """The mesh of polygons whose `corners` come `sizes` at a time, and each triangle's polygon."""
-    limits.check_triangles(int(np.maximum(sizes - 2, 0).sum()))
-    if vertices.size and not max(vertices.max(), -vertices.min()) < 1e30:
-        raise FormatError("a coordinate is NaN, infinite or absurdly large")
-    for index in (corners.min(), corners.max()) if len(corners) else ():
-        if not 0 <= index < len(vertices):
-            raise FormatError(
-                f"vertex index {index} is out of range: there are {len(vertices):,} vertices"
-            )
+class Triangulation(NamedTuple):
+    """A mesh, and where its triangles came from."""
+
+    mesh: Mesh
+    polygon: Ints  # (F,): the polygon that each triangle is part of
+
+
+def triangle_mesh(vertices: Floats, faces: Ints | None = None) -> Mesh:
+    """The mesh of vertices (V, 3) and triangles (F, 3), once they prove sound.
+
+    Without `faces`, every three vertices in a row are a triangle.
+    """
+    if faces is None:
+        faces = np.arange(len(vertices)).reshape(-1, 3)
+    _check(vertices, faces, triangle_count=len(faces))
+    return frozen(vertices, faces)
+
+
+def triangulated(vertices: Floats, corners: Ints, sizes: Ints) -> Triangulation:
+    """The mesh of vertices (V, 3) and polygons of any size, once they prove sound.
+
+    `corners` holds the vertex indices of all the polygons in a row, and `sizes` (polygons,) says
+    how many each takes.
+    """
+    triangle_counts = np.maximum(sizes - 2, 0)
+    _check(vertices, corners, int(triangle_counts.sum()))
+    polygons = np.arange(len(sizes))
     if (sizes == 3).all():
-        return frozen(vertices, corners.reshape(-1, 3)), np.arange(len(sizes))
-    if short := np.count_nonzero(sizes < 3):
-        warn(f"left out {short:,} of the faces, for having fewer than three corners")
-    counts = np.maximum(sizes - 2, 0)
-    starts, places = np.cumsum(sizes) - sizes, np.cumsum(counts) - counts
-    faces = np.empty((counts.sum(), 3), np.intp)
-    proper = np.flatnonzero(counts)
-    for some in grouped(sizes[proper], proper):
-        steps = np.arange(sizes[some[0]])
-        rings = corners[starts[some, None] + steps]
-        faces[places[some, None] + steps[:-2]] = _filled(vertices, rings)
-    return frozen(vertices, faces), np.repeat(np.arange(len(sizes)), counts)
+        return Triangulation(frozen(vertices, corners.reshape(-1, 3)), polygons)
+    too_short = np.count_nonzero(sizes < 3)
+    if too_short:
+        warn(f"left out {too_short:,} of the faces, for having fewer than three corners")
+    first_corner = np.cumsum(sizes) - sizes
+    first_triangle = np.cumsum(triangle_counts) - triangle_counts
+    faces = np.empty((triangle_counts.sum(), 3), np.intp)
+    proper = np.flatnonzero(triangle_counts)
+    for same_size in grouped(sizes[proper], proper):
+        size = sizes[same_size[0]]
+        outlines = corners[first_corner[same_size, None] + np.arange(size)]  # (N, size)
+        triangles = first_triangle[same_size, None] + np.arange(size - 2)  # (N, size − 2)
+        faces[triangles] = _filled(vertices, outlines)
+    return Triangulation(frozen(vertices, faces), np.repeat(polygons, triangle_counts))
+
+
+def _check(vertices: Floats, corners: Ints, triangle_count: int) -> None:
+    """Refuse too many triangles, a wild coordinate, or a corner that is no vertex."""
+    limits.check_triangles(triangle_count)
+    if vertices.size and not max(vertices.max(), -vertices.min()) < limits.LARGEST_NUMBER:
+        raise FormatError("a coordinate is NaN, infinite or absurdly large")
+    if not corners.size:
+        return
+    for index in corners.min(), corners.max():
+        if not 0 <= index < len(vertices):
+            raise index_out_of_range(index, len(vertices))
+
+
+def index_out_of_range(index: int, vertex_count: int) -> FormatError:
+    """The error for a corner that is no vertex."""
+    return FormatError(f"vertex index {index} is out of range: there are {vertex_count:,} vertices")
 
 
 def strip(corners: Ints) -> Ints:
-    """The triangles of a strip, (N, 3), all wound as the first."""
+    """The triangles (N − 2, 3) of a strip of N corners, all wound as the first."""
     faces = np.stack([corners[:-2], corners[1:-1], corners[2:]], axis=1)
     faces[1::2] = faces[1::2, [1, 0, 2]]
     return faces
 
 
+def fans(outlines: Ints) -> Ints:
+    """The triangles (N, size − 2, 3) that share the first corner of each outline (N, size)."""
+    apex = outlines[:, :1]
+    return np.stack(np.broadcast_arrays(apex, outlines[:, 1:-1], outlines[:, 2:]), axis=2)
+
+
 def clipped(vertices: Floats, rings: list[Ints]) -> Ints:
-    """The triangles of any polygon, given as its outline and then its holes, wound as the first."""
-    loops = [vertices[ring] - vertices[rings[0][0]] for ring in rings]
-    normals = np.array([np.cross(loop, np.roll(loop, -1, axis=0)).sum(axis=0) for loop in loops])
-    axis = np.abs(normals[0]).argmax()
-    plane = [(axis + 1) % 3, (axis + 2) % 3][:: 1 if normals[0, axis] > 0 else -1]
-    ways = [1] + [-1 if along > 0 else 1 for along in normals[1:] @ normals[0]]
-    flat = [np.ascontiguousarray(loop[::way, plane]) for loop, way in zip(loops, ways, strict=True)]
-    corners = np.concatenate([ring[::way] for ring, way in zip(rings, ways, strict=True)])
-    return corners[kernel.triangulate(flat)]
+    """The triangles (N, 3) of any polygon, by ear clipping, wound as its outline is.
+
+    `rings` holds the vertex indices of the outline, and then those of each hole.
+    """
+    origin = vertices[rings[0][0]]
+    normal = _polygon_normal(vertices[rings[0]] - origin)
+    oriented = [rings[0]]
+    for hole in rings[1:]:  # a hole must run against the outline
+        runs_with_outline = _polygon_normal(vertices[hole] - origin) @ normal > 0
+        oriented.append(hole[::-1] if runs_with_outline else hole)
+
+    # Project on the coordinate plane that the polygon faces most, so that it runs anticlockwise.
+    facing = np.abs(normal).argmax()
+    plane = [(facing + 1) % 3, (facing + 2) % 3]
+    if not normal[facing] > 0:
+        plane.reverse()
+    flat = [np.ascontiguousarray((vertices[ring] - origin)[:, plane]) for ring in oriented]
+    return np.concatenate(oriented)[kernel.triangulate(flat)]
 
 
-def _filled(vertices: Floats, rings: Ints) -> Ints:
-    """(N, size − 2, 3) triangles of N polygons of one size."""
-    faces = fans(rings)
-    pending = np.arange(len(rings) if rings.shape[1] > 3 else 0)
+def _polygon_normal(points: Floats) -> Floats:
+    """The normal (3,) of a ring of points (N, 3), as long as twice its area: Newell's method."""
+    return np.cross(points, np.roll(points, -1, axis=0)).sum(axis=0)
+
+
+def _filled(vertices: Floats, outlines: Ints) -> Ints:
+    """The triangles (N, size − 2, 3) of N polygons of one size, whose outlines are (N, size)."""
+    faces = fans(outlines)
+    if outlines.shape[1] == 3:
+        return faces
     # A fan is right where none of it faces backward. One of the first two suits any quadrilateral.
-    for apex in range(2):
-        faces[pending] = fans(np.roll(rings[pending], -apex, axis=1))
-        a, b, c = np.moveaxis(vertices[faces[pending]], 2, 0)
-        each = triangle_normals(a, b, c)
-        normals = each.sum(axis=1)
-        folded = (np.vecdot(each, normals[:, None]) <= 0).any(axis=1) & normals.any(axis=1)
-        pending = pending[folded]
-    for i in pending:
-        faces[i] = clipped(vertices, [rings[i]])
+    wrong = np.flatnonzero(_is_folded(vertices, faces))
+    faces[wrong] = fans(np.roll(outlines[wrong], -1, axis=1))
+    for polygon in wrong[_is_folded(vertices, faces[wrong])]:
+        faces[polygon] = clipped(vertices, [outlines[polygon]])
     return faces
 
 
-def fans(rings: Ints) -> Ints:
-    """(N, size − 2, 3) triangles that share the first corner of each of N rings."""
-    return np.stack(np.broadcast_arrays(rings[:, :1], rings[:, 1:-1], rings[:, 2:]), axis=2)
+def _is_folded(vertices: Floats, faces: Ints) -> Bools:
+    """Whether each of N fans (N, triangles, 3) has a triangle that does not face the fan's way."""
+    normals = triangle_normals(*np.moveaxis(vertices[faces], 2, 0))  # (N, triangles, 3)
+    fan_normals = normals.sum(axis=1)
+    faces_backward = np.vecdot(normals, fan_normals[:, None]) <= 0
+    has_area = fan_normals.any(axis=1)
+    return faces_backward.any(axis=1) & has_area

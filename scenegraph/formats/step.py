@@ -7,7 +7,6 @@ under marks that hold their entity numbers, and get their names back when they c
 from __future__ import annotations
 
 import graphlib
-import importlib.util
 import re
 import subprocess
 import sys
@@ -28,7 +27,6 @@ from scenegraph.formats.gltf.reader import Tree, is_wrapper
 from scenegraph.formats.options import ReadOptions
 from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.support import limits
-from scenegraph.support.extras import import_extra
 from scenegraph.support.messages import listing, warn
 
 #: Meshing is given this many seconds, and as many again for each megabyte.
@@ -59,9 +57,7 @@ _ESCAPE = re.compile(
 
 def read(path: Path, options: ReadOptions) -> Assembly:
     """The product tree, with each part meshed to the chord error."""
-    if importlib.util.find_spec("cascadio") is None:
-        import_extra("cascadio", "step", "reading STEP")
-    text = _Text(files.decode(files.read_bytes(path)))
+    text = _Text(files.read_text(path))
     if options.scale is not None:
         text.declare_millimetres()
     scale = options.scale or 1.0

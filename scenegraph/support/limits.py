@@ -8,8 +8,10 @@ from scenegraph.errors import FormatError
 UNPACKED_BYTES = 4 * 2**30
 #: Triangles stored in a file; a mesh that is placed many times counts once.
 TRIANGLES = 100_000_000
-#: Occurrences, counted on the DAG without expanding it.
+#: Occurrences, counted without expanding the assemblies that are placed many times.
 OCCURRENCES = 20_000_000
+#: The size of a coordinate, or of a number in a transform. It is well within a 32-bit float.
+LARGEST_NUMBER = 1e30
 
 
 def check_bytes(count: int) -> None:

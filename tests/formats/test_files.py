@@ -3,7 +3,7 @@ import zipfile
 import pytest
 
 import scenegraph as sg
-from scenegraph.formats import files
+from scenegraph.formats import decoding, files, xml_files
 from scenegraph.support import limits
 from tests.formats.meshes import put
 
@@ -12,19 +12,19 @@ from tests.formats.meshes import put
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 def test_text_is_decoded(encoding):
-    assert files.decode("name é€\r\nb\rc\n".encode(encoding)) == "name é€\nb\nc\n"
+    assert decoding.decode("name é€\r\nb\rc\n".encode(encoding)) == "name é€\nb\nc\n"
 
 
 def test_xml_is_read_as_it_declares():
     text = "<?xml version='1.0' encoding='Shift_JIS'?><a>歯車</a>"
-    assert files.parse_xml(text.encode("shift_jis")).text == "歯車"
-    assert files.parse_xml(text.encode("utf-16")).text == "歯車"
+    assert xml_files.parse_xml(text.encode("shift_jis")).text == "歯車"
+    assert xml_files.parse_xml(text.encode("utf-16")).text == "歯車"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_entities_are_refused(encoding):
     with pytest.raises(sg.SceneGraphError, match="entities"):
-        files.parse_xml("<!DOCTYPE a [<!ENTITY b 'c'>]><a>&b;</a>".encode(encoding))
+        xml_files.parse_xml("<!DOCTYPE a [<!ENTITY b 'c'>]><a>&b;</a>".encode(encoding))
 
 
 def test_an_archive_is_measured_before_it_is_unpacked(tmp_path, monkeypatch):

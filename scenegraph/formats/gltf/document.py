@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenegraph.errors import FormatError
-from scenegraph.formats import files
+from scenegraph.formats import decoding, files
 from scenegraph.formats.gltf import conventions
 from scenegraph.formats.gltf.conventions import Json
 from scenegraph.support import limits
@@ -33,7 +33,7 @@ class Document:
     def __init__(self, data: bytes, folder: Path) -> None:
         text, self._binary = _chunks(data) if data[:4] == conventions.MAGIC else (data, None)
         try:
-            self.json: Json = json.loads(files.decode(text))
+            self.json: Json = json.loads(decoding.decode(text))
         except (json.JSONDecodeError, RecursionError) as error:
             raise FormatError(f"it is not glTF, or is damaged or truncated: {error}") from None
         if not isinstance(self.json, dict) or not isinstance(self.json.get("asset"), dict):

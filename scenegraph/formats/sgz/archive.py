@@ -9,7 +9,7 @@ from pathlib import Path
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model, as_arrays, as_assembly
 from scenegraph.errors import FormatError
-from scenegraph.formats import files
+from scenegraph.formats import files, zip_files
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.sgz import fields, json_text
 from scenegraph.formats.sgz.reader import read_document
@@ -43,7 +43,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     if options.scale not in (None, 1.0) or options.up == "y":
         raise FormatError("an archive is always in mm with Z up, so units and up cannot be set")
     try:
-        with files.open_zip(path) as archive:
+        with zip_files.open_zip(path) as archive:
             root = _read_members(archive)
             names = archive.namelist()
     except _ZIP_ERRORS as error:
@@ -126,7 +126,7 @@ def _write_members(path: Path, members: dict[str, list[memoryview]]) -> None:
     limits.check_bytes(sum(sizes.values()))
     with files.replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, pieces in members.items():
-            entry = files.zip_entry(name)
+            entry = zip_files.zip_entry(name)
             entry.file_size = sizes[name]  # from this, zipfile knows when it needs Zip64
             with archive.open(entry, "w") as member:
                 member.writelines(piece for piece in pieces if piece.nbytes)

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from scenegraph.errors import FormatError
-from scenegraph.formats import files
+from scenegraph.formats import xml_files
 from scenegraph.formats.threemf import extension
 from scenegraph.formats.threemf.colors import Palette
 from scenegraph.formats.threemf.meshes import Lists, local_name
@@ -44,7 +44,7 @@ class ModelPart:
     def __init__(self, name: str, text: str, root: ModelPart | None) -> None:
         self.name, self.lists = name, Lists(text)
         try:
-            self.model = model = files.parse_xml(self.lists.text)
+            self.model = model = xml_files.parse_xml(self.lists.text)
         except FormatError as error:
             raise FormatError(f"in {name}: {error}") from None
         if local_name(model) != "model":

@@ -9,14 +9,14 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from scenegraph.errors import FormatError
-from scenegraph.formats import files
+from scenegraph.formats import xml_files, zip_files
 
 
 class Package:
     """An open 3MF. Part names match in any letter case, percent-encoded or not."""
 
     def __init__(self, path: Path) -> None:
-        self._archive = files.open_zip(path)
+        self._archive = zip_files.open_zip(path)
         self._members = {key(member.filename): member for member in self._archive.infolist()}
 
     def __contains__(self, name: str) -> bool:
@@ -34,7 +34,7 @@ class Package:
     def root(self) -> str:
         """The name of the model part that holds the build."""
         if "_rels/.rels" in self:
-            for relationship in files.parse_xml(self.read("_rels/.rels")):
+            for relationship in xml_files.parse_xml(self.read("_rels/.rels")):
                 if relationship.get("Type", "").lower().endswith("/3dmodel"):
                     return relationship.get("Target", "")
         return "/3D/3dmodel.model"

@@ -15,7 +15,7 @@ import numpy as np
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import BadValueError, FormatError
-from scenegraph.formats import files
+from scenegraph.formats import xml_files
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.threemf import extension, package, slicers
@@ -80,7 +80,7 @@ class _Reader:
 
     def _part(self, name: str, root: ModelPart | None) -> ModelPart:
         if (key := package.key(name)) not in self._parts:
-            text = files.xml_text(self._package.read(name))
+            text = xml_files.xml_text(self._package.read(name))
             self._triangles += text.count("<triangle ")
             limits.check_triangles(self._triangles)
             self._parts[key] = ModelPart(name, text, root)

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element
 
 from scenegraph.errors import FormatError
-from scenegraph.formats import files
+from scenegraph.formats import decoding, xml_files
 from scenegraph.formats.threemf import colors
 from scenegraph.formats.threemf.meshes import local_name
 from scenegraph.formats.threemf.model_part import whole
@@ -67,7 +67,7 @@ def settings(package: Package) -> dict[int, Settings]:
         return {}
     filaments, found = _filaments(package), {}
     try:
-        for element in files.parse_xml(package.read(name)).findall("object"):
+        for element in xml_files.parse_xml(package.read(name)).findall("object"):
             given = _metadata(element)
             color = filaments.get(given.get("extruder", "0"), filaments.get("1"))
             pieces = (each for each in element if each.tag in ("part", "volume"))
@@ -110,12 +110,14 @@ def _filaments(package: Package) -> dict[str, str | None]:
     found: dict[str, str | None] = {}
     if _BAMBU_PRINT in package:
         try:
-            listed = json.loads(files.decode(package.read(_BAMBU_PRINT))).get("filament_colour", ())
+            listed = json.loads(decoding.decode(package.read(_BAMBU_PRINT))).get(
+                "filament_colour", ()
+            )
             found = {str(i): colors.parse(color) for i, color in enumerate(listed, 1)}
         except (json.JSONDecodeError, AttributeError, TypeError):
             warn(f"the filaments' colours are left out, as {_BAMBU_PRINT} cannot be read")
     elif _PRUSA_PRINT in package:
-        text = files.decode(package.read(_PRUSA_PRINT))
+        text = decoding.decode(package.read(_PRUSA_PRINT))
         for key in ("filament_colour", "extruder_colour"):  # the second comes first where it is set
             line = re.search(rf"^; *{key} *=(.*)", text, re.MULTILINE)
             for i, entry in enumerate(line[1].split(";") if line else (), 1):

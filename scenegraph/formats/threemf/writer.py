@@ -18,7 +18,7 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.assembly.convert import Model, as_scene
 from scenegraph.errors import FormatError
-from scenegraph.formats import files
+from scenegraph.formats import files, zip_files
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.threemf import extension
 from scenegraph.formats.threemf.extension import attribute, look, plain
@@ -62,8 +62,8 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
     document = _Document(scene)
     with files.replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, content in _PACKAGE.items():
-            archive.writestr(files.zip_entry(name), _DECLARATION + content)
-        entry: Any = files.zip_entry("3D/3dmodel.model")
+            archive.writestr(zip_files.zip_entry(name), _DECLARATION + content)
+        entry: Any = zip_files.zip_entry("3D/3dmodel.model")
         entry._compresslevel = 1  # the default level takes longer than all the rest together
         member = archive.open(entry, "w", force_zip64=document.most_bytes() > zipfile.ZIP64_LIMIT)
         with io.TextIOWrapper(member, "utf-8", newline="") as text:

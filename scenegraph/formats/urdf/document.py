@@ -11,7 +11,7 @@ from xml.parsers import expat
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.errors import FormatError
-from scenegraph.formats import files
+from scenegraph.formats import xml_files
 from scenegraph.formats.urdf.notes import Notes
 from scenegraph.support.messages import describe
 
@@ -30,7 +30,7 @@ def parse(data: bytes, notes: Notes) -> Element:
     ROS's own parser is lax, so files in use have undeclared prefixes, `--` inside comments and a
     licence above the declaration. Hence expat without namespaces, and comments taken out first.
     """
-    xml = _COMMENT_OR_DECLARATION.sub(_only_its_line_breaks, files.xml_text(data))
+    xml = _COMMENT_OR_DECLARATION.sub(_only_its_line_breaks, xml_files.xml_text(data))
     if not xml.strip():
         raise FormatError("it is empty")
     robot = _parse_with_line_numbers(xml.rstrip("\0 \n"))

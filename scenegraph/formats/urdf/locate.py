@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from scenegraph.formats import files
+from scenegraph.formats import files, xml_files
 from scenegraph.formats.urdf.notes import Notes
 
 #: The two ways to name a file in a ROS package: `package://arm/a.stl` and `$(find arm)/a.stl`.
@@ -88,7 +88,7 @@ class Locator:
 def _declared_name(folder: Path) -> str | None:
     """The name in a ROS package's manifest, which its folder need not have."""
     with contextlib.suppress(OSError, ValueError):
-        manifest = files.parse_xml(files.read_bytes(folder / "package.xml"))
+        manifest = xml_files.parse_xml(files.read_bytes(folder / "package.xml"))
         return (manifest.findtext("name") or "").strip()
     return None
 

@@ -9,16 +9,13 @@ import numpy as np
 
 from scenegraph.algebra.vector import Vector
 from scenegraph.errors import SceneGraphError
-from scenegraph.formats import api
+from scenegraph.formats import reading, registry
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf.locate import Locator
 from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.units import MM_PER_METRE
 from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import Solid, concatenated, mapped
-
-#: Formats that say what their unit is. In any other, a number means what it does in the URDF.
-_WITH_UNITS = (".dae", ".glb", ".gltf", ".3mf", ".step", ".stp")
 
 
 class Piece(NamedTuple):
@@ -64,7 +61,7 @@ class MeshFiles:
             self._notes.add("left out meshes that are themselves robots", filename)
             return None
         try:
-            scene = api.read(path, self._options_for(path)).flatten()
+            scene = reading.read_file(path, self._options_for(path)).flatten()
         except SceneGraphError as error:
             cause = str(error).removeprefix(f"{path}: ")
             self._notes.add(f"cannot read meshes ({cause})", filename)
@@ -78,8 +75,10 @@ class MeshFiles:
     def _options_for(self, mesh: Path) -> ReadOptions:
         suffix = mesh.suffix.lower()
         mm_per_unit = self._options.scale or MM_PER_METRE
+        # Where a format states no unit, a number means what it does in the URDF.
+        file_format = registry.readable_format(mesh)
         return ReadOptions(
-            scale=None if suffix in _WITH_UNITS else mm_per_unit,
+            scale=None if file_format and file_format.states_unit else mm_per_unit,
             up="z" if suffix == ".dae" else None,  # ROS ignores a Collada file's up axis
             chord_error=self._options.chord_error,
         )

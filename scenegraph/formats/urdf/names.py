@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from scenegraph.formats import files
+from scenegraph.formats import xml_files
 from scenegraph.scene.hierarchy import Hierarchy
 
 #: A longer path, as in a very deep tree, gives way to its last step.
@@ -18,7 +18,7 @@ class UniqueNames:
 
     def claim(self, text: str) -> str:
         """`text`, numbered if it is taken."""
-        stem = files.xml_safe(text).strip() or "link"
+        stem = xml_files.xml_safe(text).strip() or "link"
         name = stem
         while name in self._last_number:
             self._last_number[stem] += 1

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import FileAccessError, FormatError
-from scenegraph.formats import api, files
+from scenegraph.formats import api, files, xml_files
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.urdf import elements
 from scenegraph.formats.urdf.notes import Notes
@@ -70,7 +70,7 @@ def _robot(scene: SceneArrays, tree: LinkTree, meshes: _MeshFolder, notes: Notes
     colors = scene.hierarchy.colors
     axis_named = {link.axis.name: link.axis for link in tree.links if link.axis is not None}
 
-    robot = Element("robot", name=files.xml_safe(scene.name))
+    robot = Element("robot", name=xml_files.xml_safe(scene.name))
     robot.append(ElementTree.Comment(" The effort and velocity limits are placeholders. "))
     for link in tree.links:
         element = SubElement(robot, "link", name=link.name)

@@ -1,0 +1,132 @@
+"""The colours of an OBJ file, which are kept in MTL files beside it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from scenegraph.errors import MissingFileError, SceneGraphError
+from scenegraph.formats import files, numerals, surfaces
+from scenegraph.formats.obj import syntax
+from scenegraph.parts.colors import rgba
+from scenegraph.support.messages import listing, warn
+
+_NO_MATERIAL = ("none", "(null)", "default")  # what exporters write for none
+
+
+@attrs.define
+class _Material:
+    """What a `newmtl` and the statements after it say. The numbers run from 0 to 1."""
+
+    diffuse: list[float] | None = None  # red, green and blue
+    opacity: float = 1.0
+
+    def packed_color(self) -> int:
+        if self.diffuse is not None and self.diffuse[0] >= 0:
+            return surfaces.packed(np.array([[*self.diffuse, self.opacity]]))[0]
+        return surfaces.NO_COLOR
+
+
+class _Libraries:
+    """The materials of all the MTL files that one OBJ file names."""
+
+    def __init__(self, obj_path: Path) -> None:
+        self.materials: dict[str, _Material] = {}
+        self.textured_names: set[str] = set()
+        self.all_were_read = True
+        self._obj_path = obj_path
+
+    def read(self, library: str) -> None:
+        """Take in what one `mtllib` names, or warn that it cannot be read."""
+        # It names one file, whose name may hold spaces, or else several.
+        names = [library] if _file_beside(self._obj_path, library) else library.split()
+        try:
+            for name in names:
+                file = _file_beside(self._obj_path, name)
+                if file is None:
+                    raise MissingFileError("no such file")
+                self._parse(files.read_text(file))
+        except SceneGraphError as error:
+            warn(f"{self._obj_path}: the colours of {library!r} are left out: {error}")
+            self.all_were_read = False
+
+    def _parse(self, text: str) -> None:
+        name = ""
+        material = _Material()  # takes what comes before the first `newmtl`
+        has_dissolve = False
+        for _, keyword, rest in syntax.statements(text):
+            words = rest.partition("#")[0].split()
+            if keyword == "newmtl":
+                name = syntax.name_in(rest)
+                material = self.materials[name] = _Material()
+                has_dissolve = False
+            elif keyword == "kd" and words:
+                channels = (words * 3)[:3]  # one number is a grey
+                material.diffuse = numerals.floats(channels).tolist()
+            elif keyword == "d" and words:
+                material.opacity = numerals.floats(words[-1:]).item()
+                has_dissolve = True
+            elif keyword == "tr" and words and not has_dissolve:
+                transparency = numerals.floats(words[-1:]).item()
+                # Some write Tr 1 for opaque.
+                material.opacity = 1.0 if transparency == 1 else 1 - transparency
+            elif keyword == "map_kd":
+                self.textured_names.add(name)
+
+
+def read_colors(obj_path: Path, library_names: Iterable[str], used: list[str]) -> list[int]:
+    """The packed colour of each material that an OBJ file uses. The name "" stands for none."""
+    named = [name for name in used if name]
+    libraries = _Libraries(obj_path)
+    if named:
+        for library in library_names:
+            libraries.read(library)
+
+    # A name is matched as it is, or else in any letter case.
+    exact = libraries.materials
+    known = {name.casefold(): material for name, material in exact.items()} | exact
+    found = {name: known.get(name) or known.get(name.casefold()) for name in used}
+
+    undefined = [name for name in named if not found[name] and name.lower() not in _NO_MATERIAL]
+    if undefined and libraries.all_were_read:
+        warn(f"{obj_path}: no MTL file defines {listing(undefined)}, so they have no colour")
+    textured = [name for name in named if name in libraries.textured_names]
+    if textured:
+        warn(f"{obj_path}: left out the textures of {listing(textured)}")
+    return [each.packed_color() if each else surfaces.NO_COLOR for each in found.values()]
+
+
+def _file_beside(obj_path: Path, name: str) -> Path | None:
+    """A file that an OBJ names, in any letter case. An absolute name is sought beside the OBJ."""
+    folder = obj_path.parent
+    steps = re.split(r"[/\\]", name.strip('"'))
+    is_relative = steps[0] != "" and ":" not in name
+    try:
+        if is_relative and folder.joinpath(*steps).is_file():
+            return folder.joinpath(*steps)
+        wanted = steps[-1].lower()
+        return next((file for file in folder.iterdir() if file.name.lower() == wanted), None)
+    except OSError:
+        return None
+
+
+def material_name(color: str | None) -> str:
+    """The name under which a colour is written."""
+    return f"color_{color[1:]}" if color else "default"
+
+
+def library_text(colors: Iterable[str | None]) -> str:
+    """An MTL file that defines some colours."""
+    definitions = []
+    for color in colors:
+        if color:
+            red, green, blue, alpha = rgba(color)
+            properties = f"Kd {red:.6f} {green:.6f} {blue:.6f}\nd {alpha:.6f}"
+        else:
+            properties = "illum 1"
+        definitions.append(f"newmtl {material_name(color)}\n{properties}\n\n")
+    return "".join(definitions)

@@ -1,0 +1,48 @@
+"""The statements of an OBJ or MTL file: a keyword and the rest, on a line that may be continued."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_STATEMENT_START = re.compile(r"\s*(v[tn]?|f|o|g|usemtl|newmtl)\s", re.IGNORECASE)
+
+
+class Statement(NamedTuple):
+    """One line that is neither blank nor a comment."""
+
+    line_number: int  # of its last line, from 1
+    keyword: str  # in lower case
+    rest: str
+
+
+def statements(text: str) -> Iterator[Statement]:
+    """Each statement of a file."""
+    lines = text.split("\n")
+    numbered = _with_continuations_joined(lines) if "\\" in text else enumerate(lines, 1)
+    for number, line in numbered:
+        words = line.split(None, 1)
+        if words and words[0][0] != "#":
+            yield Statement(number, words[0].lower(), words[1] if len(words) > 1 else "")
+
+
+def _with_continuations_joined(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """Each line with its number, after joining one that ends in a backslash to the next."""
+    unfinished: list[str] = []
+    for number, line in enumerate([*lines, ""], 1):
+        if unfinished and _STATEMENT_START.match(line):  # the backslash was the end of a name
+            yield number - 1, " ".join(unfinished)
+            unfinished = []
+        if "\\" in line and line.rstrip().endswith("\\") and not line.lstrip().startswith("#"):
+            unfinished.append(line.rstrip()[:-1])
+        elif unfinished:
+            yield number, " ".join([*unfinished, line])
+            unfinished = []
+        else:
+            yield number, line
+
+
+def name_in(rest: str) -> str:
+    """A statement's name, without a comment after it. `Material #25` is all name."""
+    return re.split(r"(?:^|\s)#\s", rest, maxsplit=1)[0].strip()

@@ -1,0 +1,174 @@
+"""Every file format, and finding the one for a file.
+
+To add a format, write a module in this package and add a `Format` to `FORMATS`. Loading, saving,
+archives, URDF meshes, the commands and the messages that list formats all go by that table.
+"""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import attrs
+
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.convert import Model
+from scenegraph.errors import FormatError, MissingExtraError
+from scenegraph.formats.options import ReadOptions, WriteOptions
+from scenegraph.support.extras import import_extra
+
+#: Gives a file's model in mm with Z up. It raises `FormatError(cause)`, and the path is added.
+Reader: TypeAlias = Callable[[Path, ReadOptions], Assembly]
+#: Writes a model through `files.replacing`. It raises as a reader does.
+Writer: TypeAlias = Callable[[Model, Path, WriteOptions], None]
+
+
+@attrs.frozen
+class Format:
+    """A kind of model file: how to know it, and what reads and writes it."""
+
+    #: What messages call it.
+    name: str
+    #: Each in lower case, with its one dot.
+    suffixes: tuple[str, ...]
+    #: The `Reader` and the `Writer`, as "module.function" in this package; None if there is none.
+    #: They are named, not imported, so that a module is loaded only when a file needs it.
+    reader: str | None = None
+    writer: str | None = None
+    #: An optional module without which it cannot work, and our extra that installs that, if any.
+    needs: str | None = None
+    extra: str | None = None
+    #: Whether its writer takes `WriteOptions.motion`.
+    holds_motion: bool = False
+    #: Whether a file's unit is known. If not, a URDF that uses the file lends it its own.
+    states_unit: bool = False
+    #: Whether a file places other model files, which in an archive are then no models of their own.
+    places_files: bool = False
+
+    def read(self, path: Path, options: ReadOptions) -> Assembly:
+        """What the format's reader gives."""
+        assert self.reader is not None
+        self._require_module("read", "reading")
+        reader: Reader = _imported(self.reader)
+        return reader(path, options)
+
+    def write(self, model: Model, path: Path, options: WriteOptions) -> None:
+        """Call the format's writer."""
+        assert self.writer is not None
+        self._require_module("write", "writing")
+        writer: Writer = _imported(self.writer)
+        writer(model, path, options)
+
+    def _require_module(self, verb: str, doing: str) -> None:
+        """Say how to install the module that is needed, if it is missing. It is not imported."""
+        if self.needs is None or importlib.util.find_spec(self.needs) is not None:
+            return
+        if self.extra is None:
+            advice = f"to {verb} it, run: python -m pip install {self.needs}"
+            raise MissingExtraError(advice, requirement=self.needs)
+        import_extra(self.needs, self.extra, f"{doing} {self.name}")
+
+
+#: In the order in which messages list them.
+FORMATS = (
+    Format("STL", (".stl",), reader="stl.read", writer="stl.write"),
+    Format("OBJ", (".obj",), reader="obj.read", writer="obj.write"),
+    Format("PLY", (".ply",), reader="ply.read", writer="ply.write"),
+    Format(
+        "glTF",
+        (".glb", ".gltf"),
+        reader="gltf.read",
+        writer="gltf.write",
+        holds_motion=True,
+        states_unit=True,
+    ),
+    Format("3MF", (".3mf",), reader="threemf.read", writer="threemf.write", states_unit=True),
+    Format("SGZ", (".sgz",), reader="sgz.read", writer="sgz.write"),
+    Format("URDF", (".urdf",), reader="urdf.read", writer="urdf.write", places_files=True),
+    Format("OFF", (".off",), reader="off.read"),
+    Format(
+        "STEP",
+        (".step", ".stp"),
+        reader="step.read",
+        needs="cascadio",
+        extra="step",
+        states_unit=True,
+    ),
+    Format("COLLADA", (".dae",), reader="dae.read", states_unit=True),
+    Format("3DXML", (".3dxml",), reader="via_trimesh.read_3dxml", needs="lxml"),
+    Format("XAML", (".xaml",), reader="via_trimesh.read_xaml", needs="lxml"),
+    Format("CTM", (".ctm",), reader="via_trimesh.read_ctm", needs="openctm"),
+)
+
+#: A zip or tar file of models in the formats above. Its suffixes are matched as endings of a name.
+ARCHIVE = Format(
+    "archive",
+    (".zip", ".zae", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz"),
+    reader="archives.read",
+)
+
+#: What files hold that people may take for models.
+_WITHOUT_SURFACES = {".xyz": "points", ".dxf": "drawings", ".svg": "drawings"}
+
+
+def readable_suffixes() -> list[str]:
+    """The suffixes of the formats that have a reader, archives apart."""
+    return [suffix for each in FORMATS if each.reader for suffix in each.suffixes]
+
+
+def writable_suffixes() -> list[str]:
+    """The suffixes of the formats that have a writer."""
+    return [suffix for each in FORMATS if each.writer for suffix in each.suffixes]
+
+
+def motion_suffixes() -> list[str]:
+    """The suffixes of the formats that can hold a motion."""
+    return [suffix for each in FORMATS if each.holds_motion for suffix in each.suffixes]
+
+
+def is_archive(path: Path) -> bool:
+    """Whether a file's name is that of an archive."""
+    return path.name.lower().endswith(ARCHIVE.suffixes)
+
+
+def readable_format(path: Path) -> Format | None:
+    """The format that reads a model file, or None. An archive is not a model file."""
+    suffix = path.suffix.lower()
+    return next((each for each in FORMATS if each.reader and suffix in each.suffixes), None)
+
+
+def format_to_read(path: Path) -> Format:
+    """The format that reads a model file or an archive, or an error that lists the formats."""
+    found = readable_format(path)
+    if found is not None:
+        return found
+    if is_archive(path):
+        return ARCHIVE
+    suffix = path.suffix.lower()
+    if suffix in _WITHOUT_SURFACES:
+        cause = f"{suffix} files are read as {_WITHOUT_SURFACES[suffix]}: it holds no surfaces"
+    else:
+        cause = f"cannot read {suffix!r} files; use {', '.join(readable_suffixes())} or .zip"
+    raise FormatError(cause, path=path)
+
+
+def format_to_write(path: Path) -> Format:
+    """The format that writes a file, or an error that lists those that can be written."""
+    suffix = path.suffix.lower()
+    for each in FORMATS:
+        if each.writer and suffix in each.suffixes:
+            return each
+    cause = f"cannot write {suffix!r} files" if suffix else "the name needs a suffix"
+    only_read = readable_format(path)
+    if only_read is not None and only_read.name == "STEP":
+        cause += " (parts are meshes, so there is no STEP export)"
+    raise FormatError(f"{cause}; use {', '.join(writable_suffixes())}", path=path)
+
+
+def _imported(name: str) -> Any:
+    """The function that "module.function" names in this package."""
+    module, _, function = name.rpartition(".")
+    return getattr(importlib.import_module(f"scenegraph.formats.{module}"), function)
