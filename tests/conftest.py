@@ -14,7 +14,7 @@ settings.load_profile("seeded")
 SLOW = (
     # They start other programs, or load a CAD kernel.
     "test_cad_objects.py",
-    "test_cluster.py",
+    "test_worker_pool.py",
     "test_import_rules.py",
     "test_step.py",
     "test_viewer_browser.py",

@@ -13,7 +13,7 @@ from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.options import Json, option
 from scenegraph.cli.output import print_json, progress_bar
 from scenegraph.cli.source import Source, takes_model
-from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes
+from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes, report_lines
 from scenegraph.collision.sweep import Sweep, sweep
 from scenegraph.errors import BadValueError
 from scenegraph.scene.scene import Scene
@@ -50,39 +50,51 @@ def check(
     json: Json = False,
 ) -> None:
     """Find parts that overlap or come too near. Exits 1 if any do, or cannot be checked."""
-    if not (swept or motion) and (step is not None or scheduler is not None):
+    is_sweep = bool(swept) or motion
+    if not is_sweep and (step is not None or scheduler is not None):
         raise BadValueError("--step and --scheduler are for a sweep: add --sweep or --motion")
     loaded = source.load()
     scene = as_scene(loaded.model)
-    rules = [_rule(scene, text) for text in allow or ()]
-    options: dict[str, Any] = {"clearance": clearance, "tolerance": tolerance, "allow": rules}
+    allowed = [_allow_entry(scene, text) for text in allow or ()]
+
     found: Clashes[Any]
     with progress_bar("checking") as progress:
-        if swept or motion:
-            joints = dict(_range(scene, text) for text in swept) if swept else None
-            options |= {"motion": source.motion(loaded) if motion else None, "step": step}
-            with _cluster(scheduler) as client:
-                found = sweep(scene, joints, executor=client, progress=progress, **options)
+        options: dict[str, Any] = {
+            "clearance": clearance,
+            "tolerance": tolerance,
+            "allow": allowed,
+            "progress": progress,
+        }
+        if is_sweep:
+            joints = dict(_joint_and_range(scene, text) for text in swept) if swept else None
+            along = source.motion(loaded) if motion else None
+            with _dask_client(scheduler) as client:
+                found = sweep(scene, joints, motion=along, step=step, executor=client, **options)
         else:
-            found = clashes(scene, progress=progress, **options)
+            found = clashes(scene, **options)
+
     if json:
-        print_json({"clearance": clearance, "tolerance": tolerance, **_report(found)})
+        print_json({"clearance": clearance, "tolerance": tolerance, **_json_report(found)})
     else:
-        print(*map(printable, found._lines()), sep="\n  ")
+        print(*map(printable, report_lines(found)), sep="\n  ")
     if found or found.unchecked:
         raise typer.Exit(1)
 
 
-def _rule(scene: Scene, text: str) -> str | tuple[str, str]:
-    """One name or two. Paths may hold commas themselves, so a reading that finds paths wins."""
-    splits = [(text[:k], text[k + 1 :]) for k, letter in enumerate(text) if letter == ","]
-    if text in scene or not splits:
+def _allow_entry(scene: Scene, text: str) -> str | tuple[str, str]:
+    """The one name or two of an --allow.
+
+    Paths may hold commas themselves, so the reading that finds the most paths wins.
+    """
+    if text in scene or "," not in text:
         return text
-    a, b = max(splits, key=lambda pair: sum(side.strip() in scene for side in pair))
-    return a.strip(), b.strip()
+    commas = [index for index, character in enumerate(text) if character == ","]
+    readings = [(text[:comma].strip(), text[comma + 1 :].strip()) for comma in commas]
+    return max(readings, key=lambda names: sum(name in scene for name in names))
 
 
-def _range(scene: Scene, text: str) -> tuple[str, tuple[float, float] | None]:
+def _joint_and_range(scene: Scene, text: str) -> tuple[str, tuple[float, float] | None]:
+    """The path of a --sweep, and its (low, high) if it has one. A path may hold an `=` itself."""
     path, equals, ends = text.rpartition("=")
     if not equals or text in scene.joints:
         return text, None
@@ -94,7 +106,8 @@ def _range(scene: Scene, text: str) -> tuple[str, tuple[float, float] | None]:
 
 
 @contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
+def _dask_client(address: str | None) -> Iterator[Any]:
+    """A client of the scheduler at an address, closed on leaving; None if there is no address."""
     if address is None:
         yield None
         return
@@ -109,11 +122,13 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _report(found: Clashes[Any]) -> dict[str, Any]:
+def _json_report(found: Clashes[Any]) -> dict[str, Any]:
     report: dict[str, Any] = {
         "clashes": [attrs.asdict(clash, recurse=False) for clash in found],
         "unchecked": found.unchecked,
     }
     if isinstance(found, Sweep):
-        report |= {k: getattr(found, k) for k in ("configurations", "steps", "travel")}
+        report["configurations"] = found.configurations
+        report["steps"] = found.steps
+        report["travel"] = found.travel
     return report

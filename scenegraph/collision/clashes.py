@@ -3,26 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Generic, Literal, TypeAlias, TypeVar, overload
+from typing import Any, Generic, Literal, TypeVar, overload
 
 import attrs
-import numpy as np
 
-from scenegraph.algebra import arrays
 from scenegraph.algebra.vector import Vector
-from scenegraph.assembly.convert import Model, as_scene
-from scenegraph.collision.exact import Finding
-from scenegraph.collision.pairs import Allow, Checker
-from scenegraph.collision.workers import workers
+from scenegraph.assembly.convert import Model, as_arrays
+from scenegraph.collision.allowed_pairs import Allow
+from scenegraph.collision.detector import Detector, open_detector
+from scenegraph.collision.narrow_phase import LocalClash
+from scenegraph.collision.placed_parts import PairPoses, PartPairs
 from scenegraph.meshes.mesh import CHORD_ERROR
-from scenegraph.scene.scene import Scene, arrays_of
-from scenegraph.support.messages import figure
+from scenegraph.scene.hierarchy import Hierarchy
+from scenegraph.support.messages import counted, figure
 from scenegraph.support.progress import Progress
 
 #: The default tolerance in mm. Crossing facets of round shapes of one size overlap by less.
 TOLERANCE = CHORD_ERROR
-
-Kind: TypeAlias = Literal["overlap", "near"]
 
 
 @attrs.frozen(repr=False)
@@ -36,7 +33,7 @@ class Clash:
 
     a: str
     b: str
-    kind: Kind
+    kind: Literal["overlap", "near"]
     volume: float
     gap: float
     location: Vector
@@ -44,9 +41,11 @@ class Clash:
     def __str__(self) -> str:
         if self.kind == "overlap":
             fault = f"overlap by {figure(self.volume)} mm³"
+        elif self.gap:
+            fault = f"are {figure(self.gap)} mm apart"
         else:
-            fault = f"are {figure(self.gap)} mm apart" if self.gap else "touch"
-        where = ", ".join(figure(round(x, 3)) for x in self.location)
+            fault = "touch"
+        where = ", ".join(map(rounded_figure, self.location))
         return f"{self.a!r} and {self.b!r} {fault} at ({where})"
 
     def __repr__(self) -> str:
@@ -65,7 +64,8 @@ class Clashes(Sequence[C], Generic[C]):
     unchecked: tuple[str, ...]
 
     def __init__(self, found: Iterable[C], unchecked: tuple[str, ...]) -> None:
-        self._found, self.unchecked = tuple(found), unchecked
+        self._found = tuple(found)
+        self.unchecked = unchecked
 
     @overload
     def __getitem__(self, index: int) -> C: ...
@@ -82,20 +82,23 @@ class Clashes(Sequence[C], Generic[C]):
             return NotImplemented
         return self._found == tuple(other)
 
-    def _summary(self) -> str:
-        count = f"{len(self):,} clash{'es' * (len(self) != 1)}" if self else "no clashes"
-        left = len(self.unchecked)
-        return count + (f", {left:,} part{'s' * (left > 1)} unchecked" if left else "")
+    def _headline(self) -> str:
+        headline = counted(len(self), "clash", "clashes") if self else "no clashes"
+        if self.unchecked:
+            headline += f", {counted(len(self.unchecked), 'part')} unchecked"
+        return headline
 
-    def _lines(self) -> list[str]:
-        left = (f"{path!r} is not closed, so it was not checked" for path in self.unchecked)
-        return [self._summary(), *map(str, self), *left]
+    def _details(self) -> list[str]:
+        """The lines of the report that follow its headline."""
+        lines = [str(clash) for clash in self]
+        lines += [f"{path!r} is not closed, so it was not checked" for path in self.unchecked]
+        return lines
 
     def __str__(self) -> str:
-        return "\n  ".join(self._lines())
+        return "\n  ".join(report_lines(self))
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self._summary()}>"
+        return f"<{type(self).__name__}: {self._headline()}>"
 
 
 def clashes(
@@ -120,23 +123,50 @@ def clashes(
     Parts that are not closed raise a warning, and are listed in the result's `unchecked`.
     `progress(done, total)` is called as the work goes on.
     """
-    scene = as_scene(model)
-    checker = Checker(scene, clearance, tolerance, allow)
-    checker.warn_of_unchecked()
-    poses = arrays_of(scene).world[:, checker.rows]
-    i, j = checker.candidates(checker.reach(poses[:, :, None])[..., 0])
-    with workers(checker.judge) as pool:
-        found = checker.test(pool, i, j, arrays.between(poses[:, i], poses[:, j]), progress)
-        i, j, findings = i[list(found)], j[list(found)], list(found.values())
-        places = checker.locations(pool, i, j, poses[:, i], poses[:, j], findings)
-    rows = np.sort([checker.rows[i], checker.rows[j]], axis=0).T.tolist()
-    each = sorted(zip(rows, findings, places, strict=True))
-    return Clashes((Clash(*fields(scene, *one)) for one in each), checker.unchecked)
+    scene = as_arrays(model)
+    with open_detector(scene, clearance, tolerance, allow) as detector:
+        poses = scene.world[:, detector.parts.rows]  # (7, parts)
+        bounds = detector.broad_phase.padded_bounds(poses[:, :, None])
+        candidates = detector.broad_phase.candidates(bounds)
+        b_in_a = PairPoses.of(candidates, poses).relative()
+        local_clashes = detector.clashes(candidates, b_in_a, progress)
+
+        pairs = candidates[list(local_clashes)]
+        found = named_clashes(
+            scene.hierarchy, detector, pairs, PairPoses.of(pairs, poses), [*local_clashes.values()]
+        )
+    order = detector.parts.scene_order(pairs)
+    return Clashes((found[n] for n in order), detector.unchecked)
 
 
-def fields(
-    scene: Scene, rows: Sequence[int], finding: Finding, place: Vector
-) -> tuple[str, str, Kind, float, float, Vector]:
-    """The fields of the `Clash` between two rows."""
-    a, b = map(arrays_of(scene).hierarchy.path, rows)
-    return a, b, "overlap" if finding.volume else "near", finding.volume, finding.gap, place
+def named_clashes(
+    hierarchy: Hierarchy,
+    detector: Detector,
+    pairs: PartPairs,
+    poses: PairPoses,
+    local_clashes: Sequence[LocalClash],
+) -> list[Clash]:
+    """The clash of each of some pairs as users read it: with paths, and located in the world."""
+    locations = detector.locations(pairs, poses, local_clashes)
+    rows = detector.parts.rows_of(pairs).tolist()
+    return [
+        Clash(
+            a=hierarchy.path(row_a),
+            b=hierarchy.path(row_b),
+            kind="overlap" if local.volume else "near",
+            volume=local.volume,
+            gap=local.gap,
+            location=location,
+        )
+        for (row_a, row_b), local, location in zip(rows, local_clashes, locations, strict=True)
+    ]
+
+
+def report_lines(found: Clashes[Any]) -> list[str]:
+    """The headline of a report, then its other lines. A path in one may hold any character."""
+    return [found._headline(), *found._details()]
+
+
+def rounded_figure(value: float) -> str:
+    """A coordinate or a joint's value for a report, to three decimals at most."""
+    return figure(round(value, 3))

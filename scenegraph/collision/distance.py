@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.assembly.convert import Model, as_scene
-from scenegraph.collision import exact
-from scenegraph.collision.pairs import Parts, keys
+from scenegraph.assembly.convert import Model, as_arrays
+from scenegraph.collision.collider import POSE_ROUNDING
+from scenegraph.collision.placed_parts import PartPairs, PlacedParts, box_separation, query_keys
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.meshes import bvh
+from scenegraph.meshes import bvh, mesh_distance
 from scenegraph.scene.occurrence import Occurrence, arrays_around
 from scenegraph.scene.placements import placements
-from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.types import Floats, Ints
 
 
@@ -25,50 +26,88 @@ def distance(a: Model | Occurrence, b: Model | Occurrence) -> float:
     The distance is zero if they touch or overlap, or if one is buried in the other. A part that
     is not closed counts as a surface with no inside.
     """
-    (one, poses_a), (other, poses_b) = _parts(a, "a"), _parts(b, "b")
-    seen: set[bytes] = set()
+    side_a = _side(a, "a")
+    side_b = _side(b, "b")
+    measure = _PairMeasure(side_a, side_b).least_distance
+    gap = bvh.least_distance(side_a.tree(), side_b.tree(), measure, math.inf, POSE_ROUNDING)
+    return gap if gap > POSE_ROUNDING else 0.0
 
-    def measure(i: Ints, j: Ints, best: float) -> float:
-        relative = arrays.between(poses_a[:, i], poses_b[:, j])
-        lower = one.separation(i, other, j, relative)
-        names, placed = keys(one.kind[i], other.kind[j], relative), arrays.matrices(relative)
-        for n in lower.argsort().tolist():
-            if lower[n] >= best or best <= exact.ROUNDING:
+
+class _Side(NamedTuple):
+    """The parts to measure from, or those to measure to."""
+
+    parts: PlacedParts
+    poses: Floats  # (7, parts), in the world
+
+    def tree(self) -> bvh.Tree:
+        """The bounding volume hierarchy of the parts."""
+        return bvh.build(self.parts.bounds(self.poses[:, :, None])[..., 0])
+
+
+def _side(given: Model | Occurrence, name: str) -> _Side:
+    """The parts of a user's argument, which is called `name`."""
+    if isinstance(given, str):
+        raise BadTypeError(f"{name} must be an occurrence or a model; use scene[{given!r}]")
+    if isinstance(given, Occurrence):
+        scene = arrays_around(given)
+        top = given.index
+    else:
+        scene = as_arrays(given)
+        top = 0
+    rows = np.zeros(len(scene), bool)
+    rows[scene.hierarchy.subtree(top)] = True
+    parts = PlacedParts(placements(scene, rows))
+    if not len(parts):
+        path = scene.hierarchy.path(top) or scene.name
+        raise BadValueError(f"{name} ({path!r}) holds no geometry to measure from")
+    return _Side(parts, scene.world[:, parts.rows])
+
+
+@attrs.frozen(eq=False)
+class _PairMeasure:
+    """Measures the pairs of parts that the search of two sides' trees arrives at."""
+
+    a: _Side
+    b: _Side
+    measured: set[bytes] = attrs.Factory(set)  # the `query_keys` of those done
+
+    def least_distance(self, in_a: Ints, in_b: Ints, best: float) -> float:
+        """The least distance (mm) between parts in_a[n] and in_b[n]; `best` if none is less."""
+        parts_a, parts_b = self.a.parts, self.b.parts
+        pairs = PartPairs(in_a, in_b)
+        b_in_a = arrays.between(self.a.poses[:, in_a], self.b.poses[:, in_b])
+        lower_bounds = box_separation(parts_a, parts_b, pairs, b_in_a)
+        keys = query_keys(parts_a, parts_b, pairs, b_in_a)
+        matrices = arrays.matrices(b_in_a)
+
+        for n in lower_bounds.argsort().tolist():
+            if lower_bounds[n] >= best or best <= POSE_ROUNDING:
                 break
-            if names[n] in seen:
+            if keys[n] in self.measured:
                 continue
-            seen.add(names[n])
-            p, q, matrix = one.kind[i[n]], other.kind[j[n]], placed[n]
-            turn, shift = matrix[:, :3], matrix[:, 3]
-            if lower[n] < 0 and (
-                _holds(one, p, other.solids[q].vertices @ turn.T + shift)
-                or _holds(other, q, (one.solids[p].vertices - shift) @ turn)
-            ):
+            self.measured.add(keys[n])
+            collider_a = parts_a.collider_of.item(in_a[n])
+            collider_b = parts_b.collider_of.item(in_b[n])
+            boxes_overlap = lower_bounds[n] < 0
+            if boxes_overlap and self._has_buried_vertex(collider_a, collider_b, matrices[n]):
                 return 0.0
-            best = exact.nearest(one.surfaces[p], other.surfaces[q], matrix, best, exact.ROUNDING)[
-                0
-            ]
+            tree_a = parts_a.colliders[collider_a].triangle_tree
+            tree_b = parts_b.colliders[collider_b].triangle_tree
+            best = mesh_distance.least_distance(tree_a, tree_b, matrices[n], best, POSE_ROUNDING)
         return best
 
-    tree_a = bvh.build(one.bounds(poses_a[:, :, None])[..., 0])
-    tree_b = bvh.build(other.bounds(poses_b[:, :, None])[..., 0])
-    gap = bvh.least_distance(tree_a, tree_b, measure, math.inf, exact.ROUNDING)
-    return gap if gap > exact.ROUNDING else 0.0
+    def _has_buried_vertex(self, collider_a: int, collider_b: int, b_in_a: Floats) -> bool:
+        """Whether a vertex of either part is inside the other, given their 3×4 relative matrix."""
+        rotation, translation = b_in_a[:, :3], b_in_a[:, 3]
+        vertices_a = self.a.parts.colliders[collider_a].mesh.vertices
+        vertices_b = self.b.parts.colliders[collider_b].mesh.vertices
+        if _contains_any(self.a.parts, collider_a, vertices_b @ rotation.T + translation):
+            return True
+        return _contains_any(self.b.parts, collider_b, (vertices_a - translation) @ rotation)
 
 
-def _parts(selection: Model | Occurrence, name: str) -> tuple[Parts, Floats]:
-    if isinstance(selection, str):
-        raise BadTypeError(f"{name} must be an occurrence or a model; use scene[{selection!r}]")
-    top = selection if isinstance(selection, Occurrence) else as_scene(selection)[""]
-    scene = Scene(arrays_around(top))
-    rows = np.zeros(len(scene), bool)
-    rows[top.index : top.index + arrays_of(scene).hierarchy.size[top.index]] = True
-    parts = Parts(placements(arrays_of(scene), rows))
-    if not len(parts.rows):
-        raise BadValueError(f"{name} ({top.path or top.name!r}) holds no geometry to measure from")
-    return parts, arrays_of(scene).world[:, parts.rows]
-
-
-def _holds(parts: Parts, kind: int, points: Floats) -> bool:
-    """Whether any of the points is inside a part."""
-    return parts.solids[kind].is_closed and any(parts.surfaces[kind].body().winding_number(points))
+def _contains_any(parts: PlacedParts, collider: int, points: Floats) -> bool:
+    """Whether any of some points (N, 3), in a collider's frame, is inside it."""
+    if not parts.solids[collider].is_closed:
+        return False
+    return any(parts.colliders[collider].body().winding_number(points))

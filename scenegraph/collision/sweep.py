@@ -7,18 +7,22 @@ from concurrent.futures import Executor
 import attrs
 import numpy as np
 
-from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion
-from scenegraph.collision import courses
-from scenegraph.collision.clashes import TOLERANCE, Clash, Clashes, fields
-from scenegraph.collision.courses import Course, Ranges, Step
-from scenegraph.collision.pairs import Allow, Checker
-from scenegraph.collision.search import Offence, Search
-from scenegraph.collision.workers import workers
+from scenegraph.collision.allowed_pairs import Allow
+from scenegraph.collision.clashes import TOLERANCE, Clash, Clashes, named_clashes, rounded_figure
+from scenegraph.collision.closest_approach import refine_near_misses
+from scenegraph.collision.detector import Detector, open_detector
+from scenegraph.collision.grid import ConfigurationGrid, GridAxis
+from scenegraph.collision.grid_scan import ClashingPair, part_pairs, scan_grid
+from scenegraph.collision.moving_parts import MovingParts
+from scenegraph.collision.sampling import Ranges, Step, joint_grid, motion_grid
+from scenegraph.collision.spans import clash_extents
 from scenegraph.errors import BadValueError
 from scenegraph.support.messages import figure
 from scenegraph.support.progress import Progress
-from scenegraph.support.types import Floats
+
+_MOST_SPANS_SHOWN = 4
 
 
 @attrs.frozen(repr=False)
@@ -37,14 +41,15 @@ class SweptClash(Clash):
     moving: bool
 
     def __str__(self) -> str:
+        clash = Clash.__str__(self)
         if not self.moving:
-            return f"{Clash.__str__(self)}, throughout"
-        when = f"first at {_setting(self.start)}"
+            return f"{clash}, throughout"
         if self.spans:
-            shown = [f"{_value(a)} to {_value(b)}" for a, b in self.spans[:4]]
-            more = f" and {len(self.spans) - 4} more spans" * (len(self.spans) > 4)
-            when = f"from {next(iter(self.start))} = {', '.join(shown)}{more}"
-        return f"{Clash.__str__(self)} with {_setting(self.worst)}; they clash {when}"
+            axis_name = next(iter(self.start))
+            when = f"from {axis_name} = {_spans_text(self.spans)}"
+        else:
+            when = f"first at {_point_text(self.start)}"
+        return f"{clash} with {_point_text(self.worst)}; they clash {when}"
 
 
 class Sweep(Clashes[SweptClash]):
@@ -60,25 +65,25 @@ class Sweep(Clashes[SweptClash]):
     travel: float
 
     def __init__(
-        self, found: list[SweptClash], unchecked: tuple[str, ...], course: Course, travel: float
+        self,
+        found: list[SweptClash],
+        unchecked: tuple[str, ...],
+        grid: ConfigurationGrid,
+        travel: float,
     ) -> None:
         super().__init__(found, unchecked)
-        self.configurations, self.travel = len(course), travel
-        self.steps = dict(zip(course.names, course.steps, strict=True))
-        self._ranges = ", ".join(
-            f"{name} from {_value(at[0])} to {_value(at[-1])} by {figure(step)} {unit}"
-            for (name, step), unit, at in zip(
-                self.steps.items(), course.units, course.samples, strict=True
-            )
-        ).replace(" °", "°")
+        self.configurations = len(grid)
+        self.steps = {axis.name: axis.step for axis in grid.axes}
+        self.travel = travel
+        self._ranges_text = ", ".join(map(_axis_text, grid.axes))
 
-    def _summary(self) -> str:
-        return f"{super()._summary()} in {self.configurations:,} configurations"
+    def _headline(self) -> str:
+        return f"{super()._headline()} in {self.configurations:,} configurations"
 
-    def _lines(self) -> list[str]:
+    def _details(self) -> list[str]:
         return [
-            *super()._lines(),
-            f"swept {self._ranges}",
+            *super()._details(),
+            f"swept {self._ranges_text}",
             f"parts move up to {figure(self.travel)} mm a step; "
             "a clash that begins and ends within one step can be missed",
         ]
@@ -110,83 +115,69 @@ def sweep(
     The exact tests run on every core, or on `executor`: any `concurrent.futures.Executor`, or a
     Dask `Client`. `progress(done, total)` is called as the work goes on.
     """
-    scene = as_scene(model)
+    scene = as_arrays(model)
     if motion is None:
-        course = courses.through(scene, joints, step)
+        grid = joint_grid(scene, joints, step)
     elif joints is None:
-        course = courses.along(scene, motion, step)
+        grid = motion_grid(scene, motion, step)
     else:
         raise BadValueError("give joints or a motion to sweep, not both")
-    checker = Checker(scene, clearance, tolerance, allow)
-    checker.warn_of_unchecked()
+
     report = progress or (lambda done, total: None)
-    with workers(checker.judge, executor) as pool:
-        search = Search(course, checker, pool)
-        offences = search.scan(lambda done, total: report(done, total + 1))
-        found = _described(search, offences) if offences else []
-    report(len(course) + 1, len(course) + 1)
-    return Sweep(found, checker.unchecked, course, search.travel)
+    all_work = len(grid) + 1  # each sample, and then all the refining
+    with open_detector(scene, clearance, tolerance, allow, executor) as detector:
+        moving = MovingParts(grid, detector.parts)
+        scan = scan_grid(detector, moving, lambda done, total: report(done, all_work))
+        found = _refined_clashes(detector, moving, scan.clashing)
+    report(all_work, all_work)
+    return Sweep(found, detector.unchecked, grid, scan.travel)
 
 
-def _described(search: Search, offences: list[Offence]) -> list[SweptClash]:
-    course, checker = search.course, search.checker
-    rows = {o: sorted(checker.rows[[o.i, o.j]].tolist()) for o in offences}
-    offences = sorted(offences, key=rows.__getitem__)
-    edges = _edges(search, offences)
-    search.narrow_gaps(offences)
-    i, j = np.array([(o.i, o.j) for o in offences]).T
-    poses = search.world(offences, np.array([o.worst for o in offences]).T)
-    places = checker.locations(search.pool, i, j, *poses, [o.finding for o in offences])
+def _refined_clashes(
+    detector: Detector, moving: MovingParts, clashing: list[ClashingPair]
+) -> list[SweptClash]:
+    """Look between the samples at the pairs that clash, and list them in the scene's order."""
+    if not clashing:
+        return []
+    grid = moving.grid
+    clashing = [clashing[n] for n in detector.parts.scene_order(part_pairs(clashing))]
+    extents = clash_extents(detector, moving, clashing)
+    refine_near_misses(detector, moving, clashing)
+
+    pairs = part_pairs(clashing)
+    worst_points = np.array([pair.worst_point for pair in clashing]).T  # (axes, pairs)
+    worst_poses = moving.pair_poses(pairs, worst_points)
+    worst_clashes = named_clashes(
+        grid.scene.hierarchy, detector, pairs, worst_poses, [pair.worst for pair in clashing]
+    )
     return [
         SweptClash(
-            *fields(course.scene, rows[o], o.finding, place),
-            course.named(edges[o][0]),
-            course.named(o.worst),
-            _spans([point.item() for point in edges[o]]) if len(course.names) == 1 else (),
-            o.moving,
+            **attrs.asdict(clash, recurse=False),
+            start=grid.named(extent.start),
+            worst=grid.named(pair.worst_point),
+            spans=extent.spans,
+            moving=pair.moving,
         )
-        for o, place in zip(offences, places, strict=True)
+        for pair, clash, extent in zip(clashing, worst_clashes, extents, strict=True)
     ]
 
 
-def _edges(search: Search, offences: list[Offence]) -> dict[Offence, list[Floats]]:
-    """Where each pair's runs of samples begin and end; on a grid, where the first begins."""
-    course = search.course
-    marks: list[tuple[Offence, int, int, int]] = []  # a sample, an axis, and the way out along it
-    for o in offences:
-        samples = np.array(o.samples if o.moving else [0])
-        if len(course.names) > 1:
-            # Nothing before the first sample offends, so a step back along any axis is clear.
-            axes = np.flatnonzero(np.unravel_index(samples[0], course.shape))
-            marks.append((o, samples[0], axes[-1] if len(axes) else 0, -1))
-            continue
-        for run in np.split(samples, np.flatnonzero(np.diff(samples) > 1) + 1):
-            marks += [(o, run[0], 0, -1), (o, run[-1] if o.moving else len(course) - 1, 0, 1)]
-    number, axis, way = np.array([mark[1:] for mark in marks]).T
-    points, clear = course.points(number), course.points(number, axis, way)
-    if len(inner := np.flatnonzero((points != clear).any(axis=0))):
-        owners = [marks[n][0] for n in inner]
-        points[:, inner] = search.edges(owners, clear[:, inner], points[:, inner])
-    edges: dict[Offence, list[Floats]] = {o: [] for o in offences}
-    for mark, point in zip(marks, points.T, strict=True):
-        edges[mark[0]].append(point)
-    return edges
+def _point_text(point: dict[str, float]) -> str:
+    """Such as `elbow = 90, slide = 2.5`."""
+    return ", ".join(f"{name} = {rounded_figure(value)}" for name, value in point.items())
 
 
-def _spans(ends: list[float]) -> tuple[tuple[float, float], ...]:
-    """Ends in order as (from, to). Tracing back to first touch can make neighbours meet."""
-    spans = [(ends[0], ends[1])]
-    for start, end in zip(ends[2::2], ends[3::2], strict=True):
-        if (start - spans[-1][1]) * (ends[-1] - ends[0]) > 0:
-            spans.append((start, end))
-        else:
-            spans[-1] = spans[-1][0], end
-    return tuple(spans)
+def _spans_text(spans: tuple[tuple[float, float], ...]) -> str:
+    """Such as `10 to 20, 190 to 200`, cut off after a few."""
+    shown = spans[:_MOST_SPANS_SHOWN]
+    text = ", ".join(f"{rounded_figure(start)} to {rounded_figure(end)}" for start, end in shown)
+    if len(spans) > len(shown):
+        text += f" and {len(spans) - len(shown)} more spans"
+    return text
 
 
-def _value(value: float) -> str:
-    return figure(round(value, 3))
-
-
-def _setting(point: dict[str, float]) -> str:
-    return ", ".join(f"{name} = {_value(value)}" for name, value in point.items())
+def _axis_text(axis: GridAxis) -> str:
+    """Such as `elbow from 0 to 90 by 0.25°`."""
+    start, end = rounded_figure(axis.values[0]), rounded_figure(axis.values[-1])
+    text = f"{axis.name} from {start} to {end} by {figure(axis.step)} {axis.unit}"
+    return text.replace(" °", "°")

@@ -8,9 +8,10 @@ from typing import Any
 
 from scenegraph.assembly.convert import Model
 from scenegraph.assembly.motion import Motion
+from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes
-from scenegraph.collision.courses import Ranges, Step
-from scenegraph.collision.pairs import UNCHECKED, Allow
+from scenegraph.collision.detector import UNCHECKED_WARNING
+from scenegraph.collision.sampling import Ranges, Step
 from scenegraph.collision.sweep import sweep
 from scenegraph.errors import BadValueError, SceneGraphWarning
 
@@ -32,14 +33,15 @@ def assert_fits(
     To accept a part that is not closed, name it alone in `allow`.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
-    rules: dict[str, Any] = {"clearance": clearance, "tolerance": tolerance, "allow": allow}
+    options: dict[str, Any] = {"clearance": clearance, "tolerance": tolerance, "allow": allow}
     found: Clashes[Any]
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", UNCHECKED, SceneGraphWarning)  # the failure names them
+        # The failure names the unchecked parts, so the warning would only repeat it.
+        warnings.filterwarnings("ignore", UNCHECKED_WARNING, SceneGraphWarning)
         if joints is not None or motion is not None:
-            found = sweep(model, joints, motion=motion, step=step, executor=executor, **rules)
+            found = sweep(model, joints, motion=motion, step=step, executor=executor, **options)
         elif step is None and executor is None:
-            found = clashes(model, **rules)
+            found = clashes(model, **options)
         else:
             raise BadValueError("step and executor are for a sweep: give joints or a motion too")
     if found or found.unchecked:

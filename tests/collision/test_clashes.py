@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import scenegraph as sg
-from scenegraph.collision.exact import Judge
+from scenegraph.collision.narrow_phase import NarrowPhase
 from tests.support import corpus, need
 
 CUBE = sg.box(10, 10, 10)
@@ -147,8 +147,8 @@ def test_random_scenes_equal_an_all_pairs_boolean(seed):
 
 
 def test_equal_pairs_are_tested_once_and_flush_boxes_never(monkeypatch):
-    calls, test = [], Judge.test
-    monkeypatch.setattr(Judge, "test", lambda *given: calls.append(1) or test(*given))
+    calls, test = [], NarrowPhase.clash
+    monkeypatch.setattr(NarrowPhase, "clash", lambda *given: calls.append(1) or test(*given))
     unit, model = cubes(9), sg.Assembly("many")
     for n in range(50):
         model.add(unit, at=sg.translate(z=50 * n) * sg.rotate((1, 2, 3), 17 * n))

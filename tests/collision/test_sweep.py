@@ -4,7 +4,7 @@ import runpy
 import pytest
 
 import scenegraph as sg
-from scenegraph.collision.exact import Judge
+from scenegraph.collision.narrow_phase import NarrowPhase
 from tests.support import ROOT
 
 
@@ -112,8 +112,8 @@ def test_a_keyframe_is_always_a_sample():
 
 
 def test_parts_that_move_together_are_tested_once(monkeypatch):
-    calls, test = [], Judge.test
-    monkeypatch.setattr(Judge, "test", lambda *given: calls.append(1) or test(*given))
+    calls, test = [], NarrowPhase.clash
+    monkeypatch.setattr(NarrowPhase, "clash", lambda *given: calls.append(1) or test(*given))
     rotor, model = sg.Assembly("rotor"), sg.Assembly("model")
     rotor.add_each(sg.Part("cube", sg.box(10, 10, 10)), [sg.IDENTITY, sg.translate(9)])
     model.add(rotor, joint=sg.Revolute())

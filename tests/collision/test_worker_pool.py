@@ -8,8 +8,8 @@ import pytest
 
 import scenegraph as sg
 from scenegraph.cli.app import main
-from scenegraph.collision import workers
-from scenegraph.collision.exact import Surface
+from scenegraph.collision import worker_pool
+from scenegraph.collision.collider import Collider
 from tests.support import ROOT, need
 
 OPTIONS = {"step": 6, "clearance": 1.5}
@@ -60,8 +60,8 @@ class Elsewhere(Executor):
     def submit(self, function, *arguments):
         self.calls += 1
         name = self.calls % 3
-        self.patch.setattr(workers, "_judges", self.memories[name])
-        self.patch.setattr(workers, "_PROCESS", str(name))
+        self.patch.setattr(worker_pool, "_loaded", self.memories[name])
+        self.patch.setattr(worker_pool, "_PROCESS", str(name))
         self.sent += [name for a in arguments if isinstance(a, bytes)]
         arguments = [a / "gone" if isinstance(a, Path) else a for a in arguments]
         future = Future()
@@ -76,12 +76,12 @@ def test_workers_on_other_machines_get_the_geometry_once(model, alone, monkeypat
 
 
 def test_a_dask_cluster_gives_the_same(model, alone, client, monkeypatch):
-    client.run(lambda: workers._judges.clear())
-    pickled, reduce = [], Surface.__reduce__
-    monkeypatch.setattr(Surface, "__reduce__", lambda self: pickled.append(1) or reduce(self))
+    client.run(lambda: worker_pool._loaded.clear())
+    pickled, reduce = [], Collider.__reduce__
+    monkeypatch.setattr(Collider, "__reduce__", lambda self: pickled.append(1) or reduce(self))
     assert sg.sweep(model, executor=client, **OPTIONS) == alone
     assert len(pickled) == 3  # each part once, and never with a task
-    assert list(client.run(lambda: len(workers._judges)).values()) == [1, 1]
+    assert list(client.run(lambda: len(worker_pool._loaded)).values()) == [1, 1]
     assert sg.sweep(model, executor=client.get_executor(), **OPTIONS) == alone
 
 

@@ -1,0 +1,74 @@
+"""Finding where a pair starts to clash, between a point at which it is clear and one where not.
+
+N pairs are bisected together, since posing a closed loop costs by the call. Each has its own
+column in the arrays of points, which are (axes, N).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from scenegraph.collision.detector import Detector
+from scenegraph.collision.grid import ConfigurationGrid, GridAxis
+from scenegraph.collision.moving_parts import MovingParts
+from scenegraph.collision.placed_parts import PartPairs
+from scenegraph.support.types import Bools, Floats
+
+#: How finely a boundary is found, in each unit, where a 256th of a step is not finer still.
+_RESOLUTION = {"°": 0.005, "mm": 0.001, "s": 0.0001}
+#: How many steps before its first sample an overlap's first touch is looked for, in turn.
+_STEPS_BACK = (2, 8)
+
+
+def clash_boundaries(
+    detector: Detector, moving: MovingParts, pairs: PartPairs, clear: Floats, clashing: Floats
+) -> Floats:
+    """The point at which each pair's clash begins, on the way from `clear` to `clashing`."""
+
+    def is_clashing(points: Floats) -> Bools:
+        found = detector.clashes(pairs, moving.relative_poses(pairs, points))
+        return np.isin(np.arange(len(pairs)), list(found))
+
+    boundaries = _bisect(moving.grid, clear, clashing, is_clashing)
+    if detector.broad_phase.clearance:
+        return boundaries
+
+    # An overlap counts only once it is thicker than the tolerance. That is late by an angle that
+    # grows as parts get smaller, so the piece found is traced back to its first touch.
+    overlapping = moving.relative_poses(pairs, boundaries)
+
+    def has_entered(points: Floats) -> Bools:
+        return detector.have_entered(pairs, moving.relative_poses(pairs, points), overlapping)
+
+    before_touch = clear
+    is_still_inside = has_entered(clear)
+    for steps in _STEPS_BACK:
+        if is_still_inside.any():
+            further_back = moving.grid.clipped(clashing + steps * (clear - clashing))
+            before_touch = np.where(is_still_inside, further_back, before_touch)
+            is_still_inside = has_entered(before_touch)
+    # A pair that has not come apart by then was in contact all along, and keeps its boundary.
+    before_touch = np.where(is_still_inside, boundaries, before_touch)
+    return _bisect(moving.grid, before_touch, boundaries, has_entered)
+
+
+def _bisect(
+    grid: ConfigurationGrid, outside: Floats, inside: Floats, is_inside: Callable[[Floats], Bools]
+) -> Floats:
+    """The inside end of each interval, once all are halved down to the grid's resolution."""
+    resolutions = [_resolution(axis) for axis in grid.axes]
+    longest = (np.abs(inside - outside).T / resolutions).max(initial=1)  # in resolutions
+    for _ in range(math.ceil(math.log2(longest))):
+        middle = (outside + inside) / 2
+        middle_is_inside = is_inside(middle)
+        outside = np.where(middle_is_inside, outside, middle)
+        inside = np.where(middle_is_inside, middle, inside)
+    return inside
+
+
+def _resolution(axis: GridAxis) -> float:
+    """In the axis's unit. Any but zero serves for an axis with a single value."""
+    return min(_RESOLUTION[axis.unit], axis.step / 256) or 1.0
