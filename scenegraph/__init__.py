@@ -13,7 +13,6 @@ from scenegraph.algebra.patterns import circular_pattern, linear_pattern
 from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.algebra.vector import X, Y, Z
 from scenegraph.assembly.assembly import Assembly
-from scenegraph.assembly.motion import Motion
 from scenegraph.assembly.node import Node
 from scenegraph.assembly.records import Coupling, Loop, Mate
 from scenegraph.errors import (
@@ -46,6 +45,7 @@ from scenegraph.support.version import __version__ as __version__
 from scenegraph.visual import notebook as _notebook
 
 if _typing.TYPE_CHECKING:
+    from scenegraph.assembly.motion import Motion
     from scenegraph.collision.clashes import Clash, Clashes, clashes
     from scenegraph.collision.distance import distance
     from scenegraph.collision.sweep import Sweep, SweptClash, sweep
@@ -86,6 +86,7 @@ __all__ = [  # noqa: RUF022
 
 #: These modules are imported when one of their names is first used, which keeps start-up short.
 _DEFERRED = {
+    "assembly.motion": "Motion",
     "reports.bom": "bom",
     "reports.bom_table": "Bom BomRow",
     "collision.clashes": "Clash Clashes clashes",

@@ -11,7 +11,7 @@ from scenegraph.assembly.nodes import owner_of
 from scenegraph.assembly.structure import BaseAssembly, BoundLoop, joint_name_of
 from scenegraph.kinematics.couplings import CouplingEntry
 from scenegraph.kinematics.joint_table import JointEntry, JointTable
-from scenegraph.kinematics.loop_path import LoopEnd, LoopEntry
+from scenegraph.kinematics.loop_entry import LoopEnd, LoopEntry
 from scenegraph.kinematics.mechanism import Mechanism
 from scenegraph.kinematics.tree import InnerMate, KinematicTree
 from scenegraph.support.grouping import grouped

@@ -9,27 +9,9 @@ import attrs
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, from_pair
 from scenegraph.kinematics.joint_table import JointTable
+from scenegraph.kinematics.loop_entry import LoopEntry
 from scenegraph.kinematics.tree import KinematicTree
 from scenegraph.support.types import Floats
-
-
-class LoopEnd(NamedTuple):
-    """One of the two frames that a loop mates."""
-
-    row: int
-    text: str  # "path:frame", as the user knows it
-
-
-class LoopEntry(NamedTuple):
-    """One occurrence of a loop: world[own] = world[target] × before × joint × after."""
-
-    owner: int  # the row of the assembly that it is in
-    name: str
-    own: LoopEnd
-    target: LoopEnd
-    before: Displacement
-    after: Displacement
-    joint: int | None
 
 
 class StageMove(NamedTuple):

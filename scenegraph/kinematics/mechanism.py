@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -13,10 +13,12 @@ from scenegraph.algebra import arrays, formulas
 from scenegraph.errors import BadValueError
 from scenegraph.kinematics.configuration import Configuration
 from scenegraph.kinematics.joint_table import JointTable, RowNames
-from scenegraph.kinematics.linkage import Linkage, linkages_of
-from scenegraph.kinematics.loop_path import LoopEntry, trace_loops
+from scenegraph.kinematics.loop_entry import LoopEntry
 from scenegraph.kinematics.tree import KinematicTree
 from scenegraph.support.types import Bools, Floats, Ints, read_only
+
+if TYPE_CHECKING:
+    from scenegraph.kinematics.linkage import Linkage
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -47,6 +49,10 @@ class Mechanism:
         """The loops, in groups that can be solved apart."""
         if not self.loops:
             return []
+        # Most models have no loop, and start sooner without the solver.
+        from scenegraph.kinematics.linkage import linkages_of
+        from scenegraph.kinematics.loop_path import trace_loops
+
         paths = trace_loops(self.loops, self.tree, self.origins, self.joints)
         return linkages_of(paths, self.joints)
 

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.algebra.quaternion import Quaternion
-from scenegraph.algebra.vector import as_direction
+from scenegraph.algebra.vector import as_direction, mirror_matrix
 from scenegraph.parts.attributes import FieldValue, Record, checked_record
 from scenegraph.parts.colors import ColorLike
 from scenegraph.parts.definition import Attribute, Definition
@@ -69,8 +67,8 @@ class Part(Definition):
         It is a new part with no part number. Frames are mirrored too, and kept right-handed by
         reversing their Y axes.
         """
-        unit_normal = np.array(as_direction(normal, "normal"))
-        mirror = np.eye(3) - 2 * np.outer(unit_normal, unit_normal)
+        unit_normal = as_direction(normal, "normal")
+        mirror = mirror_matrix(unit_normal)
         mass = self.mass
         if isinstance(mass, Inertial):
             mass = Inertial(mass.mass, mirror @ mass.center, mirror @ mass.inertia @ mirror)

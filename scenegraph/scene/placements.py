@@ -9,6 +9,7 @@ import numpy as np
 
 from scenegraph.algebra import arrays
 from scenegraph.errors import BadValueError
+from scenegraph.meshes.boxes import enclosing
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid, operand_of
 from scenegraph.support.grouping import grouped
@@ -81,8 +82,7 @@ def part_bounds(scene: SceneArrays, rows: Bools | None = None) -> Floats:
 
 def bounds(scene: SceneArrays) -> Floats | None:
     """The lowest and highest corner (2, 3) of the visible parts, or None if there are none."""
-    each = part_bounds(scene)
-    corners = np.array([each[:, 0].min(axis=0), each[:, 1].max(axis=0)])
+    corners = enclosing(part_bounds(scene))
     return corners if np.isfinite(corners).all() else None
 
 
