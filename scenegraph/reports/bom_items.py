@@ -63,9 +63,10 @@ def items_of_hierarchy(hierarchy: Hierarchy) -> list[Item]:
     items: list[Item] = []
     index_of: dict[Hashable, int] = {}
     children_of: dict[int, list[tuple[int, int]]] = {}  # (item, material), the last child first
+    no_counts: Counter[tuple[int, int]] = Counter()  # shared by the rows that have no children
     for row in reversed(range(len(hierarchy))):
         identity: Hashable = definition_of[row]
-        counts: dict[tuple[int, int], int] = {}
+        counts = no_counts
         if row in children_of:
             counts = Counter(reversed(children_of.pop(row)))
             identity = (identity, frozenset(counts.items()))
