@@ -448,3 +448,13 @@ def test_damaged_values_give_a_sound_model_or_our_error(contents, file):
             assert state(archive.read(file, archive.ReadOptions())) == state(back)
             outcomes.append(True)
     assert 25 < sum(outcomes) < 200
+
+
+def test_errors_carry_the_path_apart_from_the_cause(file):
+    with pytest.raises(FormatError) as unwritable:
+        sg.save(sg.cylinder(radius=1, height=1, segments=2_000_000), file)
+    assert unwritable.value.path == file
+    assert unwritable.value.cause == "2,000,000 segments are over the limit of 1,000,000"
+    with pytest.raises(FormatError) as unreadable:
+        sg.load(zipped(file, {"model.json": {"format": "scenegraph"}}))
+    assert (unreadable.value.path, unreadable.value.cause) == (file, "'version' is missing")

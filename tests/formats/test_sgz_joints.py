@@ -20,26 +20,11 @@ from scenegraph.formats.sgz import archive, joints
 from scenegraph.kinematics.joint import BUILT_IN_KINDS
 from tests.formats.test_sgz import SAMPLE as SAMPLE_1
 from tests.formats.test_sgz import members, node, zipped
+from tests.kinematics.test_kinds_of_joint import CUBE, Polar, Puck, on
 from tests.support import ROOT
 
 #: Written once, from `other_kinds()`. Every later version must read it: never write it again.
 SAMPLE = Path(__file__).parent / "data" / "version-2.sgz"
-
-CUBE = sg.Part("cube", sg.box(1, 1, 1))
-
-
-@attrs.frozen(kw_only=True)
-class Polar(sg.Joint):
-    reach: float = 100
-
-    def coordinates(self):
-        turn, slide = sg.Coordinate.turn(sg.Z), sg.Coordinate.slide(sg.X, (10, self.reach))
-        return [sg.Stage(turn), sg.Stage(slide)]
-
-
-class Puck(sg.Joint):
-    def coordinates(self):
-        return [sg.Stage(sg.Coordinate.slide(sg.X), sg.Coordinate.slide(sg.Y), limit=5)]
 
 
 class Thread(sg.Joint):
@@ -84,12 +69,6 @@ def other_kinds():
     root.close_loop("pin", to="post", name="lever", joint=Polar(rest=(0, 70)))
     root.couple("nut", to="crank", ratio=4)
     return root
-
-
-def on(joint):
-    model = sg.Assembly("model")
-    model.add(CUBE, joint=joint)
-    return model
 
 
 def document_of(path):

@@ -266,3 +266,10 @@ def test_a_long_chain(load):
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(load, body, cause):
     with pytest.raises(sg.SceneGraphError, match=rf"robot\.urdf: .*{cause}"):
         load(body)
+
+
+def test_an_error_carries_the_path_apart_from_the_cause(load):
+    with pytest.raises(sg.FormatError) as caught:
+        load("<link/>")
+    assert caught.value.path.name == "robot.urdf"
+    assert caught.value.cause == "line 1: <link> has no name"

@@ -188,6 +188,9 @@ def test_a_failure_leaves_the_old_files(tmp_path):
 
 def test_errors_carry_the_path_apart_from_the_cause(tmp_path):
     path = tmp_path / "m.urdf"
+    with pytest.raises(sg.FormatError) as empty:
+        sg.save(sg.Assembly("void"), path)
+    assert (empty.value.path, empty.value.cause) == (path, "'void' holds nothing to write")
     (tmp_path / "m_meshes").touch()
     with pytest.raises(sg.FileAccessError) as blocked:
         sg.save(bar(), path)

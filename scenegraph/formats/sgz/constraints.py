@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 from functools import partial
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.assembly import contents
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.contents import AnchorEntry, CouplingEntry, LoopEntry, MateEntry
-from scenegraph.errors import FormatError
+from scenegraph.assembly.node import Node
+from scenegraph.errors import FormatError, UnknownNameError
 from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.fields import Fields, Json, Reader, each, given, record
 from scenegraph.formats.sgz.joints import write_joint
 from scenegraph.formats.sgz.poses import read_pose, write_pose
 from scenegraph.kinematics.joint import Joint, has_one_value
+from scenegraph.parts.definition import record_of
 from scenegraph.parts.part import Part
 from scenegraph.support.arguments import as_name
 from scenegraph.support.messages import describe
@@ -70,10 +73,11 @@ def mate_reader(own_start: Part | Assembly, owner: Assembly) -> Reader[MateEntry
 
 def _read_anchor(start: Part | Assembly, entry: Fields) -> AnchorEntry:
     """One end of a mate, whose path from `start` and whose frame both exist."""
-    path = entry.take("path", partial(_read_path, start), "")
+    path = entry.left.get("path", "")
+    node = entry.take("path", partial(_find_node, start), None)
+    holder = start if node is None else node.definition
     frame = entry.take("frame", _read_frame, IDENTITY)
-    holder = start[path].definition if isinstance(start, Assembly) and path else start
-    if isinstance(frame, str) and frame not in list(holder.frames):
+    if isinstance(frame, str) and frame not in record_of(holder).frames:
         raise FormatError(f"{describe(holder.name)} has no frame {describe(frame)}")
     return AnchorEntry(path, frame)
 
@@ -83,12 +87,13 @@ def _read_frame(value: object) -> str | Displacement:
     return value if isinstance(value, str) else read_pose(value)
 
 
-def _read_path(start: Part | Assembly, value: object) -> str:
-    """The path of a node that is under `start`."""
+def _find_node(start: Part | Assembly, value: object) -> Node:
+    """The node at a path from `start`."""
     path = fields.text(value)
-    if isinstance(start, Part) or path != path.strip("/") or path not in start:
-        raise FormatError(f"{describe(path)} is not the path of a node that comes earlier")
-    return path
+    if isinstance(start, Assembly) and path == path.strip("/"):
+        with contextlib.suppress(UnknownNameError):
+            return start[path]
+    raise FormatError(f"{describe(path)} is not the path of a node that comes earlier")
 
 
 def add_loops(assembly: Assembly, entry: Fields, read_joint: Reader[Joint]) -> None:
@@ -124,8 +129,8 @@ def add_couplings(assembly: Assembly, entry: Fields) -> None:
 
 def _read_coupled_path(assembly: Assembly, value: object) -> str:
     """The path of a node whose joint can be coupled."""
-    path = _read_path(assembly, value)
-    if not has_one_value(assembly[path].joint):
+    path = fields.text(value)
+    if not has_one_value(_find_node(assembly, path).joint):
         raise FormatError(f"{describe(path)} has no joint with a single value")
     return path
 

@@ -12,7 +12,7 @@ from scenegraph.support.messages import listing
 #: The lists of an assembly that have a line for each item.
 _LONG_LISTS = ("nodes", "loops", "couplings")
 
-_encode = json.JSONEncoder(allow_nan=False).encode
+_encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
 
 def parse(text: bytes) -> object:

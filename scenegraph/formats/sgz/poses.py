@@ -26,14 +26,12 @@ def write_pose(pose: Displacement) -> Json:
 
     Adding zero turns −0 into 0, so that equal poses give equal text.
     """
-    pair = pair_of(pose)
-    shift = pair[:3]
-    turn = pair[3:]
+    ux, uy, uz, w, x, y, z = pair_of(pose)
     entry = {}
-    if shift != _NO_SHIFT:
-        entry["u"] = [number + 0.0 for number in shift]
-    if turn != _NO_TURN:
-        entry["r"] = [number + 0.0 for number in turn]
+    if (ux, uy, uz) != _NO_SHIFT:
+        entry["u"] = [ux + 0.0, uy + 0.0, uz + 0.0]
+    if (w, x, y, z) != _NO_TURN:
+        entry["r"] = [w + 0.0, x + 0.0, y + 0.0, z + 0.0]
     return entry
 
 
