@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import io
-
 from scenegraph.assembly.assembly import Assembly
-from scenegraph.assembly.convert import Model, as_scene
+from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.parts.part import Part
 from scenegraph.scene.placements import placements
-from scenegraph.scene.scene import Scene, arrays_of
+from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import Solid
 
 SIZE = (640, 480)
@@ -24,12 +22,10 @@ def install() -> None:
 
 def _repr_png_(model: Model) -> bytes | None:
     """A PNG of the model, or None if there is nothing, or too much, to draw."""
-    from scenegraph.visual.render import render
+    from scenegraph.visual.render import png_bytes, render
 
-    scene = as_scene(model)
-    triangles = sum(len(solid.faces) * len(rows) for solid, rows in placements(arrays_of(scene)))
+    scene = as_arrays(model)
+    triangles = sum(len(solid.faces) * len(rows) for solid, rows in placements(scene))
     if not 0 < triangles <= MOST_TRIANGLES:
         return None
-    stream = io.BytesIO()
-    render(scene, size=SIZE).save(stream, "PNG")
-    return stream.getvalue()
+    return png_bytes(render(Scene(scene), size=SIZE))

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Iterator
 from typing import Literal
 
 import attrs
@@ -16,19 +14,10 @@ from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.support import arguments
 from scenegraph.support.messages import brief, describe
 from scenegraph.support.types import Floats, VectorLike
-
-_STEPS = {"forward": -X, "back": X, "left": -Y, "right": Y, "up": Z, "down": -Z}
-#: For each turn, its axis by the word that may follow; the first is the one without a word.
-_TURNS = {
-    "turn": {"left": Z, "right": -Z},
-    "pitch": {"up": Y, "down": -Y},
-    "roll": {"right": -X, "left": X},
-}
-_NUMBER = re.compile(r"[-+−]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_WORD = re.compile(rf"{_NUMBER.pattern}(?![\d.]|,\d)|[^\s,;]+(?:,\d+)*")
+from scenegraph.visual.descriptor import parse_moves
 
 
-def _pair(value: Displacement) -> Displacement:
+def _checked_displacement(value: Displacement) -> Displacement:
     return as_displacement(value, "displacement")
 
 
@@ -41,7 +30,7 @@ class Observer:
     (1, 0, 0), looking at the origin.
     """
 
-    displacement: Displacement = attrs.field(default=translate(-1, 0, 0), converter=_pair)
+    displacement: Displacement = attrs.field(default=translate(-1, 0, 0), converter=_checked_displacement)
 
     @classmethod
     def at(cls, position: VectorLike) -> Observer:
@@ -64,6 +53,7 @@ class Observer:
         return self._in_world(Z)
 
     def _in_world(self, axis: Vector) -> Vector:
+        """A direction of the observer's frame, in the world's."""
         return Vector(*self.displacement.r.conjugate().apply(axis).tolist())
 
     def look_at(self, point: VectorLike) -> Observer:
@@ -71,17 +61,26 @@ class Observer:
 
         To look straight up or down the observer only tilts, keeping the same right-hand side.
         """
-        eye, target = self.position, as_vector(point, "point")
+        eye = self.position
+        target = as_vector(point, "point")
         back = eye - target
-        noise = 1e-12 * max(math.hypot(*eye), math.hypot(*target))
-        if math.hypot(*back) <= noise:
+        rounding = 1e-12 * max(math.hypot(*eye), math.hypot(*target))
+        if math.hypot(*back) <= rounding:
             raise BadValueError(f"the observer is at {brief(eye)}, so cannot look at it")
-        if math.hypot(back.x, back.y) > noise:
-            right = as_direction(cross(Z, back), "point")
+        looks_vertically = math.hypot(back.x, back.y) <= rounding
+        if looks_vertically:
+            back = Z * math.copysign(1, back.z)
+            right = self._level_right()
         else:
-            back, old = Z * math.copysign(1, back.z), self._in_world(Y)
-            right = old - Z * old.z if abs(old.z) < 0.999 else cross(self.direction, Z)
+            right = as_direction(cross(Z, back), "point")
         return Observer(Displacement.from_axes(eye, x=back, y=right).inverse())
+
+    def _level_right(self) -> Vector:
+        """The horizontal direction in the world that is to the observer's right, of any length."""
+        right = self._in_world(Y)
+        if abs(right.z) < 0.999:
+            return right - Z * right.z
+        return cross(self.direction, Z)  # rolled onto one side, so take it from the line of sight
 
     def translate(
         self,
@@ -101,6 +100,7 @@ class Observer:
         return self._after(rotate(axis, degrees), moving)
 
     def _after(self, move: Displacement, moving: str) -> Observer:
+        """The observer after a move, which is given in the frame of whichever is moving."""
         if moving == "observer":
             return Observer(move.inverse() * self.displacement)
         if moving == "scene":
@@ -116,7 +116,7 @@ class Observer:
         """
         if not isinstance(descriptor, str):
             raise BadTypeError(f"a descriptor must be text, got {describe(descriptor)}")
-        return self._after(Displacement.from_series(_moves(descriptor)), "observer")
+        return self._after(Displacement.from_series(parse_moves(descriptor)), "observer")
 
     def as_matrix(self, *, layout: Literal["columns", "article"] = "columns") -> Floats:
         """The 4×4 view matrix, from world coordinates to the observer's.
@@ -131,34 +131,4 @@ class Observer:
         return matrix
 
     def __repr__(self) -> str:
-        at, along = brief(self.position), brief(self.direction)
-        return f"<Observer at {at}, looking along {along}>"
-
-
-def _moves(text: str) -> Iterator[Displacement]:
-    """Each move of a descriptor, in the observer's own frame."""
-    found = list(_WORD.finditer(text))
-    words, at = [match.group().lower() for match in found] + [""], 0
-
-    def refusal(expected: str) -> BadValueError:
-        start, end = found[at].span() if words[at] else (len(text), len(text) + 1)
-        came = repr(text[start:end]) if words[at] else "nothing more"
-        line = re.sub(r"\s", " ", text)
-        return BadValueError(
-            f"expected {expected}, got {came}:\n  {line}\n  {' ' * start}{'^' * (end - start)}"
-        )
-
-    while verb := words[at]:
-        if verb not in _STEPS and verb not in _TURNS:
-            raise refusal(f"one of {', '.join([*_STEPS, *_TURNS])}")
-        at += 1
-        sides = _TURNS.get(verb, {})
-        axis = _STEPS.get(verb) or next(iter(sides.values()))
-        if words[at] in sides:
-            axis, sides, at = sides[words[at]], {}, at + 1
-        amount = float(words[at].replace("−", "-")) if _NUMBER.fullmatch(words[at]) else math.nan
-        if not math.isfinite(amount):
-            raise refusal(" or ".join([*sides, "a number"]) + f" after {words[at - 1]!r}")
-        at += 1
-        at += words[at] in (("mm",) if verb in _STEPS else ("degrees", "degree", "deg", "°"))
-        yield translate(axis * amount) if verb in _STEPS else rotate(axis, amount)
+        return f"<Observer at {brief(self.position)}, looking along {brief(self.direction)}>"

@@ -5,29 +5,36 @@ from __future__ import annotations
 import io
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
-from scenegraph.assembly.convert import Model, as_scene
-from scenegraph.assembly.motion import Motion
+from scenegraph.algebra.displacements import from_pairs
+from scenegraph.assembly.convert import Model, as_arrays
+from scenegraph.assembly.motion import Motion, poses_along
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.formats import files
 from scenegraph.parts.colors import ColorLike, as_color
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe
+from scenegraph.support.progress import Progress
 from scenegraph.support.types import VectorLike
-from scenegraph.visual import camera
-from scenegraph.visual.facets import Surfaces
+from scenegraph.visual import gif
+from scenegraph.visual.camera import Camera, Lens, facing, framed, placed
 from scenegraph.visual.observer import Observer
-from scenegraph.visual.painter import paint
+from scenegraph.visual.painter import Painter
 
-#: The most pixels along a side, and in all the frames of a GIF, which are held in memory.
+#: The most pixels along a side.
 LONGEST_SIDE = 8192
-FILM_PIXELS = 1_000_000_000
+#: The most pixels in all the frames of a GIF, which are held in memory.
+MOST_GIF_PIXELS = 1_000_000_000
+
+#: A picture with this many pixels, or a frame of a GIF with that many, is sampled less finely.
+_LARGE_STILL = 3_000_000
+_LARGE_FRAME = 500_000
 
 
 def render(
@@ -43,7 +50,7 @@ def render(
     outlines: bool = True,
     motion: Motion | None = None,
     fps: float = 20.0,
-    progress: Callable[[int, int], object] | None = None,
+    progress: Progress | None = None,
 ) -> Image.Image:
     """Draw the visible parts and return the Pillow image; with `path`, write it there too.
 
@@ -55,42 +62,61 @@ def render(
     `path` ends in .png, or with a `motion` in .gif: a loop of `fps` frames a second, for which
     `progress(done, total)` is called after each frame.
     """
-    scene, target = as_scene(model), None if path is None else files.as_path(path)
-    suffix = ".png" if motion is None else ".gif"
-    if target is not None and target.suffix.lower() != suffix:
-        kind = "a still picture" if motion is None else "a motion"
-        raise BadValueError(f"{target}: {kind} is written to a {suffix} file")
+    scene = as_arrays(model)
+    target = None if path is None else _checked_path(path, is_animated=motion is not None)
     lens = _lens(size, fov, orthographic)
-    backdrop = Image.new("RGBA", lens[:2], as_color(background) or "#00000000")
-    opaque = backdrop.getchannel("A").getpixel((0, 0)) == 255
-    stream, surfaces = io.BytesIO(), Surfaces()
-    samples = 3 if lens.width * lens.height < (3_000_000 if motion is None else 500_000) else 2
+    backdrop = Image.new("RGBA", (lens.width, lens.height), as_color(background) or "#00000000")
+    is_opaque = backdrop.getchannel("A").getpixel((0, 0)) == 255
+
     if motion is None:
-        shot = _camera([scene], observer, view, lens)
-        image = Image.alpha_composite(backdrop, paint(scene, shot, samples, outlines, surfaces))
-        image = image.convert("RGB") if opaque else image
-        if target is not None:
-            image.save(stream, "PNG")
+        frames = [scene]
+        samples = _supersampling(lens, _LARGE_STILL)
+    elif is_opaque:
+        frames = _frames(scene, motion, fps, lens)
+        samples = _supersampling(lens, _LARGE_FRAME)
     else:
-        if not opaque:
-            raise BadValueError(f"a GIF needs an opaque background, got {describe(background)}")
-        scenes, delay = _moments(scene, motion, fps, lens)
-        shot = _camera(scenes, observer, view, lens)
+        raise BadValueError(f"a GIF needs an opaque background, got {describe(background)}")
+    painter = Painter(_camera(frames, observer, view, lens), samples, outlines)
 
-        def frame(index: int) -> Image.Image:
-            drawn = paint(scenes[index], shot, samples, outlines, surfaces)
-            return Image.alpha_composite(backdrop, drawn).convert("RGB")
+    def draw(index: int) -> Image.Image:
+        picture = Image.alpha_composite(backdrop, painter.paint(frames[index]))
+        return picture.convert("RGB") if is_opaque else picture
 
-        first, *rest = _indexed(frame, len(scenes), progress)
-        first.save(stream, "GIF", save_all=True, append_images=rest, duration=delay, loop=0)
-        image = Image.open(io.BytesIO(stream.getvalue()))
+    if motion is None:
+        still = draw(0)
+        if target is not None:
+            _write(target, png_bytes(still))
+        return still
+    animation = gif.encode(draw, len(frames), gif.frame_delay(fps), progress)
     if target is not None:
-        with files.replacing(target) as file:
-            file.write(stream.getvalue())
-    return image
+        _write(target, animation)
+    return Image.open(io.BytesIO(animation))
 
 
-def _lens(size: Any, fov: float, orthographic: bool) -> camera.Lens:
+def png_bytes(picture: Image.Image) -> bytes:
+    """A picture as the content of a PNG file."""
+    stream = io.BytesIO()
+    picture.save(stream, "PNG")
+    return stream.getvalue()
+
+
+def _write(path: Path, content: bytes) -> None:
+    with files.replacing(path) as file:
+        file.write(content)
+
+
+def _checked_path(path: str | os.PathLike[str], *, is_animated: bool) -> Path:
+    """`path`, if its suffix is right for what is to be drawn."""
+    target = files.as_path(path)
+    suffix = ".gif" if is_animated else ".png"
+    if target.suffix.lower() != suffix:
+        kind = "a motion" if is_animated else "a still picture"
+        raise BadValueError(f"{target}: {kind} is written to a {suffix} file")
+    return target
+
+
+def _lens(size: object, fov: float, orthographic: bool) -> Lens:
+    """The lens of a user's arguments."""
     if not isinstance(size, tuple | list | np.ndarray) or len(size) != 2:
         raise BadTypeError(f"size must be (width, height) in pixels, got {describe(size)}")
     width, height = (arguments.integer(side, "each side of size", 1) for side in size)
@@ -98,68 +124,48 @@ def _lens(size: Any, fov: float, orthographic: bool) -> camera.Lens:
         raise BadValueError(f"size must be at most {LONGEST_SIDE} a side, got {width} × {height}")
     if not 0.1 <= arguments.number(fov, "fov") <= 170:
         raise BadValueError(f"fov must be from 0.1 to 170 degrees, got {fov:g}")
-    return camera.Lens(width, height, math.tan(math.radians(fov) / 2), bool(orthographic))
+    return Lens(width, height, math.tan(math.radians(fov) / 2), bool(orthographic))
+
+
+def _supersampling(lens: Lens, large: int) -> int:
+    """The samples across a pixel: fewer if the picture has `large` pixels or more."""
+    return 3 if lens.width * lens.height < large else 2
 
 
 def _camera(
-    scenes: Iterable[Scene],
+    frames: Iterable[SceneArrays],
     observer: Observer | None,
     view: str | VectorLike | None,
-    lens: camera.Lens,
-) -> camera.Camera:
+    lens: Lens,
+) -> Camera:
+    """The one camera for all the frames: the observer's, or else one that frames them."""
     if observer is None:
-        return camera.framed(scenes, camera.facing("iso" if view is None else view), lens)
+        return framed(frames, facing("iso" if view is None else view), lens)
     if not isinstance(observer, Observer):
         raise BadTypeError(
             f"observer must be an Observer, got {describe(observer)}; name a side with view="
         )
     if view is not None:
         raise BadValueError("give an observer or a view, not both")
-    return camera.placed(scenes, observer, lens)
+    return placed(frames, observer, lens)
 
 
-def _moments(
-    scene: Scene, motion: Motion, fps: float, lens: camera.Lens
-) -> tuple[list[Scene], int]:
-    """The scene in each frame, and the milliseconds for which each shows."""
+def _frames(scene: SceneArrays, motion: Motion, fps: float, lens: Lens) -> list[SceneArrays]:
+    """The scene in each frame of a GIF."""
     if not isinstance(motion, Motion):
         raise BadTypeError(f"motion must be a Motion, got {describe(motion)}")
     if not 0.01 <= arguments.number(fps, "fps") <= 50:
         raise BadValueError(f"fps must be from 0.01 to 50, the most that a GIF plays; got {fps:g}")
-    delay = 10 * round(100 / fps)  # a GIF counts in hundredths of a second
-    steps = max(round(motion.duration * 1000 / delay), 1)
-    if steps * max(lens.width * lens.height, 10_000) > FILM_PIXELS:
+    steps = max(round(motion.duration * 1000 / gif.frame_delay(fps)), 1)
+    pixels_a_frame = max(lens.width * lens.height, 10_000)  # so that tiny frames are limited too
+    if steps * pixels_a_frame > MOST_GIF_PIXELS:
         raise BadValueError(
             f"{steps:,} frames of {lens.width} × {lens.height} are too many for a GIF; "
             "lower fps or size, or shorten the motion"
         )
-    scenes = list(motion.poses(scene, np.linspace(0, motion.duration, steps + 1)))
-    if scenes[0].world.is_close(scenes[-1].world, mm=1e-4, degrees=1e-4).all():
-        scenes.pop()  # the loop would show this pose twice
-    return scenes, delay
-
-
-def _indexed(
-    frame: Callable[[int], Image.Image], count: int, progress: Callable[[int, int], object] | None
-) -> Iterator[Image.Image]:
-    """Every frame in one palette, so that what stands still does not flicker."""
-    early = {index: frame(index) for index in sorted({count * k // 4 for k in range(4)})}
-    sheet = Image.fromarray(np.vstack([np.asarray(image) for image in early.values()]))
-    palette = sheet.quantize(255, Image.Quantize.MAXCOVERAGE)
-    colors = np.reshape(palette.getpalette() or [], (-1, 3))
-    for index in range(count):
-        yield _in_palette(early.pop(index) if index in early else frame(index), colors)
-        if progress is not None:
-            progress(index + 1, count)
-
-
-def _in_palette(image: Image.Image, colors: np.ndarray) -> Image.Image:
-    """Each pixel as the nearest colour. Pillow's own match is coarse, and turns white to grey."""
-    packed = np.asarray(image.convert("RGBA")).view(np.uint32)[..., 0]
-    distinct = np.unique(packed)
-    wanted = distinct.view(np.uint8).reshape(-1, 4)[:, :3].astype(np.float32)
-    known = colors.astype(np.float32)
-    best = ((known * known).sum(axis=1) - 2 * wanted @ known.T).argmin(axis=1).astype(np.uint8)
-    result = Image.fromarray(best[np.searchsorted(distinct, packed)])
-    result.putpalette(colors.astype(np.uint8).tobytes())
-    return result
+    poses = poses_along(motion, scene, np.linspace(0, motion.duration, steps + 1))
+    frames = [poses.at(index) for index in range(len(poses))]
+    first, last = from_pairs(frames[0].world), from_pairs(frames[-1].world)
+    if first.is_close(last, mm=1e-4, degrees=1e-4).all():
+        frames.pop()  # the loop would show this pose twice
+    return frames

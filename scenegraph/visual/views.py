@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from scenegraph.algebra.vector import Vector, as_direction, as_vector, dot
-from scenegraph.assembly.convert import Model, as_scene
-from scenegraph.parts.part import part_from_record
-from scenegraph.scene.placements import placed_points, placements
-from scenegraph.scene.scene import Scene, arrays_of
+from scenegraph.assembly.convert import Model, as_arrays
+from scenegraph.parts.part import Part, part_from_record
+from scenegraph.scene.placements import placed_points, placements, required_bounds
+from scenegraph.scene.scene import Scene
+from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid, shape_of
 from scenegraph.support import arguments
 from scenegraph.support.types import Floats, VectorLike
 from scenegraph.visual.clipping import clip
-from scenegraph.visual.explosion import shifts
+from scenegraph.visual.explosion.moves import exploded_world, explosion_moves
 
 
 def explode(model: Model, factor: float = 1.0) -> Scene:
@@ -23,11 +24,10 @@ def explode(model: Model, factor: float = 1.0) -> Scene:
     assembly without mates the largest node stays, and the others leave it. Nothing is turned.
     Every move is proportional to `factor`: at 0 nothing moves, and at 1 parts are clear.
     """
-    factor, scene = arguments.positive(factor, "factor", or_zero=True), as_scene(model)
-    world = arrays_of(scene).world.copy()
-    if factor:
-        world[:3] += factor * shifts(scene).T
-    return Scene(arrays_of(scene).fixed_at(world))
+    factor = arguments.positive(factor, "factor", or_zero=True)
+    scene = as_arrays(model)
+    world = exploded_world(scene, explosion_moves(scene), factor) if factor else scene.world
+    return Scene(scene.fixed_at(world))
 
 
 def section(model: Model, normal: VectorLike, *, about: VectorLike | None = None) -> Scene:
@@ -37,29 +37,39 @@ def section(model: Model, normal: VectorLike, *, about: VectorLike | None = None
     keeps its path and attributes; one that is cut away altogether is left out. The cut is capped
     on a closed part, and stays open on an open one.
     """
-    n, scene = as_direction(normal, "normal"), as_scene(model)
-    point = as_vector(scene.bounds.mean(axis=0) if about is None else about, "about")
-    layout, world = arrays_of(scene).hierarchy, scene.world
-    keep, changed = np.ones(len(scene), bool), {}
-    for solid, group in placements(arrays_of(scene), layout.is_part):
-        slack = 1e-9 * np.ptp(solid.bounds, axis=0).max()
-        for rows, points in placed_points(arrays_of(scene), solid.vertices, group):
-            heights = np.array(n) @ points - dot(n, point)
-            reaches, stays = heights.max(axis=1) > slack, heights.min(axis=1) < -slack
-            keep[rows[reaches & ~stays]] = False
-            for index in np.flatnonzero(reaches & stays).tolist():
+    direction = as_direction(normal, "normal")
+    scene = as_arrays(model)
+    if about is None:
+        about = required_bounds(scene).mean(axis=0)
+    return Scene(_behind_plane(scene, direction, as_vector(about, "about")))
+
+
+def _behind_plane(scene: SceneArrays, normal: Vector, point: Vector) -> SceneArrays:
+    """What of a scene, hidden parts too, is behind the plane through `point`."""
+    is_kept = np.ones(len(scene), bool)
+    cut_parts: dict[int, Part] = {}
+    for solid, all_rows in placements(scene, scene.hierarchy.is_part):
+        rounding = 1e-9 * np.ptp(solid.bounds, axis=0).max()
+        for rows, vertices in placed_points(scene, solid.vertices, all_rows):
+            heights = np.array(normal) @ vertices - dot(normal, point)  # (rows, vertices), in mm
+            reaches_front = heights.max(axis=1) > rounding
+            reaches_behind = heights.min(axis=1) < -rounding
+            is_kept[rows[reaches_front & ~reaches_behind]] = False
+            for index in np.flatnonzero(reaches_front & reaches_behind).tolist():
                 row = rows.item(index)
-                back = world[row].inverse()
-                rest = _behind(solid, heights[index], back.r.apply(n), back.apply(point))
-                keep[row] = not rest.is_empty
-                changed[row] = part_from_record(layout.record(row)._replace(solid=rest))
-    return Scene(arrays_of(scene).with_parts(changed).kept(keep))
+                if solid.is_closed:
+                    to_part = scene.pose(row).inverse()
+                    _, remainder = solid.split(to_part.r.apply(normal), about=to_part.apply(point))
+                else:
+                    remainder = _clipped(solid, heights[index])
+                is_kept[row] = not remainder.is_empty
+                record = scene.hierarchy.record(row)
+                cut_parts[row] = part_from_record(record._replace(solid=remainder))
+    return scene.with_parts(cut_parts).kept(is_kept)
 
 
-def _behind(solid: Solid, heights: Floats, normal: Floats | Vector, about: Floats) -> Solid:
-    """What of a solid is behind a plane, which its vertices are `heights` in front of."""
-    if solid.is_closed:
-        return solid.split(normal, about=about)[1]
-    corners, _ = clip(solid.vertices[solid.faces], heights[solid.faces])
-    points, faces = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
-    return Solid.from_mesh((points, faces.reshape(-1, 3)), name=shape_of(solid).name)
+def _clipped(surface: Solid, heights: Floats) -> Solid:
+    """What of an open surface is behind a plane, which its vertices are `heights` in front of."""
+    corners = clip(surface.vertices[surface.faces], heights[surface.faces]).corners
+    vertices, faces = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
+    return Solid.from_mesh((vertices, faces.reshape(-1, 3)), name=shape_of(surface).name)

@@ -22,7 +22,7 @@ from scenegraph.scene.placements import part_bounds, placements
 from scenegraph.scene.scene import arrays_of
 from scenegraph.support.messages import figure
 from scenegraph.support.types import Bools, Floats, Ints
-from scenegraph.visual.explosion import shifts
+from scenegraph.visual.explosion.moves import explosion_moves
 
 PICKED, CLASHING, GHOST = rgba("#ff50e0"), rgba("#e01010"), rgba("#b0b7c030")
 
@@ -122,7 +122,7 @@ class State:
         if not self.choices.explode:
             return arrays_of(self.scene).world
         if self._shifts is None:
-            self._shifts = shifts(self.scene).T
+            self._shifts = explosion_moves(arrays_of(self.scene)).T
         world = arrays_of(self.scene).world.copy()
         world[:3] += self.choices.explode * self._shifts
         return world

@@ -1,0 +1,1 @@
+"""Exploded views: which way each occurrence leaves its carrier, in what order, and how far."""

@@ -1,0 +1,229 @@
+"""How far each occurrence moves in an exploded view.
+
+A row's *group* is the row and all that it carries. The kinematic tree is worked from its leaves, so
+a group is already exploded within itself when it leaves its carrier, as one piece. For the groups
+on one carrier there are four steps:
+
+1. Choose what stays: the carrier's own part, or in an assembly the largest group.
+2. Give each of the others a direction, from its mate or its box (`directions`). Turn that round
+   if less of the carrier is in the path the other way (`obstruction`).
+3. Put them in order, the innermost first.
+4. Slide each until it is clear of those that left before it (`stacking`).
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scenegraph.meshes.boxes import enclosing
+from scenegraph.scene.placements import part_bounds
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.support.grouping import grouped
+from scenegraph.support.types import Floats, Ints
+from scenegraph.visual.explosion import directions
+from scenegraph.visual.explosion.bounds import bulks, centers, diagonals, is_filled
+from scenegraph.visual.explosion.obstruction import obstruction
+from scenegraph.visual.explosion.stacking import stacked_moves
+
+#: The space between two boxes, as a share of the geometric mean of their diagonals.
+GAP = 0.15
+#: More groups than this on one carrier get no rays. More without mates than this spread out from
+#: their middle instead.
+CROWD = 300
+#: A group is the boxes of its parts, or one box around them if they are more than this.
+MOST_BOXES = 12
+#: The work above is a step in Python for each row. With more rows, all parts just spread out.
+MOST_ROWS = 20_000
+
+#: A group's place in the order is checked by rays against this many of those that it touches.
+_MOST_INTERLOCKS = 3
+
+
+def explosion_moves(scene: SceneArrays) -> Floats:
+    """Each row's move in the world at a factor of one: (rows, 3), in mm."""
+    if len(scene) > MOST_ROWS:
+        return _away_from_the_middle(part_bounds(scene))
+    carrier = _nearest_carriers(scene)
+    explosion = _Explosion(scene)
+    siblings = grouped(carrier[1:], np.arange(1, len(scene)))
+    carried_by = {carrier.item(rows[0]): rows for rows in siblings}
+    for row in sorted(carried_by, reverse=True):  # a carrier is an earlier row than what it carries
+        explosion.take_apart(row, carried_by[row])
+    return _summed_to_the_root(explosion.move, carrier)
+
+
+def exploded_world(scene: SceneArrays, moves: Floats, factor: float) -> Floats:
+    """Each row's pose after `factor` times its move (rows, 3): pairs (7, rows)."""
+    world = scene.world.copy()
+    world[:3] += factor * moves.T
+    return world
+
+
+def _away_from_the_middle(boxes: Floats) -> Floats:
+    """Moves (rows, 3) that double each box's distance from the middle of them all."""
+    moves = np.zeros((len(boxes), 3))
+    filled = is_filled(boxes)
+    if filled.any():
+        moves[filled] = centers(boxes[filled]) - centers(enclosing(boxes[filled]))
+    return moves
+
+
+def _nearest_carriers(scene: SceneArrays) -> Ints:
+    """Each row's carrier, (rows,). If a selection left it out, the nearest one that remains."""
+    tree = scene.mechanism.tree
+    is_in_scene = np.zeros(len(tree), bool)
+    is_in_scene[scene.model_rows] = True
+    nearest_in_scene = tree.rigid_bodies(is_in_scene)
+    return np.searchsorted(scene.model_rows, nearest_in_scene[tree.carrier[scene.model_rows]])
+
+
+def _summed_to_the_root(moves: Floats, carrier: Ints) -> Floats:
+    """Each row's move (rows, 3) plus those of all its carriers, by pointer jumping."""
+    while carrier.any():
+        moves = moves + moves[carrier]
+        carrier = carrier[carrier]
+    return moves
+
+
+class _Base(NamedTuple):
+    """What stays behind on a carrier, for the other groups to leave."""
+
+    anchor: Floats  # (2, 3): the box, as assembled, that their directions are judged from
+    obstacles: Floats  # (N, 2, 3): the boxes, as exploded, that they must get past
+
+
+class _Explosion:
+    """The work so far. Arrays are by row. A box (2, 3) with nothing to show is infinite."""
+
+    def __init__(self, scene: SceneArrays) -> None:
+        self.scene = scene
+        self.mates = directions.mate_axes(scene)
+        self.round_axis = directions.round_axes(scene)
+        #: The box of the row's own part.
+        self.own_box = part_bounds(scene)
+        #: The box of its group, as assembled.
+        self.assembled_box = self.own_box.copy()
+        #: The box of its group, exploded within itself.
+        self.exploded_box = self.own_box.copy()
+        #: For a group of a few parts, their own boxes, which stand in for `exploded_box`.
+        self.exploded_parts: dict[int, Floats] = {}
+        #: The part that stands for the row in tests by rays: itself, or the one that stays in it.
+        self.main_part = np.arange(len(scene))
+        #: (rows, 3): its move on its carrier, in mm.
+        self.move = np.zeros((len(scene), 3))
+
+    def take_apart(self, carrier: int, carried: Ints) -> None:
+        """Move the groups on one carrier, each of which has been taken apart already."""
+        rows = carried[is_filled(self.assembled_box[carried])]
+        if not len(rows):
+            return
+        if is_filled(self.own_box[carrier]):
+            base = _Base(self.own_box[carrier], obstacles=self.own_box[[carrier]])
+            self._slide_off(rows, carrier, base)
+        else:
+            self._take_assembly_apart(carrier, rows)
+        self._measure_group(carrier, rows)
+
+    def _take_assembly_apart(self, carrier: int, rows: Ints) -> None:
+        """With no part of its own to leave, its largest group stays: an unmated one, if any is."""
+        is_mated = self.mates.is_mated[rows]
+        loose = rows[~is_mated]
+        candidates = loose if len(loose) else rows
+        largest = candidates[bulks(self.assembled_box[candidates]).argmax()]
+        self.main_part[carrier] = self.main_part[largest]
+        if len(loose) > CROWD:
+            base = self._spread_out(loose)
+            self._slide_off(rows[is_mated], carrier, base)
+        else:
+            base = _Base(self._main_boxes(largest), obstacles=self._exploded_boxes(largest))
+            self._slide_off(rows[rows != largest], carrier, base)
+
+    def _spread_out(self, rows: Ints) -> _Base:
+        """Move a crowd of groups out from its middle, by as much as a typical one has grown."""
+        assembled, exploded = self.assembled_box[rows], self.exploded_box[rows]
+        anchor = enclosing(assembled)
+        growth = np.median(diagonals(exploded) / diagonals(assembled))
+        self.move[rows] = (centers(assembled) - centers(anchor)) * growth
+        return _Base(anchor, obstacles=enclosing(exploded + self.move[rows, None])[None])
+
+    def _slide_off(self, rows: Ints, carrier: int, base: _Base) -> None:
+        """Set the moves that take some groups clear of the base, and of each other."""
+        if not len(rows):
+            return
+        boxes = self._main_boxes(rows)
+        outward = self._directions(rows, boxes, carrier, base.anchor)
+        how_far_out = ((centers(boxes) - centers(base.anchor)) * outward).sum(axis=1)
+        if 1 < len(rows) <= CROWD:
+            how_far_out = self._interlocked(how_far_out, rows, boxes, outward)
+        order = np.argsort(how_far_out, kind="stable")
+        gaps = GAP * np.sqrt(diagonals(boxes) * diagonals(base.anchor))
+        groups = [self._exploded_boxes(row) for row in rows[order]]
+        self.move[rows[order]] = stacked_moves(groups, outward[order], gaps[order], base.obstacles)
+
+    def _directions(self, rows: Ints, boxes: Floats, carrier: int, anchor: Floats) -> Floats:
+        """The unit vector along which each of some groups leaves: (rows, 3)."""
+        staying_part = self.main_part[carrier]
+        is_mated = self.mates.is_mated[rows]
+        outward = np.empty((len(rows), 3))
+        if is_mated.any():
+            mates = self.mates.take(rows[is_mated])
+            outward[is_mated] = directions.mated_directions(boxes[is_mated], mates, anchor)
+        if not is_mated.all():
+            axes = self.round_axis[rows[~is_mated]]
+            outward[~is_mated] = directions.loose_directions(
+                boxes[~is_mated], axes, anchor, self.round_axis[staying_part]
+            )
+        if len(rows) <= CROWD:
+            for index, part in enumerate(self.main_part[rows].tolist()):
+                if obstruction(self.scene, part, staying_part, outward[index]) > 0:
+                    outward[index] *= -1
+        return outward
+
+    def _interlocked(
+        self, how_far_out: Floats, rows: Ints, boxes: Floats, outward: Floats
+    ) -> Floats:
+        """`how_far_out` (rows,), mended where one group holds another in.
+
+        A bolt's middle is further in than its cover's, yet the bolt must go further; and a washer
+        must go less far than its bolt. So each group is put just outside, or just inside, the
+        larger ones that it touches and that leave the same way, as rays show which is in the way.
+        """
+        how_far_out = how_far_out.copy()
+        parts = self.main_part[rows].tolist()
+        largest_first = np.argsort(-bulks(boxes), kind="stable")
+        for position, index in enumerate(largest_first):
+            larger = largest_first[:position]
+            low, high = boxes[index]
+            nudge = 1e-4 * diagonals(boxes[index])
+            meets = (boxes[larger, 0] <= high + nudge) & (boxes[larger, 1] >= low - nudge)
+            goes_same_way = outward[larger] @ outward[index] > 0.99
+            for other in larger[meets.all(axis=1) & goes_same_way][:_MOST_INTERLOCKS]:
+                in_the_way = obstruction(self.scene, parts[index], parts[other], outward[index])
+                if in_the_way > 0 and how_far_out[index] >= how_far_out[other]:
+                    how_far_out[index] = how_far_out[other] - nudge
+                elif in_the_way < 0 and how_far_out[index] <= how_far_out[other]:
+                    how_far_out[index] = how_far_out[other] + nudge
+        return how_far_out
+
+    def _measure_group(self, carrier: int, rows: Ints) -> None:
+        """Note the boxes of a carrier's group, once the groups on it have moved."""
+        own = self.own_box[[carrier]]
+        moved = self.exploded_box[rows] + self.move[rows, None]
+        self.assembled_box[carrier] = enclosing(np.concatenate([own, self.assembled_box[rows]]))
+        self.exploded_box[carrier] = enclosing(np.concatenate([own, moved]))
+        if len(rows) < MOST_BOXES:
+            moved_parts = [self._exploded_boxes(row) + self.move[row] for row in rows]
+            parts = np.concatenate([own, *moved_parts])
+            if len(parts) <= MOST_BOXES:
+                self.exploded_parts[carrier] = parts[is_filled(parts)]
+
+    def _main_boxes(self, rows: Ints) -> Floats:
+        """The box that stands for each group, as assembled: its row's own part's, if it has one."""
+        own = self.own_box[rows]
+        return np.where(np.isfinite(own), own, self.assembled_box[rows])
+
+    def _exploded_boxes(self, row: int) -> Floats:
+        """The one or few boxes (N, 2, 3) that a group fills, exploded within itself."""
+        return self.exploded_parts.get(row, self.exploded_box[row, None])
