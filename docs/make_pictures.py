@@ -14,8 +14,10 @@ from PIL import Image
 import scenegraph as sg
 
 ROOT = Path(__file__).resolve().parents[1]
-EXAMPLES, IMAGES = ROOT / "examples", ROOT / "docs" / "images"
+EXAMPLES = ROOT / "examples"
+IMAGES = ROOT / "docs" / "images"
 SIZE = (800, 600)
+#: The direction from a model to the eye, for those that the default view does not suit.
 VIEWS = {"gearbox": (0.7, -1, 0.75), "four_bar": (0.2, -1, 1.3), "slider_crank": (0.4, -1, 1)}
 
 
@@ -29,8 +31,8 @@ def example(name):
 def defines_a_model(path):
     """Judged from the text, as other examples do their work when they are run."""
     for statement in ast.parse(path.read_text(encoding="utf-8")).body:
-        for node in [statement, *getattr(statement, "targets", [])]:
-            if getattr(node, "name", None) == "build" or getattr(node, "id", None) == "model":
+        match statement:
+            case ast.FunctionDef(name="build") | ast.Assign(targets=[ast.Name(id="model")]):
                 return True
     return False
 
@@ -40,7 +42,8 @@ def whole(name, path):
 
 
 def moving(name, path):
-    model, motion = example(name)["model"], example(name)["motion"]
+    model = example(name)["model"]
+    motion = example(name)["motion"]
     sg.render(model, path, view=VIEWS[name], size=(480, 320), motion=motion, fps=16)
 
 
@@ -54,15 +57,19 @@ def cut(path):
 
 
 def figures(path):
-    model, observers = example("observer")["model"], example("observer")["figures"].values()
-    sheet = Image.new("RGB", (3 * 304 - 4, 300), "white")
+    """What each observer of that example sees, side by side."""
+    model = example("observer")["model"]
+    observers = example("observer")["figures"].values()
+    side, gap = 300, 4  # pixels
+    sheet = Image.new("RGB", (len(observers) * (side + gap) - gap, side), "white")
     for index, observer in enumerate(observers):
-        picture = sg.render(model, None, observer, size=(300, 300), fov=80, background="#eef1f4")
-        sheet.paste(picture, (304 * index, 0))
+        picture = sg.render(model, None, observer, size=(side, side), fov=80, background="#eef1f4")
+        sheet.paste(picture, (index * (side + gap), 0))
     sheet.save(path)
 
 
 def tutorial(path):
+    """The model that the tutorial's code ends with."""
     text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     variables = {}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
@@ -79,7 +86,8 @@ def main(names):
         "observer_figures.png": figures,
         "tutorial.png": tutorial,
     }
-    if unknown := set(names) - set(pictures):
+    unknown = set(names) - set(pictures)
+    if unknown:
         sys.exit(f"no picture {', '.join(sorted(unknown))}; there is {', '.join(pictures)}")
     IMAGES.mkdir(exist_ok=True)
     for name in names or pictures:

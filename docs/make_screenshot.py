@@ -12,6 +12,7 @@ import scenegraph as sg
 from scenegraph.cli import model_file
 
 DOCS = Path(__file__).resolve().parent
+#: Software rendering, and none of the browser's own traffic.
 FLAGS = [
     "--disable-gpu",
     "--enable-unsafe-swiftshader",
@@ -25,7 +26,9 @@ FLAGS = [
 
 def screenshot(url: str) -> bytes:
     """The viewer with the gearbox's cover hidden, and the part in the middle clicked."""
-    path = shutil.which("chromium") or shutil.which("google-chrome") or sys.exit("no Chromium")
+    path = shutil.which("chromium") or shutil.which("google-chrome")
+    if path is None:
+        sys.exit("no Chromium")
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=path, args=FLAGS)
         page = browser.new_page(viewport={"width": 1100, "height": 700})
@@ -36,7 +39,7 @@ def screenshot(url: str) -> bytes:
         page.wait_for_timeout(5000)
         page.mouse.click(400, 290)
         page.get_by_text("Mass:").wait_for()
-        page.mouse.move(5, 5)
+        page.mouse.move(5, 5)  # off the model
         page.wait_for_timeout(5000)
         return page.screenshot()
 

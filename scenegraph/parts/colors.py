@@ -56,6 +56,11 @@ def color_bytes(colors: Iterable[str | None]) -> NDArray[np.uint8]:
     return np.rint(channels * 255).astype(np.uint8)
 
 
+def linear_light(channel: float) -> float:
+    """The intensity of light that an sRGB channel stands for. Both run from 0 to 1."""
+    return channel / 12.92 if channel <= 0.04045 else ((channel + 0.055) / 1.055) ** 2.4
+
+
 def _from_text(color: str) -> bytes | None:
     text = color.strip().lower()
     if _HEX.fullmatch(text):

@@ -47,7 +47,7 @@ def shade(triangles: ScreenTriangles, ids: TriangleIds, colors: Floats) -> Image
     """
     runs = _runs(ids)
     seen, triangle_of_run = np.unique(ids[runs.row, runs.first_column], return_inverse=True)
-    triangles = triangles.take(seen)
+    triangles = triangles.take(seen.astype(np.intp))
     own_colors = colors[triangles.rows]
     at_corners = _lit(triangles.normals.astype(float), own_colors[:, :3])
     planes = Planes.through(triangles.corners, at_corners)

@@ -17,7 +17,7 @@ from scenegraph.support.types import Floats, VectorLike
 from scenegraph.visual.descriptor import parse_moves
 
 
-def _checked_displacement(value: Displacement) -> Displacement:
+def _checked(value: Displacement) -> Displacement:
     return as_displacement(value, "displacement")
 
 
@@ -30,7 +30,7 @@ class Observer:
     (1, 0, 0), looking at the origin.
     """
 
-    displacement: Displacement = attrs.field(default=translate(-1, 0, 0), converter=_checked_displacement)
+    displacement: Displacement = attrs.field(default=translate(-1, 0, 0), converter=_checked)
 
     @classmethod
     def at(cls, position: VectorLike) -> Observer:

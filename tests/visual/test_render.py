@@ -296,3 +296,15 @@ def test_a_real_engine_with_open_parts_is_drawn_and_cut():
     assert np.ptp(covered, axis=0) + 1 == pytest.approx((144 * z / x, 144), abs=2)
     assert area(cut) == pytest.approx(area(whole), rel=0.05)
     assert (abs(cut - whole).max(axis=-1) > 20).sum() > area(whole) / 5
+
+
+def test_errors_carry_their_facts(tmp_path):
+    with pytest.raises(sg.UnknownNameError) as caught:
+        sg.render(CUBE, view="frnt")
+    assert (caught.value.name, caught.value.suggestions) == ("frnt", ("front",))
+    folder = tmp_path / "folder.png"
+    folder.mkdir()
+    with pytest.raises(sg.FileAccessError) as caught:
+        sg.render(CUBE, folder, size=(8, 8))
+    assert caught.value.path == folder
+    assert "folder.png" not in caught.value.cause

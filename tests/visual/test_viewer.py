@@ -59,8 +59,9 @@ def test_importing_the_viewer_does_not_import_viser():
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "viser", None)
-    with pytest.raises(sg.SceneGraphError, match="needs the 'view' extra"):
+    with pytest.raises(sg.SceneGraphError, match="needs the 'view' extra") as caught:
         sg.show(CUBE)
+    assert caught.value.requirement == "scenegraph-mcad[view]"
 
 
 def test_bad_input_is_refused_before_a_server_starts(tmp_path, capsys):
@@ -179,7 +180,7 @@ def test_the_panel_of_a_large_model_stays_small():
         assert len(sliders._sliders) == len(tree._boxes) == 100
         assert len(viewer._stage._batches) == 1
         state = settled(viewer, lambda: tree.build(viewer._state, "row_150", 3))
-        assert [state.layout.path(row) for row in tree._boxes][::49] == [
+        assert [state.hierarchy.path(row) for row in tree._boxes][::49] == [
             "row_150/cube_201",
             "row_150/cube_250",
         ]

@@ -69,7 +69,7 @@ def _swept(sliding: Floats, direction: Floats, obstacles: Floats, gap: float) ->
 
 
 def _first_free(enter: Floats, leave: Floats, least: float, gap: float) -> float:
-    """The first travel from `least` on that is `gap` away from every interval `enter` to `leave`."""
+    """The first travel from `least` on that is `gap` clear of each interval `enter` to `leave`."""
     order = np.argsort(enter)
     # Candidate k is just past the first k intervals. It is free if it is short of the next.
     candidates = np.maximum.accumulate(np.append(least, leave[order] + gap))

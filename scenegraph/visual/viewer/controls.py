@@ -4,67 +4,98 @@ from __future__ import annotations
 
 import html
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from scenegraph.visual.viewer.server import sendable
+from scenegraph.visual.viewer.state import State
 
 if TYPE_CHECKING:
     import viser
 
+T = TypeVar("T")
+
+Action: TypeAlias = Callable[[], object]
 #: Hands an action to the viewer's one working thread, which redraws after it.
-Post: TypeAlias = Callable[[Callable[[], object]], None]
+Post: TypeAlias = Callable[[Action], None]
 
 #: A browser slows down with many more controls than this in a section.
 PAGE = 100
 
+_NOTE_STYLE = "padding:0 .7em .5em;font-size:.8em;white-space:pre-wrap;overflow-wrap:anywhere"
+_ALARM_STYLE = f"{_NOTE_STYLE};color:#c01010;font-family:monospace"
+
 
 def paragraph(text: str, *, alarm: bool = False) -> str:
     """Text as HTML, or nothing for no text. Markdown is never used: it cannot be escaped safely."""
-    style = "padding:0 .7em .5em;font-size:.8em;white-space:pre-wrap;overflow-wrap:anywhere"
-    style += ";color:#c01010;font-family:monospace" * alarm
+    if not text:
+        return ""
     role = "alert" if alarm else "note"
-    return text and f'<div role="{role}" style="{style}">{html.escape(sendable(text))}</div>'
+    style = _ALARM_STYLE if alarm else _NOTE_STYLE
+    return f'<div role="{role}" style="{style}">{html.escape(sendable(text))}</div>'
 
 
-class Section:
+class Section(ABC):
     """A folder of the panel, whose contents can be made anew."""
 
     def __init__(self, gui: viser.GuiApi, post: Post, title: str) -> None:
-        self._gui, self._post, self._folder = gui, post, gui.add_folder(title)
-        self._contents: Any = None
+        self._gui = gui
+        self._post = post
+        self._folder = gui.add_folder(title)
+        self._contents: viser.GuiFolderHandle | None = None
+
+    @abstractmethod
+    def build(self, state: State) -> None:
+        """Make the controls of a new model."""
+
+    @abstractmethod
+    def update(self, state: State) -> None:
+        """Bring what the controls show up to date."""
 
     @contextmanager
-    def _afresh(self) -> Iterator[None]:
+    def _afresh(self) -> Iterator[viser.GuiFolderHandle]:
+        """Remove the section's controls. Those made within this block take their place."""
         if self._contents is not None:
             self._contents.remove()
         with self._folder:
             self._contents = self._gui.add_folder(None)
         with self._contents:
-            yield
+            yield self._contents
 
-    def _wire(self, control: Any, action: Callable[[Any], object]) -> Any:
+    def _on_change(self, control: Any, action: Callable[[Any], object]) -> None:
         """Have the user's changes to a control, and not our own, call `action` with its value."""
+        control.on_update(self._listener(control, action))
 
-        async def changed(event: Any) -> None:
-            value = control.value
-            if event.client is not None:
-                # What was meant for controls that have since gone may not fit the model any more.
-                self._post(lambda: contents is self._contents and action(value))
+    def _button(self, label: str, action: Action) -> viser.GuiButtonHandle:
+        """A new button that calls `action`."""
+        button = self._gui.add_button(label, color="gray")
+        button.on_click(self._listener(button, lambda _: action()))
+        return button
 
+    def _listener(self, control: Any, action: Callable[[Any], object]) -> Callable[[Any], Any]:
+        """A callback for viser, which hands `action(control.value)` to the working thread."""
         contents = self._contents
-        (getattr(control, "on_click", None) or control.on_update)(changed)
-        return control
 
-    def _button(self, label: str, action: Callable[[], object]) -> Any:
-        return self._wire(self._gui.add_button(label, color="gray"), lambda _: action())
+        def act(value: Any) -> None:
+            # What was meant for controls that have since gone may not fit the model any more.
+            if contents is self._contents:
+                action(value)
 
-    def _paged(self, items: list[Any], page: int, turn: Callable[[int], object]) -> list[Any]:
-        """One page of a list, with the control to turn it if there are several."""
+        async def listen(event: Any) -> None:
+            value = control.value
+            is_from_user = event.client is not None
+            if is_from_user:
+                self._post(lambda: act(value))
+
+        return listen
+
+    def _paged(self, items: list[T], page: int, turn_to: Callable[[int], object]) -> list[T]:
+        """One page of a list, counted from 1. If there are several, it adds a control to turn."""
         pages = math.ceil(len(items) / PAGE)
         page = max(min(page, pages), 1)
         if pages > 1:
             number = self._gui.add_number(f"Page of {pages:,}", page, min=1, max=pages, step=1)
-            self._button("Go to page", lambda: turn(number.value))
+            self._button("Go to page", lambda: turn_to(number.value))
         return items[(page - 1) * PAGE : page * PAGE]

@@ -7,12 +7,12 @@ import queue
 import sys
 import threading
 import traceback
-from collections.abc import Callable
 from typing import Self
 
 from scenegraph.assembly.convert import Model
 from scenegraph.errors import BadValueError, SceneGraphError
 from scenegraph.visual.viewer import server
+from scenegraph.visual.viewer.controls import Action
 from scenegraph.visual.viewer.panel import Panel
 from scenegraph.visual.viewer.stage import Stage
 from scenegraph.visual.viewer.state import State
@@ -31,13 +31,18 @@ def show(
     """
     viewer = Viewer(State(model), port)
     if wait is None:
-        wait = not (hasattr(sys, "ps1") or sys.flags.interactive or "ipykernel" in sys.modules)
+        wait = not _is_interactive()
     announce(viewer, browser=browser, waiting=wait)
     if wait:
         with viewer, contextlib.suppress(KeyboardInterrupt):
             while not viewer._stopped.wait(0.2):  # on Windows, Ctrl+C cannot end an endless wait
                 pass
     return viewer
+
+
+def _is_interactive() -> bool:
+    """Whether Python runs at a prompt or in a notebook, and so stays alive by itself."""
+    return hasattr(sys, "ps1") or bool(sys.flags.interactive) or "ipykernel" in sys.modules
 
 
 class Viewer:
@@ -51,7 +56,7 @@ class Viewer:
     def __init__(self, state: State, port: int) -> None:
         self._server = server.start(port)
         self.url = f"http://{server.HOST}:{self._server.get_port()}"
-        self._actions: queue.Queue[Callable[[], object]] = queue.Queue()
+        self._actions: queue.Queue[Action] = queue.Queue()
         self._stopped = threading.Event()
         self._state = state
         self._stage = Stage(self._server, lambda path: self._actions.put(lambda: self._pick(path)))
@@ -61,7 +66,7 @@ class Viewer:
         self._thread = threading.Thread(target=self._work, name="scenegraph viewer", daemon=True)
         self._thread.start()
         if state.choices.check:
-            self._actions.put(lambda: None)  # the clashes are found on that thread
+            self._wake()  # the clashes are found on that thread
 
     def update(self, model: Model) -> None:
         """Show another model, or the same one after an edit, keeping the camera and settings.
@@ -77,7 +82,7 @@ class Viewer:
         """Stop the server. Closing twice does nothing."""
         if not self._stopped.is_set():
             self._stopped.set()
-            self._actions.put(lambda: None)
+            self._wake()
             self._thread.join(timeout=2)  # a long clash check is not waited for
             server.stop(self._server)
 
@@ -91,21 +96,29 @@ class Viewer:
         where = "closed" if self._stopped.is_set() else f"at {self.url}"
         return f"<Viewer of {self._state.scene.name!r}, {where}>"
 
+    def _wake(self) -> None:
+        """Have the working thread go round once, with nothing new to do."""
+        self._actions.put(lambda: None)
+
     # On the working thread
 
     def _put_on_stage(self, state: State) -> None:
+        """Show a model in place of the last, with those of its settings that still apply."""
         state.adopt(self._state.choices)
         state.settle()
-        self._stage.frame(state, None if state is self._state else self._state)
+        is_first = state is self._state
+        self._stage.frame(state, last=None if is_first else self._state)
         self._state = state
         with self._server.atomic():
             self._panel.report("")
             self._panel.build(state)
 
     def _pick(self, path: str) -> None:
+        """Pick the part that was clicked, or let go of it if it was picked already."""
         state = self._state
-        is_part = path in state.scene and state.scene[path].is_part
-        state.choices.picked = path if is_part and path != state.choices.picked else None
+        is_part = path in state.scene and state.scene[path].is_part  # a reload may have come since
+        is_new = path != state.choices.picked
+        state.choices.picked = path if is_part and is_new else None
 
     def _draw(self) -> None:
         self._state.settle()
@@ -113,17 +126,24 @@ class Viewer:
             self._stage.draw(self._state)
             self._panel.update(self._state)
 
+    def _catch_up(self) -> None:
+        """Draw, and then find and draw the clashes. Each waits if there are more actions to do."""
+        if self._actions.empty():
+            self._draw()
+        if self._actions.empty():
+            has_checked = self._state.check()
+            if has_checked and not self._stopped.is_set():
+                self._draw()
+
     def _work(self) -> None:
+        """Do each action as it comes, until the viewer is closed."""
         while True:
             action = self._actions.get()
             if self._stopped.is_set():
                 return
             try:
                 action()
-                if self._actions.empty():
-                    self._draw()
-                if self._actions.empty() and self._state.check() and not self._stopped.is_set():
-                    self._draw()
+                self._catch_up()
             except SceneGraphError as error:
                 self._panel.report(str(error))
             except Exception:  # a fault of ours: say so, and keep the viewer alive

@@ -11,17 +11,18 @@ from scenegraph.visual.viewer.stage import Stage
 from scenegraph.visual.viewer.state import State
 
 #: Up to this size the page's tree is the model's. Beyond it, it lists each distinct part once.
-MOST_ROWS, MOST_LEVELS = 500, 20
+MOST_ROWS = 500
+MOST_LEVELS = 20
 
 
 def write_page(state: State, path: Path) -> None:
     """Write what a state shows, whole or not at all."""
-    layout = state.layout
+    hierarchy = state.hierarchy
+    is_small = len(hierarchy) <= MOST_ROWS and int(hierarchy.depth.max()) <= MOST_LEVELS
     state.check()
     running = server.start(0)  # viser records a scene only through a server
     try:
-        small = len(layout) <= MOST_ROWS and int(layout.depth.max()) <= MOST_LEVELS
-        stage = Stage(running, by_path=small)
+        stage = Stage(running, by_path=is_small)
         stage.frame(state)
         stage.draw(state)
         page = running.get_scene_serializer().as_html()

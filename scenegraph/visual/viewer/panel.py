@@ -15,7 +15,7 @@ from scenegraph.visual.viewer.tree import Tree
 if TYPE_CHECKING:
     import viser
 
-_MOST_LINES = 30
+_MOST_CLASH_LINES = 30
 
 
 class Panel:
@@ -26,13 +26,14 @@ class Panel:
 
     def __init__(self, gui: viser.GuiApi, post: Post, fit: Callable[[State], None]) -> None:
         gui.main_panel.dock_right()
-        self._gui, self._error = gui, gui.add_html("")
-        self._sections: tuple[Sliders, Settings, Picked, Tree] = (
+        self._gui = gui
+        self._error = gui.add_html("")
+        self._sections: list[Section] = [
             Sliders(gui, post, "Joints"),
             Settings(gui, post, fit),
             Picked(gui, post, "Part"),
             Tree(gui, post, "Tree"),
-        )
+        ]
 
     def build(self, state: State) -> None:
         """Make the controls of a new model."""
@@ -59,31 +60,52 @@ class Settings(Section):
 
     def build(self, state: State) -> None:
         """Make the controls."""
-        gui, choices = self._gui, state.choices
-        most = max(2.0, choices.explode)
+        gui = self._gui
+        choices = state.choices
         with self._afresh():
             self._button("Fit in the window", partial(self._fit, state))
-            controls = {
-                "explode": gui.add_slider("Explode", 0.0, most, 0.01, choices.explode),
-                "check": gui.add_checkbox("Clashes", choices.check),
-            }
+            explode = gui.add_slider(
+                "Explode",
+                min=0.0,
+                max=max(2.0, choices.explode),
+                step=0.01,
+                initial_value=choices.explode,
+            )
+            check = gui.add_checkbox("Clashes", choices.check)
             self._clearance = gui.add_number("Clearance (mm)", choices.clearance, min=0, step=0.01)
-            self._report = gui.add_html("")
-        for name, control in controls.items():
-            self._wire(control, partial(_set, state, name))
-        self._wire(self._clearance, partial(_set, state, "clearance"))
+            self._clash_list = gui.add_html("")
+
+        # A number can be typed in below its minimum.
+        def set_explode(factor: float) -> None:
+            state.choices.explode = max(factor, 0.0)
+
+        def set_clearance(mm: float) -> None:
+            state.choices.clearance = max(mm, 0.0)
+
+        def set_check(is_on: bool) -> None:
+            state.choices.check = is_on
+
+        self._on_change(explode, set_explode)
+        self._on_change(self._clearance, set_clearance)
+        self._on_change(check, set_check)
 
     def update(self, state: State) -> None:
         """List the clashes."""
-        found, self._clearance.visible = state.clashes(), state.choices.check
-        lines = ["checking…"] if found is None else [s.strip() for s in str(found).split("\n")]
-        if len(lines) > _MOST_LINES:
-            lines[_MOST_LINES:] = ["… `scenegraph check` lists them all"]
-        self._report.content = paragraph("\n".join(lines) if state.choices.check else "")
+        self._clearance.visible = state.choices.check
+        self._clash_list.content = paragraph(_clash_text(state))
 
 
-def _set(state: State, name: str, value: float) -> None:
-    setattr(state.choices, name, max(value, 0.0))  # a number can be typed in below its minimum
+def _clash_text(state: State) -> str:
+    """The first lines of the report of clashes, or no text if they are not wanted."""
+    if not state.choices.check:
+        return ""
+    found = state.clashes()
+    if found is None:
+        return "checking…"
+    lines = [line.strip() for line in str(found).split("\n")]
+    if len(lines) > _MOST_CLASH_LINES:
+        lines[_MOST_CLASH_LINES:] = ["… `scenegraph check` lists them all"]
+    return "\n".join(lines)
 
 
 class Picked(Section):
@@ -93,8 +115,10 @@ class Picked(Section):
         """Make the controls."""
 
         def hide() -> None:
-            if state.choices.picked is not None:
-                state.choices.shown[state.choices.picked], state.choices.picked = False, None
+            choices = state.choices
+            if choices.picked is not None:
+                choices.shown[choices.picked] = False
+                choices.picked = None
 
         with self._afresh():
             self._facts = self._gui.add_html("")
@@ -102,6 +126,6 @@ class Picked(Section):
 
     def update(self, state: State) -> None:
         """Show its path and mass."""
-        text = "\n".join(f"{name}: {value}" for name, value in state.facts().items())
+        text = "\n".join(f"{label}: {fact}" for label, fact in state.facts().items())
         self._facts.content = paragraph(text or "Click a part for its path and mass.")
         self._hide.visible = bool(text)

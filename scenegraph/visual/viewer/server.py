@@ -19,8 +19,9 @@ HOST = "127.0.0.1"
 
 def start(port: int) -> viser.ViserServer:
     """Listen on `port`, or the next one that is free; 0 leaves the choice to the system."""
+    is_any_port = arguments.integer(port, "port", 0) == 0
     # viser waits for ever if none of the thousand ports that it tries can be had.
-    if arguments.integer(port, "port", 0) and not 1024 <= port <= 65000:
+    if not is_any_port and not 1024 <= port <= 65000:
         raise BadValueError(f"port must be from 1024 to 65000, or 0 for any; got {port}")
     module = import_extra("viser", "view", "the viewer")
     with contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner

@@ -1,4 +1,4 @@
-"""The 3D scene: one batched mesh for each solid and opacity, which takes our pairs as they are."""
+"""The 3D scene: an instanced mesh for each solid and opacity, which takes our pairs as they are."""
 
 from __future__ import annotations
 
@@ -7,28 +7,58 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scenegraph.algebra import formulas
+from scenegraph.parts.colors import linear_light
 from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Floats, Ints
 from scenegraph.visual.viewer.server import sendable
-from scenegraph.visual.viewer.state import State, Surface
+from scenegraph.visual.viewer.state import Sphere, State
+from scenegraph.visual.viewer.surfaces import Surface
 
 if TYPE_CHECKING:
     import viser
 
+
+class _Light(NamedTuple):
+    position: tuple[float, float, float]  # it shines from here toward the origin
+    intensity: float
+
+
+#: With these, no two faces of a box get the same shade.
+_LIGHTS = {
+    "key": _Light((0.3, -0.65, 1.0), 2.4),
+    "back": _Light((-0.8, 0.7, 0.2), 1.3),
+    "under": _Light((0.6, 0.2, -0.8), 0.9),
+}
 _FIELD_OF_VIEW = math.radians(30)
 #: From here a sphere of radius one just fills the height of the window.
 _EYE = np.array([1.0, -1.0, 0.8]) / math.hypot(1, 1, 0.8) / math.sin(_FIELD_OF_VIEW / 2)
-#: Where each light shines from, and how brightly. No two faces of a box get the same shade.
-_LIGHTS = {
-    "key": ((0.3, -0.65, 1.0), 2.4),
-    "back": ((-0.8, 0.7, 0.2), 1.3),
-    "under": ((0.6, 0.2, -0.8), 0.9),
-}
+#: viser takes the bytes of an instance's colour as linear light. This has one for each sRGB byte.
+_LINEAR_BYTE = np.array([round(255 * linear_light(byte / 255)) for byte in range(256)], np.uint8)
+
+
+class _Group(NamedTuple):
+    """Rows that can be drawn as instances of one mesh."""
+
+    name: str  # its path in viser's scene
+    surface: Surface
+    rows: Ints
+    opacity: float
+
+
+class _Instances(NamedTuple):
+    """The rows of a group, as viser takes them."""
+
+    positions: NDArray[np.float32]  # (rows, 3), on the stage
+    wxyzs: NDArray[np.float32]  # (rows, 4)
+    colors: NDArray[np.uint8]  # (rows, 3), in linear light
 
 
 class _Batch(NamedTuple):
+    """A group that the browsers have been sent."""
+
     handle: viser.BatchedMeshHandle
     surface: Surface
     rows: Ints
@@ -48,101 +78,139 @@ class Stage:
         *,
         by_path: bool = False,
     ) -> None:
-        self._server, self._on_pick, self._by_path = server, on_pick, by_path
+        self._server = server
+        self._on_pick = on_pick
+        self._by_path = by_path
         self._batches: dict[str, _Batch] = {}
-        self._center, self._radius = np.zeros(3), 0.0
-        camera = server.initial_camera
-        camera.position, camera.look_at, camera.fov = _EYE, (0, 0, 0), _FIELD_OF_VIEW
-        camera.near, camera.far = 0.02, 200.0
-        # Plain lights, as an environment map and shadows are very slow without a GPU.
-        server.scene.configure_default_lights(enabled=False, cast_shadow=False)
-        server.scene.configure_environment_map(None)
-        server.scene.add_light_ambient("/lights/ambient", intensity=0.7)
-        for name, (position, intensity) in _LIGHTS.items():
-            light = f"/lights/{name}"
-            server.scene.add_light_directional(light, position=position, intensity=intensity)
+        # The sphere of the world, in mm, that is the stage's unit sphere. `frame` sets it.
+        self._center = np.zeros(3)
+        self._radius = 0.0
+        _set_up_camera(server)
+        _set_up_lights(server)
 
     def frame(self, state: State, last: State | None = None) -> None:
         """Make ready for a new model. One much like the `last` is not moved or scaled anew."""
-        center, radius = state.sphere()
-        if last is not None:
-            was_at, was = last.sphere()
-            if np.linalg.norm(center - was_at) < was / 2 and was / 2 < radius < was * 2:
-                return
-        self._center, self._radius = center, radius
+        sphere = state.sphere()
+        if last is None or not _is_much_like(sphere, last.sphere()):
+            self._center, self._radius = sphere
 
     def fit(self, state: State) -> None:
         """Bring all that is on show into each browser's window, from the side it is seen from."""
-        center, radius = state.sphere()
-        middle = (center - self._center) / self._radius
+        sphere = state.sphere()
+        center = self._on_stage(sphere.center)
+        radius = sphere.radius / self._radius
         for client in self._server.get_clients().values():
             camera = client.camera
             back = camera.position - camera.look_at
-            distance = radius / self._radius / math.sin(camera.fov / 2) / min(camera.aspect, 1)
+            distance = radius / math.sin(camera.fov / 2) / min(camera.aspect, 1)
             with client.atomic():
-                camera.position = middle + back * distance / np.linalg.norm(back)
-                camera.look_at = middle
-                camera.near, camera.far = distance / 200, distance * 50
+                camera.position = center + back * distance / np.linalg.norm(back)
+                camera.look_at = center
+                camera.near = distance / 200
+                camera.far = distance * 50
 
     def draw(self, state: State) -> None:
         """Bring the scene up to date. A mesh is sent again only if its rows have changed."""
-        world, colors = state.world(), state.colors()
-        # viser takes the bytes of an instance's colour as linear light.
-        rgb = colors[:, :3]
-        linear = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
-        paint = np.rint(255 * linear).astype(np.uint8)
-        old, self._batches = self._batches, {}
-        for name, surface, rows in self._groups(state, colors[:, 3]):
-            pairs, opacity = world[:, rows], colors.item(rows[0], 3)
-            middles = np.transpose(formulas.moved(pairs, *surface.center))
-            instances = {
-                "batched_positions": (middles - self._center) / self._radius,
-                "batched_wxyzs": np.ascontiguousarray(pairs[3:].T),
-                "batched_colors": paint[rows],
-            }
-            batch = old.pop(name, None)
-            if batch and batch.surface is surface and np.array_equal(batch.rows, rows):
-                for key, value in instances.items():
-                    setattr(batch.handle, key, value)
+        world = state.world()
+        srgba = np.rint(255 * state.colors()).astype(np.intp)  # (rows, 4), as bytes
+        linear_colors = _LINEAR_BYTE[srgba[:, :3]]
+        sent_before = self._batches
+        self._batches = {}
+        for group in self._groups(state, alpha=srgba[:, 3]):
+            poses = world[:, group.rows]
+            centers = np.transpose(formulas.moved(poses, *group.surface.center))
+            instances = _Instances(
+                positions=self._on_stage(centers).astype(np.float32),
+                wxyzs=np.ascontiguousarray(poses[3:].T, np.float32),
+                colors=linear_colors[group.rows],
+            )
+            batch = sent_before.pop(group.name, None)
+            if batch is not None and _holds(batch, group):
+                _update(batch, instances)
             else:
-                if batch:
+                if batch is not None:
                     batch.handle.remove()
-                handle = self._add(name, surface, opacity, instances)
-                batch = _Batch(handle, surface, rows)
-                self._listen(batch, state)
-            self._batches[name] = batch
-        for batch in old.values():
-            batch.handle.remove()
+                batch = self._send(group, instances, state)
+            self._batches[group.name] = batch
+        for unused in sent_before.values():
+            unused.handle.remove()
 
-    def _groups(self, state: State, opacity: Floats) -> Iterator[tuple[str, Surface, Ints]]:
-        layout, levels = state.layout, np.rint(255 * opacity).astype(np.intp)
+    def _on_stage(self, points: Floats) -> Floats:
+        """Points (..., 3) of the world, in the stage's coordinates."""
+        return (points - self._center) / self._radius
+
+    def _groups(self, state: State, alpha: Ints) -> Iterator[_Group]:
+        """The rows that show, by surface and by `alpha` (rows,), which runs from 0 to 255."""
+        hierarchy = state.hierarchy
         for number, surface in enumerate(state.surfaces):
-            shown = surface.rows[levels[surface.rows] > 0]
-            for rows in grouped(shown if self._by_path else levels[shown], shown):
-                row = rows.item(0)
-                kind = f"{layout.record(row).name.replace('/', '_')} ({number}.{levels[row]})"
-                name = layout.path(row) if self._by_path else kind
-                yield sendable(f"/model/{name}"), surface, rows
+            shown = surface.rows[alpha[surface.rows] > 0]
+            keys = shown if self._by_path else alpha[shown]
+            for rows in grouped(keys, shown):
+                first = rows.item(0)
+                if self._by_path:
+                    name = hierarchy.path(first)
+                else:
+                    part_name = hierarchy.record(first).name.replace("/", "_")
+                    name = f"{part_name} ({number}.{alpha[first]})"
+                yield _Group(sendable(f"/model/{name}"), surface, rows, alpha.item(first) / 255)
 
-    def _add(
-        self, name: str, surface: Surface, opacity: float, instances: dict[str, Any]
-    ) -> viser.BatchedMeshHandle:
-        return self._server.scene.add_batched_meshes_simple(
-            name,
-            surface.vertices / self._radius,
-            surface.faces,
-            **instances,
-            opacity=None if opacity == 1 else opacity,
+    def _send(self, group: _Group, instances: _Instances, state: State) -> _Batch:
+        """Add a group's mesh to the scene, and listen for clicks on it."""
+        handle = self._server.scene.add_batched_meshes_simple(
+            group.name,
+            group.surface.vertices / self._radius,
+            group.surface.faces,
+            batched_positions=instances.positions,
+            batched_wxyzs=instances.wxyzs,
+            batched_colors=instances.colors,
+            opacity=None if group.opacity == 1 else group.opacity,
             side="double",  # an open mesh shows its inside
             lod="off",  # simplified meshes would seem to clash, or not to touch
             cast_shadow=False,
             receive_shadow=False,
         )
+        on_pick = self._on_pick
+        if on_pick is not None:
 
-    def _listen(self, batch: _Batch, state: State) -> None:
-        if (on_pick := self._on_pick) is None:
-            return
+            @handle.on_click
+            async def pick(event: Any) -> None:
+                row = group.rows.item(event.instance_index or 0)
+                on_pick(state.hierarchy.path(row))
 
-        @batch.handle.on_click
-        async def _(event: Any) -> None:
-            on_pick(state.layout.path(batch.rows.item(event.instance_index or 0)))
+        return _Batch(handle, group.surface, group.rows)
+
+
+def _set_up_camera(server: viser.ViserServer) -> None:
+    camera = server.initial_camera
+    camera.position = _EYE
+    camera.look_at = (0, 0, 0)
+    camera.fov = _FIELD_OF_VIEW
+    camera.near = 0.02
+    camera.far = 200.0
+
+
+def _set_up_lights(server: viser.ViserServer) -> None:
+    """Plain lights, as an environment map and shadows are very slow without a GPU."""
+    scene = server.scene
+    scene.configure_default_lights(enabled=False, cast_shadow=False)
+    scene.configure_environment_map(None)
+    scene.add_light_ambient("/lights/ambient", intensity=0.7)
+    for name, (position, intensity) in _LIGHTS.items():
+        scene.add_light_directional(f"/lights/{name}", position=position, intensity=intensity)
+
+
+def _is_much_like(new: Sphere, old: Sphere) -> bool:
+    """Whether a sphere is within half a radius of another, and within a factor of two in size."""
+    is_near = np.linalg.norm(new.center - old.center) < old.radius / 2
+    return bool(is_near) and old.radius / 2 < new.radius < old.radius * 2
+
+
+def _holds(batch: _Batch, group: _Group) -> bool:
+    """Whether a batch has a group's mesh and its rows, so that it need not be sent again."""
+    return batch.surface is group.surface and np.array_equal(batch.rows, group.rows)
+
+
+def _update(batch: _Batch, instances: _Instances) -> None:
+    batch.handle.batched_positions = instances.positions
+    batch.handle.batched_wxyzs = instances.wxyzs
+    batch.handle.batched_colors = instances.colors
