@@ -8,7 +8,7 @@ import pytest
 
 import scenegraph as sg
 from scenegraph.errors import FormatError
-from scenegraph.formats import step
+from scenegraph.formats.step import mesher
 from tests.formats.gltf_files import quietly
 from tests.support import corpus, expected, need
 
@@ -121,7 +121,7 @@ def test_a_product_that_gives_no_surfaces_is_named(tmp_path, as1):
 
 
 def test_meshing_that_takes_too_long_is_stopped(tmp_path, as1, monkeypatch):
-    monkeypatch.setattr(step, "SECONDS", 0.01)
+    monkeypatch.setattr(mesher, "SECONDS", 0.01)
     with pytest.raises(FormatError, match="larger chord_error"):
         load(tmp_path, as1, chord_error=1e-5)
 

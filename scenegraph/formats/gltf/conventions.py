@@ -1,66 +1,64 @@
-"""What the reader and the writer agree on.
-
-glTF's nodes form a strict tree, and its colours are not inherited. What that loses is noted under
-`extras.scenegraph`, which other programs ignore:
-
-| on | key | meaning |
-| --- | --- | --- |
-| node | `root` | it stands for the model itself |
-| node | `definition`, `name` | the number and the name of the assembly that it places |
-| node | `color`, `label` | the colour that it passes down, and its label |
-| mesh | `definition` | the number of its part, which has a mesh for each colour |
-| mesh | `inherited` | its colour comes from a node above |
-| material | `default` | the colour that stands in for none |
-"""
+"""glTF's constants, and its units, axes and colours against ours."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from scenegraph.parts.colors import rgba
 from scenegraph.support.types import Floats
 
-Json = dict[str, Any]
+#: A JSON object.
+Json: TypeAlias = dict[str, Any]
+#: An index into a table as a file gives it: any JSON value, until `Document.item` has checked it.
+Index: TypeAlias = Any
 
-MILLIMETRES = 1000.0
-MAGIC, JSON_CHUNK, BINARY_CHUNK = b"glTF", b"JSON", b"BIN\0"
-COMPONENTS = {5120: "<i1", 5121: "<u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
-TYPES = {1: "SCALAR", 3: "VEC3", 4: "VEC4"}
+MM_PER_METRE = 1000.0
+#: The NumPy type of each `componentType` of an accessor.
+COMPONENT_TYPES = {5120: "<i1", 5121: "<u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
+#: An accessor's `type`, by the number of components in an element.
+ACCESSOR_TYPES = {1: "SCALAR", 3: "VEC3", 4: "VEC4"}
+DRACO = "KHR_draco_mesh_compression"
 
 
-def noted(**notes: Any) -> Json:
-    """The `extras` that hold those of our notes that say something."""
-    return {"scenegraph": {k: v for k, v in notes.items() if v is not None and v is not False}}
+class NodePoses(NamedTuple):
+    """Poses as glTF's nodes have them, with Y up."""
 
-
-def notes(item: Json) -> Json:
-    """Our notes on a node, a mesh or a material."""
-    extras = item.get("extras")
-    found = extras.get("scenegraph") if isinstance(extras, dict) else None
-    return found if isinstance(found, dict) else {}
+    translations: Floats  # (N, 3), in metres
+    rotations: Floats  # (N, 4): quaternions with the scalar last
 
 
 def y_up(vectors: Floats) -> Floats:
-    """Z-up vectors, along the last axis, in glTF's axes: (x, y, z) becomes (x, z, −y)."""
+    """Z-up vectors (..., 3) in glTF's axes: (x, y, z) becomes (x, z, −y)."""
     return vectors[..., [0, 2, 1]] * (1, 1, -1) + 0.0
 
 
-def translations_and_rotations(pairs: Floats) -> tuple[Floats, Floats]:
-    """Pairs (7, N) as glTF has them: (N, 3) in metres, and (N, 4) with the scalar last."""
-    return y_up(pairs[:3].T) / MILLIMETRES, np.column_stack([y_up(pairs[4:].T), pairs[3]])
+def node_poses(pairs: Floats) -> NodePoses:
+    """Our pairs (7, N) in glTF's units, axes and order."""
+    return NodePoses(
+        translations=y_up(pairs[:3].T) / MM_PER_METRE,
+        rotations=np.column_stack([y_up(pairs[4:].T), pairs[3]]),
+    )
 
 
 def to_linear(color: str) -> list[float]:
-    """A colour as a `baseColorFactor`."""
-    *rgb, alpha = rgba(color)
-    return [c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in rgb] + [alpha]
+    """A colour as a `baseColorFactor`: linear red, green and blue, then alpha."""
+    *srgb, alpha = rgba(color)
+    return [*map(_linear_channel, srgb), alpha]
 
 
 def from_linear(factor: Floats) -> str:
-    """The inverse of `to_linear`."""
-    *rgb, alpha = np.clip(factor, 0, 1).tolist()
-    srgb = [c * 12.92 if c <= 0.0031308 else 1.055 * c ** (1 / 2.4) - 0.055 for c in rgb]
-    channels = bytes(round(255 * c) for c in (*srgb, alpha))
-    return "#" + channels[: 3 if channels[3] == 255 else 4].hex()
+    """The colour of a `baseColorFactor` (4,): the inverse of `to_linear`."""
+    *linear, alpha = np.clip(factor, 0, 1).tolist()
+    channels = bytes(round(255 * channel) for channel in (*map(_srgb_channel, linear), alpha))
+    is_opaque = channels[3] == 255
+    return "#" + (channels[:3] if is_opaque else channels).hex()
+
+
+def _linear_channel(srgb: float) -> float:
+    return srgb / 12.92 if srgb <= 0.04045 else ((srgb + 0.055) / 1.055) ** 2.4
+
+
+def _srgb_channel(linear: float) -> float:
+    return linear * 12.92 if linear <= 0.0031308 else 1.055 * linear ** (1 / 2.4) - 0.055
