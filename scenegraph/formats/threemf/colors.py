@@ -4,104 +4,147 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from scenegraph.formats.threemf.meshes import Rows, local_name
+from scenegraph.formats.losses import NO_TEXTURE, ONE_COLOR
+from scenegraph.formats.threemf.elements import local_name
+from scenegraph.formats.threemf.mesh_lists import MeshList
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.parts.colors import as_color, rgba
 
+_HEX_COLOR = re.compile(r"\s*#([0-9a-f]{6})([0-9a-f]{2})?\s*", re.IGNORECASE)
 #: What slicers call the attribute that holds colours painted on a triangle.
-_PAINT = ("paint_color", "mmu_segmentation")
+_PAINT_ATTRIBUTES = ("paint_color", "mmu_segmentation")
 
 
-def parse(text: str | None) -> str | None:
+def parse_color(text: str | None) -> str | None:
     """The colour of `#RRGGBB` or `#RRGGBBAA`; None for any other text."""
-    if not (match := re.fullmatch(r"\s*#([0-9a-f]{6})([0-9a-f]{2})?\s*", text or "", re.I)):
+    match = _HEX_COLOR.fullmatch(text or "")
+    if not match:
         return None
-    # No part is meant to be invisible: a writer that gives an alpha of 0 has left it unset.
-    return as_color(f"#{match[1]}{'' if match[2] in (None, '00') else match[2]}")
+    rgb, alpha = match.groups(default="")
+    if alpha == "00":  # no part is meant to be invisible: the writer has left it unset
+        alpha = ""
+    return as_color(f"#{rgb}{alpha}")
 
 
-class Palette:
+class MainColor(NamedTuple):
+    """The colour that covers most of a mesh, and what is lost by keeping only that."""
+
+    color: str | None
+    losses: list[str]
+
+
+class _Property(NamedTuple):
+    """A reference to one property, as the file spells it."""
+
+    group: str  # the id of its group; empty for none
+    position: str  # its index in that group
+
+
+class PropertyGroups:
     """The colours that the property groups of one model part stand for."""
 
     def __init__(self, resources: Iterable[Element]) -> None:
-        self._groups: dict[str, list[str | None]] = {}
+        self._colors: dict[str, list[str | None]] = {}  # by the group's id
         #: What is lost with each group that is more than a list of colours.
-        self._lost: dict[str, str] = {}
-        for group in resources:  # each is defined before any that uses it
-            number, kind = group.get("id", ""), local_name(group)
-            colors: list[str | None]
-            if kind in ("basematerials", "colorgroup"):
-                colors = [parse(each.get("displaycolor") or each.get("color")) for each in group]
-            elif kind == "compositematerials":
-                colors = [self._mixed(group, each) for each in group]
-            elif kind == "multiproperties":
-                base, *layers = group.get("pids", "").split() or [""]
-                firsts = ((each.get("pindices", "").split() or ["0"])[0] for each in group)
-                colors = [self._color(base, first) for first in firsts]
+        self._losses: dict[str, str] = {}
+        for resource in resources:  # each is defined before any that uses it
+            self._add(resource)
+
+    def main_color(self, element: Element, triangles: MeshList, mesh: Mesh) -> MainColor:
+        """The colour of an `<object>`, whose mesh has these triangles."""
+        sets = triangles.attribute_sets
+        areas = [1.0]  # of the triangles with each set; one alone need not be measured
+        if len(sets) > 1:
+            areas = np.bincount(triangles.attribute_set, mesh.areas(), len(sets)).tolist()
+
+        area_of: dict[str | None, float] = defaultdict(float)
+        losses: dict[str, None] = {}
+        for attributes, area in zip(sets, areas, strict=False):
+            for group, position in _corner_properties(attributes, element.attrib):
+                color = self._color(group, position)
+                area_of[color] += area
+                if group in self._losses:
+                    losses[self._losses[group]] = None
+                elif group and color is None:
+                    losses["a colour that the file does not define is left out"] = None
+            if any(name.endswith(_PAINT_ATTRIBUTES) for name in attributes):
+                losses["the colours painted in a slicer are left out"] = None
+        if len(area_of) > 1:
+            losses[ONE_COLOR] = None
+        colors = [color for color in area_of if color is not None]
+        return MainColor(max(colors, key=area_of.__getitem__, default=None), list(losses))
+
+    def _add(self, group: Element) -> None:
+        """Note the colours of a resource, if it is a property group."""
+        group_id = group.get("id", "")
+        match local_name(group):
+            case "basematerials" | "colorgroup":
+                texts = (entry.get("displaycolor") or entry.get("color") for entry in group)
+                self._colors[group_id] = [parse_color(text) for text in texts]
+            case "compositematerials":
+                self._colors[group_id] = [self._mixed_color(group, entry) for entry in group]
+            case "multiproperties":
+                base_group, *layers = group.get("pids", "").split() or [""]
+                self._colors[group_id] = [self._base_color(base_group, entry) for entry in group]
                 if layers:
-                    self._lost[number] = "the layers over the base colour are left out"
-            elif kind == "texture2dgroup":
-                colors, self._lost[number] = [], "the texture is left out"
-            elif kind == "color":  # this and the next are from before version 1
-                colors, number = [parse(group.get("value"))], f"color {number}"
-            elif kind == "material":
-                colors = [self._color(f"color {group.get('colorid')}", "0")]
-            else:
-                continue
-            self._groups[number] = colors
+                    self._losses[group_id] = "the layers over the base colour are left out"
+            case "texture2dgroup":
+                self._colors[group_id] = []
+                self._losses[group_id] = NO_TEXTURE
+            case "color":  # this and the next are from before version 1
+                self._colors[_old_color_group(group_id)] = [parse_color(group.get("value"))]
+            case "material":
+                self._colors[group_id] = [self._color(_old_color_group(group.get("colorid")), "0")]
 
-    def _color(self, group: str, index: str) -> str | None:
-        colors = self._groups.get(group, ())
-        return colors[int(index)] if index.isdecimal() and int(index) < len(colors) else None
+    def _color(self, group: str, position: str) -> str | None:
+        """A property's colour; None if the file does not define one."""
+        colors = self._colors.get(group, ())
+        if position.isdecimal() and int(position) < len(colors):
+            return colors[int(position)]
+        return None
 
-    def _mixed(self, group: Element, composite: Element) -> str | None:
-        bases = [
-            self._color(group.get("matid", ""), i) for i in group.get("matindices", "").split()
-        ]
+    def _base_color(self, base_group: str, multi: Element) -> str | None:
+        """The colour of the first layer of a `<multi>`."""
+        positions = multi.get("pindices", "").split()
+        return self._color(base_group, positions[0] if positions else "0")
+
+    def _mixed_color(self, group: Element, composite: Element) -> str | None:
+        """The mean of the colours of a composite's base materials, weighted by their shares."""
+        positions = group.get("matindices", "").split()
         shares = map(float, composite.get("values", "").split())
-        mix = [(rgba(base), s) for base, s in zip(bases, shares, strict=False) if base and s > 0]
-        if not mix:
+        channels = []
+        weights = []
+        for position, share in zip(positions, shares, strict=False):
+            color = self._color(group.get("matid", ""), position)
+            if color and share > 0:
+                channels.append(rgba(color))
+                weights.append(share)
+        if not channels:
             return None
-        channels, weights = zip(*mix, strict=True)
         return as_color(np.average(channels, axis=0, weights=weights).clip(0, 1).tolist())
 
-    def choose(
-        self, defaults: Mapping[str, str], triangles: Rows, mesh: Mesh
-    ) -> tuple[str | None, list[str]]:
-        """The colour that covers most of a mesh, and what is lost by keeping only that."""
-        areas: list[float] = [1.0]
-        if len(triangles.further) > 1:
-            sizes = mesh.areas()
-            areas = np.bincount(triangles.which, sizes, len(triangles.further)).tolist()
-        covered: dict[str | None, float] = defaultdict(float)
-        lost: dict[str, None] = {}
-        for given, area in zip(triangles.further, areas, strict=False):
-            for group, index in _corners(given, defaults):
-                covered[color := self._color(group, index)] += area
-                if group in self._lost:
-                    lost[self._lost[group]] = None
-                elif group and color is None:
-                    lost["a colour that the file does not define is left out"] = None
-            if any(name.endswith(_PAINT) for name in given):
-                lost["the colours painted in a slicer are left out"] = None
-        if len(covered) > 1:
-            lost["a part has one colour, so only the commonest is kept"] = None
-        return max(filter(None, covered), key=covered.__getitem__, default=None), list(lost)
 
-
-def _corners(given: Mapping[str, str], defaults: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    """The group and the index of the property at each corner of a triangle."""
-    group, first = defaults.get("pid", ""), defaults.get("pindex", "0")
-    if "p1" in given or "pid" in given:
-        group, first = given.get("pid", group), given.get("p1", first)
+def _corner_properties(triangle: Mapping[str, str], owner: Mapping[str, str]) -> list[_Property]:
+    """The property at each corner, from the attributes of a triangle and of its object."""
+    group = owner.get("pid", "")
+    first = owner.get("pindex", "0")
+    if "p1" in triangle or "pid" in triangle:
+        group = triangle.get("pid", group)
+        first = triangle.get("p1", first)
     elif not group:  # before version 1
-        group = given.get("materialid") or defaults.get("materialid", "")
-        if color := given.get("colorid") or defaults.get("colorid"):
-            group = f"color {color.split(',')[0]}"
-    for corner in ("p1", "p2", "p3"):
-        yield group, given.get(corner, first)
+        group = triangle.get("materialid") or owner.get("materialid", "")
+        color_ids = triangle.get("colorid") or owner.get("colorid")
+        if color_ids:
+            group = _old_color_group(color_ids.split(",")[0])
+    return [_Property(group, triangle.get(corner, first)) for corner in ("p1", "p2", "p3")]
+
+
+def _old_color_group(color_id: str | None) -> str:
+    """The group that stands for a `<color>` from before version 1, kept apart from other ids."""
+    return f"color {color_id}"

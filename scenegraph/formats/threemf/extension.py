@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from typing import Any
 from urllib.parse import quote, unquote
+from xml.etree.ElementTree import Element
 
 from scenegraph.parts.materials import Material
 from scenegraph.support.messages import warn
@@ -15,50 +14,62 @@ NAMESPACE = "urn:scenegraph:3mf:1"
 PREFIX = f"{{{NAMESPACE}}}"
 
 #: lib3mf reads no element over 64 kB, and no numbered character reference.
-_LONGEST = 1000
-_CONTROLS = "\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff"
-_UNSAFE = re.compile(f"[{_CONTROLS}%&<>\"']")
-_CONTROL = re.compile(f"[{_CONTROLS}]")
-_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
+_LONGEST_TEXT = 1000
+_CONTROL_CHARACTERS = "\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff"
+_CONTROL = re.compile(f"[{_CONTROL_CHARACTERS}]")
+_NEEDS_PERCENT_ENCODING = re.compile(f"[{_CONTROL_CHARACTERS}%&<>\"']")
+_XML_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 
 
-def plain(text: str) -> str:
+# Writing
+
+
+def core_text(text: str) -> str:
     """Text for a core attribute or element: escaped, with a space for each control character."""
-    return _CONTROL.sub(" ", text[:_LONGEST]).translate(_ESCAPES)
+    return _CONTROL.sub(" ", text[:_LONGEST_TEXT]).translate(_XML_ESCAPES)
 
 
 def attribute(key: str, text: str | None) -> str:
     """One of the extension's attributes, with its leading space; nothing for None."""
     if text is None:
         return ""
-    if len(text) > _LONGEST:
-        warn(f"the {key} {text[:40]!r}… is cut to {_LONGEST:,} characters for other 3MF readers")
-    return f' sg:{key}="{_UNSAFE.sub(_percent, text[:_LONGEST])}"'
+    if len(text) > _LONGEST_TEXT:
+        warn(
+            f"the {key} {text[:40]!r}… is cut to {_LONGEST_TEXT:,} characters for other 3MF readers"
+        )
+    return f' sg:{key}="{_NEEDS_PERCENT_ENCODING.sub(_percent_encoded, text[:_LONGEST_TEXT])}"'
 
 
-def _percent(match: re.Match[str]) -> str:
-    return quote(match[0], errors="surrogatepass")
-
-
-def look(color: str | None, material: Material | None) -> str:
+def appearance_attributes(color: str | None, material: Material | None) -> str:
     """The attributes for the colour and the material that a node or a definition sets itself."""
     text = attribute("color", color)
     if material is not None:
-        density = None if material.density is None else repr(material.density)
-        text += attribute("material", material.name) + attribute("density", density)
+        text += attribute("material", material.name)
+        if material.density is not None:
+            text += attribute("density", repr(material.density))
         text += attribute("materialcolor", material.color)
     return text
 
 
-def text(given: Mapping[str, str], key: str) -> str | None:
-    """The inverse of `attribute`, on an element's attributes."""
-    value = given.get(PREFIX + key)
-    return unquote(value, errors="surrogatepass") if value and "%" in value else value
+def _percent_encoded(character: re.Match[str]) -> str:
+    return quote(character[0], errors="surrogatepass")
 
 
-def material(given: Mapping[str, str]) -> dict[str, Any]:
-    """The material that `look` wrote, as `{"material": ...}`, or else nothing."""
-    if (name := text(given, "material")) is None:
-        return {}
-    density, color = text(given, "density"), text(given, "materialcolor")
-    return {"material": Material(name, float(density) if density else None, color)}
+# Reading
+
+
+def read_text(element: Element, key: str) -> str | None:
+    """The text that `attribute` wrote on an element; None if there is none."""
+    value = element.get(PREFIX + key)
+    if value and "%" in value:
+        return unquote(value, errors="surrogatepass")
+    return value
+
+
+def read_material(element: Element) -> Material | None:
+    """The material that `appearance_attributes` wrote on an element; None if there is none."""
+    name = read_text(element, "material")
+    if name is None:
+        return None
+    density = read_text(element, "density")
+    return Material(name, float(density) if density else None, read_text(element, "materialcolor"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from xml.etree.ElementTree import Element
 
@@ -9,17 +10,17 @@ import numpy as np
 
 from scenegraph.errors import FormatError
 from scenegraph.formats import xml_files
-from scenegraph.formats.threemf import extension
-from scenegraph.formats.threemf.colors import Palette
-from scenegraph.formats.threemf.meshes import Lists, local_name
+from scenegraph.formats.threemf import elements, extension
+from scenegraph.formats.threemf.colors import PropertyGroups
+from scenegraph.formats.threemf.elements import local_name, namespace_of, whole_number
+from scenegraph.formats.threemf.mesh_lists import MeshLists
 from scenegraph.support.messages import describe
 from scenegraph.support.types import Floats
 
-PRODUCTION = "http://schemas.microsoft.com/3dmanufacturing/production/2015/06"
 #: What stands for the build where an object's id is needed.
 BUILD = -1
 
-_UNITS = {
+_MM_BY_UNIT = {
     "micron": 0.001,
     "millimeter": 1.0,
     "centimeter": 10.0,
@@ -30,88 +31,123 @@ _UNITS = {
 #: The extensions that a file may require: those that are read, and those that leave meshes whole.
 _UNDERSTOOD = {
     extension.NAMESPACE,
-    PRODUCTION,
-    "http://schemas.microsoft.com/3dmanufacturing/core/2015/02",
-    "http://schemas.microsoft.com/3dmanufacturing/material/2015/02",
-    "http://schemas.microsoft.com/3dmanufacturing/slice/2015/07",
-    "http://schemas.microsoft.com/3dmanufacturing/trianglesets/2021/07",
+    elements.CORE,
+    elements.MATERIALS,
+    elements.PRODUCTION,
+    elements.SLICE,
+    elements.TRIANGLE_SETS,
 }
+#: Part of the name of each element with which an extension gives a shape.
+_SHAPE_ELEMENT = re.compile("lattice|shape|mesh|levelset")
 
 
 class ModelPart:
-    """A parsed `.model`. `unit` is in mm; a part that states none has that of the `root` part."""
+    """A parsed `.model`."""
 
     def __init__(self, name: str, text: str, root: ModelPart | None) -> None:
-        self.name, self.lists = name, Lists(text)
-        try:
-            self.model = model = xml_files.parse_xml(self.lists.text)
-        except FormatError as error:
-            raise FormatError(f"in {name}: {error}") from None
-        if local_name(model) != "model":
-            raise FormatError(f"{name} holds <{local_name(model)}>, not a 3MF <model>")
+        """`root` is the package's root model part; None if this is it."""
+        self.name = name
+        self.mesh_lists = MeshLists(text)
+        self.model = _model_element(name, self.mesh_lists.remaining_text)
         #: What the core's tags start with. Files from before version 1 have another namespace.
-        self.core = model.tag.removesuffix("model")
-        self._check_required()
-        unit = model.get("unit", "").strip().lower()
-        if unit and unit not in _UNITS:
-            raise FormatError(f"its unit is {unit!r}, and 3MF has only {', '.join(_UNITS)}")
-        self.unit: float = _UNITS[unit] if unit else root.unit if root else 1.0
+        self.core = self.model.tag.removesuffix("model")
+        self._refuse_unknown_extensions()
+        #: The mm in one unit. A part that states none has the root part's.
+        self.unit: float = _stated_unit(self.model) or (root.unit if root else 1.0)
         #: Lengths here, times this, are in the unit of the root part.
-        self.ratio: float = self.unit / root.unit if root else 1.0
-        resources = model.findall(f"{self.core}resources/*")
-        self.palette = Palette(resources)
+        self.to_root_unit: float = self.unit / root.unit if root else 1.0
+
+        resources = self.model.findall(f"{self.core}resources/*")
+        self.property_groups = PropertyGroups(resources)
+        #: Each `<object>`, and each `<empty>` of our extension, by its id.
         self.objects: dict[int, Element] = {}
         #: Our extension's nodes that place nothing solid, by the id of the object that holds them.
-        self.places: dict[int, list[Element]] = {}
-        for element in resources:
-            if element.tag in (self.core + "object", extension.PREFIX + "empty"):
-                if self.objects.setdefault(whole(element, "id"), element) is not element:
-                    raise FormatError(f"two objects in {name} have the id {element.get('id')}")
-            elif element.tag == extension.PREFIX + "place":
-                holder = whole(element, "in") if "in" in element.attrib else BUILD
-                self.places.setdefault(holder, []).append(element)
+        self._places: dict[int, list[Element]] = {}
+        for resource in resources:
+            self._index(resource)
 
-    def _check_required(self) -> None:
-        for prefix in self.model.get("requiredextensions", "").split():
-            declared = re.search(
-                rf"xmlns:{re.escape(prefix)}\s*=\s*[\"']([^\"']*)", self.lists.text
-            )
-            if (namespace := declared[1] if declared else prefix) not in _UNDERSTOOD:
-                raise FormatError(f"it requires {called(namespace)}, which is not supported")
+    def components(self, element: Element) -> list[Element]:
+        """The `<component>` elements of an object."""
+        return element.findall(f"{self.core}components/{self.core}component")
 
-    def matrix(self, element: Element) -> Floats | None:
-        """The transform of an item or a component, to act on columns."""
-        if not (text := element.get("transform", "").strip()):
+    def mesh(self, element: Element) -> Element | None:
+        """The `<mesh>` of an object, if it has one."""
+        return element.find(f"{self.core}mesh")
+
+    def with_places(self, holder: int, references: list[Element]) -> list[Element]:
+        """An object's components or the build's items, with each `<place>` at its index."""
+        merged: list[Element] = []
+        remaining = iter(references)
+        for place in self._places.get(holder, ()):
+            gap = min(whole_number(place, "index") - len(merged), len(references))
+            merged += itertools.islice(remaining, max(gap, 0))
+            merged.append(place)
+        return [*merged, *remaining]
+
+    def transform(self, reference: Element) -> Floats | None:
+        """The matrix (4, 4) of a build item or a component, on columns, in the root part's unit."""
+        text = reference.get("transform", "").strip()
+        if not text:
             return None
         matrix = np.eye(4)
         try:
             matrix[:3] = np.array(text.split(), np.float64).reshape(4, 3).T
         except ValueError:
             raise FormatError(f"a transform must be 12 numbers, got {describe(text)}") from None
-        matrix[:3, 3] *= self.ratio
+        matrix[:3, 3] *= self.to_root_unit
         return matrix
 
-    def unread(self, holder: Element) -> list[str]:
-        """The extensions, other than those understood, that an object's shape is given in."""
-        inside = [*holder, *holder.findall(f"{self.core}mesh/*")]
-        shapes = (e for e in inside if re.search("lattice|shape|mesh|levelset", local_name(e)))
-        namespaces = (e.tag[1:].partition("}")[0] for e in shapes if not self._is_core(e))
-        return [called(namespace) for namespace in namespaces if namespace not in _UNDERSTOOD]
+    def unread_extensions(self, element: Element) -> list[str]:
+        """The extensions not understood that an object's shape is given in, named for a message."""
+        unread = []
+        for child in [*element, *element.findall(f"{self.core}mesh/*")]:
+            name = local_name(child)
+            is_extension_shape = _SHAPE_ELEMENT.search(name) and child.tag != self.core + name
+            if is_extension_shape and namespace_of(child) not in _UNDERSTOOD:
+                unread.append(_extension_name(namespace_of(child)))
+        return unread
 
-    def _is_core(self, element: Element) -> bool:
-        return element.tag == self.core + local_name(element)
+    def _index(self, resource: Element) -> None:
+        if resource.tag in (self.core + "object", extension.PREFIX + "empty"):
+            object_id = whole_number(resource, "id")
+            if object_id in self.objects:
+                raise FormatError(f"two objects in {self.name} have the id {resource.get('id')}")
+            self.objects[object_id] = resource
+        elif resource.tag == extension.PREFIX + "place":
+            holder = whole_number(resource, "in") if "in" in resource.attrib else BUILD
+            self._places.setdefault(holder, []).append(resource)
+
+    def _refuse_unknown_extensions(self) -> None:
+        for prefix in self.model.get("requiredextensions", "").split():
+            # ElementTree keeps no prefixes, so the declaration is looked for in the text.
+            declaration = re.search(
+                rf"xmlns:{re.escape(prefix)}\s*=\s*[\"']([^\"']*)", self.mesh_lists.remaining_text
+            )
+            namespace = declaration[1] if declaration else prefix
+            if namespace not in _UNDERSTOOD:
+                name = _extension_name(namespace)
+                raise FormatError(f"it requires {name}, which is not supported")
 
 
-def whole(element: Element, name: str) -> int:
-    """An attribute that must be there, and be a whole number."""
-    if not (text := element.get(name, "").strip()).isdecimal():
-        given = describe(element.get(name))
-        raise FormatError(f"the {name} of <{local_name(element)}> must be a number, got {given}")
-    return int(text)
+def _model_element(part_name: str, text: str) -> Element:
+    try:
+        model = xml_files.parse_xml(text)
+    except FormatError as error:
+        raise FormatError(f"in {part_name}: {error.cause}") from None
+    if local_name(model) != "model":
+        raise FormatError(f"{part_name} holds <{local_name(model)}>, not a 3MF <model>")
+    return model
 
 
-def called(namespace: str) -> str:
-    """An extension, for a message."""
+def _stated_unit(model: Element) -> float | None:
+    """The mm in the unit that a `<model>` states, if it does."""
+    unit = model.get("unit", "").strip().lower()
+    if unit and unit not in _MM_BY_UNIT:
+        raise FormatError(f"its unit is {unit!r}, and 3MF has only {', '.join(_MM_BY_UNIT)}")
+    return _MM_BY_UNIT.get(unit)
+
+
+def _extension_name(namespace: str) -> str:
     if "/beamlattice/" in namespace:
         return f"the beam lattice extension ({namespace})"
     return f"the extension {namespace!r}"

@@ -1,280 +1,275 @@
-"""Reading 3MF: from the build, through components and model parts, to the builder's tree."""
+"""Reading 3MF: from the build items, through components and model parts, to the builder's tree."""
 
 from __future__ import annotations
 
-import hashlib
-import itertools
-from collections import defaultdict, deque
-from collections.abc import Hashable
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import attrs
-import numpy as np
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import BadValueError, FormatError
 from scenegraph.formats import xml_files
 from scenegraph.formats.builder import Body, Group, Link, build
+from scenegraph.formats.losses import Losses
 from scenegraph.formats.options import ReadOptions
-from scenegraph.formats.threemf import extension, package, slicers
-from scenegraph.formats.threemf.meshes import Rows
-from scenegraph.formats.threemf.model_part import BUILD, PRODUCTION, ModelPart, whole
-from scenegraph.formats.threemf.slicers import Role, Settings, Volume
-from scenegraph.meshes.mesh import EMPTY, Mesh, checked, frozen
+from scenegraph.formats.threemf import extension, slicers, volumes
+from scenegraph.formats.threemf.attributes import LateAttributes
+from scenegraph.formats.threemf.elements import PRODUCTION, SLICE, whole_number
+from scenegraph.formats.threemf.mesh_lists import MeshList
+from scenegraph.formats.threemf.model_part import BUILD, ModelPart
+from scenegraph.formats.threemf.package import Package, normalized_name
+from scenegraph.formats.threemf.rejoining import Rejoiner
+from scenegraph.formats.threemf.slicers import ObjectSettings, Role, Volume
+from scenegraph.meshes.mesh import DOUBLE, EMPTY, Mesh, checked
 from scenegraph.support import limits
-from scenegraph.support.messages import listing, warn
 
+#: The attribute that names the model part in which a reference's object is.
 _PATH = f"{{{PRODUCTION}}}path"
-_RESOLUTION = "{http://schemas.microsoft.com/3dmanufacturing/slice/2015/07}meshresolution"
-_NO_SETTINGS = Settings()
+_MESH_RESOLUTION = f"{{{SLICE}}}meshresolution"
+_NO_SETTINGS = ObjectSettings()
 
 
 def read(path: Path, options: ReadOptions) -> Assembly:
     """The build as an assembly, in mm."""
-    reader = _Reader(path)
-    root = reader.tree()
-    assembly = build(root, options.scale or reader.root.unit, options.up or "z")
-    _set_attributes(root, assembly, reader.attributes)
-    for what, names in reader.losses.items():
-        warn(f"{path}: {what}: {listing(names)}")
+    reader = _Reader(Package(path))
+    root = reader.tree(default_name=path.stem)
+    assembly = build(root, options.scale or reader.root_part.unit, options.up or "z")
+    reader.attributes.apply(root, assembly)
+    reader.losses.report(path)
     return assembly
 
 
-class _Reader:
-    def __init__(self, path: Path) -> None:
-        self._stem, self._package = path.stem, package.Package(path)
-        self._parts: dict[str, ModelPart] = {}
-        self._triangles = 0
-        self.root = self._part(self._package.root(), None)
-        self._settings = slicers.settings(self._package)
-        self._targets: dict[Element, Body | Group] = {}
-        #: Groups whose links are still to be read, with the elements that give them.
-        self._pending: list[tuple[Group, ModelPart, int, list[Element]]] = []
-        self._meshes: dict[Element, tuple[Mesh, Rows]] = {}
-        self._shared: dict[Hashable, Any] = {}
-        self._not_material: set[Body | Group] = set()
-        #: What the builder does not carry, to be set on what it makes.
-        self.attributes: dict[Body | Group | Link, dict[str, Any]] = {}
-        #: The names that each warning is about.
-        self.losses: dict[str, dict[str, None]] = defaultdict(dict)
+class _Object(NamedTuple):
+    """An `<object>`, with the model part that defines it."""
 
-    def tree(self) -> Group:
-        core = self.root.core
-        holder = self.root.model.find(core + "build")
-        if holder is None or not (items := holder.findall(core + "item")):
+    part: ModelPart
+    element: Element
+    name: str
+    settings: ObjectSettings
+
+
+class _PendingGroup(NamedTuple):
+    """A group whose links are still to be read."""
+
+    group: Group
+    part: ModelPart
+    object_id: int  # or `BUILD`
+    references: list[Element]  # its components, or the build items
+
+
+class _ObjectMesh(NamedTuple):
+    mesh: Mesh  # in the root part's unit
+    triangles: MeshList
+
+
+class _VolumeKey(NamedTuple):
+    """Volumes that agree in these are one part."""
+
+    body: Body
+    name: str
+    color: str | None
+
+
+class _Reader:
+    """Reads each object that the build reaches, once, and without recursion."""
+
+    def __init__(self, package: Package) -> None:
+        self.attributes = LateAttributes()
+        self.losses = Losses()
+        self._package = package
+        self._parts: dict[str, ModelPart] = {}
+        self._triangle_count = 0
+        self._pending: list[_PendingGroup] = []
+        self._targets: dict[Element, Body | Group] = {}  # by <object>
+        self._meshes: dict[Element, _ObjectMesh] = {}  # by <mesh>
+        self._modifiers: set[Body | Group] = set()
+        self._volume_bodies: dict[_VolumeKey, Body] = {}
+        self._rejoiner = Rejoiner()
+        self.root_part = self._model_part(package.root_model_name(), None)
+        self._settings = slicers.object_settings(package)
+
+    def tree(self, default_name: str) -> Group:
+        """The build, as a group with a link for each item."""
+        core = self.root_part.core
+        element = self.root_part.model.find(core + "build")
+        items = [] if element is None else element.findall(core + "item")
+        if element is None or not items:
             raise FormatError("its build places no objects")
-        root = Group(extension.text(holder.attrib, "name") or self._stem)
-        self._note(root, holder)
-        self._pending.append((root, self.root, BUILD, items))
+        root = Group(extension.read_text(element, "name") or default_name)
+        self.attributes.note_object(root, element)
+        self._pending.append(_PendingGroup(root, self.root_part, BUILD, items))
         while self._pending:
-            self._fill(*self._pending.pop())
-        if not any(len(mesh.faces) for mesh, _ in self._meshes.values()):
+            self._read_links(self._pending.pop())
+        if not any(len(each.mesh.faces) for each in self._meshes.values()):
             raise FormatError("it holds no surfaces")
-        for number, element in self.root.objects.items():
-            if (mesh := element.find(core + "mesh")) is not None and mesh not in self._meshes:
-                name = element.get("name") or f"object_{number}"
-                self.losses["left out, as the build does not place it"][name] = None
+        self._note_unplaced_meshes()
         return root
 
-    def _part(self, name: str, root: ModelPart | None) -> ModelPart:
-        if (key := package.key(name)) not in self._parts:
+    def _model_part(self, name: str, root: ModelPart | None) -> ModelPart:
+        key = normalized_name(name)
+        if key not in self._parts:
             text = xml_files.xml_text(self._package.read(name))
-            self._triangles += text.count("<triangle ")
-            limits.check_triangles(self._triangles)
+            self._triangle_count += text.count("<triangle ")
+            limits.check_triangles(self._triangle_count)
             self._parts[key] = ModelPart(name, text, root)
         return self._parts[key]
 
-    def _fill(self, group: Group, part: ModelPart, number: int, elements: list[Element]) -> None:
-        if places := part.places.get(number):
-            elements = _merged(elements, places)
-        by_id: dict[int | None, deque[Volume]] = defaultdict(deque)
-        for volume in self._settings_of(part, number).volumes:
-            by_id[volume.id].append(volume)
-        pieces: list[tuple[Link, Role]] = []
-        for element in elements:
-            link = self._link(part, element)
-            role: Role = "settings" if link.target in self._not_material else "material"
-            if by_id and (queue := by_id.get(whole(element, "objectid"))):
-                volume = queue.popleft() if len(queue) > 1 else queue[0]
-                link.target, role = self._as_volume(link.target, volume), volume.role
-            pieces.append((link, role))
-        group.links = self._material(group.name, pieces)
+    def _settings_of(self, part: ModelPart, object_id: int) -> ObjectSettings:
+        if part is not self.root_part:
+            return _NO_SETTINGS
+        return self._settings.get(object_id, _NO_SETTINGS)
 
-    def _link(self, part: ModelPart, element: Element) -> Link:
-        given = element.attrib
-        link = Link(self._target(part, element), part.matrix(element))
-        if (name := extension.text(given, "name")) is not None:
-            link.name, link.label = name, extension.text(given, "label")
-            link.color = extension.text(given, "color")
-            if material := extension.material(given):
-                self.attributes[link] = material
+    def _note_unplaced_meshes(self) -> None:
+        for object_id, element in self.root_part.objects.items():
+            mesh = self.root_part.mesh(element)
+            if mesh is not None and mesh not in self._meshes:
+                name = element.get("name") or f"object_{object_id}"
+                self.losses.add("left out, as the build does not place it", name)
+
+    # References: build items and components
+
+    def _read_links(self, pending: _PendingGroup) -> None:
+        group, part, object_id, references = pending
+        own_volumes = self._settings_of(part, object_id).volumes
+        component_volumes = volumes.ComponentVolumes(own_volumes)
+        placed = []
+        for reference in part.with_places(object_id, references):
+            link = self._link(part, reference)
+            role: Role = "modifier" if link.target in self._modifiers else "material"
+            if own_volumes:
+                volume = component_volumes.next_for(whole_number(reference, "objectid"))
+                if volume is not None:
+                    link.target = self._as_volume(link.target, volume)
+                    role = volume.role
+            placed.append(volumes.PlacedVolume(link, role))
+        group.links = volumes.material_links(group.name, placed, self.losses)
+
+    def _link(self, part: ModelPart, reference: Element) -> Link:
+        link = Link(self._target(part, reference), part.transform(reference))
+        link.name = extension.read_text(reference, "name")
+        if link.name is not None:  # we wrote it
+            link.label = extension.read_text(reference, "label")
+            link.color = extension.read_text(reference, "color")
+            self.attributes.note_link(link, reference)
         return link
 
     def _target(self, part: ModelPart, reference: Element) -> Body | Group:
-        """What an item or a component refers to. A group's links are read later."""
-        if path := reference.get(_PATH):
-            part = self._part(path, self.root)
-        if (element := part.objects.get(number := whole(reference, "objectid"))) is None:
-            raise FormatError(f"it refers to object {number}, which is not in {part.name}")
+        """What a reference places. A group's links are read later."""
+        other_part = reference.get(_PATH)
+        if other_part:
+            part = self._model_part(other_part, self.root_part)
+        object_id = whole_number(reference, "objectid")
+        element = part.objects.get(object_id)
+        if element is None:
+            raise FormatError(f"it refers to object {object_id}, which is not in {part.name}")
         if element not in self._targets:
-            self._targets[element] = target = self._object(part, number, element)
-            self._note(target, element)
-            if element.get("type") == "other" or slicers.is_cura_setting(element):
-                self._not_material.add(target)
+            target = self._read_object(part, object_id)
+            self._targets[element] = target
+            self.attributes.note_object(target, element)
+            if element.get("type") == "other" or slicers.is_cura_modifier(element):
+                self._modifiers.add(target)
         return self._targets[element]
-
-    def _object(self, part: ModelPart, number: int, element: Element) -> Body | Group:
-        given, settings = element.attrib, self._settings_of(part, number)
-        name = extension.text(given, "name") or settings.name or given.get("name")
-        name = name or given.get("partnumber") or f"object_{number}"
-        definition = extension.text(given, "definition")
-        holder = element
-        components = element.findall(f"{part.core}components/{part.core}component")
-        if extension.text(given, "kind") == "part" and len(components) == 1:
-            holder = part.objects.get(whole(components[0], "objectid"), element)
-        mesh = holder.find(part.core + "mesh")
-        unread = part.unread(holder)
-        if mesh is None and not unread and given.get("kind") != "part":
-            if not components and definition is None:
-                self.losses["it has neither a mesh nor components, so it is empty"][name] = None
-            group = Group(name, key=definition)
-            self._pending.append((group, part, number, components))
-            return group
-        surface, triangles = (EMPTY, None) if mesh is None else self._mesh(part, mesh, name)
-        if unread and not len(surface.faces):
-            raise FormatError(f"{name!r} is made with {unread[0]}, which is not supported")
-        for what in unread:
-            self.losses[f"what {what} adds is left out"][name] = None
-        if given.get(_RESOLUTION) == "lowres":
-            self.losses["slices are left out, and the mesh is only a rough stand-in"][name] = None
-        if definition is not None:
-            precision = float(extension.text(holder.attrib, "precision") or 1e-12)
-            if not 0 < precision < 1e-3:
-                raise FormatError(f"{name!r} has an impossible precision, {precision}")
-            body = Body(name, surface, extension.text(given, "color"), precision)
-            return self._rejoined(definition, body)
-        body = Body(name, surface)
-        if triangles is not None and len(surface.faces):
-            body.color, lost = part.palette.choose(given, triangles, surface)
-            for what in lost:
-                self.losses[what][name] = None
-        return self._split(body, settings)
-
-    def _mesh(self, part: ModelPart, element: Element, name: str) -> tuple[Mesh, Rows]:
-        if element not in self._meshes:
-            try:
-                points, triangles = (part.lists.rows(element, n) for n in ("vertices", "triangles"))
-                mesh = checked(points.numbers * part.ratio, triangles.numbers)
-            except BadValueError as error:
-                raise FormatError(f"in {name!r}: {error}") from None
-            self._meshes[element] = mesh, triangles
-        return self._meshes[element]
-
-    def _rejoined(self, definition: str, body: Body) -> Body:
-        """One body for a part that we wrote once for each colour, and one mesh for its solid."""
-        if (known := ("mesh", id(body.mesh))) not in self._shared:
-            content = tuple(hashlib.sha256(array.tobytes()).digest() for array in body.mesh)
-            self._shared[known] = self._shared.setdefault((content, body.precision), body.mesh)
-        body.mesh = self._shared[known]
-        return self._shared.setdefault(("part", definition, id(body.mesh)), body)
-
-    def _note(self, target: Body | Group, element: Element) -> None:
-        found = extension.material(element.attrib)
-        if isinstance(target, Group) and (color := extension.text(element.attrib, "color")):
-            found["color"] = color
-        if number := element.get("partnumber"):
-            found["part_number"] = number
-        if element.get("type") in ("support", "solidsupport"):
-            found["tags"] = {"support"}
-        if found:
-            self.attributes[target] = found
-
-    # Slicers' projects
-
-    def _settings_of(self, part: ModelPart, number: int) -> Settings:
-        return self._settings.get(number, _NO_SETTINGS) if part is self.root else _NO_SETTINGS
 
     def _as_volume(self, target: Body | Group, volume: Volume) -> Body | Group:
         """A mesh under the name and in the colour that one object of a project gives it."""
         if isinstance(target, Group):
             return target
-        name, color = volume.name or target.name, target.color or volume.color
-        body = attrs.evolve(target, name=name, color=color)
-        return self._shared.setdefault(("volume", target, name, color), body)
+        key = _VolumeKey(target, volume.name or target.name, target.color or volume.color)
+        if key not in self._volume_bodies:
+            self._volume_bodies[key] = attrs.evolve(target, name=key.name, color=key.color)
+        return self._volume_bodies[key]
 
-    def _split(self, body: Body, settings: Settings) -> Body | Group:
-        """The volumes that a project makes of ranges of one mesh."""
-        vertices, faces = body.mesh
-        pieces, unused = [], np.ones(len(faces), bool)
-        for volume in settings.volumes:
-            if (rows := volume.triangles) is None:
-                continue
-            if not rows or rows.stop > len(faces) or not unused[rows.start : rows.stop].all():
-                raise FormatError(
-                    f"a volume of {body.name!r} has the triangles {rows.start} to {rows.stop - 1}, "
-                    f"which are out of range or in another volume: there are {len(faces)}"
-                )
-            unused[rows.start : rows.stop] = False
-            used, corners = np.unique(faces[rows.start : rows.stop], return_inverse=True)
-            mesh = frozen(vertices[used], corners.reshape(-1, 3))
-            piece = Body(volume.name or body.name, mesh, body.color or volume.color)
-            pieces.append((Link(piece), volume.role))
-        if not pieces:
-            return attrs.evolve(body, color=body.color or settings.color)
-        if unused.any():
-            self.losses["triangles that are in no volume are left out"][body.name] = None
-        links = self._material(body.name, pieces)
-        if len(links) == 1:
-            return attrs.evolve(links[0].target, name=body.name)
-        return Group(body.name, links)
+    # Objects
 
-    def _material(self, owner: str, pieces: list[tuple[Link, Role]]) -> list[Link]:
-        """The links that place material, with every negative volume cut from each."""
-        links = [link for link, role in pieces if role == "material"]
-        tools = [link for link, role in pieces if role == "cut"]
-        for link, role in pieces:
-            if role == "settings":
-                what = "left out, as modifiers and support settings are not material"
-                self.losses[what][f"{owner}/{link.target.name}"] = None
-        if tools and any(isinstance(link.target, Group) for link in links + tools):
-            raise FormatError(f"{owner!r} has negative volumes and nested components together")
-        for link in links if tools else ():
-            assert isinstance(link.target, Body)
-            back = np.linalg.pinv(_matrix(link))
-            cuts = [Link(tool.target, back @ _matrix(tool)) for tool in tools]
-            link.target = attrs.evolve(link.target, cuts=link.target.cuts + cuts)
-        return links
+    def _read_object(self, part: ModelPart, object_id: int) -> Body | Group:
+        element = part.objects[object_id]
+        settings = self._settings_of(part, object_id)
+        name = (
+            extension.read_text(element, "name")
+            or settings.name
+            or element.get("name")
+            or element.get("partnumber")
+            or f"object_{object_id}"
+        )
+        source = _Object(part, element, name, settings)
+        shape_holder = _shape_holder(part, element)
+        is_empty_part = element.get("kind") == "part"  # an <empty> of our extension
+        has_shape = part.mesh(shape_holder) is not None or part.unread_extensions(shape_holder)
+        if has_shape or is_empty_part:
+            return self._mesh_object(source, shape_holder)
+        return self._components_object(source, object_id)
+
+    def _components_object(self, source: _Object, object_id: int) -> Group:
+        """The group of an object without a shape of its own. Its links are read later."""
+        components = source.part.components(source.element)
+        definition = extension.read_text(source.element, "definition")
+        if not components and definition is None:
+            self.losses.add("it has neither a mesh nor components, so it is empty", source.name)
+        group = Group(source.name, key=definition)
+        self._pending.append(_PendingGroup(group, source.part, object_id, components))
+        return group
+
+    def _mesh_object(self, source: _Object, shape_holder: Element) -> Body | Group:
+        """The body of an object with a shape, or a group if a slicer divides it into several."""
+        part, element, name, settings = source
+        mesh_element = part.mesh(shape_holder)
+        found = None if mesh_element is None else self._mesh(part, mesh_element, name)
+        body = Body(name, EMPTY if found is None else found.mesh)
+        self._note_unread_shapes(source, shape_holder, body.mesh)
+
+        definition = extension.read_text(element, "definition")
+        if definition is not None:  # we wrote it
+            body.precision = _stated_precision(shape_holder, name)
+            body.color = extension.read_text(element, "color")
+            return self._rejoiner.rejoined(definition, body)
+
+        if found is not None and len(found.mesh.faces):
+            main = part.property_groups.main_color(element, found.triangles, found.mesh)
+            body.color = main.color
+            for loss in main.losses:
+                self.losses.add(loss, name)
+        return volumes.split_into_volumes(body, settings, self.losses)
+
+    def _note_unread_shapes(self, source: _Object, shape_holder: Element, mesh: Mesh) -> None:
+        """Note what extensions add to an object's mesh, or refuse it if they are all its shape."""
+        unread = source.part.unread_extensions(shape_holder)
+        if unread and not len(mesh.faces):
+            raise FormatError(f"{source.name!r} is made with {unread[0]}, which is not supported")
+        for extension_name in unread:
+            self.losses.add(f"what {extension_name} adds is left out", source.name)
+        if source.element.get(_MESH_RESOLUTION) == "lowres":
+            loss = "slices are left out, and the mesh is only a rough stand-in"
+            self.losses.add(loss, source.name)
+
+    def _mesh(self, part: ModelPart, element: Element, name: str) -> _ObjectMesh:
+        if element not in self._meshes:
+            try:
+                vertices = part.mesh_lists.of(element, "vertices")
+                triangles = part.mesh_lists.of(element, "triangles")
+                mesh = checked(vertices.numbers * part.to_root_unit, triangles.numbers)
+            except BadValueError as error:
+                raise FormatError(f"in {name!r}: {error}") from None
+            self._meshes[element] = _ObjectMesh(mesh, triangles)
+        return self._meshes[element]
 
 
-def _merged(elements: list[Element], places: list[Element]) -> list[Element]:
-    """The core's components, with each of our extension's at its index among them."""
-    merged: list[Element] = []
-    remaining = iter(elements)
-    for place in places:
-        gap = min(whole(place, "index") - len(merged), len(elements))
-        merged += [*itertools.islice(remaining, max(gap, 0)), place]
-    return [*merged, *remaining]
+def _shape_holder(part: ModelPart, element: Element) -> Element:
+    """The `<object>` that holds an object's shape: itself, or the one whose mesh it borrows.
+
+    We write a part that has an earlier one's mesh as a single component of that object.
+    """
+    if extension.read_text(element, "kind") == "part":
+        components = part.components(element)
+        if len(components) == 1:
+            return part.objects.get(whole_number(components[0], "objectid"), element)
+    return element
 
 
-def _matrix(link: Link) -> Any:
-    return np.eye(4) if link.matrix is None else link.matrix
-
-
-def _set_attributes(root: Group, assembly: Assembly, attributes: dict[Any, dict[str, Any]]) -> None:
-    """Give each definition and node the attributes of what it was built from."""
-    stack: list[tuple[Any, Any]] = [(root, assembly)] if attributes else []
-    seen = set()
-    while stack:
-        source, made = stack.pop()
-        if made in seen:
-            continue
-        seen.add(made)
-        for name, value in attributes.get(source, {}).items():
-            if name != "part_number" or made.name == source.name:  # a mirrored part has none
-                setattr(made, name, value)
-        if isinstance(source, Link):
-            stack.append((source.target, made.definition))
-        elif isinstance(source, Group) and len(source.links) == len(made):  # none was flattened
-            stack.extend(zip(source.links, made, strict=True))
+def _stated_precision(element: Element, name: str) -> float:
+    """The relative precision of the coordinates of an `<object>` that we wrote."""
+    precision = float(extension.read_text(element, "precision") or DOUBLE)
+    if not 0 < precision < 1e-3:
+        raise FormatError(f"{name!r} has an impossible precision, {precision}")
+    return precision

@@ -8,52 +8,56 @@ from __future__ import annotations
 
 import json
 import re
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 from xml.etree.ElementTree import Element
 
 from scenegraph.errors import FormatError
 from scenegraph.formats import decoding, xml_files
-from scenegraph.formats.threemf import colors
-from scenegraph.formats.threemf.meshes import local_name
-from scenegraph.formats.threemf.model_part import whole
+from scenegraph.formats.threemf.colors import parse_color
+from scenegraph.formats.threemf.elements import local_name, whole_number
 from scenegraph.formats.threemf.package import Package
 from scenegraph.support.messages import warn
 
-Role = Literal["material", "cut", "settings"]
+#: A volume is printed, or is cut from those that are, or only changes how they are printed.
+Role: TypeAlias = Literal["material", "negative", "modifier"]
+#: The colour of each extruder, by its number from 1, as text.
+_ExtruderColors: TypeAlias = dict[str, str | None]
 
-_OBJECTS = (
+_OBJECT_SETTINGS = (
     "Metadata/model_settings.config",
     "Metadata/Slic3r_PE_model.config",
     "Metadata/Slic3r_model.config",
     "Metadata/SuperSlicer_model.config",
 )
-_BAMBU_PRINT, _PRUSA_PRINT = "Metadata/project_settings.config", "Metadata/Slic3r_PE.config"
+_BAMBU_PRINT_SETTINGS = "Metadata/project_settings.config"
+_PRUSA_PRINT_SETTINGS = "Metadata/Slic3r_PE.config"
+#: By a volume's type, as Bambu Studio and as PrusaSlicer spell it.
 _ROLES: dict[str, Role] = {
     "normal_part": "material",
     "ModelPart": "material",
-    "negative_part": "cut",
-    "NegativeVolume": "cut",
-    "modifier_part": "settings",
-    "ParameterModifier": "settings",
-    "support_enforcer": "settings",
-    "SupportEnforcer": "settings",
-    "support_blocker": "settings",
-    "SupportBlocker": "settings",
+    "negative_part": "negative",
+    "NegativeVolume": "negative",
+    "modifier_part": "modifier",
+    "ParameterModifier": "modifier",
+    "support_enforcer": "modifier",
+    "SupportEnforcer": "modifier",
+    "support_blocker": "modifier",
+    "SupportBlocker": "modifier",
 }
-_CURA_SETTINGS = {"infill_mesh", "cutting_mesh", "anti_overhang_mesh", "support_mesh"}
+_CURA_MODIFIERS = {"infill_mesh", "cutting_mesh", "anti_overhang_mesh", "support_mesh"}
 
 
 class Volume(NamedTuple):
-    """A piece of a slicer's object: the component of object `id`, or a range of `triangles`."""
+    """A piece of a slicer's object: the component of `object_id`, or a range of `triangles`."""
 
     name: str | None
     role: Role
     color: str | None
-    id: int | None = None
+    object_id: int | None = None
     triangles: range | None = None
 
 
-class Settings(NamedTuple):
+class ObjectSettings(NamedTuple):
     """What a project says of one object."""
 
     name: str | None = None
@@ -61,65 +65,87 @@ class Settings(NamedTuple):
     volumes: tuple[Volume, ...] = ()
 
 
-def settings(package: Package) -> dict[int, Settings]:
+def object_settings(package: Package) -> dict[int, ObjectSettings]:
     """By the id of an object of the root model part. Empty unless this is a slicer's project."""
-    if (name := next((name for name in _OBJECTS if name in package), None)) is None:
+    present = [name for name in _OBJECT_SETTINGS if name in package]
+    if not present:
         return {}
-    filaments, found = _filaments(package), {}
+    extruder_colors = _extruder_colors(package)
+    settings = {}
     try:
-        for element in xml_files.parse_xml(package.read(name)).findall("object"):
-            given = _metadata(element)
-            color = filaments.get(given.get("extruder", "0"), filaments.get("1"))
-            pieces = (each for each in element if each.tag in ("part", "volume"))
-            volumes = tuple(_volume(each, filaments, color) for each in pieces)
-            found[whole(element, "id")] = Settings(given.get("name"), color, volumes)
+        for element in xml_files.parse_xml(package.read(present[0])).findall("object"):
+            settings[whole_number(element, "id")] = _settings(element, extruder_colors)
     except FormatError as error:
-        raise FormatError(f"in {name}: {error}") from None
-    return found
+        raise FormatError(f"in {present[0]}: {error.cause}") from None
+    return settings
 
 
-def is_cura_setting(element: Element) -> bool:
-    """Whether Cura marks an object as a modifier, a support or a support blocker."""
-    groups = (each for each in element if local_name(each) == "metadatagroup")
-    return any(
-        entry.get("name", "").removeprefix("cura:") in _CURA_SETTINGS
-        and (entry.text or "").strip().lower() == "true"
-        for group in groups
-        for entry in group
+def is_cura_modifier(element: Element) -> bool:
+    """Whether Cura marks an `<object>` as a modifier, a support or a support blocker."""
+    groups = (child for child in element if local_name(child) == "metadatagroup")
+    for group in groups:
+        for entry in group:
+            setting = entry.get("name", "").removeprefix("cura:")
+            if setting in _CURA_MODIFIERS and (entry.text or "").strip().lower() == "true":
+                return True
+    return False
+
+
+def _settings(element: Element, extruder_colors: _ExtruderColors) -> ObjectSettings:
+    metadata = _metadata(element)
+    first_extruder_color = extruder_colors.get("1")
+    color = extruder_colors.get(metadata.get("extruder", "0"), first_extruder_color)
+    volumes = tuple(
+        _volume(child, extruder_colors, color)
+        for child in element
+        if child.tag in ("part", "volume")
     )
+    return ObjectSettings(metadata.get("name"), color, volumes)
 
 
-def _volume(element: Element, filaments: dict[str, str | None], color: str | None) -> Volume:
-    given = _metadata(element)
-    kind = element.get("subtype") or given.get("volume_type") or given.get("part_type")
-    kind = kind or ("ParameterModifier" if given.get("modifier") == "1" else "ModelPart")
-    # Every kind that a slicer has added to the five is a setting, such as a seam's position.
-    role = _ROLES.get(kind, "settings")
-    volume = Volume(given.get("name"), role, filaments.get(given.get("extruder", "0"), color))
+def _volume(element: Element, extruder_colors: _ExtruderColors, object_color: str | None) -> Volume:
+    metadata = _metadata(element)
+    volume_type = element.get("subtype") or metadata.get("volume_type") or metadata.get("part_type")
+    if not volume_type:
+        volume_type = "ParameterModifier" if metadata.get("modifier") == "1" else "ModelPart"
+    # Every type that a slicer has added to the five is a setting, such as a seam's position.
+    role = _ROLES.get(volume_type, "modifier")
+    name = metadata.get("name")
+    color = extruder_colors.get(metadata.get("extruder", "0"), object_color)
     if "firstid" not in element.attrib:
-        return volume._replace(id=whole(element, "id"))
-    return volume._replace(triangles=range(whole(element, "firstid"), whole(element, "lastid") + 1))
+        return Volume(name, role, color, object_id=whole_number(element, "id"))
+    triangles = range(whole_number(element, "firstid"), whole_number(element, "lastid") + 1)
+    return Volume(name, role, color, triangles=triangles)
 
 
 def _metadata(element: Element) -> dict[str, str]:
-    return {each.get("key", ""): each.get("value", "") for each in element.findall("metadata")}
+    return {entry.get("key", ""): entry.get("value", "") for entry in element.findall("metadata")}
 
 
-def _filaments(package: Package) -> dict[str, str | None]:
-    """The colour of each extruder, by its number from 1."""
-    found: dict[str, str | None] = {}
-    if _BAMBU_PRINT in package:
-        try:
-            listed = json.loads(decoding.decode(package.read(_BAMBU_PRINT))).get(
-                "filament_colour", ()
-            )
-            found = {str(i): colors.parse(color) for i, color in enumerate(listed, 1)}
-        except (json.JSONDecodeError, AttributeError, TypeError):
-            warn(f"the filaments' colours are left out, as {_BAMBU_PRINT} cannot be read")
-    elif _PRUSA_PRINT in package:
-        text = decoding.decode(package.read(_PRUSA_PRINT))
-        for key in ("filament_colour", "extruder_colour"):  # the second comes first where it is set
-            line = re.search(rf"^; *{key} *=(.*)", text, re.MULTILINE)
-            for i, entry in enumerate(line[1].split(";") if line else (), 1):
-                found[str(i)] = colors.parse(entry.strip(' "')) or found.get(str(i))
-    return found
+def _extruder_colors(package: Package) -> _ExtruderColors:
+    if _BAMBU_PRINT_SETTINGS in package:
+        return _bambu_colors(decoding.decode(package.read(_BAMBU_PRINT_SETTINGS)))
+    if _PRUSA_PRINT_SETTINGS in package:
+        return _prusa_colors(decoding.decode(package.read(_PRUSA_PRINT_SETTINGS)))
+    return {}
+
+
+def _bambu_colors(text: str) -> _ExtruderColors:
+    try:
+        listed = json.loads(text).get("filament_colour", ())
+        return {str(number): parse_color(color) for number, color in enumerate(listed, 1)}
+    except (json.JSONDecodeError, AttributeError, TypeError):
+        warn(f"the filaments' colours are left out, as {_BAMBU_PRINT_SETTINGS} cannot be read")
+        return {}
+
+
+def _prusa_colors(text: str) -> _ExtruderColors:
+    """An extruder's own colour where it is set, and otherwise its filament's."""
+    colors: _ExtruderColors = {}
+    for key in ("filament_colour", "extruder_colour"):
+        line = re.search(rf"^; *{key} *=(.*)", text, re.MULTILINE)
+        if line is None:
+            continue
+        for number, entry in enumerate(line[1].split(";"), 1):
+            colors[str(number)] = parse_color(entry.strip(' "')) or colors.get(str(number))
+    return colors
