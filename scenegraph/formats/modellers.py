@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,111 +12,148 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.options import ReadOptions
+from scenegraph.formats.part_colors import move_shared_colors_to_bodies
 from scenegraph.meshes.mesh import CHORD_ERROR, DOUBLE
 from scenegraph.parts.colors import as_color
 from scenegraph.solids import foreign, opencascade
 from scenegraph.support.types import Floats
 
+#: An OpenCASCADE `TopoDS_Shape`.
+_ExactShape: TypeAlias = Any
+
 #: What CadQuery calls a node that was given no name.
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+#: Both libraries copy a sub-assembly to place it again. One key for all groups rejoins the copies.
+_SUB_ASSEMBLY = "sub-assembly"
 
 
-class _Item(NamedTuple):
-    """A node of either library. `shape` and `children` are placed in the frame of `pose`."""
+class _Node(NamedTuple):
+    """A node of either library."""
 
-    name: str
+    name: str  # empty if it has none
     color: str | None
-    pose: Floats
-    shape: Any
-    children: Any
+    pose: Floats  # (4, 4): the frame, in its parent, in which `shape` and `children` are placed
+    shape: _ExactShape | None
+    children: Sequence[Any]  # the library's own objects
 
 
 def read(source: Any, options: ReadOptions) -> Assembly | None:
     """The assembly of a modeller's object; None for any other object."""
-    if (top := _item(source)) is None:
+    top = _as_node(source)
+    if top is None:
         return None
     scale = options.scale or 1.0
-    parts = _Parts((options.chord_error or CHORD_ERROR) / scale)
-    root = Group(top.name or ("assembly" if top.children else "part"))
-    if not top.children and top.shape is not None:  # a bare shape: a part for each solid
-        root.links = [parts.link(root.name, each) for each in opencascade.bodies(top.shape)]
-        for link in root.links:
-            link.name, link.color = None, top.color
-    stack = [(top, root)] if top.children else []
-    while stack:
-        item, group = stack.pop()
-        if item.shape is not None:
-            group.links.append(parts.link(item.name or "part", item.shape))
-        for child in filter(None, map(_item, item.children)):
-            if child.children or child.shape is None:
-                # Both libraries copy a sub-assembly to place it again; the key rejoins the copies.
-                stack.append((child, below := Group(child.name or "assembly", key="alike")))
-                link = Link(below)
-            else:
-                link = parts.link(child.name or "part", child.shape)
-            link.matrix, link.color = _after(child.pose, link), child.color
-            group.links.append(link)
-    if not parts.finish():
+    bodies = _Bodies(chord_error=(options.chord_error or CHORD_ERROR) / scale)
+    root = _assembly_tree(top, bodies) if top.children else _bare_shape_tree(top, bodies)
+    move_shared_colors_to_bodies(bodies.links_to)
+    if not any(len(body.mesh.faces) for body in bodies.links_to):
         raise FormatError(f"the {type(source).__name__} holds no surfaces")
     for link in root.links:
-        link.matrix = _after(top.pose, link)
+        _move(link, top.pose)
     assembly = build(root, scale, options.up or "z")
     if top.children:
         assembly.color = top.color
     return assembly
 
 
-def _after(pose: Floats, link: Link) -> Floats:
-    return pose if link.matrix is None else pose @ link.matrix
-
-
-def _item(source: Any) -> _Item | None:
-    if foreign.is_from(source, "cadquery", "Assembly"):
-        return _Item(
-            "" if _UUID.fullmatch(source.name) else source.name,
-            source.color and as_color(source.color.toTuple()),
-            opencascade.matrix(source.loc.wrapped),
-            None if source.obj is None else foreign.exact_shape(source.obj),
-            source.children,
-        )
-    if (shape := foreign.exact_shape(source)) is None:
-        return None
-    if foreign.is_from(source, "build123d", "Builder"):
-        source = foreign.built(source)
-    name, color = getattr(source, "label", None) or "", None
-    if not foreign.is_from(source, "build123d", "Shape"):
-        return _Item(name, None, np.eye(4), shape, ())
-    # Asking for `color` copies the parent's into the user's shape; ours is inherited anyway.
-    if (own := source._color if hasattr(source, "_color") else source.color) is not None:
-        color = as_color(tuple(own))
-    if source.children:
-        return _Item(name, color, opencascade.matrix(shape.Location()), None, source.children)
-    return _Item(name, color, np.eye(4), shape, ())
-
-
-class _Parts:
+class _Bodies:
     """One body for each distinct shape, wherever it is placed."""
 
     def __init__(self, chord_error: float) -> None:
+        self.links_to: dict[Body, list[Link]] = {}
         self._chord_error = chord_error
-        self._by_hash: dict[int, list[tuple[Any, Body]]] = {}
-        self._links: dict[Body, list[Link]] = {}
+        self._by_hash: dict[int, list[tuple[_ExactShape, Body]]] = {}
 
-    def link(self, name: str, shape: Any) -> Link:
-        shape, pose = opencascade.split_pose(shape)
-        known = self._by_hash.setdefault(hash(shape), [])
-        body = next((body for other, body in known if other.IsEqual(shape)), None)
-        if body is None:
-            body = Body(name, opencascade.tessellate(shape, self._chord_error), precision=DOUBLE)
-            known.append((shape, body))
-        self._links.setdefault(body, []).append(link := Link(body, pose, name))
+    def link(self, name: str, placed_shape: _ExactShape) -> Link:
+        """A new link, at a shape's own location, to the body of that shape."""
+        shape, pose = opencascade.split_pose(placed_shape)
+        body = self._body(name, shape)
+        link = Link(body, pose, name)
+        self.links_to.setdefault(body, []).append(link)
         return link
 
-    def finish(self) -> bool:
-        """Give each part the colour that all its nodes have; and say if any has a surface."""
-        for body, links in self._links.items():
-            if len({link.color for link in links}) == 1:
-                body.color = links[0].color
-                for link in links:
-                    link.color = None
-        return any(len(body.mesh.faces) for body in self._links)
+    def _body(self, name: str, shape: _ExactShape) -> Body:
+        same_hash = self._by_hash.setdefault(hash(shape), [])
+        for other, body in same_hash:
+            if other.IsEqual(shape):
+                return body
+        body = Body(name, opencascade.tessellate(shape, self._chord_error), precision=DOUBLE)
+        same_hash.append((shape, body))
+        return body
+
+
+def _bare_shape_tree(node: _Node, bodies: _Bodies) -> Group:
+    """The group of a node without children: a part for each solid of its shape."""
+    root = Group(node.name or "part")
+    if node.shape is None:
+        return root
+    for solid in opencascade.bodies(node.shape):
+        link = bodies.link(root.name, solid)
+        link.name = None
+        link.color = node.color
+        root.links.append(link)
+    return root
+
+
+def _assembly_tree(top: _Node, bodies: _Bodies) -> Group:
+    """The group of a node with children. Each leaf's shape is one part."""
+    root = Group(top.name or "assembly")
+    stack = [(top, root)]
+    while stack:
+        node, group = stack.pop()
+        if node.shape is not None:
+            group.links.append(bodies.link(node.name or "part", node.shape))
+        for child in map(_as_node, node.children):
+            if child is None:
+                continue
+            if child.children or child.shape is None:
+                sub_assembly = Group(child.name or "assembly", key=_SUB_ASSEMBLY)
+                stack.append((child, sub_assembly))
+                link = Link(sub_assembly)
+            else:
+                link = bodies.link(child.name or "part", child.shape)
+            _move(link, child.pose)
+            link.color = child.color
+            group.links.append(link)
+    return root
+
+
+def _move(link: Link, pose: Floats) -> None:
+    """Apply a pose (4, 4) after a link's own matrix."""
+    link.matrix = pose if link.matrix is None else pose @ link.matrix
+
+
+def _as_node(source: Any) -> _Node | None:
+    """The node of a modeller's object; None for any other object."""
+    if foreign.is_from(source, "cadquery", "Assembly"):
+        return _cadquery_node(source)
+    shape = foreign.exact_shape(source)
+    if shape is None:
+        return None
+    if foreign.is_from(source, "build123d", "Builder"):
+        source = foreign.built(source)
+    name = getattr(source, "label", None) or ""
+    if not foreign.is_from(source, "build123d", "Shape"):
+        return _Node(name, color=None, pose=np.eye(4), shape=shape, children=())
+    color = _build123d_color(source)
+    if source.children:
+        pose = opencascade.matrix(shape.Location())
+        return _Node(name, color, pose, shape=None, children=source.children)
+    return _Node(name, color, pose=np.eye(4), shape=shape, children=())
+
+
+def _cadquery_node(assembly: Any) -> _Node:
+    return _Node(
+        name="" if _UUID.fullmatch(assembly.name) else assembly.name,
+        color=as_color(assembly.color.toTuple()) if assembly.color else None,
+        pose=opencascade.matrix(assembly.loc.wrapped),
+        shape=None if assembly.obj is None else foreign.exact_shape(assembly.obj),
+        children=assembly.children,
+    )
+
+
+def _build123d_color(shape: Any) -> str | None:
+    """The colour that a shape sets itself."""
+    # Asking for `color` copies the parent's into the user's shape; ours is inherited anyway.
+    color = shape._color if hasattr(shape, "_color") else shape.color
+    return None if color is None else as_color(tuple(color))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
-from scenegraph.formats import files, objects, xml_files, zip_files
+from scenegraph.formats import files, trimesh_objects, xml_files, zip_files
 from scenegraph.formats.options import ReadOptions
 
 #: The transforms of XAML that trimesh passes over, which would leave parts in the wrong place.
@@ -47,4 +47,4 @@ def _parsed(data: bytes, file_type: str, name: str, options: ReadOptions) -> Ass
     scene = trimesh.load_scene(io.BytesIO(data), file_type=file_type, process=False)
     if not any(len(getattr(each, "faces", ())) for each in scene.geometry.values()):
         raise FormatError("it holds no surfaces")
-    return objects.from_trimesh(scene, name, options)
+    return trimesh_objects.read_scene(scene, name, options)

@@ -98,6 +98,13 @@ def normalized(vectors: Floats, if_zero: VectorLike = (0.0, 0.0, 0.0)) -> Floats
     return result
 
 
+def apparent_precision(vertices: Floats) -> float:
+    """`SINGLE` if every coordinate is a 32-bit number, and otherwise `DOUBLE`."""
+    with np.errstate(over="ignore"):
+        fits_float32 = (vertices.astype(np.float32) == vertices).all()
+    return SINGLE if fits_float32 else DOUBLE
+
+
 def frozen(vertices: Any, faces: Any) -> Mesh:
     """A mesh that takes over good arrays, and locks them."""
     return Mesh(

@@ -12,7 +12,7 @@ import numpy as np
 from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
 from scenegraph.algebra.vector import ORIGIN, as_direction, as_vector, mirror_matrix
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.meshes.mesh import DOUBLE, SINGLE, Mesh, concatenate
+from scenegraph.meshes.mesh import Mesh, apparent_precision, concatenate
 from scenegraph.solids.nodes import (
     DIFFERENCE,
     HULL,
@@ -218,9 +218,7 @@ def operand_of(solid: Solid) -> Operand:
 def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = None) -> Solid:
     """The solid of a checked mesh. Unless given, the precision is judged from the coordinates."""
     if precision is None:
-        with np.errstate(over="ignore"):
-            fits_float32 = (mesh.vertices.astype(np.float32) == mesh.vertices).all()
-        precision = SINGLE if fits_float32 else DOUBLE
+        precision = apparent_precision(mesh.vertices)
     return placed(Shape(ImportedMesh(mesh.vertices, mesh.faces), precision=precision, name=name))
 
 

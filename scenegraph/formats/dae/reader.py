@@ -1,0 +1,180 @@
+"""From a COLLADA file's visual scene to the builder's tree."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.errors import FormatError
+from scenegraph.formats import files, numerals, surfaces
+from scenegraph.formats.builder import Body, Group, Link, build
+from scenegraph.formats.dae.document import Document, name_of, required_child
+from scenegraph.formats.dae.geometry import Geometries
+from scenegraph.formats.dae.transforms import node_matrix
+from scenegraph.formats.options import ReadOptions
+from scenegraph.support.messages import listing, warn
+
+_MESH_INSTANCES = ("instance_geometry", "instance_controller")
+_INSTANCES = (*_MESH_INSTANCES, "instance_node")
+_X_UP_TO_Y_UP = np.array([[0.0, -1, 0, 0], [1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
+
+
+def read(path: Path, options: ReadOptions) -> Assembly:
+    """The file's scene. Unless it says otherwise it is in metres with Y up."""
+    document = Document(files.read_bytes(path))
+    root = _Reader(document, path).tree()
+    metres = _metres_per_unit(document)
+    if not options.scale and not 0 < metres < math.inf:
+        raise FormatError(f"its unit is {metres:g} m; say what it is in with units=")
+    up = options.up or _up_axis(document)
+    if up == "x":  # the builder knows only Y and Z
+        for link in root.links:
+            link.matrix = _X_UP_TO_Y_UP if link.matrix is None else _X_UP_TO_Y_UP @ link.matrix
+    return build(root, options.scale or 1000 * metres, "z" if up == "z" else "y")
+
+
+def _metres_per_unit(document: Document) -> float:
+    unit = document.root.find("asset/unit")
+    return 1.0 if unit is None else numerals.floats([unit.get("meter", "1")])[0]
+
+
+def _up_axis(document: Document) -> str:
+    """One of `"x"`, `"y"` and `"z"`."""
+    stated = document.root.findtext("asset/up_axis", "").strip()
+    axis = stated[:1].lower() or "y"
+    if axis not in ("x", "y", "z"):
+        raise FormatError("its up_axis is none of X_UP, Y_UP and Z_UP; say which with up=")
+    return axis
+
+
+class _Reader:
+    """Turns the nodes of the visual scene into the builder's groups, links and bodies."""
+
+    def __init__(self, document: Document, path: Path) -> None:
+        self._document = document
+        self._path = path
+        self._geometries = Geometries(document)
+        self._bodies = surfaces.Bodies(path, numerals.Rounding())
+        #: By a `<geometry>`, and the colour of each of its primitives.
+        self._bodies_of: dict[tuple[Element, tuple[int, ...]], list[Body]] = {}
+        self._left_out: dict[str, None] = {}
+
+    def tree(self) -> Group:
+        """The scene's nodes that hold geometry, leaving cameras and lights. Warns of losses."""
+        scene = self._visual_scene()
+        groups = self._groups_under(scene)
+        _skip_groups_of_one(groups.values())
+        self._bodies.report()
+        if self._document.root.find("library_animations/animation") is not None:
+            self._left_out["animation"] = None
+        if self._left_out:
+            warn(f"{self._path}: left out its {listing(self._left_out)}")
+        return groups[scene]
+
+    def _visual_scene(self) -> Element:
+        """The one that the file chooses, or else its first."""
+        chosen = self._document.root.find("scene/instance_visual_scene")
+        if chosen is not None:
+            return self._document.resolve("visual_scene", chosen.get("url"))
+        first = self._document.root.find(".//visual_scene")
+        if first is None:
+            raise FormatError("it has no scene, so it holds no surfaces")
+        return first
+
+    def _groups_under(self, scene: Element) -> dict[Element, Group]:
+        """A group for the scene and for each node that it reaches, however often, breadth first."""
+        wanted = _nodes_with_instances(self._document)
+        groups = {scene: Group(self._path.stem)}
+        queue = deque([scene])
+        while queue:
+            parent = queue.popleft()
+            for child in parent:
+                if child.tag in _MESH_INSTANCES:
+                    groups[parent].links += self._mesh_links(child)
+                    continue
+                node = child
+                if child.tag == "instance_node":
+                    node = self._document.resolve("node", child.get("url"))
+                if node not in wanted:
+                    continue
+                if node not in groups:
+                    groups[node] = Group(name_of(node))
+                    queue.append(node)
+                groups[parent].links.append(Link(groups[node], node_matrix(node)))
+        return groups
+
+    def _mesh_links(self, instance: Element) -> list[Link]:
+        """A link to each body of an instance of a geometry, or of a controller's geometry."""
+        url = instance.get("url")
+        matrix = None
+        if instance.tag == "instance_controller":
+            self._left_out["skinning and morphs"] = None
+            skin_or_morph = required_child(self._document.resolve("controller", url), "*[@source]")
+            url = skin_or_morph.get("source")
+            bind_shape = skin_or_morph.findtext("bind_shape_matrix")
+            if bind_shape:
+                matrix = numerals.floats(bind_shape.split()).reshape(4, 4)
+        bodies = self._colored_bodies(self._document.resolve("geometry", url), instance)
+        return [Link(body, matrix) for body in bodies]
+
+    def _colored_bodies(self, element: Element, instance: Element) -> list[Body]:
+        """The bodies of a `<geometry>`, in the materials that one instance binds to it."""
+        geometry = self._geometries.read(element)
+        self._left_out.update(dict.fromkeys(geometry.left_out))
+        material_of = {
+            binding.get("symbol"): binding.get("target")
+            for binding in instance.iter("instance_material")
+        }
+        colors = tuple(
+            self._diffuse_color(material_of.get(symbol) or symbol)
+            for symbol in geometry.material_symbols
+        )
+        if (element, colors) not in self._bodies_of:
+            triangle_colors = None
+            if colors:
+                triangle_colors = np.repeat(np.array(colors, np.intp), geometry.triangle_counts)
+            self._bodies.rounding = geometry.rounding
+            self._bodies_of[element, colors] = self._bodies.add(
+                name_of(element), geometry.mesh, triangle_colors, split_open=True
+            )
+        return self._bodies_of[element, colors]
+
+    def _diffuse_color(self, url: str) -> int:
+        """A material's packed colour, or `NO_COLOR`. `url` may be a symbol that nothing binds."""
+        try:
+            material = self._document.resolve("material", url)
+            effect_url = required_child(material, "instance_effect").get("url")
+            effect = self._document.resolve("effect", effect_url)
+        except FormatError:
+            if "#" in url:
+                self._left_out["materials that are not defined"] = None
+            return surfaces.NO_COLOR
+        if effect.find(".//diffuse/texture") is not None:
+            self._left_out["textures"] = None
+        rgb = effect.findtext(".//diffuse/color", "").split()[:3]
+        return surfaces.packed(numerals.floats(rgb)[None])[0] if rgb else surfaces.NO_COLOR
+
+
+def _nodes_with_instances(document: Document) -> set[Element]:
+    """The nodes that have an instance of a mesh or of a node in them, at any depth."""
+    found: set[Element] = set()
+    for node in reversed(document.root.findall(".//node")):  # children before their parents
+        if any(child.tag in _INSTANCES or child in found for child in node):
+            found.add(node)
+    return found
+
+
+def _skip_groups_of_one(groups: Iterable[Group]) -> None:
+    """Make each node that only holds a mesh that mesh's placement, under the node's name."""
+    for group in groups:
+        for link in group.links:
+            inner = link.target
+            if isinstance(inner, Group) and len(inner.links) == 1 and inner.links[0].matrix is None:
+                link.name = inner.name
+                link.target = inner.links[0].target
