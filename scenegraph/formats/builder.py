@@ -196,7 +196,7 @@ class _Builder:
     def _group(self, group: Group, placements: list[_Placement]) -> Assembly:
         """A group's assembly: that of an earlier group with the same key and children, if any."""
         if group.key is None:
-            return self._new_assembly(group, placements)
+            return self._assembled(group, placements)
         children = tuple(
             _Child(link.name, link.color, link.label, link.visible, pose, self._built[variant])
             for link, pose, _, variant in placements
@@ -204,11 +204,12 @@ class _Builder:
         content = (group.key, children)
         assembly = self._assembly_by_content.get(content)
         if assembly is None:
-            assembly = self._new_assembly(group, placements)
+            assembly = self._assembled(group, placements)
             self._assembly_by_content[content] = assembly
         return assembly
 
-    def _new_assembly(self, group: Group, placements: list[_Placement]) -> Assembly:
+    def _assembled(self, group: Group, placements: list[_Placement]) -> Assembly:
+        """A new assembly, with a node for each placement."""
         assembly = Assembly(group.name or "group")
         for link, pose, _, variant in placements:
             definition = self._built[variant]

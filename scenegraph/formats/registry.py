@@ -10,9 +10,7 @@ import importlib
 import importlib.util
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeAlias
-
-import attrs
+from typing import Any, NamedTuple, TypeAlias
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model
@@ -26,8 +24,7 @@ Reader: TypeAlias = Callable[[Path, ReadOptions], Assembly]
 Writer: TypeAlias = Callable[[Model, Path, WriteOptions], None]
 
 
-@attrs.frozen
-class Format:
+class Format(NamedTuple):
     """A kind of model file: how to know it, and what reads and writes it."""
 
     #: What messages call it.
@@ -43,7 +40,7 @@ class Format:
     extra: str | None = None
     #: Whether its writer takes `WriteOptions.motion`.
     holds_motion: bool = False
-    #: Whether a file's unit is known. If not, a URDF that uses the file lends it its own.
+    #: Whether a URDF that uses such a file as a mesh trusts the file's unit, or imposes its own.
     states_unit: bool = False
     #: Whether a file places other model files, which in an archive are then no models of their own.
     places_files: bool = False

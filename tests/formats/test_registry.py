@@ -6,7 +6,6 @@ import sys
 import zipfile
 from pathlib import Path
 
-import attrs
 import numpy as np
 import pytest
 
@@ -26,7 +25,7 @@ def register(monkeypatch):
     monkeypatch.setattr(formats, "__path__", [str(PLUGIN), *formats.__path__])
 
     def add(**changes):
-        monkeypatch.setattr(registry, "FORMATS", (*registry.FORMATS, attrs.evolve(TRI, **changes)))
+        monkeypatch.setattr(registry, "FORMATS", (*registry.FORMATS, TRI._replace(**changes)))
 
     yield add
     sys.modules.pop("scenegraph.formats.tri", None)

@@ -63,12 +63,13 @@ class Content:
         self._runs: list[_Run] = []
         self._state_changed = True
         self._last_line = text.rstrip().count("\n") + 1
-        for number, keyword, rest in syntax.statements(text):
+        for number, line in syntax.numbered_lines(text):
+            keyword, rest = syntax.statement(line)
             if keyword == "v":
                 self._add_vertex(number, rest)
             elif keyword in ("f", "fo"):
                 self._add_face(number, keyword, rest)
-            elif keyword not in _APPEARANCE:
+            elif keyword and keyword not in _APPEARANCE:
                 self._change_state(number, keyword, syntax.name_in(rest))
 
     def face_states(self) -> FaceStates:

@@ -58,7 +58,8 @@ class _Libraries:
         name = ""
         material = _Material()  # takes what comes before the first `newmtl`
         has_dissolve = False
-        for _, keyword, rest in syntax.statements(text):
+        for _, line in syntax.numbered_lines(text):
+            keyword, rest = syntax.statement(line)
             words = rest.partition("#")[0].split()
             if keyword == "newmtl":
                 name = syntax.name_in(rest)

@@ -4,27 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 _STATEMENT_START = re.compile(r"\s*(v[tn]?|f|o|g|usemtl|newmtl)\s", re.IGNORECASE)
 
 
-class Statement(NamedTuple):
-    """One line that is neither blank nor a comment."""
-
-    line_number: int  # of its last line, from 1
-    keyword: str  # in lower case
-    rest: str
-
-
-def statements(text: str) -> Iterator[Statement]:
-    """Each statement of a file."""
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line with its number, from 1. A continued line comes whole, numbered where it ends."""
     lines = text.split("\n")
-    numbered = _with_continuations_joined(lines) if "\\" in text else enumerate(lines, 1)
-    for number, line in numbered:
-        words = line.split(None, 1)
-        if words and words[0][0] != "#":
-            yield Statement(number, words[0].lower(), words[1] if len(words) > 1 else "")
+    return _with_continuations_joined(lines) if "\\" in text else enumerate(lines, 1)
+
+
+def statement(line: str) -> tuple[str, str]:
+    """A line's keyword in lower case, and the rest. Both are empty for a blank or a comment."""
+    words = line.split(None, 1)
+    if not words or words[0][0] == "#":
+        return "", ""
+    return words[0].lower(), words[1] if len(words) > 1 else ""
 
 
 def _with_continuations_joined(lines: list[str]) -> Iterator[tuple[int, str]]:
