@@ -56,7 +56,7 @@ class Coordinate:
     """
 
     unit: Literal["°", "mm"]
-    axis: Vector
+    axis: Vector = attrs.field(converter=as_axis)
     low: float
     high: float
     lead: float = 0.0
@@ -65,13 +65,13 @@ class Coordinate:
     def turn(cls, axis: VectorLike, limits: Limits = None, *, lead: float = 0.0) -> Coordinate:
         """A right-handed turn about `axis` through the joint's origin, in degrees."""
         low, high = as_limits(limits) or _UNLIMITED
-        return cls("°", as_axis(axis), low, high, arguments.number(lead, "lead"))
+        return cls("°", axis, low, high, arguments.number(lead, "lead"))
 
     @classmethod
     def slide(cls, axis: VectorLike, limits: Limits = None) -> Coordinate:
         """A slide along `axis`, in mm."""
         low, high = as_limits(limits) or _UNLIMITED
-        return cls("mm", as_axis(axis), low, high)
+        return cls("mm", axis, low, high)
 
     @property
     def shift(self) -> Vector:

@@ -72,6 +72,8 @@ class Joint:
             warn_if_radians(coordinate, (coordinate.low, coordinate.high))
         if self.rest is None:
             rest = [min(max(0.0, each.low), each.high) for each in coordinates]
+            if any(rest):  # zero is within any stage's limit, but this may not be
+                require_within_limits(self, np.array(rest)[:, None], "the default rest value")
         else:
             rest = checked_values(self, self.rest, "the rest value", many=False)[:, 0].tolist()
         object.__setattr__(self, "rest", plain_value(rest))

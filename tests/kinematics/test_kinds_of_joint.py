@@ -160,3 +160,13 @@ def test_a_bad_stage_or_coordinate_is_refused():
         sg.Stage(sg.Coordinate.turn(sg.Z), sg.Coordinate.slide(sg.Z), limit=1)
     with pytest.raises(ValueError, match="axis must have a direction"):
         sg.Coordinate.slide((0, 0, 0))
+
+
+def test_limits_that_leave_no_room_to_rest_are_refused():
+    class Nowhere(sg.Joint):
+        def coordinates(self):
+            slides = [sg.Coordinate.slide(axis, (4, 9)) for axis in (sg.X, sg.Y)]
+            return [sg.Stage(*slides, limit=5)]
+
+    with pytest.raises(ValueError, match=r"default rest value is \(4, 4\), outside"):
+        Nowhere()
