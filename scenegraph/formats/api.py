@@ -81,7 +81,7 @@ def load_part(
 def save(model: Model | Bom, path: FilePath, *, motion: Motion | None = None) -> None:
     """Write a model, whole or not at all, in the format that the suffix names.
 
-    The formats are .stl, .obj, .ply, .glb, .gltf, .3mf, .urdf, and .sgz, which loses nothing.
+    The manual's page on files lists the formats; .sgz is the one that loses nothing.
     A `motion` becomes a glTF animation. A bill of materials is written as .csv or .json.
     """
     target = files.as_path(path)

@@ -22,25 +22,32 @@ class Triangulation(NamedTuple):
     polygon: Ints  # (F,): the polygon that each triangle is part of
 
 
-def triangle_mesh(vertices: Floats, faces: Ints | None = None) -> Mesh:
+def triangle_mesh(vertices: Floats, faces: Ints | None = None, *, first_index: int = 0) -> Mesh:
     """The mesh of vertices (V, 3) and triangles (F, 3), once they prove sound.
 
-    Without `faces`, every three vertices in a row are a triangle.
+    Without `faces`, every three vertices in a row are a triangle. `first_index` is the number that
+    the file gives its first vertex.
     """
     if faces is None:
         faces = np.arange(len(vertices)).reshape(-1, 3)
-    _check(vertices, faces, triangle_count=len(faces))
+    elif first_index:
+        faces = faces - first_index
+    _check(vertices, faces, len(faces), first_index)
     return frozen(vertices, faces)
 
 
-def triangulated(vertices: Floats, corners: Ints, sizes: Ints) -> Triangulation:
+def triangulated(
+    vertices: Floats, corners: Ints, sizes: Ints, *, first_index: int = 0
+) -> Triangulation:
     """The mesh of vertices (V, 3) and polygons of any size, once they prove sound.
 
     `corners` holds the vertex indices of all the polygons in a row, and `sizes` (polygons,) says
-    how many each takes.
+    how many each takes. `first_index` is the number that the file gives its first vertex.
     """
+    if first_index:
+        corners = corners - first_index
     triangle_counts = np.maximum(sizes - 2, 0)
-    _check(vertices, corners, int(triangle_counts.sum()))
+    _check(vertices, corners, int(triangle_counts.sum()), first_index)
     polygons = np.arange(len(sizes))
     if (sizes == 3).all():
         return Triangulation(frozen(vertices, corners.reshape(-1, 3)), polygons)
@@ -59,7 +66,7 @@ def triangulated(vertices: Floats, corners: Ints, sizes: Ints) -> Triangulation:
     return Triangulation(frozen(vertices, faces), np.repeat(polygons, triangle_counts))
 
 
-def _check(vertices: Floats, corners: Ints, triangle_count: int) -> None:
+def _check(vertices: Floats, corners: Ints, triangle_count: int, first_index: int) -> None:
     """Refuse too many triangles, a wild coordinate, or a corner that is no vertex."""
     limits.check_triangles(triangle_count)
     if vertices.size and not max(vertices.max(), -vertices.min()) < limits.LARGEST_NUMBER:
@@ -68,7 +75,7 @@ def _check(vertices: Floats, corners: Ints, triangle_count: int) -> None:
         return
     for index in corners.min(), corners.max():
         if not 0 <= index < len(vertices):
-            raise index_out_of_range(index, len(vertices))
+            raise index_out_of_range(index + first_index, len(vertices))
 
 
 def index_out_of_range(index: int, vertex_count: int) -> FormatError:

@@ -22,7 +22,7 @@ Limits: TypeAlias = tuple[float, float] | None
 _UNLIMITED = (-math.inf, math.inf)
 
 
-def as_limits(limits: Any) -> Limits:
+def as_limits(limits: Any, name: str = "limits") -> Limits:
     """`limits` as (low, high), of which either may be infinite; or None."""
     if limits is None:
         return None
@@ -31,8 +31,13 @@ def as_limits(limits: Any) -> Limits:
     except (TypeError, ValueError):
         low = high = math.nan
     if not low <= high:
-        raise BadValueError(f"limits must be (low, high), got {describe(limits)}")
+        raise BadValueError(f"{name} must be (low, high), got {describe(limits)}")
     return low, high
+
+
+def as_travel(travel: Any) -> Limits:
+    """`as_limits`, for the argument that bounds a slide in a joint that also turns."""
+    return as_limits(travel, "travel")
 
 
 def as_limit(limit: Any) -> float | None:

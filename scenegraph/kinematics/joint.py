@@ -12,7 +12,7 @@ import numpy as np
 
 from scenegraph.algebra.displacement import Displacement, rotate, translate
 from scenegraph.algebra.quaternion import Quaternion
-from scenegraph.algebra.vector import ORIGIN, Z
+from scenegraph.algebra.vector import ORIGIN
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.kinematics.coordinates import (
     Coordinate,
@@ -80,9 +80,13 @@ class Joint:
 
     def __repr__(self) -> str:
         shown = []
-        for field, value in attrs.asdict(self, recurse=False).items():
-            if value not in (None, Z, 0, (0, 0), (0, 0, 0)):  # the usual defaults
-                shown.append(f"{field}={_shown(value)}")
+        for field in attrs.fields(type(self)):
+            value = getattr(self, field.name)
+            is_default = (
+                not any(rest_values(self)) if field.name == "rest" else value == field.default
+            )
+            if not is_default:
+                shown.append(f"{field.name}={_shown(value)}")
         return f"{type(self).__name__}({', '.join(shown)})"
 
 

@@ -12,6 +12,7 @@ from scenegraph.kinematics.coordinates import (
     as_axis,
     as_limit,
     as_limits,
+    as_travel,
 )
 from scenegraph.kinematics.joint import Joint
 from scenegraph.support import arguments
@@ -49,7 +50,7 @@ class Cylindrical(Joint):
     """
 
     limits: Limits = attrs.field(default=None, converter=as_limits)
-    travel: Limits = attrs.field(default=None, converter=as_limits)
+    travel: Limits = attrs.field(default=None, converter=as_travel)
     axis: Vector = attrs.field(default=Z, converter=as_axis)
 
     def coordinates(self) -> list[Stage]:

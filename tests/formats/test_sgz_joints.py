@@ -260,8 +260,8 @@ def test_random_joints_move_exactly_as_before(seed, round_trip):
 @pytest.mark.parametrize(
     ("stage", "cause"),
     [
-        (sg.Stage(sg.Coordinate("mm", 2 * sg.X, 0, 1)), "make its coordinates with"),
-        (sg.Stage(sg.Coordinate.slide(sg.X, (6, 9)), limit=5), "outside its range"),
+        (sg.Stage(sg.Coordinate("inch", sg.X, 0, 1)), "make its coordinates with"),
+        (sg.Stage(sg.Coordinate("mm", sg.X, 1, 0)), "limits must be"),
     ],
 )
 def test_a_joint_that_would_not_come_back_is_not_written(stage, cause, file):

@@ -170,3 +170,11 @@ def test_limits_that_leave_no_room_to_rest_are_refused():
 
     with pytest.raises(ValueError, match=r"default rest value is \(4, 4\), outside"):
         Nowhere()
+
+
+def test_a_repr_leaves_out_only_defaults_and_an_error_names_the_argument():
+    assert repr(sg.Revolute(limits=(0, 0))) == "Revolute(limits=(0, 0))"
+    assert repr(sg.Ball(limit=0)) == "Ball(limit=0.0)"
+    assert repr(sg.Cylindrical(axis=(0, 0, 2))) == "Cylindrical()"
+    with pytest.raises(ValueError, match="travel must be"):
+        sg.Cylindrical(travel=(5, 1))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from scenegraph.parts.colors import rgba
+from scenegraph.parts.colors import linear_light, rgba
 from scenegraph.support.types import Floats
 
 #: A JSON object.
@@ -45,7 +45,7 @@ def node_poses(pairs: Floats) -> NodePoses:
 def to_linear(color: str) -> list[float]:
     """A colour as a `baseColorFactor`: linear red, green and blue, then alpha."""
     *srgb, alpha = rgba(color)
-    return [*map(_linear_channel, srgb), alpha]
+    return [*map(linear_light, srgb), alpha]
 
 
 def from_linear(factor: Floats) -> str:
@@ -54,10 +54,6 @@ def from_linear(factor: Floats) -> str:
     channels = bytes(round(255 * channel) for channel in (*map(_srgb_channel, linear), alpha))
     is_opaque = channels[3] == 255
     return "#" + (channels[:3] if is_opaque else channels).hex()
-
-
-def _linear_channel(srgb: float) -> float:
-    return srgb / 12.92 if srgb <= 0.04045 else ((srgb + 0.055) / 1.055) ** 2.4
 
 
 def _srgb_channel(linear: float) -> float:

@@ -41,7 +41,7 @@ _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, Un
 def read(path: Path, options: ReadOptions) -> Assembly:
     """The assembly in an archive."""
     if options.scale not in (None, 1.0) or options.up == "y":
-        raise FormatError("an archive is always in mm with Z up, so units and up cannot be set")
+        raise FormatError("an .sgz is always in mm with Z up, so units and up cannot be set")
     try:
         with zip_files.open_zip(path) as archive:
             root = _read_members(archive)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenegraph.algebra import formulas
+from scenegraph.algebra.vector import Vector
 from scenegraph.parts.colors import linear_light
 from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Floats, Ints
@@ -22,15 +23,15 @@ if TYPE_CHECKING:
 
 
 class _Light(NamedTuple):
-    position: tuple[float, float, float]  # it shines from here toward the origin
+    position: Vector  # it shines from here toward the origin
     intensity: float
 
 
 #: With these, no two faces of a box get the same shade.
 _LIGHTS = {
-    "key": _Light((0.3, -0.65, 1.0), 2.4),
-    "back": _Light((-0.8, 0.7, 0.2), 1.3),
-    "under": _Light((0.6, 0.2, -0.8), 0.9),
+    "key": _Light(Vector(0.3, -0.65, 1.0), 2.4),
+    "back": _Light(Vector(-0.8, 0.7, 0.2), 1.3),
+    "under": _Light(Vector(0.6, 0.2, -0.8), 0.9),
 }
 _FIELD_OF_VIEW = math.radians(30)
 #: From here a sphere of radius one just fills the height of the window.
