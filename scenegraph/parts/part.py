@@ -58,8 +58,7 @@ class Part(Definition):
             fields=fields,
         )
         super().__init__(record)
-        shape = shape_of(solid)
-        shape.name = shape.name or name  # for the error about an open mesh
+        shape_of(solid).note_part(name)
 
     def mirrored(self, normal: VectorLike, *, name: str | None = None) -> Part:
         """The other hand of this part, in the plane through its origin with the given `normal`.

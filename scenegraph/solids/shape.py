@@ -39,6 +39,7 @@ class Shape:
         "name",
         "node",
         "operands",
+        "part_name",
         "precision",
         "uses",
     )
@@ -47,6 +48,8 @@ class Shape:
     operands: tuple[Operand, ...]
     #: What error messages call it.
     name: str | None
+    #: What they call it if it has no name: None until a part takes it, "" once several have.
+    part_name: str | None
     #: The relative precision of the coarsest coordinates in the tree.
     precision: float
     #: The gap in mm within which booleans take two faces as one.
@@ -67,6 +70,7 @@ class Shape:
         self.node = node
         self.operands = operands
         self.name = name
+        self.part_name = None
         self.uses = 0
         self.cached_body = None
         self.cached_mesh = None
@@ -116,11 +120,19 @@ class Shape:
             return True  # known without the cost of repairing it
         return closure.is_closed(source.mesh())
 
+    def note_part(self, name: str) -> None:
+        """Note that a part has this shape. Of several, an error could name the wrong one."""
+        self.part_name = name if self.part_name in (None, name) else ""
+
+    def error_name(self) -> str | None:
+        """Its own name, or else that of the one part that has it."""
+        return self.name or self.part_name or None
+
     def require_closed(self, name: str | None = None) -> None:
         """Raise the error that names an open mesh and its defect."""
         if self.is_closed():
             return
-        name = name or self.name or self.source().name
+        name = name or self.error_name() or self.source().error_name()
         subject = repr(name) if name else "the mesh"
         defect = closure.defect(self.mesh())
         raise NotClosedError(
@@ -159,7 +171,7 @@ def pack(roots: list[Shape]) -> tuple[PackedShapes, list[int]]:
         table.nodes.append(shape.node)
         table.operands.append([(row_of[operand], pose) for operand, pose in shape.operands])
         table.precisions.append(shape.precision)
-        table.names.append(shape.name)
+        table.names.append(shape.error_name())
     return table, [row_of[root] for root in roots]
 
 
