@@ -9,7 +9,7 @@ import typing as _typing
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, rotate, translate
 from scenegraph.algebra.displacements import Displacements
-from scenegraph.algebra.patterns import circular_pattern, linear_pattern
+from scenegraph.algebra.patterns import circular_pattern, grid_pattern, linear_pattern
 from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.algebra.vector import X, Y, Z
 from scenegraph.assembly.assembly import Assembly
@@ -61,8 +61,8 @@ if _typing.TYPE_CHECKING:
 
 __all__ = [  # noqa: RUF022
     # Algebra
-    "translate", "rotate", "linear_pattern", "circular_pattern", "IDENTITY", "X", "Y", "Z",
-    "Displacement", "Displacements", "Quaternion",
+    "translate", "rotate", "linear_pattern", "grid_pattern", "circular_pattern",
+    "IDENTITY", "X", "Y", "Z", "Displacement", "Displacements", "Quaternion",
     # Solids
     "box", "cylinder", "cone", "sphere", "torus", "extrude", "revolve",
     "union", "intersection", "hull", "Solid",

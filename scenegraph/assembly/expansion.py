@@ -14,14 +14,11 @@ import numpy as np
 from scenegraph.algebra.displacement import IDENTITY
 from scenegraph.assembly.copying import Definitions
 from scenegraph.assembly.structure import BaseAssembly, BaseNode, Chain
-from scenegraph.errors import BadValueError
 from scenegraph.parts.attributes import PLAIN
 from scenegraph.parts.definition import Definition, record_of
 from scenegraph.scene.hierarchy import Hierarchy
+from scenegraph.support import limits
 from scenegraph.support.types import Ints
-
-#: More rows than any machine has the memory for: refused before anything is allocated.
-MOST_ROWS = 2**31
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -106,10 +103,7 @@ class _Walk:
 def expand(root: BaseAssembly) -> Expansion:
     """The rows of an assembly, as it is now."""
     walk = _Walk(root)
-    if walk.row_count > MOST_ROWS:
-        raise BadValueError(
-            f"{root.name!r} has too many occurrences to flatten: {walk.row_count:,}"
-        )
+    limits.require_at_most(walk.row_count - 1, limits.OCCURRENCES, "occurrences", repr(root.name))
     node = np.empty(walk.row_count, np.intp)
     node[walk.node_rows] = np.arange(len(walk.nodes))
     for repeat in walk.repeats:

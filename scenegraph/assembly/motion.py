@@ -18,7 +18,7 @@ from scenegraph.kinematics.keyframes import interpolate
 from scenegraph.scene.pose_arrays import PoseArrays
 from scenegraph.scene.scene import Poses
 from scenegraph.scene.scene_arrays import SceneArrays
-from scenegraph.support import arguments
+from scenegraph.support import arguments, limits
 from scenegraph.support.messages import describe
 from scenegraph.support.types import Floats
 
@@ -64,7 +64,9 @@ class Motion:
         """The model at each of `times` (seconds); by default 30 a second, with both ends."""
         scene = as_arrays(model)
         if times is None:
-            times = np.linspace(0, self.duration, math.ceil(_POSES_A_SECOND * self.duration) + 1)
+            count = math.ceil(min(_POSES_A_SECOND * self.duration, 1e18)) + 1
+            limits.require_poses_within_limit(count, len(scene.whole))
+            times = np.linspace(0, self.duration, count)
         checked = np.atleast_1d(arguments.array(times, "times"))
         if checked.ndim != 1 or not len(checked):
             raise BadValueError(f"times must be one or more numbers, got {describe(times)}")

@@ -15,6 +15,7 @@ from scenegraph.kinematics.configuration import Configuration
 from scenegraph.kinematics.joint_table import JointTable, RowNames
 from scenegraph.kinematics.loop_entry import LoopEntry
 from scenegraph.kinematics.tree import KinematicTree
+from scenegraph.support import limits
 from scenegraph.support.types import Bools, Floats, Ints, read_only
 
 if TYPE_CHECKING:
@@ -65,6 +66,7 @@ class Mechanism:
         """
         joints, origins = self.joints, origins or {}
         count = _pose_count([*given.values(), *origins.values()])
+        limits.require_poses_within_limit(count, len(self))
         values = np.repeat(joints.rest[:, None], count, axis=1)
         is_given = np.zeros(len(values), bool)
         for joint, value in given.items():

@@ -229,3 +229,21 @@ class Trim(CsgNode):
 
     normal: tuple[float, ...]  # a unit vector
     offset: float
+
+
+def triangle_estimate(node: CsgNode) -> int:
+    """About how many triangles a node brings, apart from those of its operands."""
+    match node:
+        case ImportedMesh():
+            return max(len(node.faces), 1)
+        case Box():
+            return 12
+        case Cone():
+            return 4 * node.segment_count()
+        case Extrusion():
+            return 4 * sum(len(polygon) for polygon in (node.outline, *node.holes))
+        case Revolution():
+            return 2 * len(node.profile) * node.segment_count()
+        case Sphere() | Torus():
+            return 2 * node.profile_points() * node.segment_count()
+    return 1

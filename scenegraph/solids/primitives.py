@@ -10,10 +10,18 @@ import numpy as np
 from scenegraph.algebra.displacement import IDENTITY, translate
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.solids.faceting import segments_for
-from scenegraph.solids.nodes import Box, Cone, Extrusion, Revolution, Sphere, Torus
+from scenegraph.solids.nodes import (
+    Box,
+    Cone,
+    Extrusion,
+    Revolution,
+    Sphere,
+    Torus,
+    triangle_estimate,
+)
 from scenegraph.solids.shape import Shape
 from scenegraph.solids.solid import Solid, placed
-from scenegraph.support import arguments
+from scenegraph.support import arguments, limits
 from scenegraph.support.arguments import positive
 from scenegraph.support.types import Floats, read_only
 
@@ -63,7 +71,7 @@ def sphere(
 ) -> Solid:
     """A ball (mm) centred on the origin."""
     r = _radius(radius, diameter)
-    return placed(Shape(Sphere(r, _segments(segments, r, doubly_curved=True))))
+    return placed(_round_shape(Sphere(r, _segments(segments, r, doubly_curved=True))))
 
 
 def torus(*, major_radius: float, minor_radius: float, segments: int | None = None) -> Solid:
@@ -74,9 +82,10 @@ def torus(*, major_radius: float, minor_radius: float, segments: int | None = No
     for radius in minor, major + minor:
         segments = _segments(segments, radius, doubly_curved=True)
     node = Torus(major, minor, segments)
+    shape = _round_shape(node)
     if minor < 1e-9 * major:  # so thin a tube may be lost in rounding
         _polygon(node.faceted().profile, "profile")
-    return placed(Shape(node))
+    return placed(shape)
 
 
 def extrude(outline: Any, height: float, *, holes: Iterable[Any] | None = ()) -> Solid:
@@ -97,13 +106,22 @@ def revolve(profile: Any, degrees: float = 360.0, *, segments: int | None = None
     if positive(degrees, "degrees") > 360:
         raise BadValueError(f"degrees must be 360 or less, got {degrees:g}")
     node = Revolution(points, float(degrees), _segments(segments, points[:, 0].max()))
-    return placed(Shape(node))
+    return placed(_round_shape(node))
 
 
 def _cone(bottom: float, top: float, height: float, segments: int | None, center: bool) -> Solid:
     """A cone or cylinder, of radii that are already checked."""
     node = Cone(bottom, top, positive(height, "height"), _segments(segments, max(bottom, top)))
-    return placed(Shape(node), translate(z=-height / 2) if center else IDENTITY)
+    return placed(_round_shape(node), translate(z=-height / 2) if center else IDENTITY)
+
+
+def _round_shape(node: Cone | Revolution | Sphere | Torus) -> Shape:
+    """The shape of a round primitive, unless it has too many facets to be evaluated."""
+    triangles = triangle_estimate(node)
+    if triangles > limits.TRIANGLES:
+        subject = f"a round shape of {node.segment_count():,} segments"
+        limits.require_at_most(triangles, limits.TRIANGLES, "triangles", subject)
+    return Shape(node)
 
 
 def _radius(radius: float | None, diameter: float | None) -> float:
@@ -117,7 +135,10 @@ def _segments(given: int | None, radius: float, *, doubly_curved: bool = False) 
     if given is not None:
         return arguments.integer(given, "segments", 3)
     if segments_for(radius, doubly_curved=doubly_curved) > _MOST_SEGMENTS:
-        raise BadValueError(f"a radius of {radius:g} mm needs too many facets; give segments=")
+        raise BadValueError(
+            f"a radius of {radius:g} mm needs too many facets, "
+            f"and the limit is {_MOST_SEGMENTS:,} a circle; give segments="
+        )
     return None
 
 

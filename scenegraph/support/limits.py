@@ -1,15 +1,18 @@
-"""What a file may ask for. Each limit is checked before the memory is spent."""
+"""What a file or a model may ask for. Each limit is checked before the memory is spent."""
 
 from __future__ import annotations
 
-from scenegraph.errors import FormatError
+from scenegraph.errors import BadValueError, FormatError
 
 #: Bytes in a file, or in all that an archive unpacks to.
 UNPACKED_BYTES = 4 * 2**30
-#: Triangles stored in a file; a mesh that is placed many times counts once.
+#: Triangles in a primitive, or stored in a file; a mesh that is placed many times counts once.
 TRIANGLES = 100_000_000
-#: Occurrences, counted without expanding the assemblies that are placed many times.
+#: Occurrences, counted without expanding the assemblies that are placed many times; and the
+#: members of a pattern.
 OCCURRENCES = 20_000_000
+#: Occurrences times configurations, in one `Poses`.
+POSES = 200_000_000
 #: The size of a coordinate, or of a number in a transform. It is well within a 32-bit float.
 LARGEST_NUMBER = 1e30
 
@@ -29,7 +32,23 @@ def check_occurrences(count: int) -> None:
     _check(count, OCCURRENCES, "occurrences")
 
 
+def require_at_most(count: int, limit: int, what: str, subject: str) -> None:
+    """Refuse to make something, which `subject` names, of too many triangles or the like."""
+    if count > limit:
+        raise BadValueError(f"{subject} would have {_excess(count, limit, what)}")
+
+
+def require_poses_within_limit(configurations: int, occurrences: int) -> None:
+    """Refuse to pose a model in too many configurations at once."""
+    what = "poses (occurrences × configurations)"
+    require_at_most(configurations * occurrences, POSES, what, "the result")
+
+
 def _check(count: int, limit: int, what: str) -> None:
     if count > limit:
-        shown = f"{count:,}" if count < 10**18 else "over 10^18"
-        raise FormatError(f"it has {shown} {what}, and the limit is {limit:,}")
+        raise FormatError(f"it has {_excess(count, limit, what)}")
+
+
+def _excess(count: int, limit: int, what: str) -> str:
+    shown = f"{count:,}" if count < 10**18 else "over 10^18"
+    return f"{shown} {what}, and the limit is {limit:,}"

@@ -39,6 +39,7 @@ from scenegraph.solids.nodes import (
     Torus,
     Trim,
     Union,
+    triangle_estimate,
 )
 from scenegraph.solids.shape import Operand, Shape
 from scenegraph.solids.solid import shape_of
@@ -86,7 +87,7 @@ def write_shape(shape: Shape, index: dict[Shape, int]) -> Json:
     inherited = max([_PRECISION, *(below.precision for below, _ in shape.operands)])
     return given(
         kind=kind,
-        name=shape.name if can_be_open else None,  # no other is ever named in an error
+        name=shape.error_name() if can_be_open else None,  # no other is ever named in an error
         **parameters,
         precision=None if shape.precision == inherited else shape.precision,
         operands=[write_operand(operand, index) for operand in shape.operands],
@@ -175,18 +176,19 @@ class ShapeReader:
     def shape(self, entry: Fields) -> Shape:
         """One node of a tree. Nothing is evaluated."""
         kind = entry.take("kind", fields.text)
+        operands: tuple[Operand, ...] = ()
         if kind in _OPERATIONS:
             operands = self._operands(kind, entry)
-            shape = Shape(_read_operation(kind, entry), operands, _PRECISION)
+            node = _read_operation(kind, entry)
         elif kind == "mesh":
-            shape = Shape(self._mesh(entry), (), _PRECISION)
+            node = self._mesh(entry)
         else:
-            shape = Shape(_read_primitive(kind, entry), (), _PRECISION)
-        shape.name = entry.take("name", fields.text, None)
-        shape.precision = entry.take("precision", fields.number, shape.precision)
-        if not 0 < shape.precision < 1:
-            raise FormatError(f"precision must be between 0 and 1, got {shape.precision:g}")
-        return shape
+            node = _read_primitive(kind, entry)
+        name = entry.take("name", fields.text, None)
+        precision = entry.take("precision", fields.number, _PRECISION)
+        if not 0 < precision < 1:
+            raise FormatError(f"precision must be between 0 and 1, got {precision:g}")
+        return Shape(node, operands, precision, name)
 
     def _operands(self, kind: str, entry: Fields) -> tuple[Operand, ...]:
         operands = entry.take("operands", fields.each(self.operand), [])
@@ -296,31 +298,15 @@ def require_within_limits(shapes: list[Shape]) -> None:
     expanded: dict[Shape, int] = {}
     leaves = 0
     for shape in shapes:
-        own = _own_triangles(shape.node)
+        node = shape.node
+        if isinstance(node, Cone | Revolution | Sphere | Torus):
+            _require_segments_within_limit(node.segment_count())
+        own = triangle_estimate(node)
         leaves += own
         expanded[shape] = own + sum(expanded[below] for below, _ in shape.operands)
         limits.check_triangles(max(leaves, expanded[shape]))
 
 
-def _own_triangles(node: CsgNode) -> int:
-    """About how many triangles a node brings, apart from those of its operands."""
-    match node:
-        case ImportedMesh():
-            return max(len(node.faces), 1)
-        case Box():
-            return 12
-        case Cone():
-            return 4 * _within_limit(node.segment_count())
-        case Extrusion():
-            return 4 * sum(len(polygon) for polygon in (node.outline, *node.holes))
-        case Revolution():
-            return 2 * len(node.profile) * _within_limit(node.segment_count())
-        case Sphere() | Torus():
-            return 2 * node.profile_points() * _within_limit(node.segment_count())
-    return 1
-
-
-def _within_limit(segments: int) -> int:
+def _require_segments_within_limit(segments: int) -> None:
     if segments > MOST_SEGMENTS:
         raise FormatError(f"{segments:,} segments are over the limit of {MOST_SEGMENTS:,}")
-    return segments
