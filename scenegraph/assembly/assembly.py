@@ -16,6 +16,7 @@ from scenegraph.assembly import (
     nodes,
     paths,
     records,
+    removal,
 )
 from scenegraph.assembly.node import Node
 from scenegraph.assembly.records import Coupling, Loop, Mate
@@ -181,7 +182,7 @@ class Assembly(BaseAssembly):
         follower = paths.find_coupled_joint(self, joint)
         leader = paths.find_coupled_joint(self, to)
         ratio, offset = arguments.number(ratio, "ratio"), arguments.number(offset, "offset")
-        if constraints.leader_of(follower):
+        if constraints.is_follower(self, follower):
             raise BadValueError(f"joint {joint!r} already follows another; uncouple it first")
         if constraints.follows(leader, follower):
             raise BadValueError(f"coupling {joint!r} to {to!r} would make it follow itself")
@@ -200,11 +201,11 @@ class Assembly(BaseAssembly):
         """Take out the node at `path`, or open this assembly's loop of that name.
 
         What was mated to the node stays where it is at rest, and its loops and couplings go,
-        with a warning.
+        with a warning. A joint beside it that they had held keeps its value, as its `rest`.
         """
         if isinstance(path, str) and path in self._loops:
             constraints.drop_loop(self, path)
-        elif changes := edits.remove(self[path]):
+        elif changes := removal.remove(self[path]):
             warn(f"removed {path!r}: {'; '.join(changes)}")
 
     def rename(self, path: str, name: str) -> None:
@@ -228,15 +229,13 @@ class Assembly(BaseAssembly):
         if node._mate is not None:
             raise BadValueError(f"{path!r} is placed by a mate; unmate() it before moving it")
         name = node.name if name is None else as_name(name)
-        edits.require_room(owner, node, name)
-        old_parent = path.strip("/").rpartition("/")[0]
-        pose = self.world(f"{old_parent}:", relative_to=f"{to}:") * node.displacement
-        if changes := edits.reparent(node, owner, name, pose):
+        chain, new_parent = paths.find_chain(self, path), paths.find_chain(self, to or "")
+        if changes := removal.reparent(self, chain, new_parent, name):
             warn(f"moved {path!r}: {'; '.join(changes)}")
 
     def copy(self, name: str | None = None, *, deep: bool = False) -> Assembly:
         """A new assembly with its own nodes. With `deep`, every definition under it is new too."""
-        twin = copying.copy(self, deep=deep)
+        twin = copying.deep_copies([self], {})[0] if deep else copying.shallow_copy(self)
         if name is not None:
             twin.name = name
         return twin
@@ -325,7 +324,7 @@ class Assembly(BaseAssembly):
         return self.copy()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Assembly:
-        return self.copy(deep=True)
+        return copying.deep_copies([self], memo)[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return operator.getitem, (copying.Definitions([self]), 0)

@@ -75,6 +75,14 @@ def leader_of(follower: Chain) -> Chain | None:
     return None
 
 
+def is_follower(owner: BaseAssembly, joint: Chain) -> bool:
+    """Whether a joint in an assembly follows another, there or in any assembly around it."""
+    if leader_of(joint):
+        return True
+    around = (each for each in assemblies_depending_on(joint[0]) if each is not owner)
+    return any(follower[-len(joint) :] == joint for each in around for follower in each._couplings)
+
+
 def follows(joint: Chain, other: Chain) -> bool:
     """Whether a joint is `other`, or follows it through any number of couplings."""
     if not other[-1]._dependents:  # nothing follows it, which spares a walk down a long chain

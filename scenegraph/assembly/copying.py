@@ -25,18 +25,29 @@ from scenegraph.solids.solid import operand_of, placed, shape_of
 A = TypeVar("A", bound=BaseAssembly)
 
 
-def copy(root: A, *, deep: bool) -> A:
-    """A new assembly with its own nodes. With `deep`, every definition under it is new too."""
-    twins: dict[Definition, Any] = {}
-    for old in contents_first([root]) if deep else [root]:
+def shallow_copy(root: A) -> A:
+    """A new assembly with its own nodes, which place the same definitions."""
+    return _twin(root, lambda definition: definition)
+
+
+def deep_copies(roots: Sequence[Definition], memo: dict[int, Any]) -> list[Any]:
+    """New definitions all the way down. `memo` holds those made so far, as in `copy.deepcopy`."""
+    for old in contents_first(roots):
+        if id(old) in memo:
+            continue
         if isinstance(old, BaseAssembly):
-            kind: Any = type(old)  # a user's subclass is kept
-            new = twins[old] = kind(old.name)
-            set_record(new, record_of(old))
-            fill(new, contents_of(old, lambda definition: twins.get(definition, definition)))
+            memo[id(old)] = _twin(old, lambda definition: memo[id(definition)])
         else:
-            twins[old] = part_from_record(record_of(old))
-    return twins[root]
+            memo[id(old)] = part_from_record(record_of(old))
+    return [memo[id(root)] for root in roots]
+
+
+def _twin(old: A, stand_in: Callable[[Definition], Definition]) -> A:
+    kind: Any = type(old)  # a user's subclass is kept
+    new = kind(old.name)
+    set_record(new, record_of(old))
+    fill(new, contents_of(old, stand_in))
+    return new
 
 
 class Definitions(tuple[Definition, ...]):
@@ -46,6 +57,9 @@ class Definitions(tuple[Definition, ...]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpacked, (_packed(self),)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Definitions:
+        return Definitions(deep_copies(self, memo))
 
 
 class _PackedPart(NamedTuple):

@@ -1,15 +1,13 @@
-"""The edits of a node that bear on mates, loops and couplings. A refused edit changes nothing."""
+"""Changing a node's joint, mate or definition. An edit that is refused changes nothing."""
 
 from __future__ import annotations
 
-from scenegraph.algebra.displacement import Displacement
 from scenegraph.assembly import constraints, nesting, nodes
 from scenegraph.assembly.constraints import assemblies_depending_on, nodes_depending_on
 from scenegraph.assembly.paths import find_chain, require_frame
 from scenegraph.assembly.rest_pose import rest_pose
 from scenegraph.assembly.structure import (
     Anchor,
-    BaseAssembly,
     BaseNode,
     BoundCoupling,
     BoundMate,
@@ -44,65 +42,6 @@ def unmate(node: BaseNode) -> None:
     node._mate = None
     node._at = pose
     mark_owner_edited(node)
-
-
-def remove(node: BaseNode) -> list[str]:
-    """Take a node out of its assembly. Returns what else this changes, for a warning."""
-    changes = _release(node)
-    nodes.take_out(node)
-    node._mate = None
-    return changes
-
-
-def require_room(owner: BaseAssembly, node: BaseNode, name: str) -> None:
-    """Refuse to move a node into an assembly if that makes a cycle, or two things of one name."""
-    nesting.prepare_to_place(node._definition, owner)
-    nodes.require_free_name(owner, name, but_for=node)
-    if node._joint is not None:
-        nodes.require_free_joint_name(owner, node._joint.name or name, but_for=node)
-
-
-def reparent(node: BaseNode, owner: BaseAssembly, name: str, at: Displacement) -> list[str]:
-    """Move a node to the end of an assembly that has room. Returns what else this changes."""
-    changes = remove(node)
-    node._at = at
-    nodes.insert(owner, node, name)
-    return changes
-
-
-def _release(node: BaseNode) -> list[str]:
-    """Make every constraint let go of a node. What was mated to it stays where it is."""
-    # Every pose is found before anything changes, as the node's loops and couplings bear on them.
-    new_mates = {
-        holder: mate._replace(own=_cut_at(node, mate.own), target=_cut_at(node, mate.target))
-        for holder in nodes_depending_on(node)
-        if (mate := holder._mate) and mate.refers_to(node)
-    }
-    changes = []
-    for assembly in assemblies_depending_on(node):
-        for loop in list(assembly._loops.values()):
-            if loop.mate.refers_to(node):
-                constraints.drop_loop(assembly, loop.name)
-                changes.append(f"loop {loop.name!r} is opened")
-        for path in constraints.drop_couplings(assembly, lambda chain: node in chain):
-            changes.append(f"joint {path!r} is uncoupled")
-    siblings = [h for h in new_mates if h._mate and h._mate.target.chain[:1] == (node,)]
-    for holder, mate in new_mates.items():
-        constraints.set_mate(holder, mate)
-        changes.append(f"{holder._name!r}, which was mated to it, stays where it is")
-    for holder in siblings:
-        if holder._joint is None:  # it is fixed to its own assembly, which needs no mate
-            unmate(holder)
-    node._dependents = None
-    return sorted(changes)
-
-
-def _cut_at(node: BaseNode, anchor: Anchor) -> Anchor:
-    """The same frame, held by the assembly that holds `node`, if its path passes through that."""
-    if node not in anchor.chain:
-        return anchor
-    cut = anchor.chain.index(node)
-    return Anchor(anchor.chain[:cut], rest_pose(anchor.chain[cut:]) * anchor.frame_pose(None))
 
 
 def replace(node: BaseNode, definition: Definition) -> None:

@@ -11,8 +11,7 @@ from scenegraph.assembly.structure import (
     BoundCoupling,
     BoundLoop,
     BoundMate,
-    Chain,
-    joint_name_of,
+    joint_path_of,
     path_of,
 )
 from scenegraph.kinematics.joint import Joint
@@ -92,7 +91,7 @@ def loop_record(loop: BoundLoop) -> Loop:
 
 def coupling_record(coupling: BoundCoupling) -> Coupling:
     """The record of a coupling."""
-    follower, leader = _joint_path(coupling.follower), _joint_path(coupling.leader)
+    follower, leader = joint_path_of(coupling.follower), joint_path_of(coupling.leader)
     return Coupling(follower, leader, coupling.ratio, coupling.offset)
 
 
@@ -114,7 +113,3 @@ def _frame_text(anchor: Anchor) -> str:
     """`"path:frame"`, where text with no colon is a frame."""
     frame = _frame_name(anchor)
     return f"{path_of(anchor.chain)}:{frame}" if anchor.chain else frame
-
-
-def _joint_path(chain: Chain) -> str:
-    return "/".join([*(node._name for node in chain[:-1]), joint_name_of(chain[-1])])

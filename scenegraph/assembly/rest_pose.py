@@ -26,7 +26,26 @@ def rest_pose(chain: Chain, *, strict: bool = False) -> Displacement:
 
 def pose_before_joint(node: BaseNode) -> Displacement:
     """A mated node's pose in its assembly, with its own joint at zero."""
-    return _pose_in_owner(node, IDENTITY, rest_pose)
+    mate = node._mate
+    assert mate is not None
+
+    def pose_of(chain: Chain) -> Displacement:
+        return pose_below((node,), chain) if chain is mate.own.chain else rest_pose(chain)
+
+    return _pose_in_owner(node, IDENTITY, pose_of)
+
+
+def pose_below(upper: Chain, lower: Chain) -> Displacement:
+    """The pose of the end of `lower` in the end of `upper`, where it starts.
+
+    A loop or a coupling along `upper` may hold a joint of `lower`, so this is not `rest_pose`.
+    """
+    if not lower:
+        return IDENTITY
+    owners = [node._owner for node in upper if node._owner is not None]
+    if not any(owner._loops or owner._couplings for owner in owners):
+        return rest_pose(lower)
+    return rest_pose(upper).to(rest_pose(upper + lower))
 
 
 def _constrained_pose(chain: Chain, strict: bool) -> Displacement:

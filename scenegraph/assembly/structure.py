@@ -171,6 +171,11 @@ def joint_name_of(node: BaseNode) -> str:
     return (node._joint.name if node._joint else None) or node._name
 
 
+def joint_path_of(chain: Chain) -> str:
+    """The path of the joint of a chain's last node."""
+    return "/".join([*(node._name for node in chain[:-1]), joint_name_of(chain[-1])])
+
+
 def mark_owner_edited(node: BaseNode) -> None:
     """Note an edit of a node, which is an edit of the assembly that holds it."""
     if node._owner is not None:

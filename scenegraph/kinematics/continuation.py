@@ -17,7 +17,7 @@ from scenegraph.support.types import Bools, Floats, Ints
 _LONGEST_STEP = 0.15
 _SHORTEST_STEP = 1e-7
 #: Two branches that come nearer than about this are taken to cross.
-_CROSSING = 1e-4
+CROSSING = 1e-4
 
 
 class LockedError(Exception):
@@ -43,6 +43,14 @@ def follow(
     return paths.x
 
 
+def branch_margin(jacobians: Floats, constraints: int) -> Floats:
+    """The least singular value that counts, (N,): about how far off another branch is."""
+    if not constraints:
+        return np.full(len(jacobians), np.inf)
+    squares = np.linalg.eigvalsh(jacobians.mT @ jacobians)  # in rising order
+    return np.sqrt(np.abs(squares[:, -constraints]))
+
+
 class _Paths:
     """N paths under way. Arrays are (N,) or (unknowns, N); lengths are the largest driven move."""
 
@@ -66,8 +74,8 @@ class _Paths:
         self.done = np.zeros(len(self.length))
         self._rate = self._heading.copy()  # of x, along the path
         self._has_moved = np.zeros(len(self.length), bool)
-        self._margin = self._branch_margin(equations.jacobians(start, ~driven))
-        self._step = np.clip(self._margin / 8, _CROSSING, _LONGEST_STEP / 8)
+        self._margin = branch_margin(equations.jacobians(start, ~driven), constraints)
+        self._step = np.clip(self._margin / 8, CROSSING, _LONGEST_STEP / 8)
 
     def advance(self, paths: Ints) -> None:
         """Try one step on each of some paths, and choose the length of its next."""
@@ -80,7 +88,7 @@ class _Paths:
         iterations = 20 if self._has_moved[paths].all() else 40
         corrected = self._equations.solve(predicted, ~self._driven, iterations)
         correction = np.abs(corrected.x - predicted).max(axis=0)
-        margin = self._branch_margin(corrected.jacobians)
+        margin = branch_margin(corrected.jacobians, self._constraints)
         is_accepted = (corrected.error <= SOLVED) & (correction <= _LONGEST_STEP / 3)
         # Screws and slides alone give linear equations, which allow steps of any length.
         is_linear = (
@@ -98,7 +106,7 @@ class _Paths:
         self._has_moved[moved] = True
 
         fastest = np.abs(self._rate[:, paths]).max(axis=0).clip(min=1)
-        longest = np.where(is_linear, np.inf, np.clip(margin, _CROSSING, _LONGEST_STEP) / fastest)
+        longest = np.where(is_linear, np.inf, np.clip(margin, CROSSING, _LONGEST_STEP) / fastest)
         longer = np.minimum(2 * self._step[paths], longest)
         self._step[paths] = np.where(is_accepted, longer, stride / 4)
 
@@ -110,10 +118,3 @@ class _Paths:
         """A start from a dead centre has no slope to follow, so it is given an arbitrary one."""
         free = ~self._driven
         self._rate[np.ix_(free, paths)] = self._equations.scatter(2)[free, 1:] / 3
-
-    def _branch_margin(self, jacobians: Floats) -> Floats:
-        """The least singular value that counts, (N,): about how far off another branch is."""
-        if not self._constraints:
-            return np.full(len(jacobians), np.inf)
-        squares = np.linalg.eigvalsh(jacobians.mT @ jacobians)  # in rising order
-        return np.sqrt(np.abs(squares[:, -self._constraints]))

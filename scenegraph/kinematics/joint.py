@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property, reduce
@@ -115,6 +116,15 @@ def has_one_value(joint: Joint | None) -> bool:
 def rest_values(joint: Joint) -> tuple[float, ...]:
     """The rest value of each coordinate."""
     return joint.rest if isinstance(joint.rest, tuple) else (joint.rest,)
+
+
+def resting_at(joint: Joint, values: Floats) -> Joint:
+    """The same joint at other rest values (coordinates,), clipped to its limits."""
+    coordinates = coordinates_of(joint)
+    low, high = [each.low for each in coordinates], [each.high for each in coordinates]
+    twin = copy.copy(joint)
+    object.__setattr__(twin, "rest", plain_value(np.clip(values, low, high).tolist()))
+    return twin
 
 
 def plain_value(values: list[float]) -> float | tuple[float, ...]:

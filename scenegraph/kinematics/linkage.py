@@ -12,6 +12,7 @@ import numpy as np
 from scenegraph.errors import LoopError
 from scenegraph.kinematics import continuation
 from scenegraph.kinematics.coordinates import is_rotation_vector
+from scenegraph.kinematics.cycles import Cycles
 from scenegraph.kinematics.joint_table import JointTable, path_within
 from scenegraph.kinematics.least_squares import SOLVED
 from scenegraph.kinematics.loop_equations import LoopEquations, rank
@@ -24,6 +25,9 @@ from scenegraph.support.types import Bools, Floats, Ints
 _SOLVED_SLACK = 1e-6
 #: How many starts are tried when the first does not lead to a closed configuration.
 _RESTARTS = 48
+#: About how far from a possible dead centre the inputs are chosen, and from how many directions.
+_OFFSET = 0.05
+_BRANCH_TRIES = 12
 
 
 class _Attempt(NamedTuple):
@@ -67,6 +71,7 @@ class Linkage:
         self.coordinates: Ints = self._equations.coordinates
         #: The rows that its loops pass through.
         self.rows = {row for path in paths for row in path.rows}
+        self._cycles: dict[bytes, Cycles] = {}  # by the choice of inputs
 
     def solved_coordinates(self, is_given: Bools) -> Ints:
         """The coordinates that closing the loops sets, if those of `is_given` are given."""
@@ -95,11 +100,14 @@ class Linkage:
         equations, regular = self._equations, self._home.regular
         inputs = self._inputs(regular, given)
         constraints = rank(equations.jacobians(regular, ~inputs)[0])
+        cycles = Cycles(equations, self._home.x, inputs, constraints)
+        skipped = self._cycles.setdefault(inputs.tobytes(), cycles).skipped(target)
         try:
-            x = continuation.follow(equations, start, target, inputs, constraints)
+            x = continuation.follow(equations, start, target - skipped, inputs, constraints)
         except continuation.LockedError as locked:
             asked = np.where(inputs[:, None], target[:, [locked.column]], locked.x)
             raise self._error(equations.solve(asked, ~inputs).x, inputs, locked.x) from None
+        x = x + skipped
         if not (given & ~inputs).any():
             return x
         # There are more values than degrees of freedom, so the others must agree with the inputs.
@@ -149,12 +157,40 @@ class Linkage:
         nearest = self._assembled(rest, everything)
         if not nearest.is_closed:
             raise self._error(nearest.x)
-        # Which joints are inputs is decided a little way off, as that may be a dead centre.
-        nearby = self._assembled(nearest.x + 0.05 * self._equations.scatter(2)[:, 1:], everything)
-        regular = nearby.x if nearby.is_closed else nearest.x
+        regular = self._regular_near(nearest.x)
         inputs = self._inputs(regular, given=~everything)
         at_rest = self._assembled(rest, ~inputs)
         return _Home(at_rest.x if at_rest.is_closed else nearest.x, regular)
+
+    def _regular_near(self, x: Floats) -> Floats:
+        """A closed configuration a little way from `x`, which may be a dead centre.
+
+        It must be on the same branch, since another may have other inputs: a rhombus that is folded
+        flat can swing its coupler while its crank stands still.
+        """
+        equations = self._equations
+        everything = np.ones(len(x), bool)
+        offset = _OFFSET * equations.scatter(2)[:, 1:]
+        nearby = self._assembled(x + offset, everything)
+        if not nearby.is_closed:
+            return x
+        constraints = rank(equations.jacobians(nearby.x, everything)[0])
+        margin = continuation.branch_margin(equations.jacobians(x, everything), constraints).item()
+        if margin < continuation.CROSSING:
+            # Branches cross here. Prefer one on which the joints nearest the ground can drive.
+            turns = np.cos(np.outer(np.arange(1, len(x) + 1), np.arange(1, _BRANCH_TRIES)))
+            others = [self._assembled(x + _OFFSET * turn[:, None], everything) for turn in turns.T]
+            closed = [each.x for each in (nearby, *others) if each.is_closed]
+            regular = [
+                y for y in closed if rank(equations.jacobians(y, everything)[0]) == constraints
+            ]
+            return max(
+                regular, key=lambda y: self._inputs(y, ~everything)[self._ground_first].tolist()
+            )
+        length = np.linalg.norm(offset)
+        if length > margin / 4:
+            nearby = self._assembled(x + offset * (margin / 4 / length), everything)
+        return nearby.x if nearby.is_closed else x
 
     def _assembled(self, start: Floats, free: Bools) -> _Attempt:
         """The solution within the limits that `start` leads to; else the nearest of many tries."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from scenegraph.support.types import Bools, Floats, Ints
 
 #: A singular value under this is a redundant constraint, as three of a planar loop's six are.
 _RANK_TOLERANCE = 1e-6
+#: The longest period that is looked for, in turns.
+_MOST_TURNS = 100
 
 
 class LoopEquations:
@@ -49,6 +53,10 @@ class LoopEquations:
         )
         #: (unknowns,): whether it turns one stage and shifts none, so that a full turn is no move.
         self.is_periodic: Bools = ~shift.any(axis=0) & (np.count_nonzero(turn, axis=0) == 1)
+        self._turn_rates = np.radians(turn) / self.scale  # (stages, unknowns), radians a unit
+        self._shifts = shift.any(axis=0)
+        turns_in_stage = [sum(any(each.rotation) for each in joints.stages[s]) for s in stages]
+        self._is_hinge_stage = np.array(turns_in_stage) == 1
 
     def __len__(self) -> int:
         """The number of unknowns."""
@@ -80,6 +88,23 @@ class LoopEquations:
         """Close the loops from each `start` (unknowns, N), by changing the `free` unknowns."""
         bounds = self.bounds if within_limits else None
         return least_squares.solve(self.residual, start, free, iterations, bounds)
+
+    @cached_property
+    def periods(self) -> Floats:
+        """(unknowns,): the least change that brings back every stage it moves; inf if none does.
+
+        With couplings, that may be many turns. Shifts never come back, nor do rotation vectors.
+        """
+        periods = np.full(len(self), math.inf)
+        for unknown in np.flatnonzero(~self._shifts):
+            rates = self._turn_rates[:, unknown]
+            if not rates.any() or not self._is_hinge_stage[rates > 0].all():
+                continue
+            ratios = [Fraction(rate).limit_denominator(_MOST_TURNS) for rate in rates]
+            turns = math.lcm(*(ratio.denominator for ratio in ratios))
+            if turns <= _MOST_TURNS and np.allclose(np.array(ratios, float), rates, 0, 1e-13):
+                periods[unknown] = turns * math.tau
+        return periods
 
     def scatter(self, count: int) -> Floats:
         """Fixed offsets (unknowns, count) that look random, and grow from zero to half a turn."""

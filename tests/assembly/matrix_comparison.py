@@ -103,10 +103,6 @@ def assert_nodes(real, assembly):
         assert found.target == text(target.path) + frame
         assert_close(found.offset.as_matrix(), node.mate.offset, node.name)
 
-        # A known fault: `displacement` overlooks this assembly's couplings of joints in the node.
-        inner = naive.joint_values(node.definition, {})
-        if node.mate.own.path and any(at_rest[path + p] != value for p, value in inner.items()):
-            continue
         at_zero = at_rest | {path: np.zeros_like(at_rest.get(path, 0))}
         before_joint = naive.poses(assembly, at_zero)[path]
         assert_close(found.displacement.as_matrix(), before_joint, node.name)

@@ -5,6 +5,7 @@ half way with `RefusedError` or `AvoidedError`, so rehearse it on a copy.
 """
 
 from copy import deepcopy
+from dataclasses import replace
 
 from tests.assembly import matrix_model as naive
 from tests.assembly.matrix_model import EYE, Anchor, Coupling, Mate, Node, Pose
@@ -18,7 +19,7 @@ class RefusedError(Exception):
 
 
 class AvoidedError(Exception):
-    """The edit is not put to the library: the model would grow too large, or see a known fault."""
+    """The edit is not put to the library: the model would grow too large, or not flatten."""
 
 
 def require(condition, reason):
@@ -151,7 +152,7 @@ class Model:
         for assembly in self.assemblies:
             if len(naive.occurrences(assembly)) > MOST_OCCURRENCES:
                 raise AvoidedError("too large")
-            # The library accepts the edit that causes either of these, and refuses to flatten.
+            # The library may accept the edit that causes either of these, and refuses to flatten.
             if couplings_conflict(assembly):
                 raise AvoidedError("couplings of different assemblies conflict")
             if any(high - low < 1e-3 for low, high in naive.ranges(assembly).values()):
@@ -228,13 +229,18 @@ class Model:
         require_free_name(new_owner, name or node.name, node)
 
         before = naive.poses(assembly)
-        old_parent = before[steps(path)[:-1]]
+        value = naive.joint_values(assembly, {}).get(steps(path))
         self._take_out(node, old_owner)
         node.name = name or node.name
-        node.at = naive.between(before[steps(to)], old_parent) @ node.at
+        node.at = (
+            naive.between(naive.poses(assembly)[steps(to)], before[steps(path)[:-1]]) @ node.at
+        )
+        if node.joint:
+            node.joint = replace(node.joint, rest=value)
         self._insert(new_owner, node)
         require_sound(new_owner)
-        avoid_a_jump(before[steps(path)], naive.poses(assembly)[(*steps(to), node.name)])
+        if not couplings_conflict(assembly):
+            assert naive.same(before[steps(path)], naive.poses(assembly)[(*steps(to), node.name)])
 
     # Edits of the node at a path
 
@@ -304,12 +310,13 @@ class Model:
             inside = {path[1:]: world[path] for path in world if path[:1] == (holder.name,)}
             cut_short(holder.mate.own, node, holder.definition, inside)
             cut_short(holder.mate.target, node, assembly, world)
+        values = {assembly: naive.joint_values(assembly, {}) for assembly in self.assemblies}
+        counts = {assembly: len(assembly.couplings) for assembly in self.assemblies}
         self._drop_couplings(lambda start, path: node in nodes_along(start, path))
+        for assembly in self.assemblies:
+            if len(assembly.couplings) < counts[assembly]:
+                keep_values(assembly, values[assembly])
         owner.nodes.remove(node)
-
-        for assembly, holder in released:
-            path = (holder.name,)
-            avoid_a_jump(before[assembly][path], naive.poses(assembly)[path])
         for holder in unmated:
             holder.at, holder.mate = before[owner][(holder.name,)], None
 
@@ -321,22 +328,15 @@ def cut_short(anchor, node, start, world):
     """
     if (cut := position(node, start, anchor.path)) is None:
         return
-    kept, lost = anchor.path[:cut], anchor.path[cut:]
+    kept = anchor.path[:cut]
     pose_in_owner = naive.between(world[kept], world[anchor.path])
-    # A known fault: the library takes this pose from the node's own assembly, and so overlooks
-    # the couplings of the assemblies around it. What was mated to the node then jumps.
-    if not naive.same(pose_in_owner, naive.poses(naive.definitions(start)[kept])[lost]):
-        raise AvoidedError("a coupling from further out holds the node")
     anchor.frame = pose_in_owner @ naive.frame_matrix(start, anchor)
     anchor.path = kept
 
 
-def avoid_a_jump(before, after):
-    """Steer round a known fault.
-
-    The manual says that `reparent` keeps the node's pose, and that what was mated to a node stays
-    where it was when the node goes. But the node's couplings are dropped, and each joint that this
-    frees jumps to its own rest value, with all that it carries.
-    """
-    if not naive.same(before, after):
-        raise AvoidedError("a dropped coupling moves what should stay")
+def keep_values(assembly, values):
+    """An assembly's own joints that follow nothing rest at the values they had."""
+    followers = [each.follower for each in assembly.couplings]
+    for node in assembly.nodes:
+        if node.joint and (node.name,) not in followers:
+            node.joint = replace(node.joint, rest=values[(node.name,)])

@@ -5,6 +5,7 @@ import pytest
 
 import scenegraph as sg
 from examples import four_bar, slider_crank
+from scenegraph.kinematics import least_squares
 
 TURN = np.arange(0, 361, 5)
 
@@ -220,3 +221,67 @@ def test_what_is_let_go_stays_at_the_solved_pose(edit):
 @pytest.mark.parametrize("example", [four_bar, slider_crank])
 def test_the_example_linkages_fit_through_a_turn(example):
     sg.assert_fits(example.model, "crank", step=10)
+
+
+@pytest.mark.parametrize("rest", [90, 20, 8, 5, 2, 0.1, 179, -3])
+def test_a_rhombus_that_is_nearly_folded_is_driven_by_its_crank(rest):
+    model = linkage(50, 50, 50, 50, rests=(rest, -rest, rest))
+    assert [path for path, state in model.flatten().joints.items() if state.is_input] == ["crank"]
+    opened = np.copysign(60, rest)
+    assert model.flatten({"crank": opened}).joints["rocker"].value == pytest.approx(opened)
+
+
+@pytest.mark.parametrize("lengths", [(50, 50, 50, 50), (30, 30, 70, 70), (100, 30, 100, 30)])
+def test_a_linkage_that_is_folded_flat_is_driven_by_its_crank(lengths):
+    model = linkage(*lengths, rests=(0, 0, 0))
+    assert [path for path, state in model.flatten().joints.items() if state.is_input] == ["crank"]
+    scene = model.flatten({"crank": 60})
+    assert scene["coupler"].frames["end"].u == pytest.approx(scene["rocker"].frames["end"].u)
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """A list that grows with each call of the solver."""
+    calls, solve = [], least_squares.solve
+    monkeypatch.setattr(least_squares, "solve", lambda *given: calls.append(1) or solve(*given))
+    return calls
+
+
+@pytest.mark.parametrize("turns", [1000, -1000])
+def test_many_turns_of_a_crank_cost_no_more_than_a_few(turns, solves):
+    linkage().flatten({"crank": 719})
+    for_two_turns = len(solves)
+    poses = linkage().poses({"crank": 360 * turns + TURN})
+    assert len(solves) - for_two_turns < 2 * for_two_turns
+    assert np.allclose(ends(poses), pin(TURN), rtol=0, atol=1e-7)
+    # The coupler rocks, so against the crank it has gone back by as many turns.
+    first = linkage().poses({"crank": TURN}).joints["coupler"]
+    assert np.allclose(poses.joints["coupler"], first - 360 * turns, rtol=0, atol=1e-6)
+
+
+def test_a_linkage_that_changes_branch_each_turn_repeats_after_two():
+    lengths = (100, 30, 80, 50)  # the links can all lie in line, where the two branches cross
+    model = linkage(*lengths, rests=(0, 40, 80))
+    found = ends(model.poses({"crank": 360 * np.array([0, 1, 100, 101]) + 30}), 50)
+    assert np.allclose(found, pin(30, *lengths, side=np.array([1, -1, 1, -1])))
+
+
+def test_a_crank_behind_a_gear_skips_its_turns_too(solves):
+    model = linkage()
+    model.add(bar("motor", 1), joint=sg.Revolute())
+    model.couple("crank", to="motor", ratio=-3 / 7)
+    assert ends(model.poses({"motor": [1e7]})) == pytest.approx(pin(-3e7 / 7), abs=1e-6)
+    assert len(solves) < 400
+
+
+def test_a_rocker_asked_for_many_turns_still_locks():
+    with pytest.raises(sg.LoopError, match="locks at rocker = 127"):
+        linkage().flatten({"rocker": 3600 + 90})
+
+
+@pytest.mark.filterwarnings("ignore:removed")
+def test_a_solved_joint_that_was_mated_to_a_removed_link_stays():
+    model = linkage(rests=(0, 0, 60))
+    before = model.world("coupler")
+    model.remove("crank")
+    assert model.world("coupler").is_close(before)
