@@ -18,7 +18,7 @@ def outermost_stated(hierarchy: Hierarchy) -> Bools:
 
 
 def stated_but_partial(hierarchy: Hierarchy) -> Bools:
-    """The assemblies with a stated mass that a selection holds only some of, with a warning.
+    """The assemblies with a stated mass that a scene holds only some of, with a warning.
 
     Such a mass cannot be divided, so it does not count.
     """
@@ -28,7 +28,7 @@ def stated_but_partial(hierarchy: Hierarchy) -> Bools:
         names = dict.fromkeys(hierarchy.records[definition].name for definition in definitions)
         warn(
             f"the stated mass of {listing(names)} is for the whole assembly, of which only "
-            "some is selected; the selected parts are weighed instead"
+            "some is selected or left after a cut; its parts are weighed instead"
         )
     return is_partial
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from scenegraph.parts.materials import grams_of
@@ -28,20 +30,38 @@ def cut(scene: SceneArrays, tool: Solid) -> SceneArrays:
     tool_low, tool_high = tool.bounds
     is_near = ((low < tool_high) & (high > tool_low)).all(axis=1)
 
-    cut_parts: dict[int, Part] = {}
-    is_left = np.ones(len(scene), bool)
+    remainders = {}
     for row in np.flatnonzero(is_near).tolist():
         stock = _closed_solid(scene, row)
-        rest = stock - tool.moved(scene.pose(row).inverse())
-        if rest.is_empty:
+        remainder = stock - tool.moved(scene.pose(row).inverse())
+        if remainder.volume < stock.volume * (1 - 1e-12):
+            remainders[row] = remainder
+    return with_remainders(scene, remainders)
+
+
+def with_remainders(scene: SceneArrays, remainders: Mapping[int, Solid]) -> SceneArrays:
+    """A scene with what is left of some rows' solids. A row with nothing left is left out.
+
+    Each becomes a new part with the same attributes, and its share of any stated mass.
+    """
+    parts: dict[int, Part] = {}
+    is_left = np.ones(len(scene), bool)
+    for row, remainder in remainders.items():
+        if remainder.is_empty:
             is_left[row] = False
-        elif rest.volume < stock.volume * (1 - 1e-12):
-            record = scene.hierarchy.record(row)
-            mass = record.mass
-            if mass is not None:
-                mass = grams_of(mass) * rest.volume / stock.volume
-            cut_parts[row] = part_from_record(record._replace(solid=rest, mass=mass))
-    return scene.with_parts(cut_parts).kept(is_left)
+            continue
+        record = scene.hierarchy.record(row)
+        assert record.solid is not None
+        mass = record.mass
+        if mass is not None:
+            mass = grams_of(mass) * _share(remainder, record.solid)
+        parts[row] = part_from_record(record._replace(solid=remainder, mass=mass))
+    return scene.with_cut_parts(parts).kept(is_left)
+
+
+def _share(remainder: Solid, whole: Solid) -> float:
+    """The fraction of a stated mass that is left. That of an open part lies on its surface."""
+    return remainder.volume / whole.volume if whole.is_closed else remainder.area / whole.area
 
 
 def _closed_solid(scene: SceneArrays, row: int) -> Solid:

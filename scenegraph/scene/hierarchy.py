@@ -54,6 +54,8 @@ class Hierarchy:
     #: The user's own objects, for `Occurrence.definition` alone. They may have been edited since,
     #: so nothing is computed from them.
     definitions: tuple[Definition, ...]
+    #: How many definitions, at the end, are what cuts have left of other parts.
+    cut_parts: int = 0
 
     def __len__(self) -> int:
         return len(self.parent)
@@ -167,8 +169,12 @@ class Hierarchy:
 
     @cached_property
     def is_partial(self) -> Bools:
-        """Whether each row is an assembly of which a selection or a cut has left some rows out."""
-        return self.size < self.full_size[self.definition]
+        """Whether each row is an assembly that a selection or a cut has taken something from."""
+        is_partial = self.size < self.full_size[self.definition]
+        if self.cut_parts:
+            is_cut = self.definition >= len(self.records) - self.cut_parts
+            is_partial |= self.above(is_cut) & ~self.is_part
+        return is_partial
 
     @cached_property
     def depth(self) -> Ints:
@@ -249,8 +255,8 @@ class Hierarchy:
             node=self.node[rows],
         )
 
-    def with_parts(self, parts: Mapping[int, Part]) -> Hierarchy:
-        """The same rows, some of them now of other parts. Each of those gets a node of its own."""
+    def with_cut_parts(self, parts: Mapping[int, Part]) -> Hierarchy:
+        """The same rows, with what cuts have left of some. Each of those gets a node of its own."""
         rows = list(parts)
         old_nodes = self.node[rows].tolist()
         node = self.node.copy()
@@ -268,6 +274,7 @@ class Hierarchy:
             full_size=np.concatenate([self.full_size, np.ones(len(new_parts), np.intp)]),
             # Flattening gave a subclass of tuple that knows how to pickle definitions.
             definitions=type(self.definitions)([*self.definitions, *new_parts]),
+            cut_parts=self.cut_parts + len(new_parts),
         )
 
 

@@ -138,7 +138,8 @@ class Scene:
         """The scene with a solid, given in world coordinates, cut from each part separately.
 
         A part that is cut becomes a new part with the same attributes, and its share of any stated
-        mass; one that is cut away altogether is left out.
+        mass; one that is cut away altogether is left out. A mass that is stated for an assembly
+        cannot be shared out, so after a cut its parts are weighed instead.
         """
         return Scene(booleans.cut(self._arrays, Solid.from_mesh(tool)))
 

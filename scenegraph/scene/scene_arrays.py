@@ -120,9 +120,9 @@ class SceneArrays:
         visible = self.hierarchy.visible
         return self if visible.all() else self.kept(visible)
 
-    def with_parts(self, parts: Mapping[int, Part]) -> SceneArrays:
-        """The same poses, with other parts in some rows."""
-        return attrs.evolve(self, hierarchy=self.hierarchy.with_parts(parts))
+    def with_cut_parts(self, parts: Mapping[int, Part]) -> SceneArrays:
+        """The same poses, with what cuts have left of the parts in some rows."""
+        return attrs.evolve(self, hierarchy=self.hierarchy.with_cut_parts(parts))
 
     def fixed_at(self, world: Floats) -> SceneArrays:
         """The same rows at other poses (7, rows), as a model of its own with no mate or joint."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenegraph.algebra.vector import Vector, as_direction, as_vector, dot
 from scenegraph.assembly.convert import Model, as_arrays
-from scenegraph.parts.part import Part, part_from_record
+from scenegraph.scene.booleans import with_remainders
 from scenegraph.scene.placements import placed_points, placements, required_bounds
 from scenegraph.scene.scene import Scene
 from scenegraph.scene.scene_arrays import SceneArrays
@@ -34,8 +34,8 @@ def section(model: Model, normal: VectorLike, *, about: VectorLike | None = None
     """The model cut by a plane, without the side that `normal` points to.
 
     The plane goes through `about` (mm), by default the middle of the model's bounds. Each part
-    keeps its path and attributes; one that is cut away altogether is left out. The cut is capped
-    on a closed part, and stays open on an open one.
+    keeps its path and attributes, and a stated mass is treated as by `Scene.cut`; one that is cut
+    away altogether is left out. The cut is capped on a closed part, and stays open on an open one.
     """
     direction = as_direction(normal, "normal")
     scene = as_arrays(model)
@@ -46,15 +46,15 @@ def section(model: Model, normal: VectorLike, *, about: VectorLike | None = None
 
 def _behind_plane(scene: SceneArrays, normal: Vector, point: Vector) -> SceneArrays:
     """What of a scene, hidden parts too, is behind the plane through `point`."""
-    is_kept = np.ones(len(scene), bool)
-    cut_parts: dict[int, Part] = {}
+    remainders: dict[int, Solid] = {}
+    nothing = Solid()
     for solid, all_rows in placements(scene, scene.hierarchy.is_part):
         rounding = 1e-9 * np.ptp(solid.bounds, axis=0).max()
         for rows, vertices in placed_points(scene, solid.vertices, all_rows):
             heights = np.array(normal) @ vertices - dot(normal, point)  # (rows, vertices), in mm
             reaches_front = heights.max(axis=1) > rounding
             reaches_behind = heights.min(axis=1) < -rounding
-            is_kept[rows[reaches_front & ~reaches_behind]] = False
+            remainders |= dict.fromkeys(rows[reaches_front & ~reaches_behind].tolist(), nothing)
             for index in np.flatnonzero(reaches_front & reaches_behind).tolist():
                 row = rows.item(index)
                 if solid.is_closed:
@@ -62,10 +62,8 @@ def _behind_plane(scene: SceneArrays, normal: Vector, point: Vector) -> SceneArr
                     _, remainder = solid.split(to_part.r.apply(normal), about=to_part.apply(point))
                 else:
                     remainder = _clipped(solid, heights[index])
-                is_kept[row] = not remainder.is_empty
-                record = scene.hierarchy.record(row)
-                cut_parts[row] = part_from_record(record._replace(solid=remainder))
-    return scene.with_parts(cut_parts).kept(is_kept)
+                remainders[row] = remainder
+    return with_remainders(scene, remainders)
 
 
 def _clipped(surface: Solid, heights: Floats) -> Solid:
