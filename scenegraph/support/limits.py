@@ -35,7 +35,9 @@ def check_occurrences(count: int) -> None:
 def require_at_most(count: int, limit: int, what: str, subject: str) -> None:
     """Refuse to make something, which `subject` names, of too many triangles or the like."""
     if count > limit:
-        raise BadValueError(f"{subject} would have {_excess(count, limit, what)}")
+        raise BadValueError(
+            f"{subject} would have too many {what}: {_shown(count)}, and the limit is {limit:,}"
+        )
 
 
 def require_poses_within_limit(configurations: int, occurrences: int) -> None:
@@ -46,9 +48,8 @@ def require_poses_within_limit(configurations: int, occurrences: int) -> None:
 
 def _check(count: int, limit: int, what: str) -> None:
     if count > limit:
-        raise FormatError(f"it has {_excess(count, limit, what)}")
+        raise FormatError(f"it has {_shown(count)} {what}, and the limit is {limit:,}")
 
 
-def _excess(count: int, limit: int, what: str) -> str:
-    shown = f"{count:,}" if count < 10**18 else "over 10^18"
-    return f"{shown} {what}, and the limit is {limit:,}"
+def _shown(count: int) -> str:
+    return f"{count:,}" if count < 10**18 else "over 10^18"

@@ -31,7 +31,7 @@ def flatten_with_a_stop(model, line_number, action):
     lines, reached = itertools.count(), []
 
     def trace(frame, event, argument):
-        if not frame.f_globals["__name__"].startswith("scenegraph.assembly"):
+        if not frame.f_globals.get("__name__", "").startswith("scenegraph.assembly"):
             return None
         if event == "line" and next(lines) == line_number:
             reached.append(True)

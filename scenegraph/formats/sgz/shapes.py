@@ -235,7 +235,7 @@ def _read_primitive(kind: str, entry: Fields) -> CsgNode:
                 bottom_radius=entry.take("bottom_radius", fields.number),
                 top_radius=entry.take("top_radius", fields.number),
                 height=entry.take("height", fields.number),
-                segments=entry.take("segments", fields.count),
+                segments=entry.take("segments", _segments),
             )
         case "extrusion":
             solid = primitives.extrude(
@@ -247,7 +247,7 @@ def _read_primitive(kind: str, entry: Fields) -> CsgNode:
             solid = primitives.revolve(
                 entry.take("profile", fields.polygon),
                 entry.take("degrees", fields.number),
-                segments=entry.take("segments", fields.count),
+                segments=entry.take("segments", _segments),
             )
         case _:
             raise FormatError(f"there is no kind of shape called {describe(kind)}")
@@ -305,6 +305,12 @@ def require_within_limits(shapes: list[Shape]) -> None:
         leaves += own
         expanded[shape] = own + sum(expanded[below] for below, _ in shape.operands)
         limits.check_triangles(max(leaves, expanded[shape]))
+
+
+def _segments(value: Any) -> int:
+    segments = fields.count(value)
+    _require_segments_within_limit(segments)
+    return segments
 
 
 def _require_segments_within_limit(segments: int) -> None:
