@@ -85,7 +85,7 @@ def _model_files(unpacked: list[Path]) -> list[Path]:
 def _read_member(file: Path, folder: Path, options: ReadOptions) -> Assembly:
     """The model in an unpacked file. An error names it as the archive does, without `folder`."""
     try:
-        return read_file(file, options)
+        return read_file(file, options.inside_archive(folder))
     except SceneGraphError as error:
         message = str(error).replace(f"{folder}{os.sep}", "")
         if isinstance(error, MissingExtraError):

@@ -62,6 +62,8 @@ class ReadOptions:
     geometry: Literal["visual", "collision"] | None = None
     #: The folder of each ROS package, by name.
     packages: Mapping[str, Path] = attrs.Factory(dict)
+    #: For a file from an archive, the only folders in which it may refer to others; else empty.
+    confined_to: tuple[Path, ...] = ()
 
     @classmethod
     def from_arguments(
@@ -87,6 +89,26 @@ class ReadOptions:
         return cls(
             scale=scale, up=axis, chord_error=chord_error, geometry=geometry, packages=folders
         )
+
+    def inside_archive(self, folder: Path) -> ReadOptions:
+        """The options for a file of an archive that is unpacked, with no links, into `folder`."""
+        allowed = [folder, *self.packages.values()]
+        return attrs.evolve(self, confined_to=tuple(map(_normalized, allowed)))
+
+    def reachable(self, path: Path) -> Path | None:
+        """The path by which to open a file that another refers to; None if it may not be read.
+
+        A reader asks this before it so much as looks whether the file is there.
+        """
+        if not self.confined_to:
+            return path
+        path = _normalized(path)
+        return path if any(map(path.is_relative_to, self.confined_to)) else None
+
+
+def _normalized(path: Path) -> Path:
+    """An absolute path without `..`, worked out from its text alone."""
+    return Path(os.path.normpath(path.absolute()))
 
 
 @attrs.frozen(kw_only=True)

@@ -15,6 +15,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import files
 from scenegraph.formats.gltf.conventions import ACCESSOR_TYPES, COMPONENT_TYPES, DRACO, Index, Json
 from scenegraph.formats.gltf.document import Document, whole_number
+from scenegraph.formats.options import ReadOptions
 from scenegraph.support import limits
 from scenegraph.support.messages import describe
 
@@ -25,10 +26,11 @@ _ABSOLUTE_URI = re.compile(r"/|[a-zA-Z][\w+.-]*:")
 class Accessors:
     """A document's arrays. Each buffer and accessor is read once, when it is first used."""
 
-    def __init__(self, document: Document, folder: Path) -> None:
+    def __init__(self, document: Document, folder: Path, options: ReadOptions) -> None:
         """`folder` is what the URIs of buffers are relative to."""
         self._document = document
         self._folder = folder
+        self._options = options
         self._bytes_held = document.file_size
         self._buffers: dict[int, memoryview] = {}
         self._decoded: dict[tuple[int, int], NDArray[Any]] = {}  # by index and width
@@ -136,9 +138,11 @@ class Accessors:
                 f"buffer {uri[:200]!r} is not read: a buffer must be embedded, "
                 "or be a file at a relative path"
             )
-        path = self._folder / decoded
-        literal_path = self._folder / uri.replace("\\", "/")
-        if not path.is_file() and literal_path.is_file():
+        path = self._options.reachable(self._folder / decoded)
+        if path is None:
+            raise FormatError(f"buffer {uri[:200]!r} is not read: it is outside the archive")
+        literal_path = self._options.reachable(self._folder / uri.replace("\\", "/"))
+        if not path.is_file() and literal_path is not None and literal_path.is_file():
             path = literal_path
         files.require_file(path)
         self._reserve(path.stat().st_size)

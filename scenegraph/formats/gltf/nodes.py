@@ -18,6 +18,7 @@ from scenegraph.formats.gltf.document import Document
 from scenegraph.formats.gltf.extras import notes_on
 from scenegraph.formats.gltf.meshes import Meshes, Surface
 from scenegraph.formats.losses import ONE_COLOR
+from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.part_colors import move_shared_colors_to_bodies
 from scenegraph.support import limits
 from scenegraph.support.messages import listing, warn
@@ -27,9 +28,9 @@ from scenegraph.support.types import Floats
 _UNREAD_TABLES = ("textures", "animations", "skins", "cameras")
 
 
-def read_tree(document: Document, path: Path) -> Group:
+def read_tree(document: Document, path: Path, options: ReadOptions) -> Group:
     """A group, named after the file, of the default scene's nodes. Warns of what is left out."""
-    return _NodeReader(document, path).tree()
+    return _NodeReader(document, path, options).tree()
 
 
 def unwrapped(root: Group) -> Group:
@@ -67,10 +68,10 @@ class _ColoredBody(NamedTuple):
 class _NodeReader:
     """Turns a document's nodes into the builder's groups, links and bodies."""
 
-    def __init__(self, document: Document, path: Path) -> None:
+    def __init__(self, document: Document, path: Path, options: ReadOptions) -> None:
         self._document = document
         self._path = path
-        self._accessors = Accessors(document, path.parent)
+        self._accessors = Accessors(document, path.parent, options)
         self._meshes = Meshes(document, self._accessors)
         self._surfaces: dict[tuple[Index, tuple[float, ...]], list[Surface]] = {}  # mesh, weights
         self._bodies: dict[_BodyKey, Body] = {}

@@ -32,7 +32,7 @@ _SAMPLED_TRIANGLES = 100
 def read(path: Path, options: ReadOptions) -> Assembly:
     """The file's default scene, in mm with Z up."""
     document = Document(files.read_bytes(path))
-    scene_group = read_tree(document, path)
+    scene_group = read_tree(document, path, options)
     is_ours = _was_written_by_us(document)
     # In our own files, the scene's one node stands for the model itself.
     root = unwrapped(scene_group) if is_ours else scene_group

@@ -12,6 +12,7 @@ import numpy as np
 from scenegraph.errors import MissingFileError, SceneGraphError
 from scenegraph.formats import files, numerals, surfaces
 from scenegraph.formats.obj import syntax
+from scenegraph.formats.options import ReadOptions
 from scenegraph.parts.colors import rgba
 from scenegraph.support.messages import listing, warn
 
@@ -34,19 +35,21 @@ class _Material:
 class _Libraries:
     """The materials of all the MTL files that one OBJ file names."""
 
-    def __init__(self, obj_path: Path) -> None:
+    def __init__(self, obj_path: Path, options: ReadOptions) -> None:
         self.materials: dict[str, _Material] = {}
         self.textured_names: set[str] = set()
         self.all_were_read = True
         self._obj_path = obj_path
+        self._options = options
 
     def read(self, library: str) -> None:
         """Take in what one `mtllib` names, or warn that it cannot be read."""
         # It names one file, whose name may hold spaces, or else several.
-        names = [library] if _file_beside(self._obj_path, library) else library.split()
+        is_one_file = _file_beside(self._obj_path, library, self._options) is not None
+        names = [library] if is_one_file else library.split()
         try:
             for name in names:
-                file = _file_beside(self._obj_path, name)
+                file = _file_beside(self._obj_path, name, self._options)
                 if file is None:
                     raise MissingFileError("no such file")
                 self._parse(files.read_text(file))
@@ -79,10 +82,12 @@ class _Libraries:
                 self.textured_names.add(name)
 
 
-def read_colors(obj_path: Path, library_names: Iterable[str], used: list[str]) -> list[int]:
+def read_colors(
+    obj_path: Path, library_names: Iterable[str], used: list[str], options: ReadOptions
+) -> list[int]:
     """The packed colour of each material that an OBJ file uses. The name "" stands for none."""
     named = [name for name in used if name]
-    libraries = _Libraries(obj_path)
+    libraries = _Libraries(obj_path, options)
     if named:
         for library in library_names:
             libraries.read(library)
@@ -101,14 +106,15 @@ def read_colors(obj_path: Path, library_names: Iterable[str], used: list[str]) -
     return [each.packed_color() if each else surfaces.NO_COLOR for each in found.values()]
 
 
-def _file_beside(obj_path: Path, name: str) -> Path | None:
+def _file_beside(obj_path: Path, name: str, options: ReadOptions) -> Path | None:
     """A file that an OBJ names, in any letter case. An absolute name is sought beside the OBJ."""
     folder = obj_path.parent
     steps = re.split(r"[/\\]", name.strip('"'))
     is_relative = steps[0] != "" and ":" not in name
+    as_named = options.reachable(folder.joinpath(*steps)) if is_relative else None
     try:
-        if is_relative and folder.joinpath(*steps).is_file():
-            return folder.joinpath(*steps)
+        if as_named is not None and as_named.is_file():
+            return as_named
         wanted = steps[-1].lower()
         return next((file for file in folder.iterdir() if file.name.lower() == wanted), None)
     except OSError:

@@ -28,7 +28,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     mesh, face = _triangulated(content, states)
     object_of = states.object[face]  # these three are (F,), by triangle
     group_of = states.group[face]
-    color_of = _triangle_colors(path, content, mesh, states.material[face])
+    color_of = _triangle_colors(path, content, mesh, states.material[face], options)
 
     rounding = numerals.stated_rounding(text[:200]) or numerals.rounding(content.coordinates)
     bodies = surfaces.Bodies(path, rounding)
@@ -70,9 +70,11 @@ def _triangulated(content: Content, states: FaceStates) -> polygons.Triangulatio
     return polygons.triangulated(vertices, corners, sizes)
 
 
-def _triangle_colors(path: Path, content: Content, mesh: Mesh, material_of: Ints) -> Ints:
+def _triangle_colors(
+    path: Path, content: Content, mesh: Mesh, material_of: Ints, options: ReadOptions
+) -> Ints:
     """Each triangle's packed colour (F,): its material's, or else its first vertex's."""
-    material_colors = mtl.read_colors(path, content.libraries, list(content.materials))
+    material_colors = mtl.read_colors(path, content.libraries, list(content.materials), options)
     colors = np.array(material_colors)[material_of]
     if len(content.vertex_colors) != len(content.coordinates):  # not every vertex has one
         return colors

@@ -42,7 +42,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
         warn(f"{path}: found no surfaces for {listing(without_surfaces)}")
     if meshed.unmeshed_faces:
         warn(f"{path}: some faces could not be meshed: {meshed.unmeshed_faces[0]}")
-    root = unwrapped(read_tree(document, path))
+    root = unwrapped(read_tree(document, path, options))
     return build(root, MM_PER_METRE * scale, options.up or "z")
 
 

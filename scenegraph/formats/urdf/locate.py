@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from scenegraph.formats import files, xml_files
+from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf.notes import Notes
 
 #: The two ways to name a file in a ROS package: `package://arm/a.stl` and `$(find arm)/a.stl`.
@@ -31,20 +32,21 @@ class _Candidate(NamedTuple):
 
 
 class Locator:
-    """Looks in the user's `packages`, and in and above the URDF's own folder."""
+    """Looks in the user's `packages`, and in and above the URDF's folder, within any archive."""
 
-    def __init__(self, urdf: Path, packages: Mapping[str, Path], notes: Notes) -> None:
-        self._packages = packages
+    def __init__(self, urdf: Path, options: ReadOptions, notes: Notes) -> None:
+        self._options = options
         self._notes = notes
         as_given = Path(os.path.normpath(urdf.absolute()))
+        above = dict.fromkeys([*as_given.parents, *urdf.resolve().parents])
         #: The URDF's folder and those above it: first as given, then with links followed.
-        self._folders = list(dict.fromkeys([*as_given.parents, *urdf.resolve().parents]))
+        self._folders = [folder for folder in above if options.reachable(folder)]
         self._roots_of: dict[str, list[Path]] = {}
 
     def find(self, filename: str) -> Path | None:
         """The file, or None. Nothing is fetched from a network."""
         for candidate in self._candidates(filename.replace("\\", "/")):
-            found = _file_at(candidate)
+            found = self._file_at(candidate)
             if found is None:
                 continue
             if candidate.is_guess:
@@ -59,8 +61,8 @@ class Locator:
         if in_package:
             package = in_package["package"]
             path = in_package["path"]
-            if package in self._packages:
-                yield _Candidate(self._packages[package], path)
+            if package in self._options.packages:
+                yield _Candidate(self._options.packages[package], path)
                 return
             for root in self._package_roots(package):
                 yield _Candidate(root, path)
@@ -84,6 +86,15 @@ class Locator:
             self._roots_of[package] = roots
         return self._roots_of[package]
 
+    def _file_at(self, candidate: _Candidate) -> Path | None:
+        """The file at a place, with the path as written, or else as a URI with `%20` in it."""
+        for path in dict.fromkeys([candidate.path, unquote(candidate.path)]):
+            place = self._options.reachable(candidate.folder / path)
+            found = None if place is None else _in_any_case(place)
+            if found is not None:
+                return found
+        return None
+
 
 def _declared_name(folder: Path) -> str | None:
     """The name in a ROS package's manifest, which its folder need not have."""
@@ -93,20 +104,13 @@ def _declared_name(folder: Path) -> str | None:
     return None
 
 
-def _file_at(candidate: _Candidate) -> Path | None:
-    """The file at a place, with the path taken as written, or else as a URI with `%20` in it."""
-    for path in dict.fromkeys([candidate.path, unquote(candidate.path)]):
-        found = _in_any_case(candidate.folder, path)
-        if found is not None:
-            return found
-    return None
-
-
-def _in_any_case(folder: Path, path: str) -> Path | None:
-    """`folder / path` if it is a file; a URDF made on Windows may have the letter case wrong."""
+def _in_any_case(path: Path) -> Path | None:
+    """`path` if it is a file; a URDF made on Windows may have the letter case wrong."""
     with contextlib.suppress(OSError, ValueError):
-        here = folder
-        for step in Path(path).parts:
+        if path.is_file():
+            return path
+        here = Path()
+        for step in path.parts:
             if (here / step).exists():
                 here /= step
                 continue

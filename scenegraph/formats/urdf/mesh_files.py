@@ -32,7 +32,7 @@ class MeshFiles:
     def __init__(self, urdf: Path, options: ReadOptions, notes: Notes) -> None:
         self._options = options
         self._notes = notes
-        self._locator = Locator(urdf, options.packages, notes)
+        self._locator = Locator(urdf, options, notes)
         self._as_read: dict[str, list[Piece] | None] = {}
         self._as_scaled: dict[tuple[str, Vector], list[Piece]] = {}
 
@@ -53,6 +53,8 @@ class MeshFiles:
         path = self._locator.find(filename)
         if path is None:
             message = "cannot find meshes"
+            if self._options.confined_to:
+                message += " in the archive"
             if filename.startswith("package:"):
                 message += " (packages= can say where a package is)"
             self._notes.add(message, filename)
@@ -81,6 +83,7 @@ class MeshFiles:
             scale=None if file_format and file_format.states_unit else mm_per_unit,
             up="z" if suffix == ".dae" else None,  # ROS ignores a Collada file's up axis
             chord_error=self._options.chord_error,
+            confined_to=self._options.confined_to,
         )
 
 
