@@ -121,6 +121,21 @@ def test_default_morph_weights_apply(tmp_path):
     assert file.load(tmp_path).solid().volume == pytest.approx(3)
 
 
+def test_a_node_has_morph_weights_of_its_own(tmp_path):
+    file = Gltf()
+    file.primitives[0]["targets"] = [{"POSITION": file.accessor(CORNERS * np.float32([4, 0, 0]))}]
+    file["meshes"][0]["weights"] = [0.5]
+    file["nodes"] = [{"mesh": 0}, {"mesh": 0, "weights": [0]}, {"mesh": 0, "weights": [1]}]
+    file["scenes"] = [{"nodes": [0, 1, 2]}]
+    assert [part.solid.volume for part in file.load(tmp_path).parts()] == pytest.approx([3, 1, 5])
+
+
+def test_a_later_minor_version_is_read_unless_it_is_needed(tmp_path):
+    file = Gltf()
+    file["asset"] = {"version": "2.1", "minVersion": "2.0"}
+    assert file.load(tmp_path).solid().volume == pytest.approx(1)
+
+
 def test_coloured_faces_stay_one_solid(tmp_path):
     file = Gltf()
     file.primitives[:] = (
@@ -224,6 +239,8 @@ BOMB = [{"children": [i + 1, i + 1]} for i in range(60)] + [{"mesh": 0}]
     ("where", "value", "cause"),
     [
         (["asset", "version"], "1.0", "version 1.0"),
+        (["asset", "version"], "20.0", "version 20.0"),
+        (["asset", "minVersion"], "2.1", "minVersion is '2.1'"),
         (["extensionsRequired"], ["ACME_magic"], "ACME_magic"),
         (["nodes"], [{"children": [1]}, {"children": [0]}], "cycle"),
         (["nodes"], BOMB, "occurrences, and the limit"),

@@ -18,7 +18,7 @@ MM_PER_METRE = 1000.0
 #: The NumPy type of each `componentType` of an accessor.
 COMPONENT_TYPES = {5120: "<i1", 5121: "<u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 #: An accessor's `type`, by the number of components in an element.
-ACCESSOR_TYPES = {1: "SCALAR", 3: "VEC3", 4: "VEC4"}
+ACCESSOR_TYPES = {1: "SCALAR", 3: "VEC3", 4: "VEC4", 16: "MAT4"}
 DRACO = "KHR_draco_mesh_compression"
 
 

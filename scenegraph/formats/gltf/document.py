@@ -72,8 +72,11 @@ def _parsed(text: bytes) -> Json:
 def _require_readable(root: Json) -> None:
     """Refuse another version of glTF, or a file that requires an extension that is not read."""
     version = str(root["asset"].get("version"))
-    if not version.startswith("2"):
+    if version.partition(".")[0] != "2":
         raise FormatError(f"it is glTF version {version}, and only version 2 can be read")
+    needed = str(root["asset"].get("minVersion", "2.0"))
+    if not re.fullmatch(r"[01](\.\d+)*|2(\.0+)*", needed):
+        raise FormatError(f"its minVersion is {describe(needed)}, and only glTF 2.0 can be read")
     required = root.get("extensionsRequired", ())
     unknown = [name for name in required if not _KNOWN_EXTENSION.fullmatch(name)]
     if unknown:

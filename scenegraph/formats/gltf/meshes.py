@@ -12,7 +12,7 @@ from scenegraph.formats.gltf.accessors import Accessors
 from scenegraph.formats.gltf.conventions import Json, from_linear
 from scenegraph.formats.gltf.document import Document
 from scenegraph.formats.gltf.extras import notes_on
-from scenegraph.formats.gltf.primitives import Primitives, has_triangles
+from scenegraph.formats.gltf.primitives import Deformation, Primitives, has_triangles
 from scenegraph.meshes.mesh import SINGLE, Mesh, concatenate
 from scenegraph.solids.solid import mesh_solid
 from scenegraph.support import limits
@@ -37,12 +37,12 @@ class Meshes:
         self.with_points_or_lines: dict[str, None] = {}
         self.with_lost_colors: dict[str, None] = {}
 
-    def surfaces(self, mesh: Json, weights: list[float], name: str) -> list[Surface]:
+    def surfaces(self, mesh: Json, deformation: Deformation, name: str) -> list[Surface]:
         """A surface for each colour, or one in all where they only make a solid together.
 
-        `weights` are those of the morph targets, and `name` is what warnings call the mesh.
+        `name` is what warnings call the mesh.
         """
-        surfaces = self._surface_per_color(mesh, weights, name)
+        surfaces = self._surface_per_color(mesh, deformation, name)
         pieces = [surface.mesh for surface in surfaces]
         if len(pieces) < 2 or self._are_separate_solids(pieces):
             return surfaces
@@ -53,13 +53,13 @@ class Meshes:
         largest = max(surfaces, key=lambda surface: surface.mesh.areas().sum())
         return [Surface(whole, largest.color)]
 
-    def _surface_per_color(self, mesh: Json, weights: list[float], name: str) -> list[Surface]:
+    def _surface_per_color(self, mesh: Json, deformation: Deformation, name: str) -> list[Surface]:
         by_color: dict[str | None, list[Mesh]] = defaultdict(list)
         for entry in mesh["primitives"]:
             if not has_triangles(entry):
                 self.with_points_or_lines[name] = None
                 continue
-            primitive = self._primitives.read(entry, weights)
+            primitive = self._primitives.read(entry, deformation)
             if not len(primitive.mesh.faces):
                 continue
             color = _base_color(self._material(entry), primitive.vertex_color)

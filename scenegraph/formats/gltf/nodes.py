@@ -17,6 +17,8 @@ from scenegraph.formats.gltf.conventions import Index, Json
 from scenegraph.formats.gltf.document import Document
 from scenegraph.formats.gltf.extras import notes_on
 from scenegraph.formats.gltf.meshes import Meshes, Surface
+from scenegraph.formats.gltf.primitives import Deformation
+from scenegraph.formats.gltf.skins import Skin, Skins
 from scenegraph.formats.losses import ONE_COLOR
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.part_colors import move_shared_colors_to_bodies
@@ -25,7 +27,7 @@ from scenegraph.support.messages import listing, warn
 from scenegraph.support.types import Floats
 
 #: The tables that a model has no place for.
-_UNREAD_TABLES = ("textures", "animations", "skins", "cameras")
+_UNREAD_TABLES = ("textures", "animations", "cameras")
 
 
 def read_tree(document: Document, path: Path, options: ReadOptions) -> Group:
@@ -73,7 +75,7 @@ class _NodeReader:
         self._path = path
         self._accessors = Accessors(document, path.parent, options)
         self._meshes = Meshes(document, self._accessors)
-        self._surfaces: dict[tuple[Index, tuple[float, ...]], list[Surface]] = {}  # mesh, weights
+        self._surfaces: dict[tuple[Index, Deformation], list[Surface]] = {}  # by mesh
         self._bodies: dict[_BodyKey, Body] = {}
         self._links_to: dict[Body, list[Link]] = defaultdict(list)
         self._instance_count = 0
@@ -86,7 +88,7 @@ class _NodeReader:
         reached = self._link_nodes(root)
         if not nodes:  # a library of meshes: each is placed once
             mesh_count = len(document.table("meshes"))
-            root.links = [self._link({"mesh": index}, None) for index in range(mesh_count)]
+            root.links = [self._link({"mesh": index}, None, None) for index in range(mesh_count)]
         elif len(reached) < len(nodes) and not document.table("scenes"):
             # Every node without a parent was a root, so the rest are their own ancestors.
             raise FormatError("some nodes contain themselves: a reference cycle")
@@ -101,6 +103,7 @@ class _NodeReader:
         """
         document = self._document
         matrices = transforms.node_matrices(document.table("nodes"))
+        skins = Skins(document, self._accessors, matrices) if document.table("skins") else None
         link_of: dict[int, Link] = {}
         stack = [_PendingNode(root, index, None) for index in document.root_nodes()]
         stack.reverse()
@@ -108,7 +111,8 @@ class _NodeReader:
             parent, index, inherited_color = stack.pop()
             node = document.item("nodes", index)
             if index not in link_of:
-                link = self._link(node, inherited_color)
+                skin = skins.of_node(index) if skins and "skin" in node else None
+                link = self._link(node, skin, inherited_color)
                 link.matrix = matrices[int(index)]
                 link_of[index] = link
                 if isinstance(link.target, Group):
@@ -118,7 +122,7 @@ class _NodeReader:
             parent.links.append(link_of[index])
         return link_of
 
-    def _link(self, node: Json, inherited_color: str | None) -> Link:
+    def _link(self, node: Json, skin: Skin | None, inherited_color: str | None) -> Link:
         """A node's link, without its matrix or its children: to its one body, or to a group."""
         notes = notes_on(node)
         extensions = node.get("extensions", {})
@@ -126,7 +130,7 @@ class _NodeReader:
         bodies = []
         if "mesh" in node:
             mesh = self._document.item("meshes", node["mesh"])
-            bodies = self._bodies_of(node, mesh, inherited_color)
+            bodies = self._bodies_of(node, mesh, skin, inherited_color)
             name = name or _text(mesh, "name")
 
         instancing = extensions.get("EXT_mesh_gpu_instancing") if bodies else None
@@ -147,16 +151,19 @@ class _NodeReader:
         link.visible = extensions.get("KHR_node_visibility", {}).get("visible") is not False
         return link
 
-    def _bodies_of(self, node: Json, mesh: Json, inherited_color: str | None) -> list[_ColoredBody]:
+    def _bodies_of(
+        self, node: Json, mesh: Json, skin: Skin | None, inherited_color: str | None
+    ) -> list[_ColoredBody]:
         """A body for each surface of a node's mesh."""
         notes = notes_on(mesh)
         mesh_name = _text(mesh, "name")
         name = mesh_name or _text(node, "name") or "part"
         weights = node.get("weights") or mesh.get("weights") or []
-        morphed_mesh = (node["mesh"], tuple(weights))
-        if morphed_mesh not in self._surfaces:
-            self._surfaces[morphed_mesh] = self._meshes.surfaces(mesh, weights, name)
-        surfaces = self._surfaces[morphed_mesh]
+        deformation = Deformation(tuple(weights), skin)
+        deformed_mesh = (node["mesh"], deformation)
+        if deformed_mesh not in self._surfaces:
+            self._surfaces[deformed_mesh] = self._meshes.surfaces(mesh, deformation, name)
+        surfaces = self._surfaces[deformed_mesh]
 
         bodies = []
         for number, (triangles, color) in enumerate(surfaces, 1):

@@ -1,7 +1,8 @@
-"""Reading one primitive of a glTF mesh: its triangles, morphed, and its vertex colours."""
+"""Reading one primitive of a glTF mesh: its triangles, deformed, and its vertex colours."""
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats.gltf.accessors import Accessors, normalized
 from scenegraph.formats.gltf.conventions import DRACO, Index, Json
 from scenegraph.formats.gltf.document import Document
+from scenegraph.formats.gltf.skins import Influences, Skin
 from scenegraph.meshes.mesh import Mesh, checked
 from scenegraph.support import limits
 from scenegraph.support.extras import import_extra
@@ -32,9 +34,23 @@ class Primitive(NamedTuple):
     has_several_colors: bool = False
 
 
+class Deformation(NamedTuple):
+    """What a node does to the vertices of its mesh: it morphs them, and then skins them."""
+
+    morph_weights: tuple[float, ...]
+    skin: Skin | None
+
+
 class _MorphTarget(NamedTuple):
     displacements: Index  # of an accessor
     weight: float
+
+
+class _InfluenceSet(NamedTuple):
+    """The accessors of one JOINTS_n and WEIGHTS_n."""
+
+    joints: Index
+    weights: Index
 
 
 class _Source(NamedTuple):
@@ -45,6 +61,8 @@ class _Source(NamedTuple):
     colors: Index | None
     mode: int
     morph_targets: tuple[_MorphTarget, ...]
+    skin: Skin | None
+    influence_sets: tuple[_InfluenceSet, ...]  # empty without a skin
     draco_buffer_view: Index | None
 
 
@@ -53,7 +71,13 @@ class _Geometry(NamedTuple):
 
     vertices: NDArray[Any]  # (V, 3)
     faces: NDArray[Any]  # (F, 3)
-    colors: NDArray[Any] | None = None  # (V, 3) or (V, 4)
+    colors: NDArray[Any] | None  # (V, 3) or (V, 4)
+    influences: Influences | None
+
+
+class _Decompressed(NamedTuple):
+    faces: NDArray[Any]  # (F, 3)
+    attributes: dict[Index, NDArray[Any]]  # by the accessor that stands for each
 
 
 def has_triangles(primitive: Json) -> bool:
@@ -73,12 +97,12 @@ class Primitives:
         self._by_source: dict[_Source, Primitive] = {}
         self._triangle_count = 0
 
-    def read(self, primitive: Json, weights: list[float]) -> Primitive:
-        """A primitive that `has_triangles`, with its morph targets applied at `weights`."""
-        source = _source_of(primitive, weights)
+    def read(self, primitive: Json, deformation: Deformation) -> Primitive:
+        """A primitive that `has_triangles`, deformed."""
+        source = _source_of(primitive, deformation)
         if source not in self._by_source:
             geometry = self._geometry(primitive, source)
-            self._by_source[source] = self._morphed(geometry, source.morph_targets)
+            self._by_source[source] = self._deformed(geometry, source)
         return self._by_source[source]
 
     def _geometry(self, primitive: Json, source: _Source) -> _Geometry:
@@ -91,39 +115,55 @@ class Primitives:
         # A compressed primitive may have an uncompressed copy too, which needs no decoder.
         draco = _draco_extension(primitive)
         if draco and "bufferView" not in self._document.item("accessors", source.positions):
-            vertices, faces, colors = self._decompressed(draco, primitive["attributes"])
+            faces, compressed = self._decompressed(draco, primitive["attributes"], source)
         else:
-            vertices = accessors.array(source.positions, 3)
             if is_indexed:
                 corners = accessors.array(source.indices, 1)[:, 0]
             else:
                 corners = np.arange(corner_count)
             faces = _triangles(corners, source.mode)
-            colors = None
+            compressed = {}
 
-        if source.colors is not None and colors is None:
+        def attribute(index: Index, width: int) -> NDArray[Any]:
+            return compressed[index] if index in compressed else accessors.array(index, width)
+
+        vertices = attribute(source.positions, 3)
+        colors = None
+        if source.colors is not None:
             has_alpha = self._document.item("accessors", source.colors).get("type") == "VEC4"
-            colors = accessors.array(source.colors, 4 if has_alpha else 3)
-        return _Geometry(vertices, faces, colors)
+            colors = attribute(source.colors, 4 if has_alpha else 3)
+        influences = None
+        if source.influence_sets:
+            joints = [attribute(each.joints, 4) for each in source.influence_sets]
+            weights = [attribute(each.weights, 4) for each in source.influence_sets]
+            for values in joints + weights:
+                _require_one_per_vertex(values, vertices, "joints and weights")
+            influences = Influences(np.hstack(joints), np.hstack(weights))
+        return _Geometry(vertices, faces, colors, influences)
 
-    def _morphed(self, geometry: _Geometry, targets: tuple[_MorphTarget, ...]) -> Primitive:
-        """The checked primitive, each vertex displaced by the weighted sum of the morph targets."""
-        vertices, faces, colors = geometry
+    def _deformed(self, geometry: _Geometry, source: _Source) -> Primitive:
+        """The checked primitive: displaced by the weighted sum of its morph targets, then posed."""
+        vertices, faces, colors, influences = geometry
         used: NDArray[Any] | slice = slice(None)
         uses_few_of_a_shared_pool = len(vertices) > faces.size > 0
         if uses_few_of_a_shared_pool and 0 <= faces.min() <= faces.max() < len(vertices):
             used, faces = np.unique(faces, return_inverse=True)
         vertices = vertices[used]
-        for displacements, weight in targets:
-            vertices = vertices + float(weight) * self._accessors.array(displacements, 3)[used]
+        for target in source.morph_targets:
+            displacements = self._accessors.array(target.displacements, 3)
+            _require_one_per_vertex(displacements, geometry.vertices, "morph displacements")
+            vertices = vertices + float(target.weight) * displacements[used]
+        if source.skin is not None and influences is not None:
+            of_used = Influences(influences.joints[used], influences.weights[used])
+            vertices = source.skin.posed(vertices, of_used)
         mesh = checked(vertices, faces.reshape(-1, 3))
         if colors is None or not faces.size:
             return Primitive(mesh)
         colors = colors[used]
         return Primitive(mesh, _commonest(colors), bool((colors != colors[0]).any()))
 
-    def _decompressed(self, draco: Json, attributes: Json) -> _Geometry:
-        """The arrays in a primitive's Draco extension."""
+    def _decompressed(self, draco: Json, attributes: Json, source: _Source) -> _Decompressed:
+        """The arrays in a primitive's Draco extension that `source` uses."""
         library = import_extra("DracoPy", "draco", "reading Draco-compressed glTF")
         data = bytes(self._accessors.buffer_view(draco["bufferView"]))
         try:
@@ -132,22 +172,30 @@ class Primitives:
         except Exception as error:
             raise FormatError(f"its Draco data is damaged ({error})") from None
 
-        def attribute(name: str) -> Any:
-            if name not in draco["attributes"] or name not in attributes:
-                return None
-            elements = decoded.get_attribute_by_unique_id(draco["attributes"][name])["data"]
-            accessor = self._document.item("accessors", attributes[name])
-            return normalized(np.asarray(elements), accessor)
+        wanted = [source.positions, source.colors, *chain(*source.influence_sets)]
+        by_accessor = {}
+        for name, index in attributes.items():
+            if index in wanted and name in draco["attributes"]:
+                elements = decoded.get_attribute_by_unique_id(draco["attributes"][name])["data"]
+                accessor = self._document.item("accessors", index)
+                by_accessor[index] = normalized(np.asarray(elements), accessor)
+        return _Decompressed(faces, by_accessor)
 
-        return _Geometry(attribute("POSITION"), faces, attribute("COLOR_0"))
+
+def _require_one_per_vertex(values: NDArray[Any], vertices: NDArray[Any], what: str) -> None:
+    if len(values) != len(vertices):
+        raise FormatError(
+            f"a primitive has {what} for {len(values):,} of {len(vertices):,} vertices"
+        )
 
 
 def _draco_extension(primitive: Json) -> Json | None:
     return primitive.get("extensions", {}).get(DRACO)
 
 
-def _source_of(primitive: Json, weights: list[float]) -> _Source:
+def _source_of(primitive: Json, deformation: Deformation) -> _Source:
     attributes = primitive["attributes"]
+    weights, skin = deformation
     draco = _draco_extension(primitive)
     morph_targets = tuple(
         _MorphTarget(target["POSITION"], weight)
@@ -160,8 +208,22 @@ def _source_of(primitive: Json, weights: list[float]) -> _Source:
         colors=attributes.get("COLOR_0"),
         mode=primitive.get("mode", _TRIANGLES),
         morph_targets=morph_targets,
+        skin=skin,
+        influence_sets=() if skin is None else _influence_sets(attributes),
         draco_buffer_view=None if draco is None else draco["bufferView"],
     )
+
+
+def _influence_sets(attributes: Json) -> tuple[_InfluenceSet, ...]:
+    """Each set gives a vertex four joints."""
+    sets: list[_InfluenceSet] = []
+    while f"JOINTS_{len(sets)}" in attributes:
+        joints = f"JOINTS_{len(sets)}"
+        weights = f"WEIGHTS_{len(sets)}"
+        if weights not in attributes:
+            raise FormatError(f"a primitive has {joints} but no {weights}")
+        sets.append(_InfluenceSet(attributes[joints], attributes[weights]))
+    return tuple(sets)
 
 
 def _triangles(corners: NDArray[Any], mode: int) -> NDArray[Any]:
