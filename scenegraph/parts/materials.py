@@ -66,6 +66,24 @@ def _is_symmetric(matrix: Floats) -> bool:
     return abs(matrix - matrix.T).max() <= 1e-6 * abs(matrix).max()
 
 
+#: What a warning says of an `Inertial` that fails `is_physical`.
+IMPOSSIBLE_INERTIA = (
+    "an inertia that no body can have (a principal moment is negative, exceeds the sum of the "
+    "other two, or has no mass)"
+)
+
+
+def is_physical(inertial: Inertial) -> bool:
+    """Whether some body has this mass and inertia, allowing for rounded figures."""
+    least, middle, greatest = np.linalg.eigvalsh(inertial.inertia).tolist()  # g·mm²
+    size = max(-least, greatest)
+    is_point_mass = size <= inertial.mass * 1e-6  # its radius of gyration is within a micrometre
+    if is_point_mass:
+        return True
+    # A rod's least moment is zero, and a plate's greatest is the sum, often given to three digits.
+    return inertial.mass > 0 and least >= -1e-6 * size and least + middle >= 0.99 * greatest
+
+
 #: Typical densities at room temperature. Plastics are solid: a print with infill is lighter.
 MATERIALS: Mapping[str, Material] = MappingProxyType(
     {

@@ -8,11 +8,11 @@ import numpy as np
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import BadValueError, NotClosedError
 from scenegraph.meshes import closure
-from scenegraph.parts.materials import MaterialLike
+from scenegraph.parts.materials import IMPOSSIBLE_INERTIA, Inertial, MaterialLike, is_physical
 from scenegraph.reports.weights import Weights, first_paths
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.solids.solid import shape_of
-from scenegraph.support.messages import brief
+from scenegraph.support.messages import brief, warn
 from scenegraph.support.types import Floats, read_only
 
 
@@ -60,6 +60,7 @@ def mass_properties(model: Model, *, material: MaterialLike | None = None) -> Ma
     total = weights.total(np.arange(len(scene)))
     if not total.amount:
         raise BadValueError(f"{scene.name!r} holds nothing that has mass, so it has no centre")
+    _warn_of_impossible_inertia(scene.hierarchy, weights)
     return MassProperties(
         mass=total.amount,
         center=read_only(total.center + 0.0),  # with no negative zero
@@ -88,6 +89,20 @@ def _require_weighable(hierarchy: Hierarchy, weights: Weights) -> None:
             name=hierarchy.path(first),
             defect=defect,
         )
+
+
+def _warn_of_impossible_inertia(hierarchy: Hierarchy, weights: Weights) -> None:
+    """Name the stated inertias that count in the total, and that no body can have."""
+    rows = np.flatnonzero(weights.is_stated)
+    if not len(rows):
+        return
+    is_impossible = np.zeros(len(hierarchy.records), bool)
+    for definition in np.unique(hierarchy.definition[rows]).tolist():
+        mass = hierarchy.records[definition].mass
+        is_impossible[definition] = isinstance(mass, Inertial) and not is_physical(mass)
+    rows = rows[is_impossible[hierarchy.definition[rows]]]
+    if len(rows):
+        warn(f"the total includes {IMPOSSIBLE_INERTIA}, stated for {first_paths(hierarchy, rows)}")
 
 
 def _mainly_positive(axis: Floats) -> Floats:

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 import trimesh
@@ -147,3 +149,34 @@ def test_some_of_a_bought_assembly_does_not_weigh_as_all_of_it(fixed):
     assert sg.mass_properties(scene.select("*")).mass == pytest.approx(100)
     with pytest.warns(sg.SceneGraphWarning, match="only some is selected"):
         assert sg.mass_properties(scene.select("heavy")).mass == pytest.approx(3)
+
+
+@pytest.mark.parametrize(
+    ("grams", "inertia"),
+    [
+        (1, np.diag([-0.01, 2, 2])),
+        (1, np.diag([5, 2, 2])),
+        (1, [[2, 3, 0], [3, 2, 0], [0, 0, 2]]),
+        (0, np.eye(3)),
+    ],
+    ids=["negative", "more than the other two", "only off the axes", "no mass"],
+)
+def test_an_impossible_inertia_is_named_where_it_counts(grams, inertia):
+    model = two_cubes()
+    model.add(sg.Part("motor", CUBE, mass=sg.Inertial(grams, inertia=inertia)))
+    with pytest.warns(sg.SceneGraphWarning, match="no body can have.* for 'motor'$"):
+        sg.mass_properties(model)
+    model.mass = 10
+    with warnings.catch_warnings(action="error"):
+        assert sg.mass_properties(model).mass == pytest.approx(10)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "moments",
+    [(0, 0, 0), (-1e-12, 0, 1e-12), (0, 2, 2), (8.33, 8.33, 16.7)],
+    ids=["point", "point with rounding dust", "rod", "plate to three digits"],
+)
+def test_a_barely_possible_inertia_passes(moments):
+    part = sg.Part("thin", CUBE, mass=sg.Inertial(1, inertia=np.diag(moments)))
+    assert sg.mass_properties(part).principal_moments == pytest.approx(moments)
