@@ -62,6 +62,8 @@ class ReadOptions:
     geometry: Literal["visual", "collision"] | None = None
     #: The folder of each ROS package, by name.
     packages: Mapping[str, Path] = attrs.Factory(dict)
+    #: For a mesh of a robot, the mm in one of the robot's units.
+    robot_scale: float | None = None
     #: For a file from an archive, the only folders in which it may refer to others; else empty.
     confined_to: tuple[Path, ...] = ()
 

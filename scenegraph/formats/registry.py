@@ -12,6 +12,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+import attrs
+
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model
 from scenegraph.errors import FormatError, MissingExtraError
@@ -49,6 +51,8 @@ class Format(NamedTuple):
         """What the format's reader gives."""
         assert self.reader is not None
         self._require_module("read", "reading")
+        if options.robot_scale and not self.states_unit:
+            options = attrs.evolve(options, scale=options.robot_scale)
         reader: Reader = _imported(self.reader)
         return reader(path, options)
 
@@ -83,7 +87,7 @@ FORMATS = (
         states_unit=True,
     ),
     Format("3MF", (".3mf",), reader="threemf.read", writer="threemf.write", states_unit=True),
-    Format("SGZ", (".sgz",), reader="sgz.read", writer="sgz.write"),
+    Format("SGZ", (".sgz",), reader="sgz.read", writer="sgz.write", states_unit=True),
     Format("URDF", (".urdf",), reader="urdf.read", writer="urdf.write", places_files=True),
     Format("OFF", (".off",), reader="off.read"),
     Format(
@@ -105,6 +109,7 @@ ARCHIVE = Format(
     "archive",
     (".zip", ".zae", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz"),
     reader="archives.read",
+    states_unit=True,  # that is for the format of each member to say
 )
 
 #: What files hold that people may take for models.

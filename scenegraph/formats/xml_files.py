@@ -11,6 +11,9 @@ from scenegraph.formats import decoding
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
+#: An `&` that starts neither a character's number nor one of XML's five entities.
+_BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)")
+
 
 def xml_text(data: bytes) -> str:
     """An XML document as text without its declaration. One that defines entities is refused."""
@@ -41,6 +44,11 @@ def parse_xml(data: bytes | str) -> Element:
         return ElementTree.fromstring(xml_text(data) if isinstance(data, bytes) else data)
     except ElementTree.ParseError as error:
         raise FormatError(f"it is not well-formed XML, or is truncated: {error}") from None
+
+
+def escape_bare_ampersands(xml: str) -> str:
+    """XML in which an `&` that was written unescaped, as in `R&D`, stands for itself."""
+    return _BARE_AMPERSAND.sub("&amp;", xml)
 
 
 def xml_safe(text: str) -> str:

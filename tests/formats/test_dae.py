@@ -145,3 +145,16 @@ def test_bad_collada_is_refused(path, text, cause):
 def test_a_deep_tree_needs_no_recursion(path):
     nodes = "<node name='n'><translate>1 0 0</translate>" * 2000 + BLOCK + "</node>" * 2000
     assert parts(path, dae_text(nodes, asset=MM))[0].solid.bounds[0, 0] == 2000
+
+
+def test_a_bare_ampersand_stands_for_itself(path):
+    [part] = parts(path, dae_text(f"<node name='nut & bolt &amp; pin'>{BLOCK}</node>"))
+    assert part.name == "nut & bolt & pin"
+
+
+@pytest.mark.parametrize("asset", ["<unit meter='0.01'/>", "<up_axis>Y_UP</up_axis>"])
+def test_a_node_with_a_unit_or_an_axis_of_its_own_is_named(path, asset):
+    nodes = f"""<node name='same'><asset>{MM}</asset>{BLOCK}</node>
+        <node name='other'><asset>{asset}</asset>{BLOCK}</node>"""
+    with pytest.warns(sg.SceneGraphWarning, match="in place of those stated for 'other'$"):
+        sg.load(put(path, dae_text(nodes, asset=MM)))

@@ -1,10 +1,12 @@
 import math
 import warnings
+import zipfile
 
 import numpy as np
 import pytest
 
 import scenegraph as sg
+from tests.formats.meshes import CUBE, dae_text, put, stl_bytes
 from tests.support import corpus, expected, need
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -103,6 +105,42 @@ def test_shapes_and_colours(load):
     assert [p.color for p in scene.parts()] == ["#0000ff80", "#ff8000", None, None]
 
 
+def painted_links(*materials):
+    """A chain of boxes, one for each `(name, rgba)`."""
+    body = ""
+    for i, (name, rgba) in enumerate(materials):
+        material = f'<material name="{name}"><color rgba="{rgba}"/></material>'
+        body += f'<link name="l{i}"><visual>{BOX}{material}</visual></link>'
+        body += joint(f"j{i}", "fixed", f"l{i - 1}", f"l{i}") if i else ""
+    return body
+
+
+def test_a_name_has_the_one_colour_that_urdfdom_gives_it(load, tmp_path):
+    red, green, blue = "1 0 0 1", "0 1 0 1", "0 0 1 1"
+    body = painted_links(("top", blue), ("twice", green), ("twice", blue), ("", red), ("", blue))
+    with warns("several colours keep one, as in ROS: 'top', 'twice'$"):
+        robot = load(f'{body}<material name="top"><color rgba="{red}"/></material>')
+    ours = [part.color for part in robot.flatten().parts()]
+    assert ours == ["#ff0000", "#00ff00", "#00ff00", "#ff0000", "#0000ff"]
+    pin = need("pinocchio")
+    path = str(tmp_path / "pkg/urdf/robot.urdf")
+    shapes = pin.buildGeomFromUrdf(pin.buildModelFromUrdf(path), path, pin.VISUAL).geometryObjects
+    assert ours == ["#" + bytes(int(255 * c) for c in s.meshColor[:3]).hex() for s in shapes]
+
+
+@pytest.mark.parametrize(("own", "shown"), [("red", "#ff0000"), (None, "#0000ff")])
+def test_a_mesh_keeps_its_own_colour(load, tmp_path, own, shown):
+    sg.save(sg.Part("a", sg.box(1, 1, 1), color=own), path := tmp_path / "a.glb")
+    blue = '<material name="blue"><color rgba="0 0 1 1"/></material></visual>'
+    assert load(mesh_link(path).replace("</visual>", blue))["a"].definition.color == shown
+
+
+def test_a_texture_is_named_though_it_is_defined_at_the_top(load):
+    wood = '<material name="wood"><texture filename="oak.png"/></material>'
+    with warns("left out the textures of materials: 'wood'"):
+        load(f'{wood}<link name="a"><visual>{BOX}<material name="wood"/></visual></link>')
+
+
 def test_the_other_geometry_stands_in_with_a_warning(load):
     with warns("collision geometry is used for want of visual in links: 'a'"):
         assert load(f'<link name="a"><collision>{BOX}</collision></link>').flatten().parts()
@@ -127,6 +165,38 @@ def test_the_other_geometry_stands_in_with_a_warning(load):
 def test_ways_to_name_a_mesh(load, mesh, filename):
     robot = load(mesh_link(filename.format(uri=mesh.as_uri(), path=mesh)))
     assert robot.flatten().bounds[1].tolist() == [1000, 2000, 3000]
+
+
+@pytest.mark.parametrize("start", ["package://", "package:///", "model://", "package://./"])
+def test_an_address_without_a_package_is_beside_the_urdf(load, tmp_path, start):
+    sg.save(sg.box(1, 2, 3), tmp_path / "pkg/urdf/a.stl")
+    assert load(mesh_link(f"{start}a.stl")).flatten().bounds[1].tolist() == [1000, 2000, 3000]
+
+
+@pytest.mark.parametrize("zipped_as", [None, ".zip", ".zae"])
+@pytest.mark.parametrize(
+    ("suffix", "mm"), [(".dae", 10), (".sgz", 1), (".3mf", 1), (".glb", 1), (".stl", 1000)]
+)
+def test_a_mesh_has_its_own_unit_if_its_format_has_one(load, tmp_path, suffix, mm, zipped_as):
+    path = tmp_path / f"a{suffix}"
+    if suffix == ".dae":  # its up axis is Y, which ROS ignores
+        put(path, dae_text(asset="<unit meter='0.01'/>", points=CUBE * (1, 2, 3)))
+    else:
+        sg.save(sg.box(1, 2, 3), path)
+    if zipped_as:
+        with zipfile.ZipFile(path.with_suffix(zipped_as), "w") as archive:
+            archive.write(path, path.name)
+        path = path.with_suffix(zipped_as)
+    bounds = load(mesh_link(path)).flatten().bounds
+    np.testing.assert_allclose(bounds, [[0, 0, 0], [mm, 2 * mm, 3 * mm]], atol=1e-5)
+
+
+def test_a_zipped_robot_is_no_mesh(load, tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w") as archive:
+        archive.writestr("r.urdf", f"<robot>{mesh_link('a.stl')}</robot>")
+        archive.writestr("a.stl", stl_bytes())
+    with warns("it is itself a robot"):
+        assert not load(mesh_link(path)).flatten().parts()
 
 
 def test_a_package_under_another_name(load, mesh, tmp_path):
@@ -160,6 +230,14 @@ def test_a_turned_inertial(load):
     result = sg.mass_properties(robot)
     assert [result.mass, *result.center] == pytest.approx([2000, 1, 0, 0])
     assert result.inertia == pytest.approx(np.diag([2, 1, 3]))
+
+
+def test_an_impossible_inertia_is_named_and_kept(load):
+    inertial = '<inertial><mass value="1"/><inertia ixx="5" iyy="1" izz="1"/></inertial>'
+    with warns("robot.urdf: links have an inertia that no body can have.*: 'a'"):
+        robot = load(f'<link name="a">{inertial}</link>')
+    with warns("no body can have"):
+        assert sg.mass_properties(robot).inertia == pytest.approx(np.diag([5e9, 1e9, 1e9]))
 
 
 def test_links_without_an_inertial(load):
@@ -226,6 +304,24 @@ def test_xml_that_only_ros_would_accept(tmp_path, encoding):
     assert (robot.name, robot.flatten().paths) == ("é", ("", "world", "b"))
 
 
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ('<robot name="R&D &nbsp; &amp; &#65;">@</robot>', "R&D &nbsp; & A"),
+        ('<robot name="r"><gazebo>R&D ]]> \f</gazebo>@</robot>', "r"),
+        ("<robot name='a<\"b\">'>@</robot>", 'a<"b">'),
+        ('<robot version="1.0"name="r">@</robot>', "r"),
+        ('a line from xacro\n<robot name="r">@</robot>', "r"),
+        ('<robot name="r">&<![CDATA[<!--]]>@<!-- --></robot>', "r"),
+    ],
+)
+def test_markup_is_read_as_urdfdom_reads_it(tmp_path, text, name):
+    text = text.replace("@", '<link name="a"/>')
+    robot = sg.load(put(tmp_path / "r.urdf", text))
+    assert (robot.name, robot.flatten().paths) == (name, ("", "a"))
+    assert need("pinocchio").buildModelFromXML(text).name == name
+
+
 def test_an_empty_file(tmp_path):
     (tmp_path / "r.urdf").touch()
     with pytest.raises(ValueError, match="it is empty"):
@@ -250,6 +346,8 @@ def test_a_long_chain(load):
         ("", "no links"),
         ("<xacro:arm/>", "expand it with xacro"),
         ("<link", "not well-formed"),
+        ("R&D\n<!-- \n -->\n<link/>", "line 4: <link> has no name"),
+        ('<link name="a/>\n<link name="b"/>', "not well-formed"),
         ("\n<link/>", "line 2: <link> has no name"),
         (TWO + TWO, "name of an earlier link"),
         (TWO + joint("j", "hinge", "a", "b"), "type 'hinge'"),

@@ -14,7 +14,7 @@ class Document:
     """A parsed file. Under `root`, tags have no namespace, and all names are in lower case."""
 
     def __init__(self, data: bytes) -> None:
-        self.root = xml_files.parse_xml(data)
+        self.root = xml_files.parse_xml(xml_files.escape_bare_ampersands(xml_files.xml_text(data)))
         # Exporters give one id to elements of different kinds, so the tag is part of the key.
         self._by_tag_and_id: dict[tuple[str, str | None], Element] = {}
         for element in self.root.iter():

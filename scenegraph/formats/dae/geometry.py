@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from scenegraph.errors import FormatError
-from scenegraph.formats import numerals, polygons
+from scenegraph.formats import numerals, polygons, surfaces
 from scenegraph.formats.dae.document import Document, required_child, words_in
 from scenegraph.formats.numerals import Rounding
 from scenegraph.meshes.cleaning import without_unused
@@ -20,18 +20,25 @@ _SURFACE_PRIMITIVES = ("triangles", "polylist", "polygons", "tristrips", "trifan
 _UNREAD_ELEMENTS = ("lines", "linestrips", "spline", "brep", "convex_mesh")
 
 
+class Primitive(NamedTuple):
+    """A run of a geometry's triangles that has one material."""
+
+    symbol: str  # which an instance binds to a material
+    triangle_count: int
+    vertex_colors: list[int]  # packed and distinct, the commonest first
+
+
 class Geometry(NamedTuple):
     """A geometry's primitives as one mesh, in the file's unit."""
 
     mesh: Mesh
-    material_symbols: list[str]  # of each primitive
-    triangle_counts: list[int]  # of each primitive, in the mesh's order
+    primitives: list[Primitive]  # in the mesh's order
     rounding: Rounding
-    left_out: list[str]  # the tags of the elements that are not read
+    left_out: list[str]  # what is not read, such as the tags of lines
 
 
-class _Positions(NamedTuple):
-    points: Floats  # (V, 3)
+class _Triples(NamedTuple):
+    values: Floats  # (N, 3): points, or colours
     rounding: Rounding
 
 
@@ -41,12 +48,12 @@ class _Polygons(NamedTuple):
 
 
 class Geometries:
-    """Reads each geometry, and each source of positions, once."""
+    """Reads each geometry, and each source of positions or colours, once."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
         self._geometries: dict[Element, Geometry] = {}
-        self._positions: dict[Element, _Positions] = {}
+        self._triples: dict[Element, _Triples] = {}
 
     def read(self, geometry: Element) -> Geometry:
         """The contents of a `<geometry>`."""
@@ -56,26 +63,52 @@ class Geometries:
 
     def _read_anew(self, geometry: Element) -> Geometry:
         elements = [*geometry, *geometry.iterfind("mesh/*")]
-        primitives = [element for element in elements if _is_surface(element)]
+        left_out = [element.tag for element in elements if element.tag in _UNREAD_ELEMENTS]
         meshes = []
+        primitives = []
         rounding = Rounding()
-        for primitive in primitives:
-            points, rounding = self._positions_of(primitive)
-            meshes.append(_triangulated(primitive, points))
+        for element in filter(_is_surface, elements):
+            points, rounding = self._positions_of(element)
+            mesh = _triangulated(element, points)
+            meshes.append(mesh)
+            try:
+                colors = self._vertex_colors(element)
+            except FormatError:  # the shape is sound without them
+                colors = []
+                left_out.append("damaged vertex colours")
+            primitives.append(Primitive(element.get("material", ""), len(mesh.faces), colors))
         return Geometry(
             mesh=concatenate(meshes),
-            material_symbols=[primitive.get("material", "") for primitive in primitives],
-            triangle_counts=[len(mesh.faces) for mesh in meshes],
+            primitives=primitives,
             rounding=rounding,
-            left_out=[element.tag for element in elements if element.tag in _UNREAD_ELEMENTS],
+            left_out=left_out,
         )
 
-    def _positions_of(self, primitive: Element) -> _Positions:
+    def _positions_of(self, primitive: Element) -> _Triples:
         vertices = self._document.resolve("vertices", _input(primitive, "VERTEX").get("source"))
         source = self._document.resolve("source", _input(vertices, "POSITION").get("source"))
-        if source not in self._positions:
-            self._positions[source] = _read_positions(source)
-        return self._positions[source]
+        return self._triples_in(source)
+
+    def _triples_in(self, source: Element) -> _Triples:
+        if source not in self._triples:
+            self._triples[source] = _read_triples(source)
+        return self._triples[source]
+
+    def _vertex_colors(self, primitive: Element) -> list[int]:
+        """The packed colours of a primitive's corners, the commonest first."""
+        indexed_by = color_input = _find_input(primitive, "COLOR")
+        if color_input is None:  # then they may be listed by vertex, like the positions
+            indexed_by = _input(primitive, "VERTEX")
+            vertices = self._document.resolve("vertices", indexed_by.get("source"))
+            color_input = _find_input(vertices, "COLOR")
+        if color_input is None or indexed_by is None:
+            return []
+        palette = self._triples_in(self._document.resolve("source", color_input.get("source")))
+        lists = [each for each in primitive.iter() if each.tag in ("p", "h")]
+        corners = np.concatenate([_indices(primitive, each, indexed_by) for each in lists])
+        corners = corners[(corners >= 0) & (corners < len(palette.values))]  # -1 stands for none
+        colors, counts = np.unique(surfaces.packed(palette.values[corners]), return_counts=True)
+        return colors[np.argsort(-counts, kind="stable")].tolist()
 
 
 def _is_surface(element: Element) -> bool:
@@ -83,15 +116,23 @@ def _is_surface(element: Element) -> bool:
     return element.tag in _SURFACE_PRIMITIVES and any(p.text for p in element.iter("p"))
 
 
-def _input(element: Element, semantic: str) -> Element:
+def _find_input(element: Element, semantic: str) -> Element | None:
     for candidate in element.iterfind("input"):
         if candidate.get("semantic", "").upper() == semantic:
             return candidate
-    raise FormatError(f"a <{element.tag}> has no {semantic} input")
+    return None
 
 
-def _read_positions(source: Element) -> _Positions:
-    """The points that a `<source>`'s accessor picks from its array."""
+def _input(element: Element, semantic: str) -> Element:
+    """An input that must be there."""
+    found = _find_input(element, semantic)
+    if found is None:
+        raise FormatError(f"a <{element.tag}> has no {semantic} input")
+    return found
+
+
+def _read_triples(source: Element) -> _Triples:
+    """The points or colours that a `<source>`'s accessor picks from its array."""
     words = words_in(required_child(source, "float_array"))
     accessor = required_child(source, "technique_common/accessor")
     count, stride, offset = numerals.integers(
@@ -107,7 +148,7 @@ def _read_positions(source: Element) -> _Positions:
             f"which are not {count:,} points at a stride of {stride}"
         )
     picked = offset + stride * np.arange(count)[:, None] + columns  # (count, 3)
-    return _Positions(numerals.floats(words)[picked], numerals.rounding(words))
+    return _Triples(numerals.floats(words)[picked], numerals.rounding(words))
 
 
 def _triangulated(primitive: Element, points: Floats) -> Mesh:
@@ -120,23 +161,24 @@ def _triangulated(primitive: Element, points: Floats) -> Mesh:
 
 def _polygon_lists(primitive: Element, points: Floats) -> Iterator[_Polygons]:
     """The polygons of each `<p>` of a primitive, then of each `<ph>`, a polygon with holes."""
-    # Each corner has an index for each input, and only its vertex's is wanted.
+    vertex_input = _input(primitive, "VERTEX")
+    for element in primitive.iterfind("p"):
+        yield _polygons(primitive, _indices(primitive, element, vertex_input))
+    for element in primitive.iterfind("ph"):
+        outline_and_holes = [_indices(primitive, ring, vertex_input) for ring in element]
+        yield _triangles(polygons.clipped(points, outline_and_holes))
+
+
+def _indices(primitive: Element, index_list: Element, wanted_input: Element) -> Ints:
+    """One input's index for each corner of a `<p>` or `<h>`, which interleaves those of all."""
     offsets = [int(each.get("offset", "0")) for each in primitive.iterfind("input")]
-    vertex_offset = int(_input(primitive, "VERTEX").get("offset", "0"))
+    wanted_offset = int(wanted_input.get("offset", "0"))
     indices_per_corner = max(offsets) + 1
     corners_together = 3 if primitive.tag == "triangles" else 1
-
-    def corners_in(element: Element) -> Ints:
-        indices = numerals.integers(words_in(element))
-        if vertex_offset < 0 or len(indices) % (indices_per_corner * corners_together):
-            raise FormatError(f"a <{primitive.tag}> has {len(indices):,} indices, which do not fit")
-        return indices[vertex_offset::indices_per_corner]
-
-    for element in primitive.iterfind("p"):
-        yield _polygons(primitive, corners_in(element))
-    for element in primitive.iterfind("ph"):
-        outline_and_holes = [corners_in(ring) for ring in element]
-        yield _triangles(polygons.clipped(points, outline_and_holes))
+    indices = numerals.integers(words_in(index_list))
+    if wanted_offset < 0 or len(indices) % (indices_per_corner * corners_together):
+        raise FormatError(f"a <{primitive.tag}> has {len(indices):,} indices, which do not fit")
+    return indices[wanted_offset::indices_per_corner]
 
 
 def _polygons(primitive: Element, corners: Ints) -> _Polygons:

@@ -15,13 +15,19 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import files, numerals, surfaces
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.dae.document import Document, name_of, required_child
-from scenegraph.formats.dae.geometry import Geometries
+from scenegraph.formats.dae.geometry import Geometries, Primitive
+from scenegraph.formats.dae.materials import Materials
 from scenegraph.formats.dae.transforms import node_matrix
 from scenegraph.formats.options import ReadOptions
 from scenegraph.support.messages import listing, warn
 
 _MESH_INSTANCES = ("instance_geometry", "instance_controller")
 _INSTANCES = (*_MESH_INSTANCES, "instance_node")
+#: The elements in which an `<asset>` of their own would change lengths or directions.
+_SPATIAL_ELEMENTS = (
+    *("geometry", "node", "visual_scene"),
+    *("library_geometries", "library_nodes", "library_visual_scenes"),
+)
 _X_UP_TO_Y_UP = np.array([[0.0, -1, 0, 0], [1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
 
 
@@ -29,25 +35,49 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     """The file's scene. Unless it says otherwise it is in metres with Y up."""
     document = Document(files.read_bytes(path))
     root = _Reader(document, path).tree()
-    metres = _metres_per_unit(document)
+    _warn_of_inner_assets(document, path)
+    metres = _metres_per_unit(document.root)
     if not options.scale and not 0 < metres < math.inf:
         raise FormatError(f"its unit is {metres:g} m; say what it is in with units=")
-    up = options.up or _up_axis(document)
+    is_robot_mesh = options.robot_scale is not None  # ROS ignores the up axis
+    up = options.up or ("z" if is_robot_mesh else _up_axis(document.root))
     if up == "x":  # the builder knows only Y and Z
         for link in root.links:
             link.matrix = _X_UP_TO_Y_UP if link.matrix is None else _X_UP_TO_Y_UP @ link.matrix
     return build(root, options.scale or 1000 * metres, "z" if up == "z" else "y")
 
 
-def _metres_per_unit(document: Document) -> float:
-    unit = document.root.find("asset/unit")
+def _warn_of_inner_assets(document: Document, path: Path) -> None:
+    """Name the shapes and nodes that state a unit or an up axis other than the file's."""
+    root = document.root
+    differing = []
+    for element in root.iterfind("*//asset/.."):
+        if element.tag not in _SPATIAL_ELEMENTS:
+            continue
+        has_unit = element.find("asset/unit") is not None
+        has_axis = element.find("asset/up_axis") is not None
+        other_unit = has_unit and _metres_per_unit(element) != _metres_per_unit(root)
+        other_axis = has_axis and _stated_axis(element) != _stated_axis(root)
+        if other_unit or other_axis:
+            differing.append(name_of(element) or element.tag)
+    if differing:
+        names = listing(differing)
+        warn(f"{path}: the file's unit and up axis are used in place of those stated for {names}")
+
+
+def _metres_per_unit(element: Element) -> float:
+    unit = element.find("asset/unit")
     return 1.0 if unit is None else numerals.floats([unit.get("meter", "1")])[0]
 
 
-def _up_axis(document: Document) -> str:
+def _stated_axis(element: Element) -> str:
+    """The first letter of the up axis in an element's `<asset>`, in lower case."""
+    return element.findtext("asset/up_axis", "").strip()[:1].lower() or "y"
+
+
+def _up_axis(root: Element) -> str:
     """One of `"x"`, `"y"` and `"z"`."""
-    stated = document.root.findtext("asset/up_axis", "").strip()
-    axis = stated[:1].lower() or "y"
+    axis = _stated_axis(root)
     if axis not in ("x", "y", "z"):
         raise FormatError("its up_axis is none of X_UP, Y_UP and Z_UP; say which with up=")
     return axis
@@ -60,6 +90,7 @@ class _Reader:
         self._document = document
         self._path = path
         self._geometries = Geometries(document)
+        self._materials = Materials(document)
         self._bodies = surfaces.Bodies(path, numerals.Rounding())
         #: By a `<geometry>`, and the colour of each of its primitives.
         self._bodies_of: dict[tuple[Element, tuple[int, ...]], list[Body]] = {}
@@ -71,6 +102,7 @@ class _Reader:
         groups = self._groups_under(scene)
         _skip_groups_of_one(groups.values())
         self._bodies.report()
+        self._left_out |= self._materials.left_out
         if self._document.root.find("library_animations/animation") is not None:
             self._left_out["animation"] = None
         if self._left_out:
@@ -132,33 +164,28 @@ class _Reader:
             for binding in instance.iter("instance_material")
         }
         colors = tuple(
-            self._diffuse_color(material_of.get(symbol) or symbol)
-            for symbol in geometry.material_symbols
+            self._color_of(primitive, material_of.get(primitive.symbol) or primitive.symbol)
+            for primitive in geometry.primitives
         )
         if (element, colors) not in self._bodies_of:
             triangle_colors = None
             if colors:
-                triangle_colors = np.repeat(np.array(colors, np.intp), geometry.triangle_counts)
+                counts = [primitive.triangle_count for primitive in geometry.primitives]
+                triangle_colors = np.repeat(np.array(colors, np.intp), counts)
             self._bodies.rounding = geometry.rounding
             self._bodies_of[element, colors] = self._bodies.add(
                 name_of(element), geometry.mesh, triangle_colors, split_open=True
             )
         return self._bodies_of[element, colors]
 
-    def _diffuse_color(self, url: str) -> int:
-        """A material's packed colour, or `NO_COLOR`. `url` may be a symbol that nothing binds."""
-        try:
-            material = self._document.resolve("material", url)
-            effect_url = required_child(material, "instance_effect").get("url")
-            effect = self._document.resolve("effect", effect_url)
-        except FormatError:
-            if "#" in url:
-                self._left_out["materials that are not defined"] = None
-            return surfaces.NO_COLOR
-        if effect.find(".//diffuse/texture") is not None:
-            self._left_out["textures"] = None
-        rgb = effect.findtext(".//diffuse/color", "").split()[:3]
-        return surfaces.packed(numerals.floats(rgb)[None])[0] if rgb else surfaces.NO_COLOR
+    def _color_of(self, primitive: Primitive, material_url: str) -> int:
+        """A primitive's packed colour: its material's, or else the commonest of its vertices'."""
+        color = self._materials.color(material_url)
+        if color != surfaces.NO_COLOR or not primitive.vertex_colors:
+            return color
+        if len(primitive.vertex_colors) > 1:
+            self._left_out["vertex colours other than the commonest"] = None
+        return primitive.vertex_colors[0]
 
 
 def _nodes_with_instances(document: Document) -> set[Element]:

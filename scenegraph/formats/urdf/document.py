@@ -12,12 +12,12 @@ from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.errors import FormatError
 from scenegraph.formats import xml_files
+from scenegraph.formats.urdf import markup
 from scenegraph.formats.urdf.notes import Notes
 from scenegraph.support.messages import describe
 
 #: The attribute that holds an element's line number. No attribute of a file can have this name.
 _LINE = " line"
-_COMMENT_OR_DECLARATION = re.compile(r"<!--.*?(?:-->|\Z)|<\?xml\s[^<>]*>", re.DOTALL)
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 #: A comma that only separates. One that stands before a digit may be a decimal comma.
 _SEPARATING_COMMA = re.compile(r",(\s|$)")
@@ -27,13 +27,16 @@ _XACRO_HINT = "; it is a xacro template, so expand it with xacro first"
 def parse(data: bytes, notes: Notes) -> Element:
     """The `<robot>` element.
 
-    ROS's own parser is lax, so files in use have undeclared prefixes, `--` inside comments and a
-    licence above the declaration. Hence expat without namespaces, and comments taken out first.
+    ROS's own parser is lax, so files in use have undeclared prefixes, a bare `&`, `--` inside
+    comments and a licence above the declaration. Hence expat without namespaces, and `markup`.
     """
-    xml = _COMMENT_OR_DECLARATION.sub(_only_its_line_breaks, xml_files.xml_text(data))
+    xml = xml_files.xml_text(data)
     if not xml.strip():
         raise FormatError("it is empty")
-    robot = _parse_with_line_numbers(xml.rstrip("\0 \n"))
+    try:
+        robot = _parse_with_line_numbers(xml)
+    except FormatError:
+        robot = _parse_with_line_numbers(markup.tags_alone(xml))
     if robot.tag != "robot":
         raise FormatError(f"its root element is <{robot.tag}>, where a URDF has <robot>")
     macros = [element.tag for element in robot.iter() if element.tag.startswith("xacro:")]
@@ -43,11 +46,6 @@ def parse(data: bytes, notes: Notes) -> Element:
     for tag in macros:
         notes.add("left out xacro elements, which must be expanded by xacro", tag)
     return robot
-
-
-def _only_its_line_breaks(match: re.Match[str]) -> str:
-    """What stands in for text that is taken out, so that later lines keep their numbers."""
-    return "\n" * match[0].count("\n")
 
 
 def _parse_with_line_numbers(xml: str) -> Element:
@@ -63,7 +61,8 @@ def _parse_with_line_numbers(xml: str) -> Element:
     try:
         parser.Parse(xml, True)
     except expat.ExpatError as error:
-        raise FormatError(f"it is not well-formed XML, or is truncated: {error}") from None
+        problem = f"{expat.ErrorString(error.code)}: line {error.lineno}"
+        raise FormatError(f"it is not well-formed XML, or is truncated: {problem}") from None
     return builder.close()
 
 

@@ -17,6 +17,8 @@ from scenegraph.formats.urdf.notes import Notes
 #: The two ways to name a file in a ROS package: `package://arm/a.stl` and `$(find arm)/a.stl`.
 _PACKAGE_URI = re.compile(r"(?:package|model):/+(?P<package>[^/]+)/+(?P<path>.*)")
 _FIND_PACKAGE = re.compile(r"(?:file://)?\$\(find\s+(?P<package>[^)]+)\)/+(?P<path>.*)")
+#: What stands before the file in `package://a.stl` and `package:///a.stl`, which name no package.
+_NO_PACKAGE = re.compile(r"^(?:package|model):/+")
 #: What stands before the path in `file:a`, `file:///a`, `file://localhost/a` and `file:///C:/a`.
 _FILE_SCHEME = re.compile(r"^file:(//(localhost(?=/))?)?(/(?=[A-Za-z]:))?")
 #: How many folders, from the URDF's own upward, are tried as the base of a path that has none.
@@ -67,7 +69,7 @@ class Locator:
             for root in self._package_roots(package):
                 yield _Candidate(root, path)
         else:
-            path = _FILE_SCHEME.sub("", filename)
+            path = _FILE_SCHEME.sub("", _NO_PACKAGE.sub("", filename))
             is_remote = "://" in path or path.startswith("//")
             if is_remote:
                 return

@@ -9,7 +9,7 @@ import numpy as np
 
 from scenegraph.algebra.vector import Vector
 from scenegraph.errors import SceneGraphError
-from scenegraph.formats import reading, registry
+from scenegraph.formats import reading
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf.locate import Locator
 from scenegraph.formats.urdf.notes import Notes
@@ -30,7 +30,11 @@ class MeshFiles:
     """The meshes of the URDF at some path. Each is read once, and scaled once to each size."""
 
     def __init__(self, urdf: Path, options: ReadOptions, notes: Notes) -> None:
-        self._options = options
+        self._options = ReadOptions(
+            robot_scale=options.scale or MM_PER_METRE,
+            chord_error=options.chord_error,
+            confined_to=options.confined_to,
+        )
         self._notes = notes
         self._locator = Locator(urdf, options, notes)
         self._as_read: dict[str, list[Piece] | None] = {}
@@ -59,11 +63,8 @@ class MeshFiles:
                 message += " (packages= can say where a package is)"
             self._notes.add(message, filename)
             return None
-        if path.suffix.lower() == ".urdf":
-            self._notes.add("left out meshes that are themselves robots", filename)
-            return None
         try:
-            scene = reading.read_file(path, self._options_for(path)).flatten()
+            scene = reading.read_file(path, self._options).flatten()
         except SceneGraphError as error:
             cause = str(error).removeprefix(f"{path}: ")
             self._notes.add(f"cannot read meshes ({cause})", filename)
@@ -73,18 +74,6 @@ class MeshFiles:
             self._notes.add("there are no surfaces in meshes", filename)
             return None
         return pieces
-
-    def _options_for(self, mesh: Path) -> ReadOptions:
-        suffix = mesh.suffix.lower()
-        mm_per_unit = self._options.scale or MM_PER_METRE
-        # Where a format states no unit, a number means what it does in the URDF.
-        file_format = registry.readable_format(mesh)
-        return ReadOptions(
-            scale=None if file_format and file_format.states_unit else mm_per_unit,
-            up="z" if suffix == ".dae" else None,  # ROS ignores a Collada file's up axis
-            chord_error=self._options.chord_error,
-            confined_to=self._options.confined_to,
-        )
 
 
 def _by_color(scene: Scene, name: str) -> list[Piece]:

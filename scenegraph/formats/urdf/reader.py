@@ -22,7 +22,7 @@ from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.shapes import Shapes
 from scenegraph.formats.urdf.units import GRAMS_PER_KILOGRAM, MM_PER_METRE
 from scenegraph.kinematics.joint import Joint
-from scenegraph.parts.materials import Inertial
+from scenegraph.parts.materials import IMPOSSIBLE_INERTIA, Inertial, is_physical
 from scenegraph.parts.part import Part
 from scenegraph.support.messages import listing
 
@@ -39,6 +39,8 @@ class _Attachment(NamedTuple):
 
 def read(path: Path, options: ReadOptions) -> Assembly:
     """The robot, with its joints live."""
+    if options.robot_scale:
+        raise FormatError("it is itself a robot")
     notes = Notes()
     mm_per_unit = options.scale or MM_PER_METRE
     robot = document.parse(files.read_bytes(path), notes)
@@ -172,6 +174,8 @@ class _LinkDefinitions:
         """A part for a link of one piece; otherwise an assembly of them, which may be empty."""
         pieces = self._link_shapes.of_link(link, name)
         mass = _inertial(link, self._mm_per_unit)
+        if mass is not None and not is_physical(mass):
+            self._notes.add(f"links have {IMPOSSIBLE_INERTIA}", name)
         if mass is None and pieces and self._states_masses:
             self._notes.add("links with no inertial weigh nothing, as URDF has it", name)
             mass = Inertial(0)

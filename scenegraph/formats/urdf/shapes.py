@@ -6,17 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-import numpy as np
-
 from scenegraph.algebra.displacement import translate
 from scenegraph.algebra.vector import Vector
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf import document
+from scenegraph.formats.urdf.materials import Materials
 from scenegraph.formats.urdf.mesh_files import MeshFiles, Piece
 from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.units import MM_PER_METRE
 from scenegraph.meshes.mesh import CHORD_ERROR
-from scenegraph.parts.colors import as_color
 from scenegraph.solids import primitives
 from scenegraph.solids.faceting import segments_for
 from scenegraph.solids.solid import Solid, hull
@@ -44,7 +42,7 @@ class Shapes:
         self._notes = notes
         self._mm_per_unit = options.scale or MM_PER_METRE
         self._mesh_files = MeshFiles(path, options, notes)
-        self._color_named = _named_colors(robot)
+        self._materials = Materials(robot, notes)
 
     def of_link(self, link: Element, name: str) -> list[Piece]:
         """The chosen kind of geometry; or the other kind, if only that can be had whole."""
@@ -69,29 +67,17 @@ class Shapes:
             material = holder.find("material")
             if material is None and kind == "collision":  # they seldom have a colour of their own
                 material = link.find("visual/material")
-            stated_color = self._color_of(material)
+            stated_color = self._materials.color_of(material)
             for shape in holder.findall("geometry/*"):
                 pieces = self._pieces_of(shape, link.get("name", ""))
                 if pieces is None:
                     is_whole = False
                     continue
                 for piece in pieces:
-                    if len(pieces) > 1:  # a mesh of several colours keeps them
-                        color = piece.color or stated_color
-                    else:
-                        color = stated_color or piece.color
+                    color = piece.color or stated_color  # a mesh keeps its own
                     name = holder.get("name") or piece.name
                     placed.append(Piece(piece.solid.moved(pose), color, name))
         return _Geometry(placed, is_whole)
-
-    def _color_of(self, material: Element | None) -> str | None:
-        """The colour that a `<material>` gives, or else the one that its name stands for."""
-        if material is None:
-            return None
-        name = material.get("name", "")
-        if material.find("texture") is not None:
-            self._notes.add("left out the textures of materials", name)
-        return _own_color(material) or self._color_named.get(name)
 
     def _pieces_of(self, shape: Element, link: str) -> list[Piece] | None:
         """An element inside `<geometry>`, in its own frame; None if it cannot be had."""
@@ -159,28 +145,3 @@ class Shapes:
         requested = self._options.chord_error
         segments = segments_for(radius, requested or CHORD_ERROR, doubly_curved=doubly_curved)
         return min(segments, _MOST_SEGMENTS_ON_REQUEST if requested else _MOST_SEGMENTS)
-
-
-def _named_colors(robot: Element) -> dict[str, str]:
-    """The colour of each material's name: as defined at the top, or else in any link."""
-    materials = [*robot.findall("material"), *robot.findall("link/visual/material")]
-    colors = {}
-    for material in reversed(materials):  # so that the first definition is the one that stays
-        color = _own_color(material)
-        name = material.get("name")
-        if color and name:
-            colors[name] = color
-    return colors
-
-
-def _own_color(material: Element) -> str | None:
-    """The colour of the `<color>` in a `<material>`; None if there is none."""
-    element = material.find("color")
-    if element is None or not element.get("rgba", "").strip():
-        return None
-    channels = np.array(document.numbers(element, "rgba", 4, 3))  # red, green, blue; maybe opacity
-    if channels[:3].max() > 2:  # written as bytes, though the opacity may still be a fraction
-        channels[:3] /= 255
-        if len(channels) == 4 and channels[3] > 1:
-            channels[3] /= 255
-    return as_color(channels.clip(0, 1).tolist())
