@@ -135,6 +135,17 @@ def test_a_mesh_keeps_its_own_colour(load, tmp_path, own, shown):
     assert load(mesh_link(path).replace("</visual>", blue))["a"].definition.color == shown
 
 
+@pytest.mark.parametrize("inside", ["<geometry/>", '<box size="1 1 1"/>'])
+def test_a_visual_without_a_shape_is_named(load, inside):
+    with warns("left out <visual> elements with no <geometry> shape in links: 'a'"):
+        assert not load(f'<link name="a"><visual>{inside}</visual></link>').flatten().parts()
+
+
+def test_a_ball_that_mimics_is_named(load):
+    with warns("spherical joints cannot mimic, and move freely: 'j'"):
+        assert not load(TWO + joint("j", "spherical", "a", "b", '<mimic joint="k"/>')).couplings
+
+
 def test_a_texture_is_named_though_it_is_defined_at_the_top(load):
     wood = '<material name="wood"><texture filename="oak.png"/></material>'
     with warns("left out the textures of materials: 'wood'"):

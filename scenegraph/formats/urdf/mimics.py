@@ -31,6 +31,9 @@ def read_mimics(
     A follower whose limits would stop its leader gets wider ones, in `joints`.
     """
     can_couple = [name for name, joint in joints.items() if has_one_value(joint)]
+    for name, joint in joints.items():
+        if not has_one_value(joint) and elements[name].find("mimic") is not None:
+            notes.add("spherical joints cannot mimic, and move freely", name)
     mimics_of: dict[str, list[MimicEntry]] = {}  # by leader
     for name in can_couple:
         element = elements[name].find("mimic")

@@ -68,7 +68,11 @@ class Shapes:
             if material is None and kind == "collision":  # they seldom have a colour of their own
                 material = link.find("visual/material")
             stated_color = self._materials.color_of(material)
-            for shape in holder.findall("geometry/*"):
+            shapes = holder.findall("geometry/*")
+            if not shapes:
+                message = f"left out <{kind}> elements with no <geometry> shape in links"
+                self._notes.add(message, link.get("name", ""))
+            for shape in shapes:
                 pieces = self._pieces_of(shape, link.get("name", ""))
                 if pieces is None:
                     is_whole = False
