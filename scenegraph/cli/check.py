@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from typing import Annotated, Any
 
 import attrs
-import typer
 
 from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.options import Json, option
 from scenegraph.cli.output import print_json, progress_bar
 from scenegraph.cli.source import Source, takes_model
+from scenegraph.cli.status import Status
 from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes, report_lines
 from scenegraph.collision.sweep import Sweep, sweep
 from scenegraph.errors import BadValueError
@@ -48,7 +48,7 @@ def check(
     step: Annotated[float | None, _STEP] = None,
     scheduler: Annotated[str | None, _SCHEDULER] = None,
     json: Json = False,
-) -> None:
+) -> Status:
     """Find parts that overlap or come too near. Exits 1 if any do, or cannot be checked."""
     is_sweep = bool(swept) or motion
     if not is_sweep and (step is not None or scheduler is not None):
@@ -77,8 +77,7 @@ def check(
         print_json({"clearance": clearance, "tolerance": tolerance, **_json_report(found)})
     else:
         print(*map(printable, report_lines(found)), sep="\n  ")
-    if found or found.unchecked:
-        raise typer.Exit(1)
+    return Status.FINDING if found or found.unchecked else Status.SUCCESS
 
 
 def _allow_entry(scene: Scene, text: str) -> str | tuple[str, str]:

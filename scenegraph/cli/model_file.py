@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import inspect
-import sys
-import sysconfig
+import itertools
 import traceback
 import types
 from collections.abc import Callable, Iterator, Mapping
@@ -15,16 +14,21 @@ from typing import Any, NamedTuple
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import as_assembly
 from scenegraph.assembly.motion import Motion
+from scenegraph.cli.surroundings import LIBRARIES, PACKAGE, surroundings
 from scenegraph.errors import BadTypeError, BadValueError, SceneGraphError
 from scenegraph.formats import decoding, files
 from scenegraph.scene.scene import Scene
 from scenegraph.support.messages import unknown
 
-#: How the file names of code that is not the user's begin.
-_LIBRARIES = (
-    str(Path(__file__).parents[1]),
-    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
-    "<",  # frozen and generated code, such as "<frozen importlib._bootstrap>"
+#: These may come out of our code with no fault in it: from `assert_fits`, from a joint that lacks
+#: `coordinates`, or from a model that is too large.
+_NO_BUGS = (
+    SceneGraphError,
+    AssertionError,
+    NotImplementedError,
+    MemoryError,
+    RecursionError,
+    Warning,
 )
 
 
@@ -37,7 +41,7 @@ class Loaded(NamedTuple):
 
 
 class ModelFileError(SceneGraphError):
-    """The user's own code raised. The message shows their lines."""
+    """A model's file failed. The message shows any lines of the user's that led to it."""
 
 
 def run(path: Path, parameters: Mapping[str, Any]) -> Loaded:
@@ -45,7 +49,7 @@ def run(path: Path, parameters: Mapping[str, Any]) -> Loaded:
     source = files.read_bytes(path)
     module = types.ModuleType("__model__")
     module.__file__ = str(path.resolve())
-    with _running_in_its_folder(path, module) as neighbours, _errors_traced_to(path):
+    with _errors_traced_to(path), surroundings(path, module) as neighbours:
         # Python reads a file's own encoding line, but cannot read UTF-16.
         code = decoding.decode(source) if decoding.evident_encoding(source) else source
         exec(compile(code, str(path), "exec", dont_inherit=True), vars(module))
@@ -65,8 +69,7 @@ def _model_of(module: types.ModuleType, parameters: Mapping[str, Any]) -> Any:
         if model is None:
             raise BadValueError("it must define `model`, or a function `build(**parameters)`")
         raise BadValueError("--set needs it to define a function `build(**parameters)`")
-    _check_parameters(build, parameters)
-    built = build(**parameters)
+    built = _call(build, parameters)
     if built is None:
         raise BadValueError("build() returned nothing; return the model")
     return built
@@ -80,47 +83,25 @@ def _motion_of(module: types.ModuleType) -> Motion | None:
     return motion
 
 
-def _check_parameters(build: Callable[..., object], given: Mapping[str, Any]) -> None:
-    """Refuse a name that `build` does not take, and the lack of a value that it needs."""
-    declared = inspect.signature(build).parameters
-    takes_any_name = any(each.kind is each.VAR_KEYWORD for each in declared.values())
+def _call(build: Callable[..., object], given: Mapping[str, Any]) -> object:
+    """Call `build`. Refuse a name that it does not take, and the lack of a value that it needs."""
+    declared = inspect.signature(build).parameters.values()
+    takes_any_name = any(each.kind is each.VAR_KEYWORD for each in declared)
+    named = {
+        each.name: each
+        for each in declared
+        if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+    }
     for name in given:
-        if name not in declared and not takes_any_name:
-            raise unknown("parameter", name, declared, "build()")
-    for name, parameter in declared.items():
-        is_positional = parameter.kind < parameter.VAR_POSITIONAL
-        if is_positional and parameter.default is parameter.empty and name not in given:
+        if name not in named and not takes_any_name:
+            raise unknown("parameter", name, named, "build()")
+    by_position, by_name = [], dict(given)
+    for name, parameter in named.items():
+        if parameter.default is parameter.empty and name not in given:
             raise BadValueError(f"build() needs a value: --set {name}=...")
-
-
-@contextlib.contextmanager
-def _running_in_its_folder(path: Path, module: types.ModuleType) -> Iterator[list[Path]]:
-    """Let the file import its neighbours, afresh on each run. The list gets their files at the end.
-
-    What it prints goes to standard error, to keep a report on standard output clean.
-    """
-    folder = path.resolve().parent
-    imported_before = set(sys.modules)
-    neighbours: list[Path] = []
-    sys.path.insert(0, str(folder))
-    sys.modules[module.__name__] = module
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            yield neighbours
-    finally:
-        sys.path.remove(str(folder))
-        del sys.modules[module.__name__]
-        for name in set(sys.modules) - imported_before:
-            file = _users_file(sys.modules[name])
-            if file is not None and file.is_relative_to(folder):
-                neighbours.append(file)
-                del sys.modules[name]
-
-
-def _users_file(module: types.ModuleType | None) -> Path | None:
-    """A module's file, unless it has none or is a library's."""
-    file = vars(module).get("__file__") if module else None
-    return Path(file) if file and not file.startswith(_LIBRARIES) else None
+        if parameter.kind is parameter.POSITIONAL_ONLY:
+            by_position.append(by_name.pop(name, parameter.default))
+    return build(*by_position, **by_name)
 
 
 @contextlib.contextmanager
@@ -128,12 +109,17 @@ def _errors_traced_to(path: Path) -> Iterator[None]:
     """Report an error with the user's lines that led to it, and none of the libraries'."""
     try:
         yield
-    except (Exception, SystemExit) as error:
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        frames = traceback.extract_tb(error.__traceback__)
         users_frames = [
             frame
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename == str(path) or not frame.filename.startswith(_LIBRARIES)
+            for frame in frames
+            if frame.filename == str(path) or not frame.filename.startswith(LIBRARIES)
         ]
+        if users_frames and _is_our_bug(error, frames, users_frames[-1]):
+            raise
         where = "".join(traceback.format_list(users_frames))
         if isinstance(error, SceneGraphError):
             cause = str(error)
@@ -142,3 +128,15 @@ def _errors_traced_to(path: Path) -> Iterator[None]:
         shows_source_lines = bool(where) or isinstance(error, SyntaxError)
         separator = "\n" if shows_source_lines else " "
         raise ModelFileError(f"{path}:{separator}{where}{cause}".rstrip()) from error
+
+
+def _is_our_bug(
+    error: BaseException, frames: traceback.StackSummary, users_last: traceback.FrameSummary
+) -> bool:
+    """Whether the user's last line called this package, which then failed without meaning to."""
+    if isinstance(error, _NO_BUGS):
+        return False
+    called = itertools.takewhile(lambda frame: frame is not users_last, reversed(frames))
+    ours = [frame for frame in called if frame.filename.startswith(PACKAGE)]
+    # These two refuse an attribute with the plain `AttributeError` that Python expects.
+    return bool(ours) and ours[0].name not in ("__getattr__", "__setattr__")

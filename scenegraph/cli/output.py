@@ -3,15 +3,30 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import json
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
 
+from scenegraph.errors import SceneGraphWarning
 from scenegraph.formats import files
 from scenegraph.support.messages import printable
 from scenegraph.support.progress import Progress
+
+
+@contextlib.contextmanager
+def terminal_output() -> Iterator[None]:
+    """Print in UTF-8, and show a warning without its file and line."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows has a narrow code page
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", SceneGraphWarning)
+        warnings.showwarning = lambda message, *_, **__: print_problem("warning", message)
+        yield
 
 
 def print_json(report: object) -> None:
@@ -22,7 +37,7 @@ def print_json(report: object) -> None:
 def print_written(path: Path) -> None:
     """Say that a file has been written, and how large it is."""
     size = files.as_path(path).stat().st_size
-    print(f"wrote {path} ({size:,} bytes)")
+    print(printable(f"wrote {path} ({size:,} bytes)"))
 
 
 def print_problem(kind: Literal["error", "warning"], message: object) -> None:

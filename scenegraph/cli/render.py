@@ -31,7 +31,7 @@ _SECTION = typer.Option(
 _BACKGROUND = typer.Option(metavar="COLOR", help="A name or hex text; #0000 is transparent.")
 _MOTION = typer.Option("--motion", help="Animate the file's motion.")
 
-_SIZE_TEXT = r"(?P<width>\d{1,9})\s*[xX×,]\s*(?P<height>\d{1,9})"
+_SIZE_TEXT = r"(?P<width>\d{1,30})\s*[xX×,]\s*(?P<height>\d{1,30})"
 _SECTION_TEXT = r"(?P<sign>[-+]?)(?P<axis>[xyz])(?:=(?P<mm>[-+]?(?:\d+\.?\d*|\.\d+)))?"
 
 
@@ -49,6 +49,7 @@ def render(
     fps: Annotated[float, typer.Option(help="Frames a second, with --motion.")] = 20,
 ) -> None:
     """Draw the model as a PNG picture, or its motion as an animated GIF."""
+    from scenegraph.visual.render import checked_size
     from scenegraph.visual.render import render as draw
 
     if motion and (explode is not None or section is not None):
@@ -57,7 +58,7 @@ def render(
     if output.suffix.lower() != suffix:
         raise BadValueError(f"{output}: OUT must be a .png file, or with --motion a .gif file")
     side = _parse_view(view)
-    pixels = _parse_size(size)
+    pixels = checked_size(_parse_size(size))
     line_of_sight = camera.facing(side).direction
     loaded = source.load()
     scene = as_scene(loaded.model)

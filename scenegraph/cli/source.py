@@ -15,6 +15,7 @@ from scenegraph.assembly.motion import Motion
 from scenegraph.cli import model_file
 from scenegraph.cli.model_file import Loaded
 from scenegraph.cli.options import assignments, literal, option
+from scenegraph.cli.status import Status
 from scenegraph.errors import BadValueError
 from scenegraph.formats import api
 from scenegraph.scene import selection
@@ -101,7 +102,7 @@ class Source:
         }
 
 
-def takes_model(command: Callable[..., None]) -> Callable[..., None]:
+def takes_model(command: Callable[..., Status | None]) -> Callable[..., Status | None]:
     """Give a command MODEL and the shared options, which reach it as its first argument.
 
     typer finds a command's options in its signature. So the function that comes back has the
@@ -118,9 +119,9 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
         for parameter in (model, *own, *shared)
     ]
 
-    def with_source(**given: Any) -> None:
+    def with_source(**given: Any) -> Status | None:
         source = Source(**{name: given.pop(name) for name in annotations})
-        command(source, **given)
+        return command(source, **given)
 
     with_source.__name__ = command.__name__
     with_source.__doc__ = command.__doc__

@@ -10,11 +10,12 @@ from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.options import Json
 from scenegraph.cli.output import print_json
 from scenegraph.cli.source import Source, takes_model
+from scenegraph.formats.sgz.saved_joint import class_name_of
 from scenegraph.kinematics.joint import coordinates_of
 from scenegraph.scene.joint_states import JointState
 from scenegraph.scene.occurrence import Occurrence
 from scenegraph.scene.scene import Scene
-from scenegraph.support.messages import printable
+from scenegraph.support.messages import printable, with_unit
 
 
 @takes_model
@@ -39,7 +40,7 @@ def _joint_line(state: JointState) -> str:
     """A joint's path and value, what sets that value if the user does not, and the joint."""
     values = state.value if isinstance(state.value, tuple) else (state.value,)
     amounts = [
-        f"{round(value, 9) + 0.0:g} {coordinate.unit}"  # adding zero turns −0 into 0
+        with_unit(f"{round(value, 9) + 0.0:g}", coordinate.unit)  # adding zero turns −0 into 0
         for value, coordinate in zip(values, coordinates_of(state.joint), strict=True)
     ]
     if state.follows:
@@ -48,8 +49,7 @@ def _joint_line(state: JointState) -> str:
         set_by = ", solved"
     else:
         set_by = ""
-    line = f"  {state.path} = {', '.join(amounts)}{set_by}: {state.joint!r}"
-    return line.replace(" °", "°")
+    return f"  {state.path} = {', '.join(amounts)}{set_by}: {state.joint!r}"
 
 
 def _report(scene: Scene, depth: int | None) -> dict[str, Any]:
@@ -80,7 +80,7 @@ def _occurrence_report(occurrence: Occurrence) -> dict[str, Any]:
 def _joint_report(state: JointState) -> dict[str, Any]:
     return {
         "path": state.path,
-        "kind": type(state.joint).__name__.lower(),
+        "kind": class_name_of(state.joint).lower(),
         "value": state.value,
         "moves": state.moves,
         "follows": state.follows,

@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
+from scenegraph.assembly.convert import Model
 from scenegraph.cli.output import print_written
 from scenegraph.cli.source import Source, takes_model
-from scenegraph.cli.watcher import Watcher
 from scenegraph.errors import BadValueError
 from scenegraph.formats import files
 from scenegraph.support import arguments
@@ -36,6 +36,7 @@ def view(
     browser: Annotated[bool, _BROWSER] = True,
 ) -> None:
     """Open the model in the browser, and reload it whenever its file is saved."""
+    from scenegraph.cli.watcher import Watcher
     from scenegraph.visual.viewer.live import Viewer, announce
     from scenegraph.visual.viewer.page import write_page
     from scenegraph.visual.viewer.state import State
@@ -43,15 +44,22 @@ def view(
     if html is not None and html.suffix.lower() not in (".html", ".htm"):
         raise BadValueError(f"{html}: --html needs a file name that ends in .html")
     explode = arguments.positive(explode, "--explode", or_zero=True)
-    watcher = Watcher(source)
-    state = State(watcher.load())
-    state.choices.explode = explode
-    state.choices.check = clashes
+
+    def first_state(model: Model) -> State:
+        state = State(model)
+        state.choices.explode = explode
+        state.choices.check = clashes
+        return state
+
     if html is not None:
-        write_page(state, files.as_path(html))
+        write_page(first_state(source.load().model), files.as_path(html))
         print_written(html)
         return
-    with Viewer(state, port) as viewer, contextlib.suppress(KeyboardInterrupt):
+    with (
+        Watcher(source) as watcher,
+        Viewer(first_state(watcher.load()), port) as viewer,
+        contextlib.suppress(KeyboardInterrupt),
+    ):
         announce(viewer, browser=browser, waiting=True)
         while True:
             time.sleep(_INTERVAL)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from scenegraph.assembly.assembly import Assembly
+from scenegraph.cli.model_process import ModelProcess
 from scenegraph.cli.output import print_problem
 from scenegraph.cli.source import Source
-from scenegraph.errors import SceneGraphError
+from scenegraph.cli.status import bug_report, input_fault
 from scenegraph.formats import files
 from scenegraph.scene.scene import Scene
 from scenegraph.support.messages import printable
@@ -38,17 +37,38 @@ class Watcher:
         self._at_load = _stamps([self._path])
         #: The same files, as they were at the last look.
         self._at_poll = self._at_load
+        #: The files of the last good model.
+        self._used = list(self._at_load)
+        self._process = ModelProcess()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.close()
 
     def load(self) -> Assembly | Scene:
-        """Read the model. Files are stamped first, so a save during the reading is not missed."""
+        """Read the model. A save meanwhile starts that again, and so ends an endless loop."""
+        while (model := self._load_unless_saved()) is None:
+            pass
+        return model
+
+    def _load_unless_saved(self) -> Assembly | Scene | None:
+        """Files are stamped first, so that a save during the reading is not missed."""
         # After an error, any neighbour may be the module that is about to be mended.
         is_python = self._path.suffix.lower() == ".py"
         neighbours = self._path.parent.glob("*.py") if is_python else ()
         before = _stamps([*self._at_load, *neighbours])
         self._watch(before)
-        with _writing_no_bytecode():
-            loaded = self._source.load()
+
+        def is_outdated() -> bool:
+            return any(_stamp(file) != before[file] for file in self._used)
+
+        loaded = self._process.load(self._source, is_outdated)
+        if loaded is None:
+            return None
         used = _stamps(files.as_path(file) for file in loaded.files)
+        self._used = list(used)
         self._watch({file: before.get(file, stamp) for file, stamp in used.items()})
         return loaded.model
 
@@ -66,9 +86,10 @@ class Watcher:
 
         try:
             viewer.update(self.load())
-        except SceneGraphError as error:
-            show_error(viewer, f"{error}\n\nThe last good model is still shown.")
-            print_problem("error", error)
+        except Exception as error:
+            message = input_fault(error) or bug_report(error)
+            show_error(viewer, f"{message}\n\nThe last good model is still shown.")
+            print_problem("error", message)
         else:
             print(printable(f"reloaded {self._source.path}"), flush=True)
 
@@ -90,14 +111,3 @@ def _stamp(path: Path) -> _Stamp | None:
     except OSError:
         return None
     return _Stamp(status.st_mtime_ns, status.st_size, status.st_ino)
-
-
-@contextlib.contextmanager
-def _writing_no_bytecode() -> Iterator[None]:
-    """Cached bytecode goes by a file's size and its time in seconds, so can hide a quick edit."""
-    before = sys.dont_write_bytecode
-    sys.dont_write_bytecode = True
-    try:
-        yield
-    finally:
-        sys.dont_write_bytecode = before

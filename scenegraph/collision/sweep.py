@@ -19,7 +19,7 @@ from scenegraph.collision.moving_parts import MovingParts
 from scenegraph.collision.sampling import Ranges, Step, joint_grid, motion_grid
 from scenegraph.collision.spans import clash_extents
 from scenegraph.errors import BadValueError
-from scenegraph.support.messages import figure
+from scenegraph.support.messages import figure, with_unit
 from scenegraph.support.progress import Progress
 
 _MOST_SPANS_SHOWN = 4
@@ -179,5 +179,4 @@ def _spans_text(spans: tuple[tuple[float, float], ...]) -> str:
 def _axis_text(axis: GridAxis) -> str:
     """Such as `elbow from 0 to 90 by 0.25°`."""
     start, end = rounded_figure(axis.values[0]), rounded_figure(axis.values[-1])
-    text = f"{axis.name} from {start} to {end} by {figure(axis.step)} {axis.unit}"
-    return text.replace(" °", "°")
+    return f"{axis.name} from {start} to {end} by {with_unit(figure(axis.step), axis.unit)}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any, TypeAlias
 
 import attrs
@@ -14,6 +13,7 @@ from scenegraph.errors import BadTypeError, BadValueError, UnknownNameError
 from scenegraph.parts.colors import ColorLike, as_color
 from scenegraph.support import arguments
 from scenegraph.support.messages import brief, describe, unknown
+from scenegraph.support.read_only_dict import ReadOnlyDict
 from scenegraph.support.types import Floats, VectorLike
 
 
@@ -85,7 +85,7 @@ def is_physical(inertial: Inertial) -> bool:
 
 
 #: Typical densities at room temperature. Plastics are solid: a print with infill is lighter.
-MATERIALS: Mapping[str, Material] = MappingProxyType(
+MATERIALS: Mapping[str, Material] = ReadOnlyDict(
     {
         name: Material(name, density, color)
         for name, density, color in [

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from types import MappingProxyType
 from typing import NamedTuple
 
 from scenegraph.assembly.convert import Model, as_arrays, as_assembly
@@ -14,6 +13,7 @@ from scenegraph.reports.bom_table import Bom, BomRow
 from scenegraph.reports.density import default_material, grams_by_density, material_or_default
 from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import shape_of
+from scenegraph.support.read_only_dict import ReadOnlyDict
 
 #: An indented list repeats a sub-assembly under each parent, so it can outgrow any memory.
 MOST_ROWS = 1_000_000
@@ -142,7 +142,7 @@ class _ProductStructure:
             part_number=record.part_number,
             material=use.material.name if use.material else None,
             mass=self.masses[use],
-            fields=MappingProxyType(record.fields),
+            fields=ReadOnlyDict(record.fields),
             level=line.level,
             is_part=record.solid is not None,
         )

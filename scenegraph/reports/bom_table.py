@@ -12,7 +12,7 @@ from typing import overload
 import attrs
 
 from scenegraph.parts.attributes import FieldValue
-from scenegraph.support.messages import counted, listing
+from scenegraph.support.messages import counted, listing, printable
 
 #: Text that a spreadsheet would run as a formula, or turn into another number or into a date.
 _MANGLED = re.compile(
@@ -171,8 +171,7 @@ def _cell_text(cell: FieldValue) -> str:
     """A cell as it is printed, with any control character spelled out."""
     if isinstance(cell, float):
         return f"{cell:.2f}" if abs(cell) >= 1e4 else f"{cell:.6g}"
-    text = "" if cell is None else str(cell)
-    return text if text.isprintable() else repr(text)[1:-1]
+    return "" if cell is None else printable(str(cell))
 
 
 def _for_spreadsheet(cell: FieldValue) -> FieldValue:

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
@@ -24,6 +23,7 @@ from scenegraph.scene.pose_arrays import PoseArrays
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid
 from scenegraph.support import arguments
+from scenegraph.support.read_only_dict import ReadOnlyDict
 from scenegraph.support.types import Floats
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class Scene:
     @property
     def joints(self) -> Mapping[str, JointState]:
         """Every joint of the model and its value here, by path."""
-        return MappingProxyType(self._joint_states)
+        return ReadOnlyDict(self._joint_states)
 
     @cached_property
     def _joint_states(self) -> dict[str, JointState]:

@@ -52,6 +52,11 @@ def figure(value: float) -> str:
     return f"{value + 0.0:.4g}" if abs(value) < 100 else f"{value:.2f}".rstrip("0").rstrip(".")
 
 
+def with_unit(number: str, unit: str) -> str:
+    """A number and its unit: `90°`, `2.5 mm`."""
+    return f"{number}°" if unit == "°" else f"{number} {unit}"
+
+
 def printable(text: str) -> str:
     """Text with its control characters spelled out, so that it cannot steer a terminal."""
     if text.isprintable():

@@ -16,7 +16,7 @@ from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion, poses_along
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.formats import files
-from scenegraph.parts.colors import ColorLike, as_color
+from scenegraph.parts.colors import ColorLike, as_color, rgba
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe
@@ -31,6 +31,8 @@ from scenegraph.visual.painter import Painter
 LONGEST_SIDE = 8192
 #: The most pixels in all the frames of a GIF, which are held in memory.
 MOST_GIF_PIXELS = 1_000_000_000
+#: The most frames of a GIF, however small.
+MOST_GIF_FRAMES = 100_000
 
 #: A picture with this many pixels, or a frame of a GIF with that many, is sampled less finely.
 _LARGE_STILL = 3_000_000
@@ -65,18 +67,19 @@ def render(
     scene = as_arrays(model)
     target = None if path is None else _checked_path(path, is_animated=motion is not None)
     lens = _lens(size, fov, orthographic)
-    backdrop = Image.new("RGBA", (lens.width, lens.height), as_color(background) or "#00000000")
-    is_opaque = backdrop.getchannel("A").getpixel((0, 0)) == 255
+    color = as_color(background) or "#00000000"
+    is_opaque = rgba(color)[3] == 1
 
     if motion is None:
         frames = [scene]
         samples = _supersampling(lens, _LARGE_STILL)
     elif is_opaque:
-        frames = _frames(scene, motion, fps, lens)
+        frames = _frames(scene, motion, _frame_count(motion, fps, lens))
         samples = _supersampling(lens, _LARGE_FRAME)
     else:
         raise BadValueError(f"a GIF needs an opaque background, got {describe(background)}")
     painter = Painter(_camera(frames, observer, view, lens), samples, outlines)
+    backdrop = Image.new("RGBA", (lens.width, lens.height), color)
 
     def draw(index: int) -> Image.Image:
         picture = Image.alpha_composite(backdrop, painter.paint(frames[index]))
@@ -115,13 +118,19 @@ def _checked_path(path: str | os.PathLike[str], *, is_animated: bool) -> Path:
     return target
 
 
-def _lens(size: object, fov: float, orthographic: bool) -> Lens:
-    """The lens of a user's arguments."""
+def checked_size(size: object) -> tuple[int, int]:
+    """A picture's (width, height) in pixels, if it is within the limit."""
     if not isinstance(size, tuple | list | np.ndarray) or len(size) != 2:
         raise BadTypeError(f"size must be (width, height) in pixels, got {describe(size)}")
     width, height = (arguments.integer(side, "each side of size", 1) for side in size)
     if max(width, height) > LONGEST_SIDE:
         raise BadValueError(f"size must be at most {LONGEST_SIDE} a side, got {width} × {height}")
+    return width, height
+
+
+def _lens(size: object, fov: float, orthographic: bool) -> Lens:
+    """The lens of a user's arguments."""
+    width, height = checked_size(size)
     if not 0.1 <= arguments.number(fov, "fov") <= 170:
         raise BadValueError(f"fov must be from 0.1 to 170 degrees, got {fov:g}")
     return Lens(width, height, math.tan(math.radians(fov) / 2), bool(orthographic))
@@ -150,19 +159,24 @@ def _camera(
     return placed(frames, observer, lens)
 
 
-def _frames(scene: SceneArrays, motion: Motion, fps: float, lens: Lens) -> list[SceneArrays]:
-    """The scene in each frame of a GIF."""
+def _frame_count(motion: Motion, fps: float, lens: Lens) -> int:
+    """The steps into which a GIF divides a motion, if they are within the limits."""
     if not isinstance(motion, Motion):
         raise BadTypeError(f"motion must be a Motion, got {describe(motion)}")
     if not 0.01 <= arguments.number(fps, "fps") <= 50:
         raise BadValueError(f"fps must be from 0.01 to 50, the most that a GIF plays; got {fps:g}")
-    steps = max(round(motion.duration * 1000 / gif.frame_delay(fps)), 1)
-    pixels_a_frame = max(lens.width * lens.height, 10_000)  # so that tiny frames are limited too
-    if steps * pixels_a_frame > MOST_GIF_PIXELS:
+    count = max(round(motion.duration * 1000 / gif.frame_delay(fps), 0), 1)  # it may be infinite
+    limit = min(MOST_GIF_PIXELS // (lens.width * lens.height), MOST_GIF_FRAMES)
+    if count > limit:
         raise BadValueError(
-            f"{steps:,} frames of {lens.width} × {lens.height} are too many for a GIF; "
-            "lower fps or size, or shorten the motion"
+            f"{count:,.12g} frames of {lens.width} × {lens.height} are too many for a GIF, "
+            f"and the limit is {limit:,}; lower fps or size, or shorten the motion"
         )
+    return int(count)
+
+
+def _frames(scene: SceneArrays, motion: Motion, steps: int) -> list[SceneArrays]:
+    """The scene in each frame of a GIF."""
     poses = poses_along(motion, scene, np.linspace(0, motion.duration, steps + 1))
     frames = [poses.at(index) for index in range(len(poses))]
     first, last = from_pairs(frames[0].world), from_pairs(frames[-1].world)

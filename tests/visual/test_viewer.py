@@ -1,5 +1,7 @@
 """The viewer without a browser: what it shows, its server, and reloading."""
 
+import contextlib
+import http.client
 import itertools
 import math
 import socket
@@ -204,8 +206,68 @@ def test_it_serves_this_machine_only(monkeypatch):
                 return link.recv(timeout=30)
 
         assert first_message(viewer.url)
-        with pytest.raises(need("websockets.exceptions").ConnectionClosed, match="1008"):
+        with pytest.raises(need("websockets.exceptions").InvalidStatus, match="403"):
             first_message("https://site.invalid")
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [
+        ("127.0.0.1:8080", 200),
+        ("localhost:9000", 200),  # a forwarded port
+        ("site.invalid:8080", 403),
+        ("localhost.site.invalid", 403),
+    ],
+)
+def test_a_request_must_be_addressed_to_this_machine(host, status):
+    with opened(CUBE) as viewer:
+        connection = http.client.HTTPConnection(viewer.url.removeprefix("http://"), timeout=30)
+        with contextlib.closing(connection):
+            connection.request("GET", "/", headers={"Host": host})
+            assert connection.getresponse().status == status
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("import os; os._exit(5)", "Python ended with status 5"),
+        ("import sys; sys.exit(3)", "SystemExit"),
+        ("import os, sys; os.chdir('..'); sys.path.clear(); sys.stdout.close()", "must define"),
+    ],
+)
+def test_the_viewer_outlives_any_model_file(tmp_path, text, shown):
+    path = tmp_path / "model.py"
+
+    def saved(code):
+        path.write_text(code, encoding="utf-8")
+        watcher.poll(viewer)
+        watcher.poll(viewer)
+        return settled(viewer).scene.bounds[1, 0], viewer._panel._error.content
+
+    path.write_text("import scenegraph as sg\nmodel = sg.box(2, 1, 1)", encoding="utf-8")
+    with Watcher(Source(path)) as watcher, opened(watcher.load()) as viewer:
+        size, error = saved(text)
+        assert size == 2 and shown in error
+        assert saved("import scenegraph as sg\nmodel = sg.box(30, 1, 1)") == (30, "")
+
+
+@pytest.mark.slow
+def test_a_watched_model_may_have_its_own_kind_of_joint(tmp_path):
+    code = """
+import attrs, scenegraph as sg
+
+@attrs.frozen
+class Lift(sg.Joint):
+    def coordinates(self):
+        return (sg.Stage(sg.Coordinate.slide(sg.Z)),)
+
+model = sg.Assembly("a")
+model.add(sg.Part("p", sg.box(1, 1, 1)), joint=Lift())
+"""
+    (tmp_path / "model.py").write_text(code, encoding="utf-8")
+    with Watcher(Source(tmp_path / "model.py")) as watcher:
+        assert watcher.load().flatten({"p": 3})["p"].world.u == (0, 0, 3)
 
 
 def test_saving_reloads_and_an_error_keeps_the_last_good_model(tmp_path):
@@ -219,8 +281,7 @@ def test_saving_reloads_and_an_error_keeps_the_last_good_model(tmp_path):
     code = "import scenegraph as sg, {0}\nmodel = sg.box({0}.X, 1, 1)"
     (tmp_path / "sizes.py").write_text("X = 2", encoding="utf-8")
     (tmp_path / "model.py").write_text(code.format("sizes"), encoding="utf-8")
-    watcher = Watcher(Source(tmp_path / "model.py"))
-    with opened(watcher.load()) as viewer:
+    with Watcher(Source(tmp_path / "model.py")) as watcher, opened(watcher.load()) as viewer:
         before = viewer._state
         assert saved("unrelated.py", "") == (2, "") and viewer._state is before
         assert saved("sizes.py", "X = 3") == (3, "")

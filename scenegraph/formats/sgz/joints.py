@@ -22,7 +22,7 @@ import attrs
 from scenegraph.errors import FormatError, SceneGraphError
 from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.fields import Fields, Json, Reader, each, given, record
-from scenegraph.formats.sgz.saved_joint import SavedJoint
+from scenegraph.formats.sgz.saved_joint import SavedJoint, class_name_of
 from scenegraph.kinematics.coordinates import Coordinate, Stage
 from scenegraph.kinematics.joint import BUILT_IN_KINDS, Joint, stages_of
 from scenegraph.support.messages import describe
@@ -122,7 +122,7 @@ def _write_argument(value: object) -> object:
 
 def _write_by_coordinates(joint: Joint) -> Json:
     """Any joint's entry. One that would not come back moving as it does is refused."""
-    class_name = joint.class_name if isinstance(joint, SavedJoint) else type(joint).__name__
+    class_name = class_name_of(joint)
     entry = {
         "kind": _BY_COORDINATES,
         "class": class_name,

@@ -22,3 +22,8 @@ class SavedJoint(Joint):
     def __repr__(self) -> str:
         name = "" if self.name is None else f", name={self.name!r}"
         return f"SavedJoint({self.class_name!r}, rest={self.rest}{name})"
+
+
+def class_name_of(joint: Joint) -> str:
+    """The name of a joint's class, or of the class that a saved joint stands in for."""
+    return joint.class_name if isinstance(joint, SavedJoint) else type(joint).__name__

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import io
-from typing import TYPE_CHECKING, Any
-from urllib.parse import urlsplit
+from typing import TYPE_CHECKING
 
 from scenegraph.errors import BadValueError
 from scenegraph.support import arguments
 from scenegraph.support.extras import import_extra
+from scenegraph.visual.viewer.guard import guarding_new_server
 
 if TYPE_CHECKING:
     import viser
@@ -24,21 +24,11 @@ def start(port: int) -> viser.ViserServer:
     if not is_any_port and not 1024 <= port <= 65000:
         raise BadValueError(f"port must be from 1024 to 65000, or 0 for any; got {port}")
     module = import_extra("viser", "view", "the viewer")
-    with contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner
+    with guarding_new_server(), contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner
         server = module.ViserServer(host=HOST, port=port, verbose=False)
     server.gui.configure_theme(show_share_button=False, show_logo=False, control_width="large")
     # Without the button, a client could still ask for the public tunnel.
     server.request_share_url = lambda verbose=True: None
-    sockets = server._websock_server
-
-    @sockets.on_client_connect  # type: ignore[untyped-decorator]
-    async def refuse_other_sites(client: Any) -> None:
-        """A browser lets any site open a websocket to this machine, but says which site it is."""
-        connection = sockets._live_connections[client.client_id]
-        origin = connection.request.headers.get("Origin")
-        if origin is not None and urlsplit(origin).hostname not in (HOST, "localhost", "::1"):
-            await connection.close(1008, "only pages of this machine may connect")
-
     return server
 
 
