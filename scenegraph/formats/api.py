@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion
-from scenegraph.errors import BadTypeError, BadValueError, FormatError
+from scenegraph.errors import BadTypeError, BadValueError, FileAccessError, FormatError
 from scenegraph.formats import files, registry, tables
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.reading import read_file
@@ -20,7 +20,7 @@ from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid, concatenated, union
 from scenegraph.support.grouping import grouped
-from scenegraph.support.messages import describe, listing, warn
+from scenegraph.support.messages import describe, listing, warn, warnings_about
 
 FilePath = str | os.PathLike[str]
 T = TypeVar("T")
@@ -96,17 +96,19 @@ def save(model: Model | Bom, path: FilePath, *, motion: Motion | None = None) ->
             able = " and ".join(registry.motion_suffixes())
             raise BadValueError(f"{target}: only {able} can hold a motion")
     try:
-        file_format.write(model, target, WriteOptions(motion=motion))
-    except FormatError as error:
+        with warnings_about(target):
+            file_format.write(model, target, WriteOptions(motion=motion))
+    except (FormatError, FileAccessError) as error:
         if error.path == target:
             raise
-        raise FormatError(str(error), path=target) from None
+        raise type(error)(str(error), path=target) from error.__cause__
 
 
 def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Path]:
     """Write each distinct visible part, in its own frame, to a file named after it.
 
-    Returns the files. Names are made safe and distinct, so all stay in `folder`.
+    Returns the files, of which all are written or none. Names are made safe and distinct, so all
+    stay in `folder`.
     """
     scene = as_arrays(model)
     suffix = "." + suffix.lstrip(".")
@@ -117,8 +119,9 @@ def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Pat
         raise FormatError(f"{scene.name!r} has no visible parts to write", path=target)
     free_stem = files.FileNames()
     paths = [target / (free_stem(part.name) + suffix) for part in parts]
-    for part, path in zip(parts, paths, strict=True):
-        save(part, path)
+    with files.together(target):
+        for part, path in zip(parts, paths, strict=True):
+            save(part, path)
     return paths
 
 

@@ -1,22 +1,29 @@
-"""Paths, reading a file within the size limit, and writing one whole or not at all."""
+"""Paths, reading a file within the size limit, and writing files whole or not at all."""
 
 from __future__ import annotations
 
 import contextlib
 import os
 import re
+import stat
+import unicodedata
 from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
 from scenegraph.errors import BadTypeError, BadValueError, FileAccessError, MissingFileError
-from scenegraph.formats import decoding
+from scenegraph.formats import decoding, transaction
 from scenegraph.support import limits
 from scenegraph.support.messages import describe
 
 #: Names that Windows keeps for devices, with or without a suffix.
-_DEVICE_NAME = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_DEVICE_NAME = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\.|$)", re.IGNORECASE)
 _LONGEST_STEM = 60
+#: File systems allow 255 bytes in a name. The rest is for a number and a suffix.
+_LONGEST_STEM_BYTES = 200
+
+_transaction: ContextVar[transaction.Transaction | None] = ContextVar("transaction", default=None)
 
 
 def as_path(path: object) -> Path:
@@ -30,7 +37,7 @@ def as_path(path: object) -> Path:
 
 def require_file(path: Path) -> None:
     """Refuse what is not an ordinary file within the size limit."""
-    with _accessing(path, "read"):
+    with accessing(path, "read"):
         if not path.exists():
             raise MissingFileError("no such file", path=path)
         if not path.is_file():
@@ -41,7 +48,7 @@ def require_file(path: Path) -> None:
 def read_bytes(path: Path) -> bytes:
     """All of a file."""
     require_file(path)
-    with _accessing(path, "read"):
+    with accessing(path, "read"):
         return path.read_bytes()
 
 
@@ -52,26 +59,75 @@ def read_text(path: Path) -> str:
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A stream that becomes the file at `path`, with its folders, only if the block succeeds."""
-    with _accessing(path, "write"):
-        target = path.resolve()  # a link keeps pointing at the new content
-        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            cause = "cannot write it: it is read-only, or no ordinary file"
-            raise FileAccessError(cause, path=path)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
-        try:
+    """A stream that becomes the file at `path`, with its folders, only if the block succeeds.
+
+    Inside `together`, the file changes when that block ends.
+    """
+    with accessing(path, "write"):
+        target = _writable_target(path)
+        with _drafting(target) as draft:
             with draft.open("xb") as stream:
                 yield stream
             if target.is_file():
                 draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 @contextlib.contextmanager
-def _accessing(path: Path, verb: str) -> Iterator[None]:
+def together(path: Path) -> Iterator[None]:
+    """Make one change of every `replacing` in the block: all the files are replaced, or none.
+
+    `path` is what an error names. Inside another such block, it adds its files to that one's.
+    """
+    if _transaction.get() is not None:
+        yield
+        return
+    pending = transaction.Transaction()
+    token = _transaction.set(pending)
+    try:
+        yield
+        with accessing(path, "write"):
+            pending.commit()
+    finally:
+        _transaction.reset(token)
+        pending.clean_up()
+
+
+def current_transaction() -> transaction.Transaction:
+    """That of the `together` block that the caller is in."""
+    pending = _transaction.get()
+    assert pending is not None
+    return pending
+
+
+def _writable_target(path: Path) -> Path:
+    """The file to replace in order to write `path`: a link keeps pointing at the new content."""
+    transaction.recover(path)
+    with contextlib.suppress(FileNotFoundError):
+        mode = path.stat().st_mode  # it raises for a loop of links
+        if not (stat.S_ISREG(mode) and os.access(path, os.W_OK)):
+            cause = "cannot write it: it is read-only, or no ordinary file"
+            raise FileAccessError(cause, path=path)
+    return Path(os.path.realpath(path))
+
+
+@contextlib.contextmanager
+def _drafting(target: Path) -> Iterator[Path]:
+    """A new file's path. It replaces `target` after the block, or with the rest of `together`."""
+    pending = _transaction.get()
+    if pending is not None:
+        yield pending.draft_of(target)
+        return
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
+    try:
+        yield draft
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def accessing(path: Path, verb: str) -> Iterator[None]:
     """Turn the operating system's errors into a `FileAccessError` about `path`."""
     try:
         yield
@@ -99,12 +155,19 @@ class FileNames:
         return stem
 
 
+def shortened(stem: str) -> str:
+    """As much of a stem as leaves room, in a file's name, for a number and a suffix."""
+    return stem.encode(errors="replace")[:_LONGEST_STEM_BYTES].decode(errors="ignore")
+
+
 def _valid_stem(text: str) -> str:
     """Text without what some file system would refuse, or take for a folder."""
-    stem = re.sub(r"[^\w.+=() -]", "_", text)[:_LONGEST_STEM].strip(". ") or "part"
+    stem = re.sub(r"[^\w.+=() -]", "_", text)[:_LONGEST_STEM]
+    stem = shortened(stem).strip(". ") or "part"
     return f"_{stem}" if _DEVICE_NAME.match(stem) else stem
 
 
 def _folded(stem: str) -> str:
     """Equal for stems whose files could overwrite each other."""
-    return stem.casefold().replace(" ", "_")  # an OBJ's MTL file has no spaces in its name
+    composed = unicodedata.normalize("NFC", stem)  # macOS takes both spellings as one name
+    return composed.casefold().replace(" ", "_")  # an OBJ's MTL file has no spaces in its name

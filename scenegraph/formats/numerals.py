@@ -12,13 +12,21 @@ from numpy.typing import NDArray
 
 from scenegraph.errors import FormatError
 from scenegraph.meshes.mesh import DOUBLE, SINGLE
+from scenegraph.solids.manifold_evaluator import evaluate_mesh
 from scenegraph.solids.solid import Solid, shape_of
 from scenegraph.support.messages import describe
 from scenegraph.support.types import Floats, Ints
 
 #: Respells a decimal comma, Fortran's exponent and a typographic minus.
 _RESPELLED = str.maketrans(",dD−", ".ee-")
-_PRECISION_COMMENT = re.compile(r"scenegraph, mm, Z up, precision (\d\.\d+e-\d\d)", re.IGNORECASE)
+_PRECISION_COMMENT = re.compile(
+    r"scenegraph, mm, Z up, precision (?P<relative>\d\.\d+e-\d\d)"
+    r"(, within (?P<absolute>\d\.\d+e[-+]\d\d) mm)?",
+    re.IGNORECASE,
+)
+#: A part is near the origin within this many times its size, and this many of the file's units.
+_NEAR_IN_SIZES = 100
+_NEAR_IN_UNITS = 1e4
 #: Of more coordinates than this, only a sample is looked at to judge their rounding.
 SAMPLE_SIZE = 9000
 
@@ -64,11 +72,15 @@ class Rounding(NamedTuple):
     step: float = 0.0  # of a fixed number of decimals, in the file's unit
     digits: int = 17  # significant
     stated: float | None = None  # the relative precision, where that is known
+    within: float = math.inf  # and the error itself, in the file's unit
 
     def precision(self, vertices: Floats) -> float:
         """The error of some coordinates (V, 3) relative to the largest, as `Shape` needs it."""
         if self.stated is not None:
-            return self.stated
+            if self.within == math.inf:
+                return self.stated
+            largest = float(np.abs(vertices).max()) or 1.0
+            return max(min(self.stated, self.within / largest), DOUBLE)
         if self.digits > 11 and self.step < 1e-11:
             came_from_32_bits = np.allclose(vertices.astype("f4"), vertices, rtol=1e-11, atol=0)
             return SINGLE if came_from_32_bits else DOUBLE
@@ -78,7 +90,30 @@ class Rounding(NamedTuple):
         # Round numbers look coarser than they are, so a step is never a visible share of the part.
         part_size = float(np.ptp(vertices, axis=0).max())
         step = min(step, 1e-4 * part_size)
-        return SINGLE + step / largest  # most programs print from 32 bits
+        return text_precision(vertices) + step / largest
+
+
+def text_precision(vertices: Floats) -> float:
+    """The relative precision that the program may have had which printed some coordinates (V, 3).
+
+    Most work in 32 bits. Far from the origin that is coarse, so there the digits must show it.
+    """
+    if not len(vertices):
+        return SINGLE
+    sample = vertices[:: len(vertices) // 200 + 1]
+    largest = float(np.abs(sample).max())
+    near = min(_NEAR_IN_SIZES * float(np.ptp(sample, axis=0).max()), _NEAR_IN_UNITS)
+    if largest <= near or _printed_from_32_bits(sample.ravel()):
+        return SINGLE
+    return max(SINGLE * near / largest, DOUBLE)
+
+
+def _printed_from_32_bits(numbers: Floats) -> bool:
+    """Whether each of some numbers (N,) is a 32-bit float, rounded to some number of decimals."""
+    scales = 10.0 ** np.arange(-3, 16)[:, None]
+    nearest = numbers.astype("f4").astype("f8")
+    rounded = np.rint(nearest * scales) / scales  # (scales, N)
+    return bool((abs(rounded - numbers) <= 1e-15 * (1 + abs(numbers))).any(axis=0).all())
 
 
 #: The rounding of coordinates that are stored as 32-bit floats.
@@ -102,9 +137,18 @@ def _significant_digits(word: str) -> int:
 
 
 def precision_comment(solids: Iterable[Solid]) -> str:
-    """A comment for a file of 64-bit numbers, which may be finer than the solids that gave them."""
-    coarsest = max(shape_of(solid).precision for solid in solids)
-    return f"scenegraph, mm, Z up, precision {coarsest:.7e}"
+    """A comment for a file of 64-bit numbers, which may be finer than the solids that gave them.
+
+    It has the error in mm too, which stays the same however far from the origin a solid is placed.
+    """
+    relative = absolute = 0.0
+    for solid in solids:
+        precision = shape_of(solid).precision
+        own_vertices = evaluate_mesh(shape_of(solid)).vertices  # before it is moved
+        radius = float(np.linalg.norm(own_vertices, axis=1).max())
+        relative = max(relative, precision)
+        absolute = max(absolute, precision * radius)
+    return f"scenegraph, mm, Z up, precision {relative:.7e}, within {absolute:.7e} mm"
 
 
 def stated_rounding(head: str) -> Rounding | None:
@@ -112,4 +156,5 @@ def stated_rounding(head: str) -> Rounding | None:
     comment = _PRECISION_COMMENT.search(head)
     if comment is None:
         return None
-    return Rounding(stated=min(max(float(comment[1]), DOUBLE), 1e-3))
+    relative = min(max(float(comment["relative"]), DOUBLE), 1e-3)
+    return Rounding(stated=relative, within=float(comment["absolute"] or math.inf))

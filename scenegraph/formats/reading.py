@@ -12,6 +12,7 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FileAccessError, FormatError, MissingExtraError, SceneGraphError
 from scenegraph.formats import files, registry
 from scenegraph.formats.options import ReadOptions
+from scenegraph.support.messages import warnings_about
 
 
 def read_file(path: Path, options: ReadOptions) -> Assembly:
@@ -20,7 +21,7 @@ def read_file(path: Path, options: ReadOptions) -> Assembly:
     This is `load` without the warning of open parts, so it also serves a format whose files refer
     to other files.
     """
-    with _errors_naming(path), np.errstate(all="ignore"):
+    with _errors_naming(path), warnings_about(path), np.errstate(all="ignore"):
         files.require_file(path)
         if not path.stat().st_size:
             raise FormatError("it is empty")
@@ -32,6 +33,7 @@ def _errors_naming(path: Path) -> Iterator[None]:
     """Put the file's path on whatever goes wrong in reading it.
 
     An error about another file that it refers to becomes the cause, with that file's name in it.
+    Readers turn all damage into a `FormatError`, so any other exception is a bug of ours.
     """
     try:
         yield
@@ -45,7 +47,8 @@ def _errors_naming(path: Path) -> Iterator[None]:
         if isinstance(error, FormatError) and error.path == path:
             raise
         raise FormatError(str(error), path=path) from None
-    except (Warning, ImportError):
+    except (Warning, ImportError, MemoryError):
         raise
-    except Exception as error:  # damage that no check foresaw, met by a parser or by NumPy
-        raise FormatError(f"it is damaged ({type(error).__name__}: {error})", path=path) from error
+    except Exception as error:
+        error.add_note(f"This is a bug in scenegraph, met while reading {path}. Please report it.")
+        raise

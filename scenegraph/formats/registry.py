@@ -17,6 +17,7 @@ import attrs
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model
 from scenegraph.errors import FormatError, MissingExtraError
+from scenegraph.formats import lookalikes
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.support.extras import import_extra
 
@@ -112,9 +113,6 @@ ARCHIVE = Format(
     states_unit=True,  # that is for the format of each member to say
 )
 
-#: What files hold that people may take for models.
-_WITHOUT_SURFACES = {".xyz": "points", ".dxf": "drawings", ".svg": "drawings"}
-
 
 def readable_suffixes() -> list[str]:
     """The suffixes of the formats that have a reader, archives apart."""
@@ -150,10 +148,10 @@ def format_to_read(path: Path) -> Format:
     if is_archive(path):
         return ARCHIVE
     suffix = path.suffix.lower()
-    if suffix in _WITHOUT_SURFACES:
-        cause = f"{suffix} files are read as {_WITHOUT_SURFACES[suffix]}: it holds no surfaces"
-    else:
-        cause = f"cannot read {suffix!r} files; use {', '.join(readable_suffixes())} or .zip"
+    cause = lookalikes.why_unread(path)
+    if cause is None:
+        kind = f"{suffix!r} files" if suffix else "a file without a suffix"
+        cause = f"cannot read {kind}; use {', '.join(readable_suffixes())} or .zip"
     raise FormatError(cause, path=path)
 
 

@@ -44,7 +44,12 @@ def _parsed(data: bytes, file_type: str, name: str, options: ReadOptions) -> Ass
     """What trimesh makes of a file's bytes, as an assembly called `name`."""
     import trimesh
 
-    scene = trimesh.load_scene(io.BytesIO(data), file_type=file_type, process=False)
+    try:
+        scene = trimesh.load_scene(io.BytesIO(data), file_type=file_type, process=False)
+    except (ImportError, MemoryError):
+        raise
+    except Exception as error:  # its parsers check nothing, so damage may raise anything
+        raise FormatError(f"trimesh cannot read it ({type(error).__name__}: {error})") from error
     if not any(len(getattr(each, "faces", ())) for each in scene.geometry.values()):
         raise FormatError("it holds no surfaces")
     return trimesh_objects.read_scene(scene, name, options)

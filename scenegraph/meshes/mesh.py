@@ -17,6 +17,8 @@ CHORD_ERROR = 0.01
 #: The relative precision of coordinates that were computed in 64 bits, or stored in 32.
 DOUBLE = 1e-12
 SINGLE = float(np.finfo(np.float32).eps)
+#: Rounding is never taken to be more than this share of a part's size.
+COARSEST_SHARE = 1e-3
 
 
 class Mesh(NamedTuple):
@@ -103,6 +105,24 @@ def apparent_precision(vertices: Floats) -> float:
     with np.errstate(over="ignore"):
         fits_float32 = (vertices.astype(np.float32) == vertices).all()
     return SINGLE if fits_float32 else DOUBLE
+
+
+def credible_precision(vertices: Floats, precision: float) -> float:
+    """A relative precision, made finer if it would blur a part that is far from the origin.
+
+    There, 32 bits are as coarse as a wall or an overlap. To take the coordinates at their word may
+    show a clash that is only rounding, but it hides none.
+    """
+    if precision <= DOUBLE or not len(vertices):
+        return precision
+    # Nearly every part is near enough, which two of its vertices are mostly enough to show.
+    first, middle = vertices[0].tolist(), vertices[len(vertices) // 2].tolist()
+    least_size = max(abs(a - b) for a, b in zip(first, middle, strict=True))
+    if precision * (max(map(abs, first)) + least_size) <= COARSEST_SHARE * least_size:
+        return precision
+    size = float(np.ptp(vertices, axis=0).max())
+    reach = float(np.abs(vertices).max()) or 1.0
+    return max(min(precision, COARSEST_SHARE * size / reach), DOUBLE)
 
 
 def frozen(vertices: Any, faces: Any) -> Mesh:

@@ -12,7 +12,7 @@ import numpy as np
 from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
 from scenegraph.algebra.vector import ORIGIN, as_direction, as_vector, mirror_matrix
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.meshes.mesh import Mesh, apparent_precision, concatenate
+from scenegraph.meshes.mesh import Mesh, apparent_precision, concatenate, credible_precision
 from scenegraph.solids.nodes import (
     DIFFERENCE,
     HULL,
@@ -219,6 +219,7 @@ def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = No
     """The solid of a checked mesh. Unless given, the precision is judged from the coordinates."""
     if precision is None:
         precision = apparent_precision(mesh.vertices)
+    precision = credible_precision(mesh.vertices, precision)
     return placed(Shape(ImportedMesh(mesh.vertices, mesh.faces), precision=precision, name=name))
 
 

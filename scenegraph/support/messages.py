@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import reprlib
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextvars import ContextVar
+from pathlib import Path
 from types import FrameType
 
 from scenegraph.errors import SceneGraphWarning, UnknownNameError
@@ -13,16 +16,36 @@ from scenegraph.support.types import Floats
 
 #: Stack frames of these packages stand between a warning and the user's line.
 _OURS = ("scenegraph", "contextlib")
+#: What each enclosing `rewording_warnings` does to a message, the innermost first.
+_rewordings: ContextVar[tuple[Callable[[str], str], ...]] = ContextVar("rewordings", default=())
 
 
 def warn(message: str) -> None:
     """Issue a `SceneGraphWarning` that points at the caller's line, outside this package."""
+    for reworded in _rewordings.get():
+        message = reworded(message)
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_globals.get("__name__", "").split(".")[0] in _OURS:
         level += 1
         frame = frame.f_back
     warnings.warn(message, SceneGraphWarning, stacklevel=level)
+
+
+@contextlib.contextmanager
+def rewording_warnings(reworded: Callable[[str], str]) -> Iterator[None]:
+    """Pass the message of each `warn` in the block through a function. Other threads' are not."""
+    token = _rewordings.set((reworded, *_rewordings.get()))
+    try:
+        yield
+    finally:
+        _rewordings.reset(token)
+
+
+def warnings_about(path: Path) -> contextlib.AbstractContextManager[None]:
+    """Start each warning in the block with a file's path, unless it does so already."""
+    prefix = f"{path}: "
+    return rewording_warnings(lambda message: prefix + message.removeprefix(prefix))
 
 
 def describe(value: object) -> str:

@@ -172,3 +172,19 @@ def test_names_and_colours_are_written(tmp_path):
 def test_no_colour_means_no_mtl(path):
     sg.save(sg.box(1, 1, 1), path)
     assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    ("first", "color"),
+    [
+        ("newmtl m\nKd 1 0 0\n", "#ff0000"),
+        ("newmtl other\nKd spectral ident.rfl\nnewmtl m\nKd 1 0 0\n", "#ff0000"),
+        ("newmtl m\nKd xyz 0.4124 0.2126 0.0193\n", "#ff0000"),  # the red of sRGB
+        ("newmtl other\nKd 1 0 0\n", "#0000ff"),
+    ],
+)
+def test_libraries_are_searched_in_order(tmp_path, first, color):
+    put(tmp_path / "a.mtl", first)
+    put(tmp_path / "b.mtl", "newmtl m\nKd 0 0 1\n")
+    path = put(tmp_path / "a.obj", "mtllib a.mtl b.mtl\nusemtl m\n" + obj_text())
+    assert sg.load(path).flatten().parts()[0].color == color

@@ -195,7 +195,7 @@ def test_errors_carry_the_path_apart_from_the_cause(tmp_path):
     with pytest.raises(sg.FileAccessError) as blocked:
         sg.save(bar(), path)
     assert blocked.value.path == path
-    assert blocked.value.cause.startswith(f"cannot write {tmp_path / 'm_meshes'}: ")
+    assert blocked.value.cause.startswith(f"{tmp_path / 'm_meshes' / 'bar.stl'}: cannot write")
 
 
 def test_a_deep_chain(tmp_path):

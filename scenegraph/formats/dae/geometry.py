@@ -116,6 +116,11 @@ def _is_surface(element: Element) -> bool:
     return element.tag in _SURFACE_PRIMITIVES and any(p.text for p in element.iter("p"))
 
 
+def _offset(an_input: Element) -> int:
+    """Which of a corner's indices an `<input>` takes."""
+    return numerals.integers([an_input.get("offset", "0")]).item()
+
+
 def _find_input(element: Element, semantic: str) -> Element | None:
     for candidate in element.iterfind("input"):
         if candidate.get("semantic", "").upper() == semantic:
@@ -171,8 +176,8 @@ def _polygon_lists(primitive: Element, points: Floats) -> Iterator[_Polygons]:
 
 def _indices(primitive: Element, index_list: Element, wanted_input: Element) -> Ints:
     """One input's index for each corner of a `<p>` or `<h>`, which interleaves those of all."""
-    offsets = [int(each.get("offset", "0")) for each in primitive.iterfind("input")]
-    wanted_offset = int(wanted_input.get("offset", "0"))
+    offsets = [_offset(each) for each in primitive.iterfind("input")]
+    wanted_offset = _offset(wanted_input)
     indices_per_corner = max(offsets) + 1
     corners_together = 3 if primitive.tag == "triangles" else 1
     indices = numerals.integers(words_in(index_list))

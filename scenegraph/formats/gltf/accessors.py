@@ -171,7 +171,10 @@ def _component_type(accessor: Json) -> np.dtype[Any]:
 def _embedded_data(uri: str) -> bytes:
     """The bytes of a `data:` URI."""
     media_type, _, text = uri.partition(",")
-    data = unquote_to_bytes(text) if "%" in text else text.encode()
+    data = unquote_to_bytes(text) if "%" in text else text.encode(errors="replace")
     if media_type.lower().endswith(";base64"):
-        return base64.b64decode(data + b"==")  # its own padding may be missing
+        try:
+            return base64.b64decode(data + b"==")  # its own padding may be missing
+        except ValueError:
+            raise FormatError("an embedded buffer is damaged or truncated") from None
     return data

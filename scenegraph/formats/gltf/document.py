@@ -10,6 +10,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import decoding
 from scenegraph.formats.gltf import glb
 from scenegraph.formats.gltf.conventions import Index, Json
+from scenegraph.formats.gltf.schema import explaining_failure
 from scenegraph.support.messages import describe, listing
 
 #: Extensions that are read, and those that only change how a surface is lit.
@@ -27,7 +28,8 @@ class Document:
         self.json = _parsed(chunks.json)
         self.binary_chunk = chunks.binary
         self.file_size = len(data)
-        _require_readable(self.json)
+        with explaining_failure(self.json):
+            _require_readable(self.json)
 
     def table(self, name: str) -> list[Json]:
         """All the `"nodes"`, `"meshes"` or the like; empty if there are none."""
@@ -62,7 +64,7 @@ def whole_number(item: Json, key: str, default: int | None = None) -> int:
 def _parsed(text: bytes) -> Json:
     try:
         root = json.loads(decoding.decode(text))
-    except (json.JSONDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise FormatError(f"it is not glTF, or is damaged or truncated: {error}") from None
     if not isinstance(root, dict) or not isinstance(root.get("asset"), dict):
         raise FormatError("it is not glTF: it has no 'asset'")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scenegraph.errors import FormatError
 from scenegraph.formats.gltf.accessors import Accessors
 from scenegraph.formats.gltf.conventions import Json, from_linear
 from scenegraph.formats.gltf.document import Document
@@ -105,6 +106,8 @@ def _base_color(material: Json, vertex_color: NDArray[Any] | None) -> str | None
         return None
     linear = np.ones(4)
     for factor in factors:
+        if len(factor) > len(linear):
+            raise FormatError(f"a colour has {len(factor)} channels")
         linear[: len(factor)] *= factor
     if material.get("alphaMode") != "BLEND":
         linear[3] = 1

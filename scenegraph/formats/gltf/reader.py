@@ -14,6 +14,7 @@ from scenegraph.formats.gltf.conventions import MM_PER_METRE
 from scenegraph.formats.gltf.document import Document
 from scenegraph.formats.gltf.extras import notes_on
 from scenegraph.formats.gltf.nodes import read_tree, unwrapped
+from scenegraph.formats.gltf.schema import explaining_failure
 from scenegraph.formats.options import ReadOptions
 from scenegraph.scene.placements import placed_points
 from scenegraph.scene.scene_arrays import SceneArrays
@@ -32,6 +33,11 @@ _SAMPLED_TRIANGLES = 100
 def read(path: Path, options: ReadOptions) -> Assembly:
     """The file's default scene, in mm with Z up."""
     document = Document(files.read_bytes(path))
+    with explaining_failure(document.json):
+        return _assembly(document, path, options)
+
+
+def _assembly(document: Document, path: Path, options: ReadOptions) -> Assembly:
     scene_group = read_tree(document, path, options)
     is_ours = _was_written_by_us(document)
     # In our own files, the scene's one node stands for the model itself.

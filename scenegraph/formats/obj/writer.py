@@ -17,8 +17,6 @@ from scenegraph.support.types import Floats, Ints
 _BLOCK = 20_000  # lines written at a time
 #: What would end an object's name, continue its line, or start a comment.
 _UNSAFE_IN_NAME = re.compile(r"[\x00-\x1f\x85\u2028\u2029]|\\\s*$|#(?=\s)")
-#: A space would part a library's name into two, and a line break or a backslash would end it.
-_UNSAFE_IN_LIBRARY_NAME = re.compile(r"[\s\\#]")
 
 
 def write(model: Model, path: Path, options: WriteOptions) -> None:
@@ -29,12 +27,11 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
     rows = np.concatenate([each.rows for each in placements])
     colors = [palette.values[index] for index in np.unique(palette.by_row[rows])]
     has_colors = any(colors)
-    library = path.with_name(_UNSAFE_IN_LIBRARY_NAME.sub("_", path.stem) + ".mtl")
 
-    with files.replacing(path) as stream:
+    with files.together(path), files.replacing(path) as stream:
         header = f"# {numerals.precision_comment(each.solid for each in placements)}\n"
         if has_colors:
-            header += f"mtllib {library.name}\n"
+            header += f"mtllib {mtl.write_library(path, colors).name}\n"
         stream.write(header.encode(errors="replace"))
         first_vertex = 1
         for part in visible.meshes(scene):
@@ -45,10 +42,6 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
             stream.writelines(_lines(b"v %.15g %.15g %.15g\n", part.vertices))
             stream.writelines(_lines(b"f %d %d %d\n", part.faces + first_vertex))
             first_vertex += len(part.vertices)
-        if has_colors:  # last, so that a failure above leaves both old files
-            stream.flush()
-            with files.replacing(library) as library_stream:
-                library_stream.write(mtl.library_text(colors).encode())
 
 
 def _lines(template: bytes, rows: Floats | Ints) -> Iterator[bytes]:

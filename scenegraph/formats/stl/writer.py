@@ -14,15 +14,16 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import files, visible
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.stl import binary
+from scenegraph.formats.stl.folds import without_folds
 from scenegraph.meshes import welding
-from scenegraph.meshes.mesh import SINGLE, Mesh, normalized
+from scenegraph.meshes.mesh import COARSEST_SHARE, SINGLE, Mesh, normalized
 from scenegraph.scene.placements import Placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import limits
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.types import Floats
 
-_TITLE = b"Binary STL from scenegraph, mm, Z up".ljust(binary.TITLE_BYTES)
+TITLE = b"Binary STL from scenegraph, mm, Z up".ljust(binary.TITLE_BYTES)
 #: A triangle's record, with its normal and corners as 48 plain bytes, which are copied as one.
 _RECORD = np.dtype([("numbers", "V48"), ("attribute", "<u2")])
 _BLOCK = 16_384  # triangles written at a time, so that the work stays in the cache
@@ -32,32 +33,45 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
     """Write every visible part's triangles at their world poses."""
     scene = as_arrays(model)
     placements = visible.solids(scene)
-    count = sum(len(solid.faces) * len(rows) for solid, rows in placements)
-    if count >= 2**32:
-        raise FormatError(f"STL cannot count {count:,} triangles; .3mf and .glb share meshes")
-    _check_what_is_lost(scene, placements, path)
+    _require_countable(sum(len(solid.faces) * len(rows) for solid, rows in placements))
+    meshes = _meshes_to_write(scene, placements, path)
+    count = sum(
+        len(mesh.faces) * len(each.rows) for mesh, each in zip(meshes, placements, strict=True)
+    )
     with files.replacing(path) as stream:
-        stream.write(_TITLE + count.to_bytes(4, "little"))
-        for solid, rows in placements:
-            mesh = Mesh(solid.vertices, solid.faces)
+        stream.write(TITLE + count.to_bytes(4, "little"))
+        for mesh, (_, rows) in zip(meshes, placements, strict=True):
             for block in _record_blocks(mesh, scene.world[:, rows]):
                 stream.write(block.data)
 
 
-def _check_what_is_lost(scene: SceneArrays, placements: list[Placements], path: Path) -> None:
-    """Refuse a part that STL cannot hold, and warn of those that will not come back as they are."""
-    non_manifold, distorted = [], []
+def _require_countable(triangles: int) -> None:
+    if triangles >= 2**32:
+        raise FormatError(f"STL cannot count {triangles:,} triangles; .3mf and .glb share meshes")
+
+
+def _meshes_to_write(scene: SceneArrays, placements: list[Placements], path: Path) -> list[Mesh]:
+    """Each solid's mesh, with a warning of those that will not come back as they are."""
+    meshes, non_manifold, distorted = [], [], []
     for solid, rows in placements:
-        farthest = np.abs(scene.world[:3, rows]).max() + np.abs(solid.vertices).max()  # mm
+        mesh = Mesh(solid.vertices, solid.faces)
+        farthest = np.abs(scene.world[:3, rows]).max() + np.abs(mesh.vertices).max()  # mm
         if farthest > limits.LARGEST_NUMBER:
             raise FormatError(f"STL cannot hold a coordinate of {farthest:.3g}")
         name = scene.hierarchy.record(rows[0]).name
+        first_pose = scene.world[:, rows[0]]
+        placed = mesh.vertices @ arrays.rotation_matrices(first_pose[3:]).T + first_pose[:3]
         rounding_error = farthest * SINGLE
-        part_size = np.ptp(solid.vertices, axis=0).max()
-        if rounding_error > 1e-3 * part_size:
+        part_size = np.ptp(mesh.vertices, axis=0).max()
+        if rounding_error > COARSEST_SHARE * part_size:
             distorted.append(name)
-        elif welding.touches_itself(Mesh(solid.vertices, solid.faces)):
-            non_manifold.append(name)
+        elif welding.touches_itself(Mesh(placed, mesh.faces)):
+            unfolded = without_folds(mesh, placed)
+            if unfolded is None:
+                non_manifold.append(name)
+            else:
+                mesh = unfolded
+        meshes.append(mesh)
     if non_manifold:
         warn(
             f"{path}: more than two faces share an edge in {listing(non_manifold)}. From STL, that "
@@ -66,6 +80,7 @@ def _check_what_is_lost(scene: SceneArrays, placements: list[Placements], path: 
     if distorted:
         names = listing(distorted)
         warn(f"{path}: too far from the origin for STL's 7 digits, so distorted: {names}")
+    return meshes
 
 
 def _record_blocks(mesh: Mesh, poses: Floats) -> Iterator[NDArray[np.uint8]]:

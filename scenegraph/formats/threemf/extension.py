@@ -6,6 +6,7 @@ import re
 from urllib.parse import quote, unquote
 from xml.etree.ElementTree import Element
 
+from scenegraph.formats import numerals
 from scenegraph.parts.materials import Material
 from scenegraph.support.messages import warn
 
@@ -72,4 +73,5 @@ def read_material(element: Element) -> Material | None:
     if name is None:
         return None
     density = read_text(element, "density")
-    return Material(name, float(density) if density else None, read_text(element, "materialcolor"))
+    value = numerals.floats([density]).item() if density else None
+    return Material(name, value, read_text(element, "materialcolor"))

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import posixpath
-import zipfile
-import zlib
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -34,7 +32,7 @@ class Package:
             raise FormatError(f"its part {name!r} is missing")
         try:
             return self._archive.read(self._members[normalized_name(name)])
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        except zip_files.UNPACKING_ERRORS as error:
             raise FormatError(f"its part {name!r} cannot be unpacked: {error}") from None
 
     def root_model_name(self) -> str:

@@ -10,7 +10,7 @@ import attrs
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import BadValueError, FormatError
-from scenegraph.formats import xml_files
+from scenegraph.formats import numerals, xml_files
 from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.losses import Losses
 from scenegraph.formats.options import ReadOptions
@@ -226,6 +226,7 @@ class _Reader:
             return self._rejoiner.rejoined(definition, body)
 
         if found is not None and len(found.mesh.faces):
+            body.precision = numerals.text_precision(found.mesh.vertices)
             main = part.property_groups.main_color(element, found.triangles, found.mesh)
             body.color = main.color
             for loss in main.losses:
@@ -269,7 +270,7 @@ def _shape_holder(part: ModelPart, element: Element) -> Element:
 
 def _stated_precision(element: Element, name: str) -> float:
     """The relative precision of the coordinates of an `<object>` that we wrote."""
-    precision = float(extension.read_text(element, "precision") or DOUBLE)
+    precision = numerals.floats([extension.read_text(element, "precision") or str(DOUBLE)]).item()
     if not 0 < precision < 1e-3:
         raise FormatError(f"{name!r} has an impossible precision, {precision}")
     return precision
