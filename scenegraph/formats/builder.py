@@ -17,8 +17,9 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
 from scenegraph.formats.transforms import Distortion, Transforms, distortion_key
 from scenegraph.meshes.mesh import SINGLE, Mesh
-from scenegraph.parts.attributes import PLAIN, Style
+from scenegraph.parts.attributes import NO_TAGS, PLAIN, Style
 from scenegraph.parts.colors import as_color
+from scenegraph.parts.materials import Material
 from scenegraph.parts.part import Part
 from scenegraph.solids.solid import Solid, mesh_solid
 from scenegraph.support import limits
@@ -42,6 +43,9 @@ class Body:
     color: str | None = None
     precision: float = SINGLE
     cuts: list[Link] = attrs.Factory(list)
+    material: Material | None = None
+    part_number: str | None = None
+    tags: frozenset[str] = NO_TAGS
 
 
 @attrs.define(eq=False)
@@ -51,6 +55,9 @@ class Group:
     name: str
     links: list[Link] = attrs.Factory(list)
     key: Hashable = None
+    color: str | None = None
+    material: Material | None = None
+    part_number: str | None = None
 
 
 @attrs.define(eq=False)
@@ -67,6 +74,7 @@ class Link:
     color: str | None = None
     label: str | None = None
     visible: bool = True
+    material: Material | None = None
 
 
 def build(root: Group, scale: float = 1.0, up: str = "z") -> Assembly:
@@ -105,9 +113,7 @@ class _Child(NamedTuple):
     """All that a placement adds to its group. Groups are equal if their children are."""
 
     name: str | None
-    color: str | None
-    label: str | None
-    visible: bool
+    style: Style
     pose: Displacement
     definition: Part | Assembly
 
@@ -144,7 +150,7 @@ class _Builder:
                 if isinstance(item, Body):
                     self._built[visit.variant] = self._part(item, visit)
                 else:
-                    self._built[visit.variant] = self._group(item, visit.placements)
+                    self._built[visit.variant] = self._group(item, visit)
         if self._flattened_names:
             names = listing(self._flattened_names)
             warn(f"left out {names}, which a scale of zero flattens to nothing")
@@ -176,9 +182,15 @@ class _Builder:
             else:
                 warn(f"{tool.name!r} is not cut from {body.name!r}, as one of them is not closed")
         name = body.name or "part"
-        if visit.distortion is not None and np.linalg.det(visit.distortion) < 0:
-            name += "_mirrored"
-        return Part(name, solid, color=body.color)
+        is_mirrored = _is_mirror(visit.distortion)
+        return Part(
+            f"{name}_mirrored" if is_mirrored else name,
+            solid,
+            material=body.material,
+            color=body.color,
+            tags=body.tags,
+            part_number=None if is_mirrored else body.part_number,
+        )
 
     def _solid(self, body: Body, distortion: Distortion) -> Solid:
         """A body's mesh in mm with Z up, distorted. Bodies with one mesh object share it."""
@@ -193,32 +205,45 @@ class _Builder:
             self._solid_by_mesh[key] = mesh_solid(mesh, body.precision, body.name)
         return self._solid_by_mesh[key]
 
-    def _group(self, group: Group, placements: list[_Placement]) -> Assembly:
+    def _group(self, group: Group, visit: _Visit) -> Assembly:
         """A group's assembly: that of an earlier group with the same key and children, if any."""
         if group.key is None:
-            return self._assembled(group, placements)
+            return self._assembled(group, visit)
         children = tuple(
-            _Child(link.name, link.color, link.label, link.visible, pose, self._built[variant])
-            for link, pose, _, variant in placements
+            _Child(link.name, _style_of(link), pose, self._built[variant])
+            for link, pose, _, variant in visit.placements
         )
         content = (group.key, children)
         assembly = self._assembly_by_content.get(content)
         if assembly is None:
-            assembly = self._assembled(group, placements)
+            assembly = self._assembled(group, visit)
             self._assembly_by_content[content] = assembly
         return assembly
 
-    def _assembled(self, group: Group, placements: list[_Placement]) -> Assembly:
+    def _assembled(self, group: Group, visit: _Visit) -> Assembly:
         """A new assembly, with a node for each placement."""
-        assembly = Assembly(group.name or "group")
-        for link, pose, _, variant in placements:
+        assembly = Assembly(
+            group.name or "group",
+            material=group.material,
+            color=group.color,
+            part_number=None if _is_mirror(visit.distortion) else group.part_number,
+        )
+        for link, pose, _, variant in visit.placements:
             definition = self._built[variant]
             name = link.name or link.target.name or definition.name
-            style = PLAIN
-            if link.color or link.label or not link.visible:
-                style = Style(as_color(link.color), visible=link.visible, label=link.label)
-            contents.add_named_freely(assembly, definition, pose, style, name)
+            contents.add_named_freely(assembly, definition, pose, _style_of(link), name)
         return assembly
+
+
+def _style_of(link: Link) -> Style:
+    if link.color or link.material or link.label or not link.visible:
+        return Style(as_color(link.color), link.material, visible=link.visible, label=link.label)
+    return PLAIN
+
+
+def _is_mirror(distortion: Distortion) -> bool:
+    """Whether a distortion makes the other hand of a thing, which its part number does not name."""
+    return distortion is not None and bool(np.linalg.det(distortion) < 0)
 
 
 def _links_of(item: Body | Group) -> list[Link]:

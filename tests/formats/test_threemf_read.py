@@ -159,6 +159,7 @@ PALETTE = (
     '<basematerials id="5"><base displaycolor="#FF0000"/><base displaycolor="#0000FFFF"/>'
     '</basematerials><m:colorgroup id="6"><m:color color="#00FF0080"/></m:colorgroup>'
     '<m:compositematerials id="7" matid="5" matindices="0 1"><m:composite values="0.2 0.8"/>'
+    '<m:composite values="0 0"/>'
     '</m:compositematerials><m:multiproperties id="8" pids="5"><m:multi pindices="1"/>'
     "</m:multiproperties>"
 )
@@ -171,8 +172,9 @@ PALETTE = (
         ("", "", None),
         ('pid="5" pindex="1"', "", "#0000ff"),
         ('pid="5" pindex="1"', ' p1="0"', "#ff0000"),
-        ('pid="5" pindex="1"', ' pid="6" p1="0"', "#00ff0080"),
+        ('pid="5" pindex="1"', ' pid="6" p1="0"', "#00ff00"),  # a colour group has no alpha alone
         ('pid="7" pindex="0"', "", "#3300cc"),
+        ('pid="7" pindex="1"', "", "#800080"),  # shares of zero are equal
         ('pid="8" pindex="0"', "", "#0000ff"),
     ],
 )
@@ -209,6 +211,7 @@ def test_a_prusaslicer_project(load):
     block, peg = sg.box(10, 10, 10), CUBE.moved(sg.translate(20, 0, 0))
     kinds = ["ModelPart", "ModelPart", "NegativeVolume", "ParameterModifier", "SupportBlocker"]
     extras = ["", '<metadata type="volume" key="extruder" value="2"/>', "", "", ""]
+    extras[0] = '<slic3rpe:text text="A"/>'  # embossed text, with a prefix that is never declared
     volumes = "".join(map(volume, range(5), ["block", "peg", "hole", "m", "s"], kinds, extras))
     config = f'<config><object id="1"><metadata key="name" value="toy"/>{volumes}</object></config>'
     hole = sg.box(2, 2, 20).moved(sg.translate(4, 4, -5))
@@ -223,12 +226,29 @@ def test_a_prusaslicer_project(load):
         assert summary(load(root, parts)) == [
             ("toy/block", 960, "#ff8000"),
             ("toy/peg", 1, "#0000ff"),
-            ("object_2/toy/block", 1920, "#ff8000"),
-            ("object_2/toy/peg", 2, "#0000ff"),
+            ("toy_2/block", 1920, "#ff8000"),
+            ("toy_2/peg", 2, "#0000ff"),
         ]
     parts["Metadata/Slic3r_PE_model.config"] = config.replace('lastid="59"', 'lastid="60"')
     with pytest.raises(FormatError, match="48 to 60"):
         load(root, parts)
+
+
+def test_a_model_part_that_states_no_unit_is_in_millimetres(load):
+    root = model(obj(), '<item objectid="1" p:path="/3D/part.model"/>', 'unit="inch"')
+    with pytest.warns(sg.SceneGraphWarning, match="does not place"):
+        assert load(root, {"3D/part.model": model(items="")}).solid().volume == pytest.approx(1)
+
+
+def test_a_stand_in_gives_way_to_the_real_shape(load):
+    alternatives = (
+        '<pa:alternatives><pa:alternative objectid="1" path="/3D/full.model"/></pa:alternatives>'
+    )
+    stand_in = obj(1, mesh(sg.box(3, 3, 3)) + alternatives, 'pa:modelresolution="obfuscated"')
+    root = model(stand_in, attributes=f'xmlns:pa="{SCHEMAS}/production/alternatives/2021/04"')
+    assert load(root, {"3D/full.model": model(items="")}).solid().volume == pytest.approx(1)
+    with pytest.warns(sg.SceneGraphWarning, match="only a stand-in.*missing"):
+        assert load(root).solid().volume == pytest.approx(27)
 
 
 def test_a_bambu_project_cuts_in_the_frame_of_each_volume(load):

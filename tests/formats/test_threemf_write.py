@@ -33,7 +33,7 @@ def path(tmp_path):
     return tmp_path / "out.3mf"
 
 
-def strictly_read(path):
+def strictly_read(path, closed=True):
     """Each placed mesh as lib3mf's strict mode gives it: (name, colour, points in the world)."""
     lib3mf = need("lib3mf")
     model = lib3mf.get_wrapper().CreateModel()
@@ -52,7 +52,7 @@ def strictly_read(path):
             for i in range(target.GetComponentCount()):
                 yield from placed(target.GetComponent(i), matrix)
             return
-        assert target.IsValid()
+        assert target.IsValid() == closed
         group, index, has_color = target.GetObjectLevelProperty()
         color = None
         if has_color:
@@ -180,10 +180,11 @@ def test_hidden_and_unselected_occurrences_are_left_out(path):
     assert kept == ["pair/cube", "pair/cube_2", "pair_2/cube_2"]
 
 
-def test_an_open_mesh_is_a_surface(path):
+def test_an_open_mesh_is_written_as_it_is_with_a_warning(path):
     cube = sg.box(1, 1, 1)
-    sg.save(sg.Part("lid off", (cube.vertices, cube.faces[1:])), path)
-    assert len(strictly_read(path)) == 1
+    with pytest.warns(sg.SceneGraphWarning, match="a slicer must mend them.*lid off"):
+        sg.save(sg.Part("lid off", (cube.vertices, cube.faces[1:])), path)
+    assert len(strictly_read(path, closed=False)) == 1
     with pytest.warns(sg.SceneGraphWarning, match="not closed.*lid off"):
         assert len(sg.load(path)["lid off"].definition.solid.faces) == 11
 
@@ -222,3 +223,25 @@ def test_the_same_bytes_each_time_and_a_failed_save_changes_nothing(path):
     assert path.read_bytes() == first
     sg.save(random_model(0), path)
     assert path.read_bytes() == first
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_only_sub_assembly_is_one_mesh_to_others_and_a_tree_to_us(seed, path):
+    model = sg.Assembly("one")
+    model.add(random_model(seed), sg.translate(5, 6, 7) * sg.rotate((1, 2, 3), 40))
+    sg.save(model, path)
+    before, after = model.flatten(), sg.load(path).flatten()
+    assert after.paths == before.paths
+    assert [described(o) for o in after] == [described(o) for o in before]
+    ((_, _, points),) = strictly_read(path)
+    assert np.allclose(points, np.vstack([p.solid.vertices for p in before.parts()]), atol=1e-3)
+
+
+def test_too_large_a_sub_assembly_stays_components(path, monkeypatch):
+    monkeypatch.setattr("scenegraph.formats.threemf.one_object.MOST_TRIANGLES", 23)
+    pair, model = sg.Assembly("pair"), sg.Assembly("one")
+    pair.add_each(sg.Part("cube", sg.box(1, 1, 1)), [sg.IDENTITY, sg.translate(z=1)])
+    model.add(pair)
+    with pytest.warns(sg.SceneGraphWarning, match="arrange its parts separately"):
+        sg.save(model, path)
+    assert len(strictly_read(path)) == 2

@@ -10,11 +10,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from scenegraph.formats import numerals
 from scenegraph.formats.losses import NO_TEXTURE, ONE_COLOR
-from scenegraph.formats.threemf.elements import local_name
+from scenegraph.formats.threemf.elements import is_whole_number, local_name
 from scenegraph.formats.threemf.mesh_lists import MeshList
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.parts.colors import as_color, rgba
+from scenegraph.support.limits import LARGEST_NUMBER
 
 _HEX_COLOR = re.compile(r"\s*#([0-9a-f]{6})([0-9a-f]{2})?\s*", re.IGNORECASE)
 #: What slicers call the attribute that holds colours painted on a triangle.
@@ -30,6 +32,10 @@ def parse_color(text: str | None) -> str | None:
     if alpha == "00":  # no part is meant to be invisible: the writer has left it unset
         alpha = ""
     return as_color(f"#{rgb}{alpha}")
+
+
+def _opaque(color: str | None) -> str | None:
+    return color and color[: len("#rrggbb")]
 
 
 class MainColor(NamedTuple):
@@ -82,16 +88,21 @@ class PropertyGroups:
 
     def _add(self, group: Element) -> None:
         """Note the colours of a resource, if it is a property group."""
-        group_id = group.get("id", "")
+        group_id = group.get("id", "").strip()
         match local_name(group):
-            case "basematerials" | "colorgroup":
-                texts = (entry.get("displaycolor") or entry.get("color") for entry in group)
+            case "basematerials":
+                texts = (entry.get("displaycolor") for entry in group.findall("{*}base"))
                 self._colors[group_id] = [parse_color(text) for text in texts]
+            case "colorgroup":  # its alphas count only in the upper layers of multi-properties
+                texts = (entry.get("color") for entry in group.findall("{*}color"))
+                self._colors[group_id] = [_opaque(parse_color(text)) for text in texts]
             case "compositematerials":
-                self._colors[group_id] = [self._mixed_color(group, entry) for entry in group]
+                entries = group.findall("{*}composite")
+                self._colors[group_id] = [self._mixed_color(group, entry) for entry in entries]
             case "multiproperties":
                 base_group, *layers = group.get("pids", "").split() or [""]
-                self._colors[group_id] = [self._base_color(base_group, entry) for entry in group]
+                entries = group.findall("{*}multi")
+                self._colors[group_id] = [self._base_color(base_group, entry) for entry in entries]
                 if layers:
                     self._losses[group_id] = "the layers over the base colour are left out"
             case "texture2dgroup":
@@ -104,8 +115,8 @@ class PropertyGroups:
 
     def _color(self, group: str, position: str) -> str | None:
         """A property's colour; None if the file does not define one."""
-        colors = self._colors.get(group, ())
-        if position.isdecimal() and int(position) < len(colors):
+        colors = self._colors.get(group.strip(), ())
+        if is_whole_number(position.strip()) and int(position) < len(colors):
             return colors[int(position)]
         return None
 
@@ -117,12 +128,14 @@ class PropertyGroups:
     def _mixed_color(self, group: Element, composite: Element) -> str | None:
         """The mean of the colours of a composite's base materials, weighted by their shares."""
         positions = group.get("matindices", "").split()
-        shares = map(float, composite.get("values", "").split())
+        shares = numerals.floats(composite.get("values", "").split())[: len(positions)]
+        if not shares.any():  # the specification makes these equal shares
+            shares = np.ones(len(positions))
         channels = []
         weights = []
         for position, share in zip(positions, shares, strict=False):
             color = self._color(group.get("matid", ""), position)
-            if color and share > 0:
+            if color and 0 < share < LARGEST_NUMBER:
                 channels.append(rgba(color))
                 weights.append(share)
         if not channels:

@@ -6,9 +6,10 @@ import re
 from urllib.parse import quote, unquote
 from xml.etree.ElementTree import Element
 
+from scenegraph.errors import FormatError
 from scenegraph.formats import numerals
 from scenegraph.parts.materials import Material
-from scenegraph.support.messages import warn
+from scenegraph.support.messages import describe, warn
 
 NAMESPACE = "urn:scenegraph:3mf:1"
 #: What the extension's names start with, once ElementTree has read them.
@@ -62,9 +63,18 @@ def _percent_encoded(character: re.Match[str]) -> str:
 def read_text(element: Element, key: str) -> str | None:
     """The text that `attribute` wrote on an element; None if there is none."""
     value = element.get(PREFIX + key)
-    if value and "%" in value:
+    if not value or "%" not in value:
+        return value
+    try:
         return unquote(value, errors="surrogatepass")
-    return value
+    except UnicodeError:
+        raise FormatError(f"sg:{key} is not percent-encoded UTF-8: {describe(value)}") from None
+
+
+def read_number(element: Element, key: str) -> float | None:
+    """The number that `attribute` wrote on an element; None if there is none."""
+    text = read_text(element, key)
+    return numerals.floats([text]).item() if text else None
 
 
 def read_material(element: Element) -> Material | None:
@@ -72,6 +82,4 @@ def read_material(element: Element) -> Material | None:
     name = read_text(element, "material")
     if name is None:
         return None
-    density = read_text(element, "density")
-    value = numerals.floats([density]).item() if density else None
-    return Material(name, value, read_text(element, "materialcolor"))
+    return Material(name, read_number(element, "density"), read_text(element, "materialcolor"))

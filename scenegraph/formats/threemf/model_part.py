@@ -31,6 +31,7 @@ _MM_BY_UNIT = {
 #: The extensions that a file may require: those that are read, and those that leave meshes whole.
 _UNDERSTOOD = {
     extension.NAMESPACE,
+    elements.ALTERNATIVES,
     elements.CORE,
     elements.MATERIALS,
     elements.PRODUCTION,
@@ -39,6 +40,8 @@ _UNDERSTOOD = {
 }
 #: Part of the name of each element with which an extension gives a shape.
 _SHAPE_ELEMENT = re.compile("lattice|shape|mesh|levelset")
+#: The elements of our extension that stand for objects.
+_EXTENSION_OBJECTS = (extension.PREFIX + "empty", extension.PREFIX + "assembly")
 
 
 class ModelPart:
@@ -52,19 +55,25 @@ class ModelPart:
         #: What the core's tags start with. Files from before version 1 have another namespace.
         self.core = self.model.tag.removesuffix("model")
         self._refuse_unknown_extensions()
-        #: The mm in one unit. A part that states none has the root part's.
-        self.unit: float = _stated_unit(self.model) or (root.unit if root else 1.0)
+        #: The mm in one unit. Each model part has its own.
+        self.unit = _unit(self.model)
         #: Lengths here, times this, are in the unit of the root part.
         self.to_root_unit: float = self.unit / root.unit if root else 1.0
 
         resources = self.model.findall(f"{self.core}resources/*")
         self.property_groups = PropertyGroups(resources)
-        #: Each `<object>`, and each `<empty>` of our extension, by its id.
+        #: Each `<object>`, and each `<empty>` and `<assembly>` of our extension, by its id.
         self.objects: dict[int, Element] = {}
-        #: Our extension's nodes that place nothing solid, by the id of the object that holds them.
+        #: Our extension's nodes, by the id of the object that holds them.
         self._places: dict[int, list[Element]] = {}
         for resource in resources:
             self._index(resource)
+
+    def object(self, object_id: int) -> Element:
+        """The `<object>` with an id, which must be there."""
+        if object_id not in self.objects:
+            raise FormatError(f"it refers to object {object_id}, which is not in {self.name}")
+        return self.objects[object_id]
 
     def components(self, element: Element) -> list[Element]:
         """The `<component>` elements of an object."""
@@ -94,6 +103,8 @@ class ModelPart:
             matrix[:3] = np.array(text.split(), np.float64).reshape(4, 3).T
         except ValueError:
             raise FormatError(f"a transform must be 12 numbers, got {describe(text)}") from None
+        if not np.isfinite(matrix).all():
+            raise FormatError(f"a transform holds NaN or infinity: {describe(text)}")
         matrix[:3, 3] *= self.to_root_unit
         return matrix
 
@@ -108,7 +119,7 @@ class ModelPart:
         return unread
 
     def _index(self, resource: Element) -> None:
-        if resource.tag in (self.core + "object", extension.PREFIX + "empty"):
+        if resource.tag == self.core + "object" or resource.tag in _EXTENSION_OBJECTS:
             object_id = whole_number(resource, "id")
             if object_id in self.objects:
                 raise FormatError(f"two objects in {self.name} have the id {resource.get('id')}")
@@ -139,12 +150,12 @@ def _model_element(part_name: str, text: str) -> Element:
     return model
 
 
-def _stated_unit(model: Element) -> float | None:
-    """The mm in the unit that a `<model>` states, if it does."""
-    unit = model.get("unit", "").strip().lower()
-    if unit and unit not in _MM_BY_UNIT:
+def _unit(model: Element) -> float:
+    """The mm in the unit of a `<model>`."""
+    unit = model.get("unit", "").strip().lower() or "millimeter"
+    if unit not in _MM_BY_UNIT:
         raise FormatError(f"its unit is {unit!r}, and 3MF has only {', '.join(_MM_BY_UNIT)}")
-    return _MM_BY_UNIT.get(unit)
+    return _MM_BY_UNIT[unit]
 
 
 def _extension_name(namespace: str) -> str:

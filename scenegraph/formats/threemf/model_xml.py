@@ -17,9 +17,12 @@ from scenegraph.formats.threemf.extension import appearance_attributes, attribut
 from scenegraph.formats.threemf.object_table import (
     BASE_MATERIALS_ID,
     BUILD_ID,
+    FlatCopy,
     ModelObject,
     ObjectTable,
 )
+from scenegraph.formats.threemf.one_object import OneObject, one_object
+from scenegraph.formats.visible import PlacedMesh
 from scenegraph.parts.attributes import PLAIN
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid, shape_of
@@ -28,7 +31,11 @@ from scenegraph.support.version import __version__
 
 #: The rotation gets 14 digits, which print much faster than 17 and keep it to 1e-14.
 _TRANSFORM = ' transform="' + "%.14g " * 9 + '%r %r %r"\n'
+_VERTEX = '<vertex x="%r" y="%r" z="%r"/>\n'
+_TRIANGLE = '<triangle v1="%d" v2="%d" v3="%d"'
 _LINES_AT_ONCE = 20_000
+#: For triangles without a colour, in a mesh where others have one.
+_PLAIN_COLOR = "#cccccc"
 
 
 class ModelXml:
@@ -42,18 +49,32 @@ class ModelXml:
         if self._build.is_empty:
             raise FormatError(f"{scene.name!r} has no visible parts to write")
         self._mesh_holders = [each for each in self._table.objects if each.mesh_id == each.id]
+        #: What other programs get in place of the only build item's object, if that is a tree.
+        self.one_object = one_object(scene, self._table.first_free_id)
+        #: Or else in place of each build item's object that is too deep, by its id.
+        self._flat_copies = {} if self.one_object else self._table.flat_copies()
         colors = dict.fromkeys(map(self._color, self._mesh_holders))
+        if self.one_object and None in colors and len(colors) > 1:
+            colors[_PLAIN_COLOR] = None
         #: Each colour's index among the base materials.
         self._base_material = {color: i for i, color in enumerate(filter(None, colors))}
-        #: For each row that is written, the attributes of the element that places it.
+        #: For each row that is written, the pose and the node's own attributes.
         self._reference = self._reference_attributes(local)
 
     def most_bytes(self) -> int:
         """About the most that the XML can take."""
-        solids = map(self._solid, self._mesh_holders)
-        in_meshes = sum(100 * len(solid.vertices) + 60 * len(solid.faces) for solid in solids)
+        meshes: list[Solid | PlacedMesh] = list(map(self._solid, self._mesh_holders))
+        meshes += self.one_object.volumes if self.one_object else []
+        in_meshes = sum(100 * len(mesh.vertices) + 80 * len(mesh.faces) for mesh in meshes)
         names = map(self._scene.hierarchy.name, self._table.placed_by)
-        return in_meshes + sum(600 + 3 * len(name) for name in names)
+        in_copies = sum(400 * len(copy.component_ids) for copy in self._flat_copies.values())
+        return in_meshes + in_copies + sum(600 + 3 * len(name) for name in names)
+
+    def open_parts(self) -> list[str]:
+        """The names of the parts whose meshes are not closed."""
+        parts = (each for each in self._table.objects if each.mesh_id is not None)
+        rows = (each.row for each in parts if not self._solid(each).is_closed)
+        return list(dict.fromkeys(self._scene.hierarchy.record(row).name for row in rows))
 
     def pieces(self) -> Iterator[str]:
         """The XML after its declaration, piece by piece."""
@@ -62,10 +83,14 @@ class ModelXml:
         yield f'<metadata name="Application">scenegraph {__version__}</metadata>\n'
         yield "<resources>\n"
         yield from self._base_materials()
-        yield from self._empties()
+        yield from self._extension_resources()
         for each in self._table.objects:
-            if each.id != BUILD_ID and not each.is_empty:
+            if each.id != BUILD_ID and not self._is_in_extension(each):
                 yield from self._object(each)
+        for copy in self._flat_copies.values():
+            yield from self._flat_copy(copy)
+        if self.one_object:
+            yield from self._one_object(self.one_object)
         yield "</resources>\n"
         yield f"<build{self._definition_attributes(self._build)}>\n"
         yield self._references("item", self._build)
@@ -81,36 +106,73 @@ class ModelXml:
             yield f'<base name="{color}" displaycolor="{color.upper()}"/>\n'
         yield "</basematerials>\n"
 
-    def _empties(self) -> Iterator[str]:
-        """Our extension's stand-ins for the objects without triangles, and for their references."""
+    def _extension_resources(self) -> Iterator[str]:
+        """Our extension's elements for the objects that the core does not get, and their nodes."""
         table = self._table
-        if not any(each.is_empty for each in table.objects):
+        if not any(map(self._is_in_extension, table.objects)):
             return
         for each in table.objects:
             if each.is_empty:
                 kind = "part" if self._scene.hierarchy.is_part[each.row] else "assembly"
                 identity = self._definition_attributes(each)
                 yield f'<sg:empty id="{each.id}" kind="{kind}"{identity}/>\n'
+            elif self._is_in_extension(each):
+                yield f'<sg:assembly id="{each.id}"{self._definition_attributes(each)}/>\n'
             holder = "" if each.id == BUILD_ID else f' in="{each.id}"'
             for index, child in enumerate(each.children):
-                if table.placed_by[child].is_empty:
-                    yield f'<sg:place{holder} index="{index}"{self._reference[child]}/>\n'
+                placed = table.placed_by[child]
+                if placed.is_empty or self._is_in_extension(each):
+                    attributes = f'objectid="{placed.id}"{self._reference[child]}'
+                    yield f'<sg:place{holder} index="{index}" {attributes}/>\n'
+
+    def _flat_copy(self, copy: FlatCopy) -> Iterator[str]:
+        yield f'<object id="{copy.id}"{self._core_attributes(copy.original)}>\n<components>\n'
+        for object_id, transform in zip(copy.component_ids, _transforms(copy.poses), strict=True):
+            yield f'<component objectid="{object_id}"{transform}/>\n'
+        yield "</components>\n</object>\n"
+
+    def _one_object(self, item: OneObject) -> Iterator[str]:
+        yield f'<object id="{item.id}"{self._core_attributes(self._table.placed_by[1])}'
+        yield ' type="model"'
+        if any(volume.color for volume in item.volumes):  # then the object must have a default
+            plain = self._base_material.get(_PLAIN_COLOR, 0)
+            yield f' pid="{BASE_MATERIALS_ID}" pindex="{plain}"'
+        yield ">\n<mesh>\n<vertices>\n"
+        for volume in item.volumes:
+            yield from _lines(_VERTEX, volume.vertices)
+        yield "</vertices>\n<triangles>\n"
+        first_vertex = 0
+        for volume in item.volumes:
+            color = ""
+            if volume.color:
+                color = f' pid="{BASE_MATERIALS_ID}" p1="{self._base_material[volume.color]}"'
+            yield from _lines(f"{_TRIANGLE}{color}/>\n", volume.faces + first_vertex)
+            first_vertex += len(volume.vertices)
+        yield "</triangles>\n</mesh>\n</object>\n"
 
     def _object(self, item: ModelObject) -> Iterator[str]:
-        record = self._scene.hierarchy.record(item.row)
-        yield f'<object id="{item.id}" name="{core_text(record.name)}"'
+        # An open mesh is a model too, as PrusaSlicer refuses a file that places any other type.
+        # It also refuses one with a model that is not placed, or with a component that is no model.
+        kind = "other" if self.one_object else "model"
+        yield f'<object id="{item.id}" type="{kind}"{self._core_attributes(item)}'
         yield self._definition_attributes(item)
-        if record.part_number:
-            yield f' partnumber="{core_text(record.part_number)}"'
         if item.mesh_id is None:
             yield f">\n<components>\n{self._references('component', item)}</components>\n"
-        elif item.mesh_id == item.id:
+        elif item.mesh_id == item.id or self.one_object:
             yield f"{self._mesh_attributes(item)}>\n"
             yield from _mesh(self._solid(item))
         else:  # a part with the very geometry and colour of an earlier one
             yield ' sg:kind="part">\n'
             yield f'<components>\n<component objectid="{item.mesh_id}"/>\n</components>\n'
         yield "</object>\n"
+
+    def _core_attributes(self, item: ModelObject) -> str:
+        """An object's name and part number, for other programs."""
+        record = self._scene.hierarchy.record(item.row)
+        text = f' name="{core_text(record.name)}"'
+        if record.part_number:
+            text += f' partnumber="{core_text(record.part_number)}"'
+        return text
 
     def _definition_attributes(self, item: ModelObject) -> str:
         """What tells a reader which definition an object is, and what that sets itself."""
@@ -119,17 +181,25 @@ class ModelXml:
         return (
             f' sg:definition="{hierarchy.definition[item.row]}"'
             + attribute("name", record.name)
+            + attribute("partnumber", record.part_number)
             + appearance_attributes(record.color, record.material)
         )
 
     def _mesh_attributes(self, item: ModelObject) -> str:
-        """The type, the colour and the precision of an object that holds a mesh."""
+        """The colour and the precision of an object that holds a mesh."""
         solid = self._solid(item)
         color = self._color(item)
-        text = ' type="model"' if solid.is_closed else ' type="surface"'
+        text = ""
         if color is not None:
-            text += f' pid="{BASE_MATERIALS_ID}" pindex="{self._base_material[color]}"'
+            text = f' pid="{BASE_MATERIALS_ID}" pindex="{self._base_material[color]}"'
         return f'{text} sg:precision="{shape_of(solid).precision!r}"'
+
+    def _is_in_extension(self, item: ModelObject) -> bool:
+        """Whether an object is written as an element of our extension, which others do not see."""
+        if item.id == BUILD_ID:
+            return False
+        is_replaced = self.one_object is not None and item.mesh_id is None
+        return item.is_empty or item.is_too_deep or is_replaced
 
     def _solid(self, item: ModelObject) -> Solid:
         solid = self._scene.solid(item.row)
@@ -144,9 +214,18 @@ class ModelXml:
 
     def _references(self, tag: str, holder: ModelObject) -> str:
         """An element for each child that has triangles under it."""
-        placed_by = self._table.placed_by
-        children = (child for child in holder.children if not placed_by[child].is_empty)
-        return "".join([f"<{tag}{self._reference[child]}/>\n" for child in children])
+        elements = []
+        for child in holder.children:
+            placed = self._table.placed_by[child]
+            if placed.is_empty:
+                continue
+            target = f'objectid="{placed.id}"'
+            if self.one_object and holder is self._build:
+                target = f'objectid="{self.one_object.id}" sg:tree="{placed.id}"'
+            elif placed.is_too_deep:
+                target = f'objectid="{self._flat_copies[placed.id].id}" sg:tree="{placed.id}"'
+            elements.append(f"<{tag} {target}{self._reference[child]}/>\n")
+        return "".join(elements)
 
     def _reference_attributes(self, local: Floats) -> dict[int, str]:
         hierarchy = self._scene.hierarchy
@@ -160,15 +239,15 @@ class ModelXml:
             if style is not PLAIN:
                 own += appearance_attributes(style.color, style.material)
                 own += attribute("label", style.label)
-            texts[row] = f' objectid="{placed_by[row].id}"{transform}{own}'
+            texts[row] = transform + own
         return texts
 
 
 def _mesh(solid: Solid) -> Iterator[str]:
     yield "<mesh>\n<vertices>\n"
-    yield from _lines('<vertex x="%r" y="%r" z="%r"/>\n', solid.vertices)
+    yield from _lines(_VERTEX, solid.vertices)
     yield "</vertices>\n<triangles>\n"
-    yield from _lines('<triangle v1="%d" v2="%d" v3="%d"/>\n', solid.faces)
+    yield from _lines(f"{_TRIANGLE}/>\n", solid.faces)
     yield "</triangles>\n</mesh>\n"
 
 

@@ -8,6 +8,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
+from scenegraph.algebra import arrays
 from scenegraph.formats.instances import Instances
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.solids.shape import Operand
@@ -18,6 +21,8 @@ from scenegraph.support.types import Floats
 BASE_MATERIALS_ID = 1
 #: What stands for the build, which is no resource.
 BUILD_ID = 0
+#: PrusaSlicer follows a build item through this many objects, and refuses a file with more.
+MOST_LEVELS = 10
 
 
 class ModelObject(NamedTuple):
@@ -28,8 +33,27 @@ class ModelObject(NamedTuple):
     children: list[int]  # the rows under that one: its components, or the build items
     #: The object that holds a part's triangles in its colour: itself, or an earlier one.
     mesh_id: int | None
-    #: Whether it has no triangles under it, which the core specification does not allow.
-    is_empty: bool
+    #: The most objects on a path from it down to a mesh, counting both; 0 if it is empty.
+    levels: int
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it has no triangles under it, which the core specification does not allow."""
+        return self.levels == 0
+
+    @property
+    def is_too_deep(self) -> bool:
+        """Whether PrusaSlicer would refuse a file that places it."""
+        return self.levels > MOST_LEVELS
+
+
+class FlatCopy(NamedTuple):
+    """An object of components that has the shape of a deeper one, in `MOST_LEVELS`."""
+
+    id: int
+    original: ModelObject
+    component_ids: list[int]
+    poses: Floats  # pairs (7, components)
 
 
 class ObjectTable:
@@ -44,8 +68,40 @@ class ObjectTable:
         self.objects: list[ModelObject] = []
         self.placed_by: dict[int, ModelObject] = {}
         self._hierarchy = hierarchy
+        self._local = local
         self._mesh_ids: dict[tuple[Operand, int], int] = {}  # by geometry and colour
         self._add_all(Instances(hierarchy, local))
+
+    @property
+    def first_free_id(self) -> int:
+        """The id after those of all the objects so far."""
+        return BASE_MATERIALS_ID + 1 + len(self.objects)
+
+    def flat_copies(self) -> dict[int, FlatCopy]:
+        """A copy of each build item's object that is too deep, by the id of that object."""
+        copies: dict[int, FlatCopy] = {}
+        for row in self.placed_by[0].children:
+            item = self.placed_by[row]
+            if item.is_too_deep and item.id not in copies:
+                copy_id = self.first_free_id + len(copies)
+                copies[item.id] = FlatCopy(copy_id, item, *self._shallow_objects(item))
+        return copies
+
+    def _shallow_objects(self, item: ModelObject) -> tuple[list[int], Floats]:
+        """The highest objects under one that can be components: their ids, and poses (7, N)."""
+        ids = []
+        poses = []
+        stack = [(item, arrays.identity(1))]
+        while stack:
+            each, pose = stack.pop()
+            if each.levels >= MOST_LEVELS:
+                child_poses = arrays.compose(pose, self._local[:, each.children])
+                for index, child in reversed(list(enumerate(each.children))):
+                    stack.append((self.placed_by[child], child_poses[:, index : index + 1]))
+            elif not each.is_empty:
+                ids.append(each.id)
+                poses.append(pose)
+        return ids, np.hstack(poses)
 
     def _add_all(self, instances: Instances) -> None:
         """Walk depth first, without entering a subtree that is like an earlier one."""
@@ -66,14 +122,15 @@ class ObjectTable:
 
     def _add(self, row: int, children: list[int]) -> None:
         """Add a row's object, once its children have theirs."""
-        object_id = BUILD_ID if row == 0 else BASE_MATERIALS_ID + 1 + len(self.objects)
+        object_id = BUILD_ID if row == 0 else self.first_free_id
         solid = self._hierarchy.record(row).solid
         if solid is not None and not solid.is_empty:
             color = self._hierarchy.colors.by_row.item(row)
             mesh_id = self._mesh_ids.setdefault((operand_of(solid), color), object_id)
-            is_empty = False
+            levels = 1 if mesh_id == object_id else 2
         else:
             mesh_id = None
-            is_empty = all(self.placed_by[child].is_empty for child in children)
-        self.placed_by[row] = ModelObject(object_id, row, children, mesh_id, is_empty)
+            below = max((self.placed_by[child].levels for child in children), default=0)
+            levels = below + 1 if below else 0
+        self.placed_by[row] = ModelObject(object_id, row, children, mesh_id, levels)
         self.objects.append(self.placed_by[row])

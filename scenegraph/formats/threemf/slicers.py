@@ -9,7 +9,8 @@ from __future__ import annotations
 import json
 import re
 from typing import Literal, NamedTuple, TypeAlias
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
 from scenegraph.errors import FormatError
 from scenegraph.formats import decoding, xml_files
@@ -18,14 +19,15 @@ from scenegraph.formats.threemf.elements import local_name, whole_number
 from scenegraph.formats.threemf.package import Package
 from scenegraph.support.messages import warn
 
-#: A volume is printed, or is cut from those that are, or only changes how they are printed.
+#: A volume is printed, or is cut from those before it, or only changes how they are printed.
 Role: TypeAlias = Literal["material", "negative", "modifier"]
 #: The colour of each extruder, by its number from 1, as text.
 _ExtruderColors: TypeAlias = dict[str, str | None]
 
+PRUSA_OBJECT_SETTINGS = "Metadata/Slic3r_PE_model.config"
 _OBJECT_SETTINGS = (
     "Metadata/model_settings.config",
-    "Metadata/Slic3r_PE_model.config",
+    PRUSA_OBJECT_SETTINGS,
     "Metadata/Slic3r_model.config",
     "Metadata/SuperSlicer_model.config",
 )
@@ -73,7 +75,7 @@ def object_settings(package: Package) -> dict[int, ObjectSettings]:
     extruder_colors = _extruder_colors(package)
     settings = {}
     try:
-        for element in xml_files.parse_xml(package.read(present[0])).findall("object"):
+        for element in _parse_settings(package.read(present[0])).findall("object"):
             settings[whole_number(element, "id")] = _settings(element, extruder_colors)
     except FormatError as error:
         raise FormatError(f"in {present[0]}: {error.cause}") from None
@@ -89,6 +91,19 @@ def is_cura_modifier(element: Element) -> bool:
             if setting in _CURA_MODIFIERS and (entry.text or "").strip().lower() == "true":
                 return True
     return False
+
+
+def _parse_settings(data: bytes) -> Element:
+    """XML without namespaces, as slicers read it: `<slic3rpe:text>` has a prefix never declared."""
+    tree = TreeBuilder()
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = tree.start
+    parser.EndElementHandler = tree.end
+    try:
+        parser.Parse(xml_files.xml_text(data), True)
+    except expat.ExpatError as error:
+        raise FormatError(f"it is not well-formed XML, or is truncated: {error}") from None
+    return tree.close()
 
 
 def _settings(element: Element, extruder_colors: _ExtruderColors) -> ObjectSettings:
@@ -134,7 +149,7 @@ def _bambu_colors(text: str) -> _ExtruderColors:
     try:
         listed = json.loads(text).get("filament_colour", ())
         return {str(number): parse_color(color) for number, color in enumerate(listed, 1)}
-    except (json.JSONDecodeError, AttributeError, TypeError):
+    except (ValueError, RecursionError, AttributeError, TypeError):
         warn(f"the filaments' colours are left out, as {_BAMBU_PRINT_SETTINGS} cannot be read")
         return {}
 

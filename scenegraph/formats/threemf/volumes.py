@@ -55,7 +55,13 @@ def split_into_volumes(body: Body, settings: ObjectSettings, losses: Losses) -> 
             )
         is_taken[start:stop] = True
         mesh = piece(body.mesh, np.arange(start, stop))
-        volume_body = Body(volume.name or body.name, mesh, body.color or volume.color)
+        volume_body = attrs.evolve(
+            body,
+            name=volume.name or body.name,
+            mesh=mesh,
+            color=body.color or volume.color,
+            part_number=None,  # it names the whole object
+        )
         placed.append(PlacedVolume(Link(volume_body), volume.role))
     if not placed:
         return attrs.evolve(body, color=body.color or settings.color)
@@ -63,32 +69,37 @@ def split_into_volumes(body: Body, settings: ObjectSettings, losses: Losses) -> 
         losses.add("triangles that are in no volume are left out", body.name)
     links = material_links(body.name, placed, losses)
     if len(links) == 1:
-        return attrs.evolve(links[0].target, name=body.name)
-    return Group(body.name, links)
+        return attrs.evolve(links[0].target, name=body.name, part_number=body.part_number)
+    return Group(body.name, links, part_number=body.part_number)
 
 
 def material_links(owner: str, placed: list[PlacedVolume], losses: Losses) -> list[Link]:
-    """The links that place material, with every negative volume cut from each."""
+    """The links that place material. As in a slicer, a negative volume cuts those before it."""
     material = []
-    negatives = []
     for link, role in placed:
         if role == "material":
             material.append(link)
-        elif role == "negative":
-            negatives.append(link)
-        else:
+        elif role == "modifier":
             loss = "left out, as modifiers and support settings are not material"
             losses.add(loss, f"{owner}/{link.target.name}")
-    if not negatives:
-        return material
-    if any(isinstance(link.target, Group) for link in material + negatives):
-        raise FormatError(f"{owner!r} has negative volumes and nested components together")
-    for link in material:
-        assert isinstance(link.target, Body)
-        into_body = np.linalg.pinv(_matrix(link))
-        cuts = [Link(negative.target, into_body @ _matrix(negative)) for negative in negatives]
-        link.target = attrs.evolve(link.target, cuts=link.target.cuts + cuts)
+
+    later_negatives: list[Link] = []  # the last is first
+    for link, role in reversed(placed):
+        if role == "negative":
+            later_negatives.append(link)
+        elif role == "material" and later_negatives:
+            link.target = _cut_body(owner, link, later_negatives[::-1])
     return material
+
+
+def _cut_body(owner: str, link: Link, negatives: list[Link]) -> Body:
+    """A copy of the body that a link places, with the negative volumes as its cuts."""
+    body = link.target
+    if isinstance(body, Group) or any(isinstance(each.target, Group) for each in negatives):
+        raise FormatError(f"{owner!r} has negative volumes and nested components together")
+    into_body = np.linalg.pinv(_matrix(link))
+    cuts = [Link(negative.target, into_body @ _matrix(negative)) for negative in negatives]
+    return attrs.evolve(body, cuts=body.cuts + cuts)
 
 
 def _matrix(link: Link) -> Floats:

@@ -12,6 +12,8 @@ from scenegraph.formats import files, zip_files
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.threemf.model_xml import ModelXml
 from scenegraph.formats.threemf.package import RELATIONSHIPS, USUAL_ROOT_MODEL
+from scenegraph.formats.threemf.slicers import PRUSA_OBJECT_SETTINGS
+from scenegraph.support.messages import listing, warn
 
 _XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 #: The parts that are the same in every package, by name.
@@ -20,6 +22,7 @@ _FIXED_PARTS = {
         '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">'
         '<Default Extension="rels"'
         ' ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+        '<Default Extension="config" ContentType="application/xml"/>'
         '<Default Extension="model"'
         ' ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>'
     ),
@@ -34,10 +37,19 @@ _FIXED_PARTS = {
 def write(model: Model, path: Path, options: WriteOptions) -> None:
     """Write the visible tree, in mm."""
     xml = ModelXml(as_arrays(model).visible_only())
+    open_parts = xml.open_parts()
+    if open_parts:
+        warn(
+            f"{path}: not closed, so a slicer must mend them and a strict 3MF reader may refuse "
+            f"them: {listing(open_parts)}"
+        )
     with files.replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, content in _FIXED_PARTS.items():
             archive.writestr(zip_files.zip_entry(name), _XML_DECLARATION + content)
         _write_model_part(archive, xml)
+        if xml.one_object:
+            settings = _XML_DECLARATION + "".join(xml.one_object.settings_xml())
+            archive.writestr(zip_files.zip_entry(PRUSA_OBJECT_SETTINGS), settings)
 
 
 def _write_model_part(archive: zipfile.ZipFile, xml: ModelXml) -> None:
