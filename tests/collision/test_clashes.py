@@ -70,7 +70,7 @@ def test_a_pin_in_a_hole_of_its_size_is_contact(at, convert):
 
 
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("reach", [100, 1e6])
+@pytest.mark.parametrize("reach", [100, 1e4])
 def test_flush_parts_rounded_to_float32_where_they_stand(seed, reach):
     rng = np.random.default_rng(seed)
     at = sg.Displacement(rng.normal(size=3) * reach, sg.Quaternion(*rng.normal(size=4)))
@@ -78,6 +78,18 @@ def test_flush_parts_rounded_to_float32_where_they_stand(seed, reach):
     pocket = as_stl((sg.box(20, 20, 12) - block).moved(at))
     for solid, pose in (as_stl(block.moved(at)), sg.IDENTITY), (block, at):
         assert sg.clashes(placed((pocket, sg.IDENTITY), (solid, pose)), tolerance=0) == []
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_float32_a_kilometre_out_hides_no_overlap(seed):
+    """There its steps are 0.06 to 0.25 mm. To pass that much as contact would hide real clashes."""
+    rng = np.random.default_rng(seed)
+    at = sg.Displacement(rng.normal(size=3) * 1e6, sg.Quaternion(*rng.normal(size=4)))
+    block = CUBE.moved(sg.translate(5, 5, 5))
+    pocket = as_stl((sg.box(20, 20, 12) - block).moved(at))
+    pushed = placed((pocket, sg.IDENTITY), (block, at * sg.translate(x=0.4)))
+    (clash,) = sg.clashes(pushed, tolerance=0)
+    assert clash.volume == pytest.approx(0.4 * 10 * 7, rel=0.5)
     sunk = placed((pocket, sg.IDENTITY), (block, at * sg.translate(z=-2)))
     assert sg.clashes(sunk)[0].volume == pytest.approx(200, rel=0.2)
 
