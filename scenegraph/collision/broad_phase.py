@@ -11,7 +11,7 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.collision.allowed_pairs import AllowedPairs
 from scenegraph.collision.placed_parts import PartPairs, PlacedParts, box_separation
-from scenegraph.meshes import bvh
+from scenegraph.meshes import box_pairs
 from scenegraph.support.types import Bools, Floats
 
 #: Boxes that overlap by less than this, in mm, only touch.
@@ -41,7 +41,7 @@ class BroadPhase:
         """
         lows, highs = bounds
         swept_bounds = np.array([lows.min(axis=2), highs.max(axis=2)])
-        pairs = PartPairs(*bvh.overlapping_pairs(swept_bounds))
+        pairs = PartPairs(*box_pairs.overlapping_pairs(swept_bounds))
         rows = self.parts.rows
         return pairs[~self.allowed.allows(rows[pairs.a], rows[pairs.b])]
 

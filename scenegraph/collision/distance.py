@@ -13,7 +13,7 @@ from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.collision.collider import POSE_ROUNDING
 from scenegraph.collision.placed_parts import PartPairs, PlacedParts, box_separation, query_keys
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.meshes import bvh, mesh_distance
+from scenegraph.meshes import box_pairs, mesh_distance
 from scenegraph.scene.occurrence import Occurrence, arrays_around
 from scenegraph.scene.placements import placements
 from scenegraph.support.types import Floats, Ints
@@ -29,7 +29,7 @@ def distance(a: Model | Occurrence, b: Model | Occurrence) -> float:
     side_a = _side(a, "a")
     side_b = _side(b, "b")
     measure = _PairMeasure(side_a, side_b).least_distance
-    gap = bvh.least_distance(side_a.tree(), side_b.tree(), measure, math.inf, POSE_ROUNDING)
+    gap = box_pairs.least_distance(side_a.tree(), side_b.tree(), measure, math.inf, POSE_ROUNDING)
     return gap if gap > POSE_ROUNDING else 0.0
 
 
@@ -39,9 +39,9 @@ class _Side(NamedTuple):
     parts: PlacedParts
     poses: Floats  # (7, parts), in the world
 
-    def tree(self) -> bvh.Tree:
+    def tree(self) -> box_pairs.Tree:
         """The bounding volume hierarchy of the parts."""
-        return bvh.build(self.parts.bounds(self.poses[:, :, None])[..., 0])
+        return box_pairs.build(self.parts.bounds(self.poses[:, :, None])[..., 0])
 
 
 def _side(given: Model | Occurrence, name: str) -> _Side:

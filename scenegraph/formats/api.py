@@ -18,7 +18,7 @@ from scenegraph.parts.part import Part, part_from_record
 from scenegraph.reports.bom_table import Bom
 from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
-from scenegraph.solids.solid import Solid, concatenated, union
+from scenegraph.solids.solid import merged, shape_of
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import describe, listing, warn, warnings_about
 
@@ -44,10 +44,7 @@ def load(
     """
     options = ReadOptions.from_arguments(units, up, chord_error, geometry, packages)
     assembly = _read_source(path, options)
-    parts = (each for each in assembly.definitions() if isinstance(each, Part))
-    open_parts = [part.name for part in parts if not part.solid.is_closed]
-    if open_parts:
-        _warn_not_closed(path, open_parts)
+    _warn_of_sheets(path, (each for each in assembly.definitions() if isinstance(each, Part)))
     return assembly
 
 
@@ -60,7 +57,8 @@ def load_part(
 ) -> Part:
     """Read a file as one part, named after it. The arguments are those of `load`.
 
-    Several closed bodies are united; surfaces that are not closed are welded together.
+    Its bodies are taken as the shells of one mesh: they are united, and a reversed one inside
+    another is a cavity.
     """
     options = ReadOptions.from_arguments(units, up, chord_error)
     scene = _read_source(path, options).flatten()
@@ -69,13 +67,13 @@ def load_part(
         if _is_path(path):
             raise FormatError("it holds no surfaces", path=files.as_path(path))
         raise FormatError(f"{_source_name(path)}: it holds no surfaces")
-    solid = _as_one_solid([part.solid for part in parts])
+    solid = merged([part.solid for part in parts])
     name = Path(path).stem if _is_path(path) else scene.name
-    if not solid.is_closed:
-        _warn_not_closed(path, [name])
     color = _shared_value(part.color for part in parts)
     material = _shared_value(part.material for part in parts)
-    return Part(name, solid, color=color, material=material)
+    whole = Part(name, solid, color=color, material=material)
+    _warn_of_sheets(path, [whole])
+    return whole
 
 
 def save(model: Model | Bom, path: FilePath, *, motion: Motion | None = None) -> None:
@@ -145,15 +143,6 @@ def _read_source(source: object, options: ReadOptions) -> Assembly:
     return objects.read(source, options)
 
 
-def _as_one_solid(solids: list[Solid]) -> Solid:
-    """The union of closed solids; or, if any is open, all their triangles as one surface."""
-    if len(solids) == 1:
-        return solids[0]
-    if all(solid.is_closed for solid in solids):
-        return union(solids)
-    return concatenated(solids)
-
-
 def _shared_value(values: Iterable[T]) -> T | None:
     """The value that all have, or None if they differ."""
     distinct = set(values)
@@ -169,6 +158,18 @@ def _source_name(source: object) -> str:
     return str(source) if _is_path(source) else f"the {type(source).__name__}"
 
 
-def _warn_not_closed(source: object, part_names: list[str]) -> None:
-    names = listing(dict.fromkeys(part_names), most=20)
-    warn(f"{_source_name(source)}: not closed, so no volume, boolean or fit check can use: {names}")
+def _warn_of_sheets(source: object, parts: Iterable[Part]) -> None:
+    """Name the parts that are open, and those that have stray sheets beside their solid."""
+    open_names: dict[str, None] = {}
+    stray_names: dict[str, None] = {}
+    for part in parts:
+        shape = shape_of(part.solid)
+        if shape.has_sheets():
+            (stray_names if shape.is_closed() else open_names)[part.name] = None
+    where = _source_name(source)
+    if open_names:
+        names = listing(open_names, most=20)
+        warn(f"{where}: not closed, so no volume, boolean or fit check can use: {names}")
+    if stray_names:
+        names = listing(stray_names, most=20)
+        warn(f"{where}: stray sheets, which volumes and checks leave out, are in: {names}")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from scenegraph.errors import FormatError
 from scenegraph.meshes.mesh import DOUBLE, SINGLE
-from scenegraph.solids.manifold_evaluator import evaluate_mesh
+from scenegraph.solids.manifold_evaluator import evaluate_surface
 from scenegraph.solids.solid import Solid, shape_of
 from scenegraph.support.messages import describe
 from scenegraph.support.types import Floats, Ints
@@ -144,7 +144,7 @@ def precision_comment(solids: Iterable[Solid]) -> str:
     relative = absolute = 0.0
     for solid in solids:
         precision = shape_of(solid).precision
-        own_vertices = evaluate_mesh(shape_of(solid)).vertices  # before it is moved
+        own_vertices = evaluate_surface(shape_of(solid)).mesh.vertices  # before it is moved
         radius = float(np.linalg.norm(own_vertices, axis=1).max())
         relative = max(relative, precision)
         absolute = max(absolute, precision * radius)

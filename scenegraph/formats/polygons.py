@@ -8,7 +8,7 @@ import numpy as np
 
 from scenegraph.errors import FormatError
 from scenegraph.meshes.mesh import Mesh, frozen, triangle_normals
-from scenegraph.solids import kernel
+from scenegraph.solids.filling import clipped
 from scenegraph.support import limits
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import warn
@@ -94,32 +94,6 @@ def fans(outlines: Ints) -> Ints:
     """The triangles (N, size − 2, 3) that share the first corner of each outline (N, size)."""
     apex = outlines[:, :1]
     return np.stack(np.broadcast_arrays(apex, outlines[:, 1:-1], outlines[:, 2:]), axis=2)
-
-
-def clipped(vertices: Floats, rings: list[Ints]) -> Ints:
-    """The triangles (N, 3) of any polygon, by ear clipping, wound as its outline is.
-
-    `rings` holds the vertex indices of the outline, and then those of each hole.
-    """
-    origin = vertices[rings[0][0]]
-    normal = _polygon_normal(vertices[rings[0]] - origin)
-    oriented = [rings[0]]
-    for hole in rings[1:]:  # a hole must run against the outline
-        runs_with_outline = _polygon_normal(vertices[hole] - origin) @ normal > 0
-        oriented.append(hole[::-1] if runs_with_outline else hole)
-
-    # Project on the coordinate plane that the polygon faces most, so that it runs anticlockwise.
-    facing = np.abs(normal).argmax()
-    plane = [(facing + 1) % 3, (facing + 2) % 3]
-    if not normal[facing] > 0:
-        plane.reverse()
-    flat = [np.ascontiguousarray((vertices[ring] - origin)[:, plane]) for ring in oriented]
-    return np.concatenate(oriented)[kernel.triangulate(flat)]
-
-
-def _polygon_normal(points: Floats) -> Floats:
-    """The normal (3,) of a ring of points (N, 3), as long as twice its area: Newell's method."""
-    return np.cross(points, np.roll(points, -1, axis=0)).sum(axis=0)
 
 
 def _filled(vertices: Floats, outlines: Ints) -> Ints:

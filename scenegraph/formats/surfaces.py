@@ -13,7 +13,7 @@ from scenegraph.formats.builder import Body, Group, Link, build
 from scenegraph.formats.numerals import Rounding
 from scenegraph.formats.options import ReadOptions
 from scenegraph.meshes import cleaning, closure, repair
-from scenegraph.meshes.mesh import Mesh, frozen
+from scenegraph.meshes.mesh import Mesh
 from scenegraph.parts.colors import as_color
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import listing, warn
@@ -67,9 +67,10 @@ class Bodies:
         palette, color_index, counts = np.unique(colors, return_inverse=True, return_counts=True)
         if split_open or counts.min() >= _FEWEST_TRIANGLES_OF_A_SOLID:
             groups = grouped(color_index, np.arange(len(colors)))
-            are_separate = are_solids(piece(mesh, group) for group in groups)
+            are_separate = are_solids(cleaning.only(mesh, group) for group in groups)
             if are_separate or (split_open and not closes(mesh, self.rounding)):
-                return [self._add_body(name, piece(mesh, each), colors[each[0]]) for each in groups]
+                pieces = ((cleaning.only(mesh, group), colors[group[0]]) for group in groups)
+                return [self._add_body(name, piece, color) for piece, color in pieces]
 
         self._recolored_names[name] = None
         area_by_color = np.bincount(color_index, mesh.areas())
@@ -105,20 +106,11 @@ def packed(channels: Floats) -> Ints:
     return rgba.view(">u4")[:, 0].astype(np.intp)
 
 
-def piece(mesh: Mesh, triangles: Ints) -> Mesh:
-    """Some of a mesh's triangles, with only the vertices that they use."""
-    faces = mesh.faces[triangles]
-    if faces.size < len(mesh.vertices):  # a small piece is spared a pass over every vertex
-        used, corners = np.unique(faces, return_inverse=True)
-        return frozen(mesh.vertices[used], corners.reshape(-1, 3))
-    return cleaning.without_unused(Mesh(mesh.vertices, faces))
-
-
 def closes(mesh: Mesh, rounding: Rounding) -> bool:
     """Whether a mesh will be a solid once it is repaired."""
     if closure.closes_when_welded(mesh):
         return True
-    return closure.is_closed(repair.repaired(mesh, rounding.precision(mesh.vertices)))
+    return not len(repair.repaired(mesh, rounding.precision(mesh.vertices)).sheets.faces)
 
 
 def are_solids(meshes: Iterable[Mesh]) -> bool:

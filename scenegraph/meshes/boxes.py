@@ -39,6 +39,13 @@ def oriented_box(points: Floats) -> OrientedBox:
     return OrientedBox(pose, (high - low) / 2)
 
 
+def least_width(points: Floats) -> float:
+    """How thin some points (N, 3) are, in mm: along their frame's axes or their principal ones."""
+    columns = np.ascontiguousarray(points.T)
+    turned = _principal_axes(columns).T @ columns
+    return float(min(np.ptp(columns, axis=1).min(), np.ptp(turned, axis=1).min()))
+
+
 def _principal_axes(columns: Floats) -> Floats:
     """The rotation (3, 3) whose columns are the principal axes of some points (3, N)."""
     centered = columns - columns.mean(axis=1, keepdims=True)

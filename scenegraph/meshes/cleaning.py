@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from scenegraph.meshes import hashing
+from scenegraph.meshes.hashing import Hashes
 from scenegraph.meshes.mesh import Mesh, frozen
+from scenegraph.support.types import Bools, Ints
 
 
 def without_unused(mesh: Mesh) -> Mesh:
@@ -16,6 +18,15 @@ def without_unused(mesh: Mesh) -> Mesh:
         return frozen(*mesh)
     new_index = np.cumsum(used) - 1
     return frozen(mesh.vertices[used], new_index[mesh.faces])
+
+
+def only(mesh: Mesh, triangles: Ints | Bools) -> Mesh:
+    """Some of a mesh's triangles, with only the vertices that they use."""
+    faces = mesh.faces[triangles]
+    if faces.size < len(mesh.vertices):  # a small piece is spared a pass over every vertex
+        used, corners = np.unique(faces, return_inverse=True)
+        return frozen(mesh.vertices[used], corners.reshape(-1, 3))
+    return without_unused(Mesh(mesh.vertices, faces))
 
 
 def without_collapsed(mesh: Mesh) -> Mesh:
@@ -32,19 +43,23 @@ def without_repeats(mesh: Mesh, *, either_way: bool = False) -> Mesh:
 
     With `either_way`, a triangle that faces the other way is a copy too.
     """
-    if either_way:
-        canonical = np.sort(mesh.faces, axis=1)
-    else:
-        lowest_corner = mesh.faces.argmin(axis=1)[:, None]
-        from_lowest = (lowest_corner + np.arange(3)) % 3
-        canonical = np.take_along_axis(mesh.faces, from_lowest, axis=1)
-    _, first = np.unique(hashing.point_hashes(canonical.astype(np.float64)), return_index=True)
+    _, first = np.unique(face_hashes(mesh.faces, either_way=either_way), return_index=True)
     return frozen(mesh.vertices, mesh.faces[np.sort(first)])
 
 
-def may_have_repeats(mesh: Mesh) -> bool:
-    """False if no two triangles have the same vertices. Far cheaper than `without_repeats`."""
-    vertex_hashes = hashing.mix(hashing.index_keys(len(mesh.vertices)))
-    a, b, c = vertex_hashes[mesh.faces.T]
-    face_hashes = np.sort(a + b + c)
-    return bool((face_hashes[1:] == face_hashes[:-1]).any())
+def are_two_sided(mesh: Mesh) -> Bools:
+    """(F,): whether each triangle is stored as often one way round as the other."""
+    sideless = face_hashes(mesh.faces, either_way=True)
+    _, triangle = np.unique(sideless, return_inverse=True)
+    side = np.where(face_hashes(mesh.faces, either_way=False) == sideless, 1, -1)
+    return np.bincount(triangle, side)[triangle] == 0
+
+
+def face_hashes(faces: Ints, *, either_way: bool) -> Hashes:
+    """A hash (F,) of each triangle (F, 3), whichever corner it starts at."""
+    if either_way:
+        canonical = np.sort(faces, axis=1)
+    else:
+        lowest_corner = faces.argmin(axis=1)[:, None]
+        canonical = np.take_along_axis(faces, (lowest_corner + np.arange(3)) % 3, axis=1)
+    return hashing.point_hashes(canonical.astype(np.float64))

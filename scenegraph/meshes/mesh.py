@@ -33,7 +33,8 @@ class Mesh(NamedTuple):
 
     def areas(self) -> Floats:
         """Each triangle's area, (F,), in mm²."""
-        return np.linalg.norm(self.normals(), axis=1) / 2
+        normals = self.normals()
+        return np.sqrt(np.einsum("ij,ij->i", normals, normals)) / 2
 
     def signed_volumes(self) -> Floats:
         """The volume (F,) in mm³ of each triangle's tetrahedron to one apex; negative if facing it.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.meshes import bvh, triangle_distance
+from scenegraph.meshes import box_pairs, triangle_distance
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.meshes.triangle_distance import Gap
 from scenegraph.support.types import Floats, Ints
@@ -20,18 +20,18 @@ class TriangleTree(NamedTuple):
     """A mesh's triangles, and the bounding volume hierarchy of their boxes."""
 
     triangles: Floats  # (x y z, corner, triangle)
-    tree: bvh.Tree
+    tree: box_pairs.Tree
 
     @classmethod
     def of(cls, mesh: Mesh) -> TriangleTree:
         """The tree of a mesh that has at least one triangle."""
         triangles = np.ascontiguousarray(mesh.vertices[mesh.faces].T)
-        return cls(triangles, bvh.build(_boxes(triangles)))
+        return cls(triangles, box_pairs.build(_boxes(triangles)))
 
     def moved(self, matrix: Floats) -> TriangleTree:
         """The triangles under a 3×4 matrix. The boxes are refitted, and the leaves keep order."""
         triangles = np.tensordot(matrix[:, :3], self.triangles, 1) + matrix[:, 3, None, None]
-        return TriangleTree(triangles, bvh.build(_boxes(triangles), self.tree.order))
+        return TriangleTree(triangles, box_pairs.build(_boxes(triangles), self.tree.order))
 
 
 def least_gap(
@@ -53,7 +53,7 @@ def least_gap(
             least = gap
         return gap.distance
 
-    bvh.least_distance(a.tree, placed.tree, measure, bound, enough)
+    box_pairs.least_distance(a.tree, placed.tree, measure, bound, enough)
     return least
 
 

@@ -1,131 +1,114 @@
-"""Turning the shells of a closed mesh outward. A shell is a connected piece of its surface."""
+"""Sorting triangles into shells: the pieces of a surface that hang together by their edges.
+
+Where bodies touch, more than two triangles meet at an edge. Each half-edge there is given one
+opposite as its twin, so that the bodies come apart again.
+"""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from scenegraph.meshes import closure, winding
-from scenegraph.meshes.cleaning import without_repeats
-from scenegraph.meshes.mesh import Mesh
-from scenegraph.meshes.welding import welded
+from scenegraph.meshes.mesh import Mesh, frozen
 from scenegraph.support.grouping import components
-from scenegraph.support.types import Bools, Floats, Ints
-
-#: Weights for a point in a triangle, so uneven that no edge of another lies straight above it.
-_PROBE_WEIGHTS = np.array([0.2718281828, 0.3141592654, 0.4140125518])
+from scenegraph.support.types import Bools, Ints
 
 
-def facing_outward(mesh: Mesh, *, trust_winding: bool) -> Mesh:
-    """A closed mesh with the volumes of its bodies positive, and those of its cavities negative.
+class Shells(NamedTuple):
+    """The S shells of a mesh."""
 
-    Where the winding was sound, a positive shell inside another stays a body, as the file says.
-    Where it had to be mended it says nothing, and nesting alone decides.
+    shell_of_face: Ints  # (F,), counting from 0
+    #: The half-edges, as `Mesh.half_edges` numbers them, that have no twin.
+    open_half_edges: Ints
+    #: Whether some edge is in more than two triangles.
+    has_junctions: bool
+
+    def are_closed(self) -> Bools:
+        """(S,): whether each has no open edge."""
+        is_closed = np.ones(self.shell_of_face.max(initial=-1) + 1, bool)
+        is_closed[self.shell_of_face[self.open_half_edges // 3]] = False
+        return is_closed
+
+
+class Twins(NamedTuple):
+    """N pairs of half-edges, each on one edge."""
+
+    one: Ints  # (N,)
+    other: Ints  # (N,)
+
+
+def find_shells(mesh: Mesh) -> Shells:
+    """The shells of a welded mesh, as it is wound."""
+    keys, ascends = mesh.edge_keys()
+    one, other = manifold_pairs(keys)
+    are_opposite = ascends[one] != ascends[other]
+    one, other = one[are_opposite], other[are_opposite]
+    # A patch is what hangs together by edges with just two triangles. It is named by its first.
+    patch = components(len(mesh.faces), one // 3, other // 3)
+
+    is_single = np.ones(len(keys), bool)
+    is_single[one] = is_single[other] = False
+    single = np.flatnonzero(is_single)
+    has_junctions = False
+    if len(single):
+        has_junctions = bool(np.unique(keys[single], return_counts=True)[1].max() > 2)
+    if has_junctions:
+        one, other = _twins_at_junctions(mesh, single, patch)
+        patch = components(len(patch), patch[one // 3], patch[other // 3])[patch]
+        single = np.setdiff1d(single, np.concatenate([one, other]))
+    is_first = patch == np.arange(len(patch))
+    return Shells(np.cumsum(is_first)[patch] - 1, single, has_junctions)
+
+
+def manifold_pairs(edge_keys: Ints) -> Twins:
+    """The two half-edges of each edge that is in exactly two triangles, whichever way they run."""
+    order = np.argsort(edge_keys)
+    ranked = edge_keys[order]
+    same_as_next = np.concatenate([[False], ranked[1:] == ranked[:-1], [False]])
+    first = np.flatnonzero(same_as_next[1:-1] & ~same_as_next[:-2] & ~same_as_next[2:])
+    return Twins(order[first], order[first + 1])
+
+
+def separated(mesh: Mesh, shell_of_face: Ints) -> Mesh:
+    """The mesh with a vertex for each shell where several share one."""
+    one_owner = np.empty(len(mesh.vertices), np.intp)
+    one_owner[mesh.faces] = shell_of_face[:, None]
+    if (one_owner[mesh.faces] == shell_of_face[:, None]).all():
+        return mesh
+    shell_and_vertex = shell_of_face[:, None] * len(mesh.vertices) + mesh.faces  # (F, 3)
+    distinct, faces = np.unique(shell_and_vertex, return_inverse=True)
+    return frozen(mesh.vertices[distinct % len(mesh.vertices)], faces.reshape(-1, 3))
+
+
+def _twins_at_junctions(mesh: Mesh, half_edges: Ints, patch: Ints) -> Twins:
+    """Twins among some half-edges (N,): within each patch first, then from the largest patch down.
+
+    That order is the same at every edge, so two patches that join do so all along their seam.
     """
-    shell_of_face = _number_shells(mesh)
-    face_volumes = mesh.signed_volumes()
-    volumes = np.bincount(shell_of_face, weights=face_volumes).astype(np.float64)
-    if trust_winding:
-        volumes_cancel = abs(volumes.sum()) < 1e-9 * abs(face_volumes).sum()
-        if volumes_cancel and (one_side := _one_side(mesh)) is not None:
-            return facing_outward(one_side, trust_winding=False)
-        if (volumes >= 0).all():
-            return mesh
-    shells = _Shells(mesh, shell_of_face, volumes)
-    flip = _flips_by_outermost(shells) if trust_winding else _flips_by_nesting(shells)
-    return winding.flipped(mesh, flip[shell_of_face]) if flip.any() else mesh
+    keys, ascends = mesh.edge_keys()
+    patch_area = np.bincount(patch, mesh.areas())
+    own_patch = patch[half_edges // 3]
+    half_edges = half_edges[np.lexsort((own_patch, -patch_area[own_patch]))]
+
+    _, edge = np.unique(keys[half_edges], return_inverse=True)
+    edge_in_patch = edge * len(patch) + patch[half_edges // 3]
+    within = _opposites_in_order(edge_in_patch, ascends[half_edges])
+    left = np.setdiff1d(np.arange(len(half_edges)), np.concatenate(within))
+    across = _opposites_in_order(edge[left], ascends[half_edges[left]])
+    return Twins(
+        half_edges[np.concatenate([within.one, left[across.one]])],
+        half_edges[np.concatenate([within.other, left[across.other]])],
+    )
 
 
-def _number_shells(mesh: Mesh) -> Ints:
-    """The shell of each triangle, (F,), counting from 0."""
-    lowest_vertex = components(len(mesh.vertices), *mesh.half_edges())
-    _, shell_of_face = np.unique(lowest_vertex[mesh.faces[:, 0]], return_inverse=True)
-    return shell_of_face
-
-
-def _one_side(mesh: Mesh) -> Mesh | None:
-    """One side of a solid that has every triangle stored both ways round; None for any other."""
-    side = without_repeats(welded(mesh), either_way=True)
-    if 2 * len(side.faces) != len(mesh.faces):
-        return None
-    side = winding.consistently_wound(side)
-    return side if closure.is_closed(side) else None
-
-
-def _flips_by_outermost(shells: _Shells) -> Bools:
-    """Which shells to flip, (S,): an outermost one that is inside out, with all that it holds."""
-    flip = shells.volumes < 0
-    undecided = np.ones(len(flip), bool)
-    for outer in shells.largest_first():
-        for inner in shells.inside(outer, among=undecided):
-            flip[inner] = flip[outer]
-            undecided[inner] = False
-    return flip
-
-
-def _flips_by_nesting(shells: _Shells) -> Bools:
-    """Which shells to flip, (S,), so that one inside an odd number of others is a cavity."""
-    flip = shells.volumes < 0
-    every = np.ones(len(flip), bool)
-    for outer in shells.largest_first():
-        for inner in shells.inside(outer, among=every):
-            flip[inner] = not flip[inner]
-    return flip
-
-
-class _Shells:
-    """The S shells of a closed mesh, arranged to find which lie inside which."""
-
-    def __init__(self, mesh: Mesh, shell_of_face: Ints, volumes: Floats) -> None:
-        self.volumes = volumes  # (S,), signed, in mm³
-        self._sizes = abs(volumes)
-        # Shell s has the triangles from _starts[s] up to _starts[s + 1].
-        by_shell = np.argsort(shell_of_face, kind="stable")
-        self._triangles = mesh.vertices[mesh.faces[by_shell]]  # (F, corner, x y z)
-        self._starts = np.concatenate([[0], np.cumsum(np.bincount(shell_of_face))])
-        # The bounds of each triangle, (F, 3), are searched a column at a time.
-        self._face_low = np.asfortranarray(self._triangles.min(axis=1))
-        self._face_high = np.asfortranarray(self._triangles.max(axis=1))
-        self._shell_low = np.minimum.reduceat(self._face_low, self._starts[:-1])  # (S, 3)
-        self._shell_high = np.maximum.reduceat(self._face_high, self._starts[:-1])
-        self._by_low_x = np.argsort(self._shell_low[:, 0])
-        self._sorted_low_x = self._shell_low[self._by_low_x, 0]
-
-    def largest_first(self) -> Ints:
-        """Every shell, each before any that it could hold."""
-        return np.argsort(-self._sizes)
-
-    def inside(self, outer: int, among: Bools) -> list[int]:
-        """The shells inside `outer`, of those marked in `among` (S,). Few shells have any."""
-        low, high = self._shell_low[outer], self._shell_high[outer]
-        first, last = np.searchsorted(self._sorted_low_x, [low[0], high[0]])
-        near = self._by_low_x[first:last]
-        near = near[(self._sizes[near] < self._sizes[outer]) & among[near]]
-        in_bounds = (self._shell_low[near] >= low) & (self._shell_high[near] <= high)  # (N, 3)
-        return [inner for inner in near[in_bounds.all(axis=1)] if self._holds(outer, inner)]
-
-    def _holds(self, outer: int, inner: int) -> bool:
-        """Whether at least two of three points, spread over `inner`, are inside `outer`."""
-        faces = np.linspace(self._starts[inner], self._starts[inner + 1] - 1, 3).astype(int)
-        probes = _PROBE_WEIGHTS @ self._triangles[faces]  # (3 points, x y z)
-        votes = sum(self._winding_number(outer, probe) != 0 for probe in probes)
-        return votes >= 2
-
-    def _winding_number(self, shell: int, point: Floats) -> int:
-        """How many more times a ray straight up from a point leaves a shell than it enters."""
-        own = slice(self._starts[shell], self._starts[shell + 1])
-        low, high = self._face_low[own], self._face_high[own]
-        x, y, z = point
-        near = np.flatnonzero((low[:, 0] <= x) & (x <= high[:, 0]))
-        near = near[(low[near, 1] <= y) & (y <= high[near, 1]) & (z < high[near, 2])]
-        return _signed_crossings(self._triangles[own][near] - point)
-
-
-def _signed_crossings(triangles: Floats) -> int:
-    """Of triangles (N, corner, x y z) on the +Z axis, those that face up less those facing down."""
-    following, preceding = triangles[:, [1, 2, 0]], triangles[:, [2, 0, 1]]
-    # The origin's barycentric coordinates in each triangle's plan, times twice its signed area.
-    weights = following[..., 0] * preceding[..., 1] - following[..., 1] * preceding[..., 0]
-    scaled_height = np.vecdot(weights, triangles[..., 2])  # times the same area
-    leaves = (weights > 0).all(axis=1) & (scaled_height > 0)
-    enters = (weights < 0).all(axis=1) & (scaled_height < 0)
-    return int(np.count_nonzero(leaves) - np.count_nonzero(enters))
+def _opposites_in_order(group: Ints, ascends: Bools) -> Twins:
+    """In each group of N items, the first that ascends with the first that does not, and so on."""
+    up, down = np.flatnonzero(ascends), np.flatnonzero(~ascends)
+    up = up[np.argsort(group[up], kind="stable")]
+    down = down[np.argsort(group[down], kind="stable")]
+    up_groups, down_groups = group[up], group[down]
+    rank_in_group = np.arange(len(up)) - np.searchsorted(up_groups, up_groups)
+    partner = np.searchsorted(down_groups, up_groups) + rank_in_group
+    has_partner = partner < np.searchsorted(down_groups, up_groups, side="right")
+    return Twins(up[has_partner], down[partner[has_partner]])

@@ -2,22 +2,38 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from scenegraph.meshes.mesh import Mesh, frozen
+from scenegraph.meshes.shells import manifold_pairs
 from scenegraph.support.grouping import components
-from scenegraph.support.types import Bools, Ints
+from scenegraph.support.types import Bools
+
+#: A winding with more than this share of its area the wrong way round says nothing.
+_MOST_FLIPPED = 0.2
 
 
-def consistently_wound(mesh: Mesh) -> Mesh:
-    """The mesh with each triangle wound like the first of its connected patch.
+class Rewound(NamedTuple):
+    """A mesh with its winding mended."""
 
-    A patch may then face inward as a whole: `shells.facing_outward` sees to that.
+    mesh: Mesh
+    #: Whether so little was flipped that the way its patches face still means something.
+    is_trusted: bool
+
+
+def consistently_wound(mesh: Mesh) -> Rewound:
+    """The mesh with each connected patch wound as most of its area was.
+
+    A patch may then face inward as a whole: `nesting` sees to that.
     """
     keys, ascends = mesh.edge_keys()
-    one, other = _manifold_pairs(keys)
+    one, other = manifold_pairs(keys)
     # Neighbours that are wound alike run their shared edge in opposite directions.
     disagree = ascends[one] == ascends[other]
+    if not disagree.any():
+        return Rewound(mesh, is_trusted=True)
 
     # Each triangle i has two states: 2i is as it stands, and 2i + 1 is flipped.
     # Link each state to the state of its neighbour that agrees with it.
@@ -30,17 +46,16 @@ def consistently_wound(mesh: Mesh) -> Mesh:
         np.concatenate([agrees_with_standing, agrees_with_flipped]),
     )
     # That is a state of the patch's first triangle. If it is the flipped one, the two disagree.
-    return flipped(mesh, lowest_linked[::2] % 2 == 1)
+    patch, against_first = np.divmod(lowest_linked[::2], 2)
+
+    areas = mesh.areas()
+    patch_area = np.bincount(patch, areas)
+    first_is_outvoted = np.bincount(patch, areas * against_first) > patch_area / 2
+    flip = against_first != first_is_outvoted[patch]
+    is_trusted = (np.bincount(patch, areas * flip) <= _MOST_FLIPPED * patch_area).all()
+    return Rewound(flipped(mesh, flip), bool(is_trusted))
 
 
 def flipped(mesh: Mesh, which: Bools) -> Mesh:
     """The mesh with the winding of some triangles, chosen by `which` (F,), reversed."""
     return frozen(mesh.vertices, np.where(which[:, None], mesh.faces[:, ::-1], mesh.faces))
-
-
-def _manifold_pairs(edge_keys: Ints) -> tuple[Ints, Ints]:
-    """The two half-edges of each edge that is in exactly two triangles."""
-    order = np.argsort(edge_keys)
-    _, starts, counts = np.unique(edge_keys[order], return_index=True, return_counts=True)
-    first = starts[counts == 2]
-    return order[first], order[first + 1]

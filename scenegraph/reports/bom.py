@@ -121,7 +121,7 @@ class _ProductStructure:
         # The material is asked first, so that a solid is not evaluated in vain.
         if use.material is None or use.material.density is None or not record.solid.is_closed:
             return None
-        return grams_by_density(shape_of(record.solid).mesh().volume(), use.material)
+        return grams_by_density(shape_of(record.solid).surface().solid.volume(), use.material)
 
     def _mass_of_contents(self, use: Use) -> float | None:
         subtotals = []

@@ -7,7 +7,6 @@ import numpy as np
 
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import BadValueError, NotClosedError
-from scenegraph.meshes import closure
 from scenegraph.parts.materials import IMPOSSIBLE_INERTIA, Inertial, MaterialLike, is_physical
 from scenegraph.reports.weights import Weights, first_paths
 from scenegraph.scene.hierarchy import Hierarchy
@@ -82,7 +81,7 @@ def _require_weighable(hierarchy: Hierarchy, weights: Weights) -> None:
         first = not_closed.item(0)
         solid = hierarchy.record(first).solid
         assert solid is not None
-        defect = closure.defect(shape_of(solid).mesh())
+        defect = shape_of(solid).surface().defect()
         raise NotClosedError(
             f"{first_paths(hierarchy, not_closed)} cannot be weighed without a closed surface or "
             f"a stated mass; the first has {defect}",

@@ -157,7 +157,8 @@ class Weights:
         key = (shape, basis)
         if key not in self._moments_by_shape:
             on_surface = basis is _Basis.SURFACE
-            self._moments_by_shape[key] = moments.of_mesh(shape.mesh(), surface=on_surface)
+            mesh = shape.mesh() if on_surface else shape.surface().solid
+            self._moments_by_shape[key] = moments.of_mesh(mesh, surface=on_surface)
         return self._moments_by_shape[key].moved(displacement)
 
 

@@ -24,12 +24,17 @@ def flush_gap(node: CsgNode, precision: float, operands_gap: float) -> float:
     """A node's flush gap in mm, from its relative precision and its operands' widest gap."""
     if type(node) is ImportedMesh:
         reach = max(-node.vertices.min(initial=0), node.vertices.max(initial=0))
-        rounding = precision * reach
-        return float(max(rounding, min(_MARGIN * rounding, _WIDEST_MARGIN)))
+        return rounding_gap(precision, reach)
     if operands_gap and type(node) is LinearMap:
         greatest_stretch = float(np.linalg.norm(node.matrix, 2))
         return operands_gap * greatest_stretch
     return operands_gap
+
+
+def rounding_gap(precision: float, reach: float) -> float:
+    """The flush gap in mm of a mesh with a relative `precision`, and coordinates up to `reach`."""
+    rounding = precision * reach
+    return float(max(rounding, min(_MARGIN * rounding, _WIDEST_MARGIN)))
 
 
 def relative_precision(gap: float, reach: float) -> float:

@@ -70,6 +70,11 @@ def combine(operation: str, bodies: Sequence[Body]) -> Body:
     return result
 
 
+def hull_of_points(points: Floats) -> Body:
+    """The convex hull of points (N, 3); empty if they lie in one plane."""
+    return manifold3d.Manifold.hull_points(points)
+
+
 def trim(body: Body, normal: Sequence[float], offset: float) -> Body:
     """What lies on the side of a plane that its unit `normal` points to."""
     return body.trim_by_plane(tuple(normal), offset)

@@ -11,8 +11,9 @@ import weakref
 from collections.abc import Sequence
 from typing import Protocol, TypeAlias
 
+import numpy as np
+
 from scenegraph.algebra.displacement import IDENTITY, Displacement
-from scenegraph.meshes import repair
 from scenegraph.meshes.mesh import DOUBLE, EMPTY, Mesh
 from scenegraph.solids import flush, kernel
 from scenegraph.solids.nodes import (
@@ -21,6 +22,7 @@ from scenegraph.solids.nodes import (
     CsgNode,
     Difference,
     Extrusion,
+    Hull,
     ImportedMesh,
     Intersection,
     LinearMap,
@@ -30,6 +32,7 @@ from scenegraph.solids.nodes import (
     Trim,
     Union,
 )
+from scenegraph.solids.surface import Surface, surface_of
 
 
 class Tree(Protocol):
@@ -40,7 +43,7 @@ class Tree(Protocol):
     flush_gap: float
     uses: int
     cached_body: kernel.Body
-    cached_mesh: Mesh | None
+    cached_surface: Surface | None
 
     @property
     def operands(self) -> Sequence[tuple[Tree, Displacement]]: ...
@@ -52,17 +55,17 @@ class Tree(Protocol):
 Batch: TypeAlias = list[tuple[Tree, Displacement]]
 
 
-def evaluate_mesh(root: Tree) -> Mesh:
-    """The surface of a shape. An imported mesh, even scaled or mirrored, never meets the kernel."""
+def evaluate_surface(root: Tree) -> Surface:
+    """The surface of a shape. An imported mesh, even scaled or mirrored, needs no body for it."""
     chain = [root]
-    while chain[-1].cached_mesh is None and isinstance(chain[-1].node, LinearMap):
+    while chain[-1].cached_surface is None and isinstance(chain[-1].node, LinearMap):
         operand, _ = chain[-1].operands[0]
         chain.append(operand)
     for shape in reversed(chain):
-        if shape.cached_mesh is None:
-            shape.cached_mesh = _make_mesh(shape)
-    assert root.cached_mesh is not None
-    return root.cached_mesh
+        if shape.cached_surface is None:
+            shape.cached_surface = _make_surface(shape)
+    assert root.cached_surface is not None
+    return root.cached_surface
 
 
 def evaluate_body(root: Tree) -> kernel.Body:
@@ -76,24 +79,28 @@ def evaluate_body(root: Tree) -> kernel.Body:
         if batch is None:
             batch = _batch(shape)
             stack.append((shape, batch))
-            stack.extend((operand, None) for operand, _ in batch if operand.cached_body is None)
+            needed = (operand for operand, _ in batch if operand.cached_body is None)
+            if isinstance(shape.node, Hull):  # it takes the points of a mesh that has no body
+                needed = (operand for operand in needed if not _has_sheets(operand))
+            stack.extend((operand, None) for operand in needed)
         else:
             shape.cached_body = _make_body(shape, batch)
             _evaluated.add(shape)
     return root.cached_body
 
 
-def _make_mesh(shape: Tree) -> Mesh:
+def _make_surface(shape: Tree) -> Surface:
     """The surface of a shape. That of a linear map's operand is already known."""
     node = shape.node
     if isinstance(node, ImportedMesh):
-        return repair.repaired(node.as_read(), shape.precision)
+        return surface_of(node.as_read(), shape.precision)
     if isinstance(node, LinearMap):
         operand, pose = shape.operands[0]
-        assert operand.cached_mesh is not None
-        vertices, faces = operand.cached_mesh
-        return Mesh(pose.apply(vertices), faces).mapped(node.matrix)
-    return kernel.to_mesh(evaluate_body(shape))
+        assert operand.cached_surface is not None
+        return operand.cached_surface.transformed(
+            lambda mesh: Mesh(pose.apply(mesh.vertices), mesh.faces).mapped(node.matrix)
+        )
+    return Surface.of_solid(kernel.to_mesh(evaluate_body(shape)))
 
 
 def _make_body(shape: Tree, batch: Batch) -> kernel.Body:
@@ -112,9 +119,17 @@ def _make_body(shape: Tree, batch: Batch) -> kernel.Body:
             return _revolve(node.faceted())
         case ImportedMesh() | LinearMap():
             shape.require_closed()
-            return kernel.from_mesh(evaluate_mesh(shape))
+            return kernel.from_mesh(evaluate_surface(shape).solid)
+        case Hull() if any(_has_sheets(operand) for operand, _ in batch):
+            points = [pose.apply(evaluate_surface(each).mesh.vertices) for each, pose in batch]
+            return kernel.hull_of_points(np.concatenate(points))
         case _:
             return _combine(shape, batch)
+
+
+def _has_sheets(shape: Tree) -> bool:
+    is_imported = isinstance(shape.source().node, ImportedMesh)
+    return is_imported and len(evaluate_surface(shape).sheets.faces) > 0
 
 
 def _revolve(node: Revolution) -> kernel.Body:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from scenegraph.errors import BadValueError
-from scenegraph.meshes import closure, repair
 from scenegraph.meshes.mesh import CHORD_ERROR, DOUBLE, Mesh, checked, concatenate
-from scenegraph.solids import kernel
+from scenegraph.solids.cracks import without_cracks
+from scenegraph.solids.surface import surface_of
 from scenegraph.support.messages import warn
 from scenegraph.support.types import Floats
 
@@ -60,12 +60,10 @@ def matrix(location: Any) -> Floats:
 
 
 def tessellate(shape: Any, chord_error: float = CHORD_ERROR) -> Mesh:
-    """The surface within `chord_error` (mm) of a shape. Several solids are united."""
-    meshes = [repair.repaired(_surface(body, chord_error), DOUBLE) for body in bodies(shape)]
-    if len(meshes) > 1 and all(map(closure.is_closed, meshes)):
-        solids = [kernel.at_precision(kernel.from_mesh(mesh), DOUBLE) for mesh in meshes]
-        return kernel.to_mesh(kernel.combine("union", solids))
-    return concatenate(meshes)
+    """The surface within `chord_error` (mm) of a shape, with each of its solids closed."""
+    meshes = [_surface(body, chord_error) for body in bodies(shape)]
+    sealed = [without_cracks(mesh, DOUBLE, chord_error) for mesh in meshes]
+    return concatenate([surface_of(mesh, DOUBLE).mesh for mesh in sealed])
 
 
 def _surface(shape: Any, chord_error: float) -> Mesh:

@@ -14,6 +14,7 @@ from scenegraph.solids.nodes import CsgNode, ImportedMesh, LinearMap
 
 if TYPE_CHECKING:
     from scenegraph.solids import kernel
+    from scenegraph.solids.surface import Surface
 
 
 class Operand(NamedTuple):
@@ -27,14 +28,15 @@ class Shape:
     """A CSG tree in its own frame: a node, and the shapes that it works on.
 
     Shapes are compared by identity, and one may be an operand many times. `node` and `operands`
-    are all that an evaluator needs. `mesh` and `body` give the results of the Manifold one,
+    are all that an evaluator needs. `surface` and `body` give the results of the Manifold one,
     which is imported on first use, to keep start-up short.
     """
 
     __slots__ = (
         "__weakref__",
         "cached_body",
-        "cached_mesh",
+        "cached_enclosure",
+        "cached_surface",
         "flush_gap",
         "name",
         "node",
@@ -58,7 +60,8 @@ class Shape:
     uses: int
     #: The Manifold evaluator's results, or None until they are asked for.
     cached_body: kernel.Body
-    cached_mesh: Mesh | None
+    cached_surface: Surface | None
+    cached_enclosure: Surface | None
 
     def __init__(
         self,
@@ -73,7 +76,7 @@ class Shape:
         self.part_name = None
         self.uses = 0
         self.cached_body = None
-        self.cached_mesh = None
+        self.cached_surface = self.cached_enclosure = None
         widest_gap = 0.0
         for shape, _ in operands:
             shape.uses += 1
@@ -88,13 +91,25 @@ class Shape:
         for shape, _ in self.operands:
             shape.uses -= 1
 
-    def mesh(self) -> Mesh:
-        """The surface, which is open if the mesh it came from cannot be closed."""
-        if self.cached_mesh is not None:
-            return self.cached_mesh
+    def surface(self) -> Surface:
+        """Its triangles, sorted into a solid and sheets."""
+        if self.cached_surface is not None:
+            return self.cached_surface
         import scenegraph.solids.manifold_evaluator as evaluator
 
-        return evaluator.evaluate_mesh(self)
+        return evaluator.evaluate_surface(self)
+
+    def mesh(self) -> Mesh:
+        """All its triangles, as they are drawn and written."""
+        return self.surface().mesh
+
+    def enclosure(self) -> Surface:
+        """The surface that is checked and weighed: capped, if it is open but nearly closed."""
+        if self.cached_enclosure is None:
+            from scenegraph.solids.surface import capped_if_nearly_closed
+
+            self.cached_enclosure = capped_if_nearly_closed(self.surface(), self.precision)
+        return self.cached_enclosure
 
     def body(self) -> kernel.Body:
         """The kernel's solid. Raises `NotClosedError` if an open mesh is in the tree."""
@@ -114,11 +129,16 @@ class Shape:
     def is_closed(self) -> bool:
         """Whether this is a solid. The kernel's results always are."""
         source = self.source()
+        return not isinstance(source.node, ImportedMesh) or source.surface().is_closed
+
+    def has_sheets(self) -> bool:
+        """Whether it is open or has stray sheets. A clean mesh is not repaired to find that out."""
+        source = self.source()
         if not isinstance(source.node, ImportedMesh):
-            return True
-        if source.cached_mesh is None and closure.closes_when_welded(source.node.as_read()):
-            return True  # known without the cost of repairing it
-        return closure.is_closed(source.mesh())
+            return False
+        if source.cached_surface is None and closure.closes_when_welded(source.node.as_read()):
+            return False
+        return bool(len(source.surface().sheets.faces))
 
     def note_part(self, name: str) -> None:
         """Note that a part has this shape. Of several, an error could name the wrong one."""
@@ -134,7 +154,7 @@ class Shape:
             return
         name = name or self.error_name() or self.source().error_name()
         subject = repr(name) if name else "the mesh"
-        defect = closure.defect(self.mesh())
+        defect = self.surface().defect()
         raise NotClosedError(
             f"{subject} is not a closed solid: it has {defect}", name=name, defect=defect
         )

@@ -11,7 +11,7 @@ import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
 from scenegraph.algebra.vector import ORIGIN, as_direction, as_vector, mirror_matrix
-from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.errors import BadTypeError, BadValueError, NotClosedError
 from scenegraph.meshes.mesh import Mesh, apparent_precision, concatenate, credible_precision
 from scenegraph.solids.nodes import (
     DIFFERENCE,
@@ -52,8 +52,9 @@ class Solid:
         """A copy of a `trimesh.Trimesh`, a `(vertices, faces)` pair, a manifold3d solid, or a
         CadQuery or build123d shape.
 
-        It is welded and oriented if that closes it. An open mesh can be placed, drawn and
-        exported, but has no volume and is no operand; errors then call it `name`.
+        It is welded, its shells are turned outward, and those that overlap are united. An open
+        mesh can be placed, drawn, exported and checked, but has no volume and is no operand of a
+        boolean until it is `closed()`; errors then call it `name`.
         """
         if isinstance(mesh, Solid):
             return mesh
@@ -156,8 +157,32 @@ class Solid:
 
     @property
     def is_closed(self) -> bool:
-        """Whether the surface encloses a volume, so that booleans and checks can use it."""
+        """Whether the surface encloses a volume, so that booleans can use it."""
         return self._shape.is_closed()
+
+    def closed(self) -> Solid:
+        """A closed solid: shells turned outward and united, holes capped, stray sheets left out.
+
+        A cap spans its hole as flatly as it can. An error if the surface is itself flat.
+        """
+        from scenegraph.solids.surface import capped  # not at start-up: it loads manifold3d
+
+        shape = self._shape
+        if not isinstance(shape.source().node, ImportedMesh):
+            return self
+        surface = shape.surface()
+        if not len(surface.sheets.faces):
+            return self
+        name = shape.error_name() or shape.source().error_name()
+        solid = surface.solid if surface.is_closed else capped(surface, shape.precision).solid
+        if not len(solid.faces):
+            subject = repr(name) if name else "the mesh"
+            raise NotClosedError(
+                f"{subject} cannot be closed: with its holes capped it still has no volume",
+                name=name,
+                defect=surface.defect(),
+            )
+        return mesh_solid(solid, shape.precision, name).moved(self._displacement)
 
     def to_mesh(self) -> trimesh.Trimesh:
         """A new `trimesh.Trimesh` of the surface."""
@@ -194,7 +219,7 @@ def intersection(solids: Iterable[Any]) -> Solid:
 
 
 def hull(solids: Iterable[Any]) -> Solid:
-    """The convex hull of `solids`."""
+    """The convex hull of `solids`, which need not be closed."""
     return _combined(HULL, solids)
 
 
@@ -223,10 +248,24 @@ def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = No
     return placed(Shape(ImportedMesh(mesh.vertices, mesh.faces), precision=precision, name=name))
 
 
-def concatenated(solids: list[Solid]) -> Solid:
-    """The triangles of some solids as one imported mesh. Unlike a union, it takes open ones."""
-    whole = concatenate([Mesh(solid.vertices, solid.faces) for solid in solids])
-    return mesh_solid(whole, max(shape_of(solid).precision for solid in solids))
+def merged(solids: list[Solid]) -> Solid:
+    """The pieces of one part as one solid, as if a file had stored them in one mesh.
+
+    So open pieces may close each other, and one that was stored reversed may be a cavity.
+    """
+    if len(solids) == 1:
+        return solids[0]
+    if not any(isinstance(solid._shape.node, ImportedMesh) for solid in solids):
+        return union(solids)
+    whole = concatenate([_as_stored(solid) for solid in solids])
+    return mesh_solid(whole, max(solid._shape.precision for solid in solids))
+
+
+def _as_stored(solid: Solid) -> Mesh:
+    """A solid's triangles where it stands, before any repair."""
+    node = solid._shape.node
+    vertices, faces = node.as_read() if isinstance(node, ImportedMesh) else solid._shape.mesh()
+    return Mesh(solid._displacement.apply(vertices), faces)
 
 
 def mapped(solid: Solid, linear: Floats) -> Solid:

@@ -15,7 +15,7 @@ from scenegraph.meshes.shading import Shaded, shaded
 from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.shape import Operand
-from scenegraph.solids.solid import operand_of
+from scenegraph.solids.solid import operand_of, shape_of
 from scenegraph.support.types import Bools, Floats, Ints
 from scenegraph.visual.camera import Camera
 from scenegraph.visual.clipping import clip
@@ -71,7 +71,7 @@ def _batches(scene: SceneArrays, camera: Camera, meshes: MeshCache) -> Iterator[
         if key not in meshes:
             meshes[key] = shaded(Mesh(solid.vertices, solid.faces))
         mesh = meshes[key]
-        shows_inside = camera.clips or not solid.is_closed
+        shows_inside = camera.clips or shape_of(solid).has_sheets()
         rows_at_once = max(_TRIANGLES_AT_ONCE // max(len(mesh.faces), 1), 1)
         for start in range(0, len(all_rows), rows_at_once):
             rows = all_rows[start : start + rows_at_once]

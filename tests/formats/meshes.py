@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import scenegraph as sg
+from scenegraph.solids.solid import shape_of
 from tests.support import corpus
 
 CUBE = np.array([[x, y, z] for x in (0.0, 1) for y in (0, 1) for z in (0, 1)])
@@ -149,3 +150,8 @@ def check_corpus_entry(name, entry):
     if "volume" in entry:
         assert sum(solid.volume for solid in solids) == pytest.approx(entry["volume"], rel=1e-6)
     assert any("not closed" in str(w.message) for w in said) != all(s.is_closed for s in solids)
+
+
+def stored_area(scene):
+    """The area of every triangle in a scene's file, with those that repair leaves out."""
+    return sum(shape_of(part.solid).node.as_read().areas().sum() for part in scene.parts())

@@ -14,6 +14,7 @@ from tests.formats.meshes import (
     parts,
     put,
     refused,
+    stored_area,
 )
 from tests.support import corpus, need
 
@@ -33,7 +34,7 @@ def test_real_collada_agrees_with_pycollada(name):
     path = corpus(f"urdf/example-robot-data/robots/ur_description/meshes/ur5/visual/{name}.dae")
     scene, other = sg.load(path, up="z").flatten(), trimesh.load_scene(path)
     np.testing.assert_allclose(scene.bounds, other.bounds * 1000, atol=1e-4)
-    assert scene.to_mesh().area == pytest.approx(other.to_mesh().area * 1e6, rel=1e-5)
+    assert stored_area(scene) == pytest.approx(other.to_mesh().area * 1e6, rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pytest
 import scenegraph as sg
 from scenegraph.errors import FormatError
 from tests.formats.gltf_files import CORNERS, FACES, Gltf, quietly
+from tests.formats.meshes import stored_area
 from tests.support import corpus, expected, need
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -39,7 +40,7 @@ def test_corpus(tmp_path, name, entry):
     elif "no parts" in note:
         assert (len(scene), scene.parts()) == (4, [])
     else:
-        assert sum(part.solid.area for part in scene.parts()) == pytest.approx(entry["area"], 1e-4)
+        assert stored_area(scene) == pytest.approx(entry["area"], 1e-4)
         np.testing.assert_allclose(scene.bounds, entry["bounds"], rtol=1e-4, atol=1e-3)
 
 

@@ -12,6 +12,7 @@ import pytest
 import scenegraph as sg
 from scenegraph.errors import FormatError
 from scenegraph.support import limits
+from tests.formats.meshes import stored_area
 from tests.support import corpus, expected
 
 pytestmark = pytest.mark.filterwarnings("error::scenegraph.SceneGraphWarning")
@@ -90,7 +91,7 @@ def test_corpus(name, entry):
         with warnings.catch_warnings(action="ignore", category=sg.SceneGraphWarning):
             scene = sg.load(path).flatten()
         assert len(scene.parts()) == entry["parts"]
-        assert sum(p.solid.area for p in scene.parts()) == pytest.approx(entry["area"], rel=1e-4)
+        assert stored_area(scene) == pytest.approx(entry["area"], rel=1e-4)
         assert np.allclose(scene.bounds, entry["bounds"], rtol=1e-4, atol=1e-4)
 
 

@@ -14,6 +14,7 @@ from scenegraph.formats.dae.document import Document, required_child, words_in
 from scenegraph.formats.numerals import Rounding
 from scenegraph.meshes.cleaning import without_unused
 from scenegraph.meshes.mesh import Mesh, concatenate
+from scenegraph.solids import filling
 from scenegraph.support.types import Floats, Ints
 
 _SURFACE_PRIMITIVES = ("triangles", "polylist", "polygons", "tristrips", "trifans")
@@ -171,7 +172,7 @@ def _polygon_lists(primitive: Element, points: Floats) -> Iterator[_Polygons]:
         yield _polygons(primitive, _indices(primitive, element, vertex_input))
     for element in primitive.iterfind("ph"):
         outline_and_holes = [_indices(primitive, ring, vertex_input) for ring in element]
-        yield _triangles(polygons.clipped(points, outline_and_holes))
+        yield _triangles(filling.clipped(points, outline_and_holes))
 
 
 def _indices(primitive: Element, index_list: Element, wanted_input: Element) -> Ints:

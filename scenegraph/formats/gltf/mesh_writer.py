@@ -15,7 +15,7 @@ from scenegraph.parts.colors import DEFAULT_COLOR
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
-from scenegraph.solids.solid import Solid
+from scenegraph.solids.solid import Solid, shape_of
 from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Bools, Ints
 
@@ -50,7 +50,7 @@ def add_meshes(tables: Tables, scene: SceneArrays) -> Ints:
         for rows in grouped(variant[placed], placed):
             row = rows.item(0)
             color = colors.values[colors.by_row[row]]
-            appearance = _Appearance(color, is_double_sided=not solid.is_closed)
+            appearance = _Appearance(color, is_double_sided=shape_of(solid).has_sheets())
             if appearance not in material_of:
                 material_of[appearance] = tables.add("materials", _material(appearance))
             mesh = {

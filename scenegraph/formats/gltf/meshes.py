@@ -14,8 +14,9 @@ from scenegraph.formats.gltf.conventions import Json, from_linear
 from scenegraph.formats.gltf.document import Document
 from scenegraph.formats.gltf.extras import notes_on
 from scenegraph.formats.gltf.primitives import Deformation, Primitives, has_triangles
-from scenegraph.meshes.mesh import SINGLE, Mesh, concatenate
-from scenegraph.solids.solid import mesh_solid
+from scenegraph.formats.numerals import FLOAT32
+from scenegraph.formats.surfaces import closes
+from scenegraph.meshes.mesh import Mesh, concatenate
 from scenegraph.support import limits
 
 
@@ -82,7 +83,7 @@ class Meshes:
 
     def _is_closed(self, mesh: Mesh) -> bool:
         if id(mesh) not in self._is_closed_by_id:
-            self._is_closed_by_id[id(mesh)] = mesh_solid(mesh, SINGLE).is_closed
+            self._is_closed_by_id[id(mesh)] = closes(mesh, FLOAT32)
         return self._is_closed_by_id[id(mesh)]
 
     def _joined(self, pieces: list[Mesh]) -> Mesh:

@@ -12,7 +12,7 @@ from scenegraph.formats import files, numerals, polygons, surfaces
 from scenegraph.formats.obj import mtl
 from scenegraph.formats.obj.content import Content, FaceStates
 from scenegraph.formats.options import ReadOptions
-from scenegraph.meshes import closure
+from scenegraph.meshes import cleaning, closure
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import listing, warn
@@ -40,7 +40,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
             is_one_group = np.ptp(group_of[part]) == 0
             group_name = group_names[group_of[part[0]]] if is_one_group else ""
             name = (object_name or group_name) if len(parts) == 1 else (group_name or object_name)
-            bodies.add(name, surfaces.piece(mesh, part), color_of[part])
+            bodies.add(name, cleaning.only(mesh, part), color_of[part])
     return bodies.assembly(options)
 
 
@@ -90,12 +90,12 @@ def _whole_solids(mesh: Mesh, groups: list[Ints], rounding: numerals.Rounding) -
         return groups
 
     def are_solids(some: list[Ints]) -> bool:
-        return surfaces.are_solids(surfaces.piece(mesh, group) for group in some)
+        return surfaces.are_solids(cleaning.only(mesh, group) for group in some)
 
     closed: list[Ints] = []
     patches: list[Ints] = []
     for group in groups:
-        if closure.closes_when_welded(surfaces.piece(mesh, group)):
+        if closure.closes_when_welded(cleaning.only(mesh, group)):
             closed.append(group)
         else:
             patches.append(group)
@@ -103,7 +103,7 @@ def _whole_solids(mesh: Mesh, groups: list[Ints], rounding: numerals.Rounding) -
         closed = [np.concatenate(closed)]
     if len(patches) > 1:
         joined = np.concatenate(patches)
-        if surfaces.closes(surfaces.piece(mesh, joined), rounding):
+        if surfaces.closes(cleaning.only(mesh, joined), rounding):
             patches = [joined]
             if not are_solids(closed + patches):
                 return [np.concatenate(groups)]

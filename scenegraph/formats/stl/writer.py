@@ -17,8 +17,11 @@ from scenegraph.formats.stl import binary
 from scenegraph.formats.stl.folds import without_folds
 from scenegraph.meshes import welding
 from scenegraph.meshes.mesh import COARSEST_SHARE, SINGLE, Mesh, normalized
+from scenegraph.meshes.repair import repaired
 from scenegraph.scene.placements import Placements
 from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.solids.nodes import ImportedMesh
+from scenegraph.solids.solid import Solid, operand_of, shape_of
 from scenegraph.support import limits
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.types import Floats
@@ -66,11 +69,11 @@ def _meshes_to_write(scene: SceneArrays, placements: list[Placements], path: Pat
         if rounding_error > COARSEST_SHARE * part_size:
             distorted.append(name)
         elif welding.touches_itself(Mesh(placed, mesh.faces)):
-            unfolded = without_folds(mesh, placed)
-            if unfolded is None:
+            sound = without_folds(mesh, placed) or _separate_shells(solid)
+            if sound is None:
                 non_manifold.append(name)
             else:
-                mesh = unfolded
+                mesh = sound
         meshes.append(mesh)
     if non_manifold:
         warn(
@@ -81,6 +84,19 @@ def _meshes_to_write(scene: SceneArrays, placements: list[Placements], path: Pat
         names = listing(distorted)
         warn(f"{path}: too far from the origin for STL's 7 digits, so distorted: {names}")
     return meshes
+
+
+def _separate_shells(solid: Solid) -> Mesh | None:
+    """An imported solid's shells before they were united; None if they too share an edge.
+
+    Shells that only just overlap are each sound, though their union may touch itself.
+    """
+    shape = shape_of(solid)
+    if not isinstance(shape.node, ImportedMesh):
+        return None
+    vertices, faces = repaired(shape.node.as_read(), shape.precision).bodies.mesh
+    shells = Mesh(operand_of(solid).displacement.apply(vertices), faces)
+    return None if welding.touches_itself(shells) else shells
 
 
 def _record_blocks(mesh: Mesh, poses: Floats) -> Iterator[NDArray[np.uint8]]:

@@ -73,7 +73,7 @@ class ModelXml:
     def open_parts(self) -> list[str]:
         """The names of the parts whose meshes are not closed."""
         parts = (each for each in self._table.objects if each.mesh_id is not None)
-        rows = (each.row for each in parts if not self._solid(each).is_closed)
+        rows = (each.row for each in parts if shape_of(self._solid(each)).has_sheets())
         return list(dict.fromkeys(self._scene.hierarchy.record(row).name for row in rows))
 
     def pieces(self) -> Iterator[str]:

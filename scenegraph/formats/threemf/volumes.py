@@ -12,8 +12,8 @@ import numpy as np
 from scenegraph.errors import FormatError
 from scenegraph.formats.builder import Body, Group, Link
 from scenegraph.formats.losses import Losses
-from scenegraph.formats.surfaces import piece
 from scenegraph.formats.threemf.slicers import ObjectSettings, Role, Volume
+from scenegraph.meshes import cleaning
 from scenegraph.support.types import Floats
 
 
@@ -54,7 +54,7 @@ def split_into_volumes(body: Body, settings: ObjectSettings, losses: Losses) -> 
                 f"which are out of range or in another volume: there are {len(is_taken)}"
             )
         is_taken[start:stop] = True
-        mesh = piece(body.mesh, np.arange(start, stop))
+        mesh = cleaning.only(body.mesh, np.arange(start, stop))
         volume_body = attrs.evolve(
             body,
             name=volume.name or body.name,

@@ -15,7 +15,7 @@ from scenegraph.formats.urdf.locate import Locator
 from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.units import MM_PER_METRE
 from scenegraph.scene.scene import Scene
-from scenegraph.solids.solid import Solid, concatenated, mapped
+from scenegraph.solids.solid import Solid, mapped, merged
 
 
 class Piece(NamedTuple):
@@ -84,6 +84,6 @@ def _by_color(scene: Scene, name: str) -> list[Piece]:
             solids_of.setdefault(part.color, []).append(part.solid)
     pieces = []
     for color, solids in solids_of.items():
-        solid = solids[0] if len(solids) == 1 else concatenated(solids)
+        solid = merged(solids)
         pieces.append(Piece(solid, color, name))
     return pieces

@@ -1,0 +1,139 @@
+"""`Surface`: what a mesh means. It is the same whichever way the triangles came in.
+
+- Shells that overlap or touch are one body, and one that is inside out is turned.
+- A shell that faces the other way from the one round it is a cavity.
+- What encloses nothing is a sheet. Stray sheets beside a solid leave it closed; others open it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from scenegraph.meshes import boxes, cleaning, closure
+from scenegraph.meshes.mesh import EMPTY, Mesh, concatenate, normalized
+from scenegraph.meshes.repair import repaired
+from scenegraph.meshes.shells import find_shells
+from scenegraph.meshes.welding import welded
+from scenegraph.solids import caps, flush, kernel
+from scenegraph.solids.uniting import united
+from scenegraph.support.types import Bools
+
+#: Sheets are stray if they could hold under this share of the solid's volume,
+_STRAY_VOLUME = 1e-3
+#: or if each is wide open and together they have under this share of its area.
+_STRAY_AREA = 0.25
+#: A part is nearly closed if caps add under this share to its area,
+_CAPS_AREA = 0.01
+#: and each opening is under this share of its least width: a pipe is not a rod.
+_OPENING_WIDTH = 0.25
+
+
+class Surface(NamedTuple):
+    """The triangles of a shape, sorted into a solid and sheets."""
+
+    #: All of them, as they are drawn and written. An open shape's are as they came, welded.
+    mesh: Mesh
+    #: What encloses a volume: closed, facing outward, and with no shell in another's way.
+    solid: Mesh
+    sheets: Mesh
+    #: Whether the solid stands for the whole shape.
+    is_closed: bool
+
+    @classmethod
+    def of_solid(cls, solid: Mesh, strays: Mesh = EMPTY) -> Surface:
+        """The surface of a mesh that is known to be sound."""
+        whole = concatenate([solid, strays]) if len(strays.faces) else solid
+        return cls(whole, solid, strays, is_closed=True)
+
+    def defect(self) -> str:
+        """Where an open surface is open, for a message."""
+        return "no volume" if closure.is_closed(self.sheets) else closure.defect(self.sheets)
+
+    def transformed(self, transform: Callable[[Mesh], Mesh]) -> Surface:
+        """The surface with a move, a scale or a mirror applied to each of its meshes."""
+        mesh = transform(self.mesh)
+        solid = mesh if self.solid is self.mesh else transform(self.solid)
+        return Surface(mesh, solid, transform(self.sheets), self.is_closed)
+
+
+def surface_of(mesh: Mesh, precision: float) -> Surface:
+    """The meaning of an imported mesh, whose coordinates have the relative error `precision`."""
+    bodies, sheets, has_junctions = repaired(mesh, precision)
+    solid = united(bodies, precision)
+    if has_junctions and find_shells(solid).has_junctions:
+        # The kernel gives each side of an edge where a body touches itself its own vertices.
+        solid = kernel.to_mesh(kernel.from_mesh(solid))
+    sheets = _outside(sheets, solid, precision)
+    if _are_stray(sheets, solid):
+        return Surface.of_solid(solid, sheets)
+    return Surface(welded(mesh), solid, sheets, is_closed=False)
+
+
+def capped(surface: Surface, precision: float) -> Surface:
+    """The surface with every opening spanned. What is flat stays a sheet."""
+    sheets = caps.with_caps(surface.sheets, caps.caps_of(surface.sheets))
+    return surface_of(concatenate([surface.solid, sheets]), precision)
+
+
+def capped_if_nearly_closed(surface: Surface, precision: float) -> Surface:
+    """An open surface with its openings spanned if they are all small; or else as it is."""
+    if surface.is_closed:
+        return surface
+    is_wide_open = _in_wide_open_shell(surface.sheets)
+    leaky = cleaning.only(surface.sheets, ~is_wide_open)
+    if not len(leaky.faces):
+        return surface
+    found = caps.caps_of(leaky)
+    area = surface.solid.areas().sum() + surface.sheets.areas().sum()
+    if sum(cap.area for cap in found) >= _CAPS_AREA * area:
+        return surface
+    widest = max((cap.width for cap in found), default=0.0)
+    if widest >= _OPENING_WIDTH * boxes.least_width(surface.mesh.vertices):
+        return surface
+    strays = cleaning.only(surface.sheets, is_wide_open)
+    whole = concatenate([surface.solid, caps.with_caps(leaky, found), strays])
+    result = surface_of(whole, precision)
+    return result if result.is_closed else surface
+
+
+def _outside(sheets: Mesh, solid: Mesh, precision: float) -> Mesh:
+    """The sheets, without those that lie wholly in the solid or on it, such as an inner wall."""
+    if not len(sheets.faces) or not len(solid.faces):
+        return sheets
+    body = kernel.from_mesh(solid)
+    gap = flush.rounding_gap(precision, float(np.abs(solid.vertices).max()))
+    off_plane = max(gap, 1e-6) * normalized(sheets.normals())
+    corners = sheets.vertices[sheets.faces]  # (F, corner, x y z)
+    centers = corners.mean(axis=1)
+
+    is_buried = np.ones(len(centers), bool)
+    for points in (centers, *(0.99 * corners[:, k] + 0.01 * centers for k in range(3))):
+        in_front = np.array(body.winding_number(points + off_plane))
+        behind = np.array(body.winding_number(points - off_plane))
+        is_buried &= (in_front != 0) | (behind != 0)
+    shell_of_face = find_shells(sheets).shell_of_face
+    shows = np.bincount(shell_of_face, ~is_buried & (sheets.areas() > 0)) > 0
+    return cleaning.only(sheets, shows[shell_of_face])
+
+
+def _are_stray(sheets: Mesh, solid: Mesh) -> bool:
+    """Whether the sheets are surely no part of a body, so that the solid is all that there is."""
+    if not len(sheets.faces):
+        return True
+    if np.abs(sheets.signed_volumes()).sum() < _STRAY_VOLUME * solid.volume():
+        return True
+    are_small = sheets.areas().sum() < _STRAY_AREA * solid.areas().sum()
+    return bool(are_small and _in_wide_open_shell(sheets).all())
+
+
+def _in_wide_open_shell(sheets: Mesh) -> Bools:
+    """(F,): whether each triangle's shell is more open than a hemisphere."""
+    shell_of_face = find_shells(sheets).shell_of_face
+    normals = sheets.normals()
+    # The sum of a shell's normals is the area of its openings, seen from where they look largest.
+    opening = np.linalg.norm([np.bincount(shell_of_face, axis) for axis in normals.T], axis=0)
+    area = np.bincount(shell_of_face, np.linalg.norm(normals, axis=1))
+    return (opening > 0.55 * area)[shell_of_face]
