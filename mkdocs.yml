@@ -47,7 +47,8 @@ nav:
       - viewer.md
   - Exchange:
       - files.md
-      - gltf-and-step.md
+      - step.md
+      - gltf.md
       - 3mf.md
       - urdf.md
       - The .sgz format: sgz-format.md

@@ -26,7 +26,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch).resolve()
         unpacked = _unpack(path, folder)
-        models = _model_files(unpacked)
+        models = _model_files(unpacked, options.inside_archive(folder))
         if not models:
             names = listing(file.name for file in unpacked)
             raise FormatError(f"it holds no model: {names or 'no files'}")
@@ -96,16 +96,17 @@ def _require_end_mark(archive: tarfile.TarFile) -> None:
         raise FormatError("it is damaged or truncated: its list of members breaks off")
 
 
-def _model_files(unpacked: list[Path]) -> list[Path]:
-    """The files to read. Beside a URDF, or any file that places others, the rest are its meshes."""
-    models, placing = [], []
+def _model_files(unpacked: list[Path], options: ReadOptions) -> list[Path]:
+    """The files to read: not those that are parts of another, as all are beside a URDF."""
+    models, placing, placed = [], [], set()
     for file in unpacked:
         file_format = registry.readable_format(file)
         if file_format is not None:
             models.append(file)
             if file_format.places_files:
                 placing.append(file)
-    return placing or models
+            placed.update(file_format.placed_by(file, options))
+    return placing or [file for file in models if file not in placed] or models
 
 
 def _read_member(file: Path, folder: Path, options: ReadOptions) -> Assembly:

@@ -76,6 +76,10 @@ class Link:
     visible: bool = True
     material: Material | None = None
 
+    def is_unmoved(self) -> bool:
+        """Whether the target stands as it does by itself."""
+        return self.matrix is None or np.array_equal(self.matrix, np.eye(4))
+
 
 def build(root: Group, scale: float = 1.0, up: str = "z") -> Assembly:
     """The assembly in mm with Z up, from a tree whose unit is `scale` mm and whose up is `up`.
@@ -85,6 +89,14 @@ def build(root: Group, scale: float = 1.0, up: str = "z") -> Assembly:
     """
     basis = scale * (Y_UP if up == "y" else np.eye(3))
     return _Builder(root, basis).assembly()
+
+
+def unwrapped(root: Group) -> Group:
+    """The one group that is all that `root` holds, if it is not moved; otherwise `root`."""
+    if len(root.links) != 1:
+        return root
+    [link] = root.links
+    return link.target if link.is_unmoved() and isinstance(link.target, Group) else root
 
 
 #: A body or a group, and the `distortion_key` of what it is under. Each becomes one definition.

@@ -47,6 +47,8 @@ class Format(NamedTuple):
     states_unit: bool = False
     #: Whether a file places other model files, which in an archive are then no models of their own.
     places_files: bool = False
+    #: If only some of its files place others, the function that lists those, named as `reader` is.
+    lists_placed: str | None = None
 
     def read(self, path: Path, options: ReadOptions) -> Assembly:
         """What the format's reader gives."""
@@ -56,6 +58,10 @@ class Format(NamedTuple):
             options = attrs.evolve(options, scale=options.robot_scale)
         reader: Reader = _imported(self.reader)
         return reader(path, options)
+
+    def placed_by(self, path: Path, options: ReadOptions) -> list[Path]:
+        """The other model files that a file places, as far as `lists_placed` can tell."""
+        return [] if self.lists_placed is None else _imported(self.lists_placed)(path, options)
 
     def write(self, model: Model, path: Path, options: WriteOptions) -> None:
         """Call the format's writer."""
@@ -98,6 +104,7 @@ FORMATS = (
         needs="cascadio",
         extra="step",
         states_unit=True,
+        lists_placed="step.placed_files",
     ),
     Format("COLLADA", (".dae",), reader="dae.read", states_unit=True),
     Format("3DXML", (".3dxml",), reader="via_trimesh.read_3dxml", needs="lxml"),

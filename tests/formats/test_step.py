@@ -2,6 +2,7 @@ import random
 import re
 import sys
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -72,6 +73,12 @@ def test_the_chord_error_is_as_asked(chord_error):
     side = corners[np.ptp(corners[:, :, 2], axis=1) > 0, :, :2]
     error = 5 - np.linalg.norm((side + np.roll(side, 1, axis=1)) / 2, axis=2).min()
     assert (chord_error or 0.01) / 10 < error <= (chord_error or 0.01)
+
+
+def test_a_solid_that_meshes_with_a_crack_arrives_closed():
+    """A Ø20 × 5 disc, less a Ø10 hole that comes within 0.02 mm of its rim. Made with CadQuery."""
+    crescent = sg.load_part(Path(__file__).parent / "data" / "crescent.step").solid
+    assert crescent.volume == pytest.approx(np.pi * (10**2 - 5**2) * 5, rel=1e-3)
 
 
 def test_units_and_up_override_the_file():

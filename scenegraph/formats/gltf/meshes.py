@@ -48,12 +48,21 @@ class Meshes:
         pieces = [surface.mesh for surface in surfaces]
         if len(pieces) < 2 or self._are_separate_solids(pieces):
             return surfaces
-        whole = self._joined(pieces)
-        if not self._is_closed(whole):
+        if not self._is_closed(self._joined(pieces)):
             return surfaces
+        return [self._in_main_color(surfaces, name)]
+
+    def whole(self, mesh: Json, name: str) -> Surface | None:
+        """All of a mesh that is not deformed, as one surface; None if it has no triangles."""
+        surfaces = self._surface_per_color(mesh, Deformation((), None), name)
+        if len(surfaces) < 2:
+            return surfaces[0] if surfaces else None
+        return self._in_main_color(surfaces, name)
+
+    def _in_main_color(self, surfaces: list[Surface], name: str) -> Surface:
         self.with_lost_colors[name] = None
         largest = max(surfaces, key=lambda surface: surface.mesh.areas().sum())
-        return [Surface(whole, largest.color)]
+        return Surface(self._joined([surface.mesh for surface in surfaces]), largest.color)
 
     def _surface_per_color(self, mesh: Json, deformation: Deformation, name: str) -> list[Surface]:
         by_color: dict[str | None, list[Mesh]] = defaultdict(list)

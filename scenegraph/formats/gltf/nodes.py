@@ -7,8 +7,6 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from scenegraph.errors import FormatError
 from scenegraph.formats.builder import Body, Group, Link
 from scenegraph.formats.gltf import transforms
@@ -33,15 +31,6 @@ _UNREAD_TABLES = ("textures", "animations", "cameras")
 def read_tree(document: Document, path: Path, options: ReadOptions) -> Group:
     """A group, named after the file, of the default scene's nodes. Warns of what is left out."""
     return _NodeReader(document, path, options).tree()
-
-
-def unwrapped(root: Group) -> Group:
-    """The one group that is all that `root` holds, if it is not moved; otherwise `root`."""
-    if len(root.links) != 1:
-        return root
-    [link] = root.links
-    is_unmoved = link.matrix is None or np.array_equal(link.matrix, np.eye(4))
-    return link.target if is_unmoved and isinstance(link.target, Group) else root
 
 
 class _PendingNode(NamedTuple):

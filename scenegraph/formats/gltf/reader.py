@@ -9,11 +9,11 @@ import numpy as np
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import as_arrays
 from scenegraph.formats import files
-from scenegraph.formats.builder import build
+from scenegraph.formats.builder import build, unwrapped
 from scenegraph.formats.gltf.conventions import MM_PER_METRE
 from scenegraph.formats.gltf.document import Document
 from scenegraph.formats.gltf.extras import notes_on
-from scenegraph.formats.gltf.nodes import read_tree, unwrapped
+from scenegraph.formats.gltf.nodes import read_tree
 from scenegraph.formats.gltf.schema import explaining_failure
 from scenegraph.formats.options import ReadOptions
 from scenegraph.scene.placements import placed_points

@@ -11,6 +11,7 @@ import numpy as np
 
 from scenegraph.errors import FormatError, MissingFileError, SceneGraphError
 from scenegraph.formats import files, numerals, side_files, surfaces
+from scenegraph.formats.neighbours import file_beside
 from scenegraph.formats.obj import syntax
 from scenegraph.formats.options import ReadOptions
 from scenegraph.parts.colors import rgba
@@ -56,7 +57,7 @@ class _Libraries:
         """Take in what one `mtllib` names, or warn that it cannot be read."""
         for name in self._file_names(library):
             try:
-                file = _file_beside(self._obj_path, name, self._options)
+                file = file_beside(self._obj_path, name, self._options)
                 if file is None:
                     raise MissingFileError("no such file")
                 self._parse(files.read_text(file))
@@ -68,7 +69,7 @@ class _Libraries:
         """What `mtllib` names: one file, whose name may hold spaces, or else several."""
 
         def exists(name: str) -> bool:
-            return _file_beside(self._obj_path, name, self._options) is not None
+            return file_beside(self._obj_path, name, self._options) is not None
 
         names = library.split()
         return names if not exists(library) and any(map(exists, names)) else [library]
@@ -137,21 +138,6 @@ def read_colors(
     if spectral:
         warn(f"{obj_path}: left out the spectral colours of {listing(spectral)}")
     return [each.packed_color() if each else surfaces.NO_COLOR for each in found.values()]
-
-
-def _file_beside(obj_path: Path, name: str, options: ReadOptions) -> Path | None:
-    """A file that an OBJ names, in any letter case. An absolute name is sought beside the OBJ."""
-    folder = obj_path.parent
-    steps = re.split(r"[/\\]", name.strip('"'))
-    is_relative = steps[0] != "" and ":" not in name
-    as_named = options.reachable(folder.joinpath(*steps)) if is_relative else None
-    try:
-        if as_named is not None and as_named.is_file():
-            return as_named
-        wanted = steps[-1].lower()
-        return next((file for file in folder.iterdir() if file.name.lower() == wanted), None)
-    except OSError:
-        return None
 
 
 def material_name(color: str | None) -> str:

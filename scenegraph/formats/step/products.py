@@ -14,8 +14,6 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from scenegraph.errors import FormatError
-from scenegraph.formats.gltf.document import Document
-from scenegraph.formats.gltf.extras import extras_with
 from scenegraph.formats.step.exchange_file import ExchangeFile, references_in
 from scenegraph.support import limits
 
@@ -38,7 +36,7 @@ _NO_NAME = re.compile(r"|NAUO\d*|=>\s*\[[\d:]*\]|Next assembly relationship|NONE
 _NO_ENTITY = 0
 
 
-class _Usage(NamedTuple):
+class Usage(NamedTuple):
     """One placement of a product definition in another. Both are given by entity number."""
 
     name: str | None
@@ -53,7 +51,7 @@ class ProductStructure:
         self._product_names: dict[int, str] = {}
         #: A definition's formation, and a formation's product.
         self._refers_to: dict[int, int] = {}
-        self._usages: dict[int, _Usage] = {}
+        self.usages: dict[int, Usage] = {}
 
     @classmethod
     def marked_in(cls, file: ExchangeFile) -> ProductStructure:
@@ -63,32 +61,30 @@ class ProductStructure:
         structure._require_bounded_tree()
         return structure
 
-    def restore_names(self, document: Document) -> list[str]:
-        """Put names in place of the GLB's marks. Returns the products that have no surfaces."""
-        for mesh in document.table("meshes"):
-            marked_name = mesh.get("name", "")
-            mesh["name"] = self._unmarked(marked_name)
-            mesh["extras"] = extras_with(definition=marked_name)
+    def usage_marked(self, name: str) -> int | None:
+        """The usage whose mark a name from the GLB is, if it is one."""
+        mark = _MARK.fullmatch(name)
+        return int(mark[1]) if mark and int(mark[1]) in self.usages else None
 
-        absent_usages = dict(self._usages)
-        empty = []
-        for node in document.table("nodes"):
-            marked_name = node.get("name", "")
-            mark = _MARK.fullmatch(marked_name)
-            number = int(mark[1]) if mark else None
-            if number in self._usages:
-                usage = self._usages[number]
-                absent_usages.pop(number, None)
-                product = self._product_name(usage.child)
-                node["name"] = usage.name or product
-                node["extras"] = extras_with(definition=usage.child, name=product)
-            else:
-                product = self._unmarked(marked_name)
-                node["name"] = product
-            if "mesh" not in node and not node.get("children"):
-                empty.append(product)
-        absent = [self._product_name(usage.child) for usage in absent_usages.values()]
-        return list(dict.fromkeys(empty + absent))
+    def product_marked(self, name: str) -> int | None:
+        """The product whose mark a name from the GLB is, if it is one."""
+        mark = _MARK.fullmatch(name)
+        return int(mark[1]) if mark and int(mark[1]) in self._product_names else None
+
+    def name_of(self, definition: int) -> str:
+        """The name of a definition's product; empty if it has none."""
+        return self._product_names.get(self.product_of(definition), "")
+
+    def product_of(self, definition: int) -> int:
+        """A definition's product."""
+        formation = self._refers_to.get(definition, _NO_ENTITY)
+        return self._refers_to.get(formation, _NO_ENTITY)
+
+    def unmarked(self, name: str) -> str:
+        """A name from the GLB with each product's mark spelled out; empty if it is no real name."""
+        if _NO_NAME.fullmatch(name):
+            return ""
+        return _MARK.sub(lambda mark: self._product_names.get(int(mark[1]), ""), name)
 
     def _note_and_mark(self, entity: re.Match[str], file: ExchangeFile) -> str:
         """Note an entity of the structure. Returns its code, marked if it is one with a name."""
@@ -105,7 +101,7 @@ class ProductStructure:
         identifier, name, description = map(file.string, parameters[:3])
         if keyword == _USAGE:
             names = (text for text in (description, name) if not _NO_NAME.fullmatch(text))
-            self._usages[number] = _Usage(next(names, None), references[0], references[1])
+            self.usages[number] = Usage(next(names, None), references[0], references[1])
         else:
             self._product_names[number] = name or identifier
         parameters[:3] = [file.add_string(f"entity#{number}")] * 3
@@ -115,7 +111,7 @@ class ProductStructure:
     def _require_bounded_tree(self) -> None:
         """Refuse cycles and too many occurrences, which OpenCASCADE would try to expand."""
         children = defaultdict(list)
-        for usage in self._usages.values():
+        for usage in self.usages.values():
             children[usage.parent].append(usage.child)
         occurrences: dict[int, int] = {}  # under each definition
         try:
@@ -125,17 +121,5 @@ class ProductStructure:
                 occurrences[definition] = count
         except graphlib.CycleError as error:
             cycle = error.args[1]
-            name = self._product_name(cycle[0])
+            name = self.name_of(cycle[0])
             raise FormatError(f"{name!r} contains itself: a reference cycle") from None
-
-    def _product_name(self, definition: int) -> str:
-        """The name of a definition's product; empty if it has none."""
-        formation = self._refers_to.get(definition, _NO_ENTITY)
-        product = self._refers_to.get(formation, _NO_ENTITY)
-        return self._product_names.get(product, "")
-
-    def _unmarked(self, name: str) -> str:
-        """A name from the GLB with each product's mark spelled out; empty if it is no real name."""
-        if _NO_NAME.fullmatch(name):
-            return ""
-        return _MARK.sub(lambda mark: self._product_names.get(int(mark[1]), ""), name)
