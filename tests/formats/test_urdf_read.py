@@ -356,6 +356,7 @@ def test_a_long_chain(load):
     [
         ("", "no links"),
         ("<xacro:arm/>", "expand it with xacro"),
+        (TWO + "<xacro:leg/>" + joint("j", "fixed", "a", "leg"), "'leg'.*expand it with xacro"),
         ("<link", "not well-formed"),
         ("R&D\n<!-- \n -->\n<link/>", "line 4: <link> has no name"),
         ('<link name="a/>\n<link name="b"/>', "not well-formed"),

@@ -39,13 +39,20 @@ def parse(data: bytes, notes: Notes) -> Element:
         robot = _parse_with_line_numbers(markup.tags_alone(xml))
     if robot.tag != "robot":
         raise FormatError(f"its root element is <{robot.tag}>, where a URDF has <robot>")
-    macros = [element.tag for element in robot.iter() if element.tag.startswith("xacro:")]
     if robot.find("link") is None:
-        hint = _XACRO_HINT if macros else ""
-        raise FormatError(f"it has no links{hint}")
-    for tag in macros:
+        raise FormatError(f"it has no links{xacro_hint(robot)}")
+    for tag in _xacro_tags(robot):
         notes.add("left out xacro elements, which must be expanded by xacro", tag)
     return robot
+
+
+def xacro_hint(robot: Element) -> str:
+    """What to end a message about missing links with, if macros may make them; or nothing."""
+    return _XACRO_HINT if _xacro_tags(robot) else ""
+
+
+def _xacro_tags(robot: Element) -> list[str]:
+    return [element.tag for element in robot.iter() if element.tag.startswith("xacro:")]
 
 
 def _parse_with_line_numbers(xml: str) -> Element:

@@ -48,7 +48,10 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     # Each dict is keyed by the names in the file.
     link_elements = _by_name(robot, "link")
     joint_elements = _by_name(robot, "joint")
-    attachments = _parents_first(link_elements, joint_elements, notes)
+    try:
+        attachments = _parents_first(link_elements, joint_elements, notes)
+    except FormatError as error:
+        raise FormatError(error.cause + document.xacro_hint(robot)) from None
     node_names = _without_slashes(link_elements, notes)
     joint_names = _without_slashes(joint_elements, notes)
     joints = _moving_joints(joint_elements, joint_names, mm_per_unit, notes)
