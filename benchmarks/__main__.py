@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks import booleans, clashes, files, growth, poses
+from benchmarks import booleans, clashes, distances, files, growth, poses
 from benchmarks.harness import Result, Work, measure
 
-WORK = [*poses.WORK, *booleans.WORK, *files.WORK, *clashes.WORK, *growth.WORK]
+WORK = [*poses.WORK, *booleans.WORK, *files.WORK, *clashes.WORK, *distances.WORK, *growth.WORK]
 
 
 def cost(result: Result) -> str:

@@ -16,7 +16,7 @@ SLOW = (
     "test_cad_objects.py",
     "test_worker_pool.py",
     "test_import_rules.py",
-    "test_step.py",
+    "test_step*.py",
     "test_viewer_browser.py",
     # They run the manual, or whole examples.
     "::test_a_pages_code_runs",

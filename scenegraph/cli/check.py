@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -13,7 +14,7 @@ from scenegraph.cli.options import Json, option
 from scenegraph.cli.output import print_json, progress_bar
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.cli.status import Status
-from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes, report_lines
+from scenegraph.collision.clashes import TOLERANCE, Clash, Clashes, clashes, report_lines
 from scenegraph.collision.sweep import Sweep, sweep
 from scenegraph.errors import BadValueError
 from scenegraph.scene.scene import Scene
@@ -76,8 +77,8 @@ def check(
     if json:
         print_json({"clearance": clearance, "tolerance": tolerance, **_json_report(found)})
     else:
-        print(*map(printable, report_lines(found)), sep="\n  ")
-    return Status.FINDING if found or found.unchecked else Status.SUCCESS
+        print(*map(printable, _lines_with_depths(found)), sep="\n  ")
+    return Status.SUCCESS if found.ok else Status.FINDING
 
 
 def _allow_entry(scene: Scene, text: str) -> str | tuple[str, str]:
@@ -121,10 +122,30 @@ def _dask_client(address: str | None) -> Iterator[Any]:
         yield client
 
 
+def _lines_with_depths(found: Clashes[Any]) -> list[str]:
+    lines = report_lines(found)
+    for line, clash in enumerate(found, 1):
+        if clash.depth > 0:
+            lines[line] += f"; {float(f'{clash.depth:.2g}'):g} mm deep"
+    return lines
+
+
+def _json_clash(clash: Clash) -> dict[str, Any]:
+    """A clash's fields, its depth, and the bounds of its solid. JSON has null for NaN."""
+    solid = clash.solid
+    return attrs.asdict(clash, recurse=False) | {
+        "volume": None if math.isnan(clash.volume) else clash.volume,
+        "depth": None if math.isnan(clash.depth) else clash.depth,
+        "bounds": None if solid is None or solid.is_empty else solid.bounds.tolist(),
+    }
+
+
 def _json_report(found: Clashes[Any]) -> dict[str, Any]:
     report: dict[str, Any] = {
-        "clashes": [attrs.asdict(clash, recurse=False) for clash in found],
+        "ok": found.ok,
+        "clashes": [_json_clash(clash) for clash in found],
         "unchecked": found.unchecked,
+        "surfaces": found.surfaces,
     }
     if isinstance(found, Sweep):
         report["configurations"] = found.configurations

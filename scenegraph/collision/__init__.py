@@ -5,8 +5,10 @@ through a `detector`:
 
     placed_parts    each part's `collider` and oriented box
     broad_phase     the pairs whose boxes meet, less the `allowed_pairs`
-    narrow_phase    the test of a pair's meshes, in which `overlap` tells a clash from contact
+    narrow_phase    the test of a pair's meshes: their compiled distance first. If they touch,
+                    `overlap` tells solids that clash from contact, and `passage` thin things
     worker_pool     runs those tests on threads, processes or a cluster
+    coverage        which parts are missing, capped or only surfaces
 
 A sweep does that in many configurations:
 

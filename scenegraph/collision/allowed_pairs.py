@@ -53,7 +53,7 @@ class AllowedPairs:
 
     def __init__(self, scene: SceneArrays, allow: Allow) -> None:
         hierarchy = scene.hierarchy
-        self._row_count = len(hierarchy)
+        self._takes_room = hierarchy.is_part | hierarchy.lacks_geometry  # (rows,)
         self._adjacent_links: _Links | None = None
         self._rules: list[_Rule] = []
         for one, other in _name_pairs(allow):
@@ -73,11 +73,11 @@ class AllowedPairs:
 
     def exempt_from_everything(self) -> Bools:
         """(rows,): whether a single rule exempts each from every part."""
-        is_exempt = np.zeros(self._row_count, bool)
+        is_exempt = np.zeros(len(self._takes_room), bool)
         for one, other in self._rules:
-            if other.all():
+            if other[self._takes_room].all():
                 is_exempt |= one
-            if one.all():
+            if one[self._takes_room].all():
                 is_exempt |= other
         return is_exempt
 
@@ -110,13 +110,10 @@ def _is_two_names(entry: object) -> bool:
 
 
 def _named(hierarchy: Hierarchy, name: str) -> Bools:
-    """(rows,): the parts that a name matches.
-
-    The rows that are not parts are set too, so that `all()` says whether it matches every part.
-    """
+    """(rows,): those that a name matches."""
     if name == _EVERYTHING:
         return np.ones(len(hierarchy), bool)
     rows = selection.matching(hierarchy, name)
     if not rows.any():
         warn(f"allow has no effect: {selection.no_match(hierarchy, name)}")
-    return rows | ~hierarchy.is_part
+    return rows

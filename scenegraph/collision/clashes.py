@@ -2,44 +2,79 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
-from typing import Any, Generic, Literal, TypeVar, overload
+from typing import Any, ClassVar, Generic, Literal, TypeVar, overload
 
 import attrs
+import numpy as np
 
+from scenegraph.algebra import arrays
+from scenegraph.algebra.displacement import Displacement, from_pair
 from scenegraph.algebra.vector import Vector
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.collision.allowed_pairs import Allow
-from scenegraph.collision.detector import Detector, open_detector
+from scenegraph.collision.detector import open_detector
 from scenegraph.collision.narrow_phase import LocalClash
-from scenegraph.collision.placed_parts import PairPoses, PartPairs
+from scenegraph.collision.placed_parts import PairPoses, PartPairs, PlacedParts
+from scenegraph.collision.shared_piece import SharedPiece
 from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.scene.hierarchy import Hierarchy
-from scenegraph.support.messages import counted, figure
+from scenegraph.solids.solid import Solid, placed
+from scenegraph.support.messages import counted, figure, listing
 from scenegraph.support.progress import Progress
 
 #: The default tolerance in mm. Crossing facets of round shapes of one size overlap by less.
 TOLERANCE = CHORD_ERROR
 
 
-@attrs.frozen(repr=False)
+def _comparable(volume: float) -> float | None:
+    """A volume for comparing clashes, in which NaN equals itself."""
+    return None if math.isnan(volume) else volume
+
+
+@attrs.frozen(repr=False, slots=False)
 class Clash:
     """Two parts that overlap, or are nearer than the clearance.
 
     `a` and `b` are their paths, in the scene's order. Of the `kind` `"overlap"`, it has the
     shared `volume` in mm³ and no gap; if `"near"`, the `gap` in mm and no volume. `location` is
-    a point in the scene: the middle of the thickest shared piece, or of the gap.
+    a point in the scene: the middle of the thickest shared piece, or of the gap. Where a surface
+    with no inside overlaps, the `volume` is NaN, and the `location` is on that surface.
     """
 
     a: str
     b: str
     kind: Literal["overlap", "near"]
-    volume: float
+    volume: float = attrs.field(eq=_comparable)
     gap: float
     location: Vector
 
+    # What they share, and its pose in the scene. It is no field: those are plain data.
+    _shared: ClassVar[tuple[SharedPiece, Displacement] | None] = None
+
+    @property
+    def depth(self) -> float:
+        """The diameter in mm of the largest ball in what they share, to 10%.
+
+        It is 0 for `"near"`, and NaN where the volume is.
+        """
+        if self._shared is None:
+            return 0.0 if self.kind == "near" else math.nan
+        return self._shared[0].depth
+
+    @property
+    def solid(self) -> Solid | None:
+        """What they share, in the scene's frame; None for `"near"`, and where the volume is NaN."""
+        if self._shared is None:
+            return None
+        piece, pose = self._shared
+        return piece.solid.moved(pose)
+
     def __str__(self) -> str:
-        if self.kind == "overlap":
+        if math.isnan(self.volume):
+            fault = "pass into each other"
+        elif self.kind == "overlap":
             fault = f"overlap by {figure(self.volume)} mm³"
         elif self.gap:
             fault = f"are {figure(self.gap)} mm apart"
@@ -58,14 +93,24 @@ C = TypeVar("C", bound=Clash)
 class Clashes(Sequence[C], Generic[C]):
     """The clashes found, in the order of their paths in the scene. Print it for a report.
 
-    `unchecked` holds the paths of the parts that are not closed, and so were left out.
+    `unchecked` holds the paths whose geometry is missing, such as a link whose mesh was not found.
+    `surfaces` holds those of the open parts that were checked as surfaces, with no inside.
     """
 
     unchecked: tuple[str, ...]
+    surfaces: tuple[str, ...]
 
-    def __init__(self, found: Iterable[C], unchecked: tuple[str, ...]) -> None:
+    def __init__(
+        self, found: Iterable[C], unchecked: tuple[str, ...], surfaces: tuple[str, ...] = ()
+    ) -> None:
         self._found = tuple(found)
         self.unchecked = unchecked
+        self.surfaces = surfaces
+
+    @property
+    def ok(self) -> bool:
+        """Whether nothing clashes, and nothing was left unchecked."""
+        return not self._found and not self.unchecked
 
     @overload
     def __getitem__(self, index: int) -> C: ...
@@ -91,7 +136,9 @@ class Clashes(Sequence[C], Generic[C]):
     def _details(self) -> list[str]:
         """The lines of the report that follow its headline."""
         lines = [str(clash) for clash in self]
-        lines += [f"{path!r} is not closed, so it was not checked" for path in self.unchecked]
+        lines += [f"{path!r} lacks geometry, so it was not checked" for path in self.unchecked]
+        if self.surfaces:
+            lines.append(f"open, so checked as surfaces with no inside: {listing(self.surfaces)}")
         return lines
 
     def __str__(self) -> str:
@@ -113,19 +160,21 @@ def clashes(
 
     Contact is no overlap. A connected piece that two parts share counts when its thickness
     (twice its volume over its area) exceeds `tolerance` (mm), or when it is as thick as one of
-    the parts: so a buried part always counts. With a clearance, contact is a gap of zero.
+    the parts: so a buried part always counts. So do parts that pass right through each other. With
+    a clearance, contact is a gap of zero.
 
     `allow` lists what is intended. A pair `("shaft", "bearing_*")` exempts those from each other,
     and a single name exempts it from everything. A name is a path, a pattern as in
     `Scene.select`, or a tag after `#`. `"@adjacent"` exempts parts that are fixed together or
     that one joint connects, as a robot's self-collision check does.
 
-    Parts that are not closed raise a warning, and are listed in the result's `unchecked`.
+    A part that is nearly closed is capped, with a warning. Any other open part is checked as a
+    surface. Missing geometry raises a warning, and is listed in the result's `unchecked`.
     `progress(done, total)` is called as the work goes on.
     """
     scene = as_arrays(model)
     with open_detector(scene, clearance, tolerance, allow) as detector:
-        poses = scene.world[:, detector.parts.rows]  # (7, parts)
+        poses = detector.parts.poses(scene.world)  # (7, parts)
         bounds = detector.broad_phase.padded_bounds(poses[:, :, None])
         candidates = detector.broad_phase.candidates(bounds)
         b_in_a = PairPoses.of(candidates, poses).relative()
@@ -133,33 +182,58 @@ def clashes(
 
         pairs = candidates[list(local_clashes)]
         found = named_clashes(
-            scene.hierarchy, detector, pairs, PairPoses.of(pairs, poses), [*local_clashes.values()]
+            scene.hierarchy,
+            detector.parts,
+            pairs,
+            PairPoses.of(pairs, poses),
+            [*local_clashes.values()],
         )
     order = detector.parts.scene_order(pairs)
-    return Clashes((found[n] for n in order), detector.unchecked)
+    return Clashes((found[n] for n in order), *detector.coverage)
 
 
 def named_clashes(
     hierarchy: Hierarchy,
-    detector: Detector,
+    parts: PlacedParts,
     pairs: PartPairs,
     poses: PairPoses,
     local_clashes: Sequence[LocalClash],
 ) -> list[Clash]:
     """The clash of each of some pairs as users read it: with paths, and located in the world."""
-    locations = detector.locations(pairs, poses, local_clashes)
-    rows = detector.parts.rows_of(pairs).tolist()
-    return [
-        Clash(
+    points_in_a = arrays.identity(len(pairs))  # as translations, (7, N)
+    points_in_a[:3] = np.reshape([local.point for local in local_clashes], (-1, 3)).T
+    locations = arrays.compose(poses.a, points_in_a)[:3].T.tolist()
+    poses_a = poses.a.T.tolist()
+    b_in_a = poses.relative()
+
+    pieces: dict[int, SharedPiece] = {}  # by the id of a local clash, which equal pairs share
+    found = []
+    for n, (row_a, row_b) in enumerate(parts.rows_of(pairs).tolist()):
+        local = local_clashes[n]
+        clash = Clash(
             a=hierarchy.path(row_a),
             b=hierarchy.path(row_b),
             kind="overlap" if local.volume else "near",
             volume=local.volume,
             gap=local.gap,
-            location=location,
+            location=Vector(*locations[n]),
         )
-        for (row_a, row_b), local, location in zip(rows, local_clashes, locations, strict=True)
-    ]
+        if local.volume > 0:
+            if id(local) not in pieces:
+                a, b = (
+                    placed(parts.shapes[parts.collider_of[k]]) for k in (pairs.a[n], pairs.b[n])
+                )
+                pieces[id(local)] = SharedPiece(a, b, from_pair(tuple(b_in_a[:, n].tolist())))
+            vars(clash)["_shared"] = pieces[id(local)], from_pair(tuple(poses_a[n]))
+        found.append(clash)
+    return found
+
+
+def extended(clash: Clash, kind: type[C], **more_fields: Any) -> C:
+    """A clash as one of a subclass, which has more fields."""
+    result = kind(**attrs.asdict(clash, recurse=False), **more_fields)
+    vars(result)["_shared"] = clash._shared
+    return result
 
 
 def report_lines(found: Clashes[Any]) -> list[str]:

@@ -1,64 +1,84 @@
-"""`Collider`: a solid in the forms that the narrow phase needs, each made on first use."""
+"""`Collider`: a shape in the forms that the narrow phase needs, each made on first use."""
 
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from scenegraph.meshes import boxes
 from scenegraph.meshes.mesh import Mesh
-from scenegraph.meshes.mesh_distance import TriangleTree
 from scenegraph.solids import kernel
-from scenegraph.solids.solid import Solid, shape_of
+from scenegraph.solids.shape import Shape
 from scenegraph.support.types import Floats
+
+if TYPE_CHECKING:
+    from scenegraph.meshes.triangle_tree import TriangleTree
 
 #: Lengths under this, in mm, are the rounding of poses.
 POSE_ROUNDING = 1e-7
 
+#: A shape's collider lasts as long as the shape does, so its tree is built once.
+_colliders: WeakKeyDictionary[Shape, Collider] = WeakKeyDictionary()
+
 
 class Collider:
-    """A mesh in its part's frame. What is derived from it is kept, but is not pickled.
+    """A `solid` and `sheets`, in their shape's frame. What is derived from them is not pickled.
 
-    `precision` is the relative precision of its coordinates. `vertex_rounding` is how far, in mm,
-    rounding may have moved a vertex.
+    `is_closed` says whether the solid stands for the whole shape, as it does for a capped one.
+    `precision` is the relative precision of the coordinates.
     """
 
-    def __init__(self, mesh: Mesh, precision: float, vertex_rounding: float) -> None:
-        self.mesh = mesh
+    def __init__(self, solid: Mesh, sheets: Mesh, is_closed: bool, precision: float) -> None:
+        self.solid = solid
+        self.sheets = sheets
+        self.is_closed = is_closed
         self.precision = precision
-        self.vertex_rounding = vertex_rounding
+        self.has_solid = bool(len(solid.faces))
+        self.has_sheets = bool(len(sheets.faces))
+        reach = max(np.abs(mesh.vertices).max(initial=0) for mesh in (solid, sheets))
+        #: How far, in mm, rounding may have moved a vertex.
+        self.vertex_rounding = precision * float(reach)
         self._body_by_precision: dict[float, kernel.Body] = {}
 
     @classmethod
-    def of(cls, solid: Solid) -> Collider:
-        """The collider of a solid that is not empty."""
-        shape = shape_of(solid)
-        largest_coordinate = float(np.abs(shape.mesh().vertices).max())
-        mesh = Mesh(solid.vertices, solid.faces)
-        return cls(mesh, shape.precision, shape.precision * largest_coordinate)
+    def of(cls, shape: Shape) -> Collider:
+        """The collider of a shape that is not empty."""
+        collider = _colliders.get(shape)
+        if collider is None:
+            mesh, solid, sheets, is_closed = shape.enclosure()
+            if not len(solid.faces) and not len(sheets.faces):  # no triangle has any area
+                sheets, is_closed = mesh, False
+            collider = _colliders[shape] = cls(solid, sheets, is_closed, shape.precision)
+        return collider
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Collider, (self.mesh, self.precision, self.vertex_rounding)
+        return Collider, (self.solid, self.sheets, self.is_closed, self.precision)
 
     def body(self, precision: float = 0.0) -> kernel.Body:
-        """Its body for booleans, at its own precision or a coarser one. It must be closed."""
+        """Its solid for booleans, at its own precision or a coarser one."""
         precision = max(precision, self.precision)
         if precision not in self._body_by_precision:
             # Always from the mesh, so that every process works on the very same body.
-            body = kernel.from_mesh(Mesh(self.mesh.vertices.copy(), self.mesh.faces))
+            body = kernel.from_mesh(Mesh(self.solid.vertices.copy(), self.solid.faces))
             self._body_by_precision[precision] = kernel.at_precision(body, precision)
         return self._body_by_precision[precision]
 
     @cached_property
-    def triangle_tree(self) -> TriangleTree:
-        """Its triangles, for distances."""
-        return TriangleTree.of(self.mesh)
+    def tree(self) -> TriangleTree:
+        """All its triangles, for the compiled queries."""
+        from scenegraph.meshes.triangle_tree import TriangleTree  # it loads numba
+
+        return TriangleTree(
+            self.solid, self.sheets, skin=2 * (self.vertex_rounding + POSE_ROUNDING)
+        )
 
     @cached_property
-    def diagonal(self) -> float:
-        """Of its bounds, in mm."""
-        return float(np.linalg.norm(np.ptp(self.mesh.vertices, axis=0)))
+    def box(self) -> boxes.OrientedBox:
+        """The box round all of it."""
+        return boxes.oriented_box(np.concatenate([self.solid.vertices, self.sheets.vertices]))
 
     @cached_property
     def thickness(self) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
@@ -10,27 +10,22 @@ import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.algebra.vector import Vector
 from scenegraph.collision.allowed_pairs import Allow, AllowedPairs
 from scenegraph.collision.broad_phase import BroadPhase
+from scenegraph.collision.coverage import Coverage, coverage_of
 from scenegraph.collision.narrow_phase import (
     EntryQuery,
-    GapQuery,
     LocalClash,
     NarrowPhase,
     PairQuery,
 )
-from scenegraph.collision.placed_parts import PairPoses, PartPairs, PlacedParts, query_keys
+from scenegraph.collision.placed_parts import PartPairs, PlacedParts, query_keys
 from scenegraph.collision.worker_pool import WorkerPool, open_pool
 from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import arguments
-from scenegraph.support.messages import listing, warn
 from scenegraph.support.progress import Progress
 from scenegraph.support.types import Bools, Floats
-
-#: How the warning about open parts begins.
-UNCHECKED_WARNING = "not closed, so not checked for clashes"
 
 #: The cache is emptied when it has more answers than this.
 _MOST_CACHED = 1_000_000
@@ -38,11 +33,10 @@ _MOST_CACHED = 1_000_000
 
 @attrs.frozen(eq=False)
 class Detector:
-    """Finds clashes among a scene's closed parts, at any poses. `open_detector` makes one."""
+    """Finds clashes among a scene's parts, at any poses. `open_detector` makes one."""
 
     parts: PlacedParts
-    #: The paths of the parts that are left out because they are not closed.
-    unchecked: tuple[str, ...]
+    coverage: Coverage
     broad_phase: BroadPhase
     _pool: WorkerPool
     _cache: dict[bytes, LocalClash | None] = attrs.Factory(dict)  # by `query_keys`
@@ -59,10 +53,11 @@ class Detector:
 
         # One pair stands for all that have its key.
         to_ask = {key: n for n, key in key_of.items() if key not in self._cache}
-        asked = list(to_ask.values())
+        new_keys = sorted(to_ask)  # they start with the two colliders, which so come in runs
+        asked = [to_ask[key] for key in new_keys]
         queries = self._queries(pairs[asked], b_in_a[:, asked])
-        answers = self._pool.map(NarrowPhase.clash, queries, progress)
-        self._cache.update(zip(to_ask, answers, strict=True))
+        answers = self._pool.map(NarrowPhase.clashes, queries, progress)
+        self._cache.update(zip(new_keys, answers, strict=True))
 
         found = {}
         for n, key in key_of.items():
@@ -71,34 +66,13 @@ class Detector:
                 found[n] = clash
         return found
 
-    def locations(
-        self, pairs: PartPairs, poses: PairPoses, clashes: Sequence[LocalClash]
-    ) -> list[Vector]:
-        """Where in the world each pair's clash is. A near miss's point is only sought here."""
-        b_in_a = poses.relative()
-        keys = query_keys(self.parts, self.parts, pairs, b_in_a)
-        to_ask = {keys[n]: n for n, clash in enumerate(clashes) if clash.point is None}
-        asked = list(to_ask.values())
-        queries = [
-            GapQuery(pair, clashes[n].gap)
-            for n, pair in zip(asked, self._queries(pairs[asked], b_in_a[:, asked]), strict=True)
-        ]
-        answers = self._pool.map(NarrowPhase.gap_midpoint, queries)
-        midpoints = dict(zip(to_ask, answers, strict=True))
-
-        points_in_a = arrays.identity(len(clashes))  # as translations, (7, N)
-        for n, clash in enumerate(clashes):
-            points_in_a[:3, n] = midpoints[keys[n]] if clash.point is None else clash.point
-        in_world = arrays.compose(poses.a, points_in_a)[:3]
-        return [Vector(*point) for point in in_world.T.tolist()]
-
     def have_entered(self, pairs: PartPairs, b_in_a: Floats, overlapping: Floats) -> Bools:
         """(N,): whether each pair has begun the overlap that it has at another relative pose.
 
         `b_in_a` holds the relative poses to ask about, and `overlapping` those others: (7, N).
         """
         queries = map(EntryQuery, self._queries(pairs, b_in_a), arrays.matrices(overlapping))
-        return np.array(self._pool.map(NarrowPhase.has_entered, list(queries)))
+        return np.array(self._pool.map(NarrowPhase.have_entered, list(queries)))
 
     def _queries(self, pairs: PartPairs, b_in_a: Floats) -> list[PairQuery]:
         colliders_a = self.parts.collider_of[pairs.a].tolist()
@@ -114,23 +88,12 @@ def open_detector(
     allow: Allow,
     executor: Executor | None = None,
 ) -> Iterator[Detector]:
-    """A detector for a user's options, as in `sweep`. It warns of the parts that it leaves out."""
+    """A detector for a user's options, as in `sweep`. It warns as `coverage_of` does."""
     clearance = arguments.positive(clearance, "clearance", or_zero=True)
     tolerance = arguments.positive(tolerance, "tolerance", or_zero=True)
     allowed = AllowedPairs(scene, allow)
 
-    closed = []
-    is_open = np.zeros(len(scene), bool)
-    for group in placements(scene, scene.hierarchy.is_part):
-        if group.solid.is_closed:
-            closed.append(group)
-        else:
-            is_open[group.rows] = True
-    unchecked_rows = np.flatnonzero(is_open & ~allowed.exempt_from_everything())
-    unchecked = tuple(scene.hierarchy.path(row) for row in unchecked_rows.tolist())
-    if unchecked:
-        warn(f"{UNCHECKED_WARNING}: {listing(unchecked)}")
-
-    parts = PlacedParts(closed)
+    parts = PlacedParts(placements(scene, scene.hierarchy.is_part))
+    coverage = coverage_of(scene.hierarchy, parts, is_exempt=allowed.exempt_from_everything())
     with open_pool(NarrowPhase(parts.colliders, clearance, tolerance), executor) as pool:
-        yield Detector(parts, unchecked, BroadPhase(parts, allowed, clearance), pool)
+        yield Detector(parts, coverage, BroadPhase(parts, allowed, clearance), pool)

@@ -10,12 +10,16 @@ import numpy as np
 
 from scenegraph.algebra import arrays
 from scenegraph.assembly.convert import Model, as_arrays
-from scenegraph.collision.collider import POSE_ROUNDING
+from scenegraph.collision.collider import POSE_ROUNDING, Collider
 from scenegraph.collision.placed_parts import PartPairs, PlacedParts, box_separation, query_keys
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.meshes import box_pairs, mesh_distance
+from scenegraph.meshes import box_pairs
+from scenegraph.parts.attributes import MISSING_GEOMETRY
 from scenegraph.scene.occurrence import Occurrence, arrays_around
 from scenegraph.scene.placements import placements
+from scenegraph.solids.shape import Operand
+from scenegraph.solids.solid import Solid, operand_of
+from scenegraph.support.messages import listing, warn
 from scenegraph.support.types import Floats, Ints
 
 
@@ -23,14 +27,41 @@ def distance(a: Model | Occurrence, b: Model | Occurrence) -> float:
     """The least distance in mm from any part of `a` to any part of `b`, hidden ones too.
 
     Each is an occurrence (`scene["arm"]`), a selection (`scene.select("*/bolt_*")`) or any model.
-    The distance is zero if they touch or overlap, or if one is buried in the other. A part that
-    is not closed counts as a surface with no inside.
+    The distance is zero if they touch or overlap, or if one is buried in the other. An open part
+    counts as it does in `clashes`: capped if it is nearly closed, or else as a surface.
     """
-    side_a = _side(a, "a")
-    side_b = _side(b, "b")
-    measure = _PairMeasure(side_a, side_b).least_distance
-    gap = box_pairs.least_distance(side_a.tree(), side_b.tree(), measure, math.inf, POSE_ROUNDING)
+    part_a, part_b = _single_part(a), _single_part(b)
+    if part_a and part_b:
+        gap = _between_parts(part_a, part_b)
+    else:
+        gap = _between_sides(_side(a, "a"), _side(b, "b"))
     return gap if gap > POSE_ROUNDING else 0.0
+
+
+def _single_part(given: Model | Occurrence) -> Operand | None:
+    """A shape and its world pose, for an argument that is plainly one whole part."""
+    if isinstance(given, Solid):
+        return None if given.is_empty else operand_of(given)
+    if not isinstance(given, Occurrence):
+        return None
+    scene = arrays_around(given)
+    record = scene.hierarchy.record(given.index)
+    if record.solid is None or record.solid.is_empty or MISSING_GEOMETRY in record.tags:
+        return None
+    shape, offset = operand_of(record.solid)
+    return Operand(shape, scene.pose(given.index) * offset)
+
+
+def _between_parts(a: Operand, b: Operand) -> float:
+    """The usual question, answered without any of the arrays that many parts need."""
+    b_in_a = (a.displacement.inverse() * b.displacement).as_matrix()[None, :3]
+    tree_a, tree_b = Collider.of(a.shape).tree, Collider.of(b.shape).tree
+    return tree_a.gaps(tree_b, b_in_a, enough=POSE_ROUNDING).distances.item()
+
+
+def _between_sides(a: _Side, b: _Side) -> float:
+    measure = _PairMeasure(a, b).least_distance
+    return box_pairs.least_distance(a.tree(), b.tree(), measure, math.inf, POSE_ROUNDING)
 
 
 class _Side(NamedTuple):
@@ -60,7 +91,11 @@ def _side(given: Model | Occurrence, name: str) -> _Side:
     if not len(parts):
         path = scene.hierarchy.path(top) or scene.name
         raise BadValueError(f"{name} ({path!r}) holds no geometry to measure from")
-    return _Side(parts, scene.world[:, parts.rows])
+    missing = np.flatnonzero(rows & scene.hierarchy.lacks_geometry).tolist()
+    if missing:
+        paths = listing(map(scene.hierarchy.path, missing))
+        warn(f"geometry is missing, so the distance may be less: {paths}")
+    return _Side(parts, parts.poses(scene.world))
 
 
 @attrs.frozen(eq=False)
@@ -86,28 +121,7 @@ class _PairMeasure:
             if keys[n] in self.measured:
                 continue
             self.measured.add(keys[n])
-            collider_a = parts_a.collider_of.item(in_a[n])
-            collider_b = parts_b.collider_of.item(in_b[n])
-            boxes_overlap = lower_bounds[n] < 0
-            if boxes_overlap and self._has_buried_vertex(collider_a, collider_b, matrices[n]):
-                return 0.0
-            tree_a = parts_a.colliders[collider_a].triangle_tree
-            tree_b = parts_b.colliders[collider_b].triangle_tree
-            best = mesh_distance.least_distance(tree_a, tree_b, matrices[n], best, POSE_ROUNDING)
+            tree_a = parts_a.colliders[parts_a.collider_of.item(in_a[n])].tree
+            tree_b = parts_b.colliders[parts_b.collider_of.item(in_b[n])].tree
+            best = tree_a.gaps(tree_b, matrices[n : n + 1], best, POSE_ROUNDING).distances.item()
         return best
-
-    def _has_buried_vertex(self, collider_a: int, collider_b: int, b_in_a: Floats) -> bool:
-        """Whether a vertex of either part is inside the other, given their 3×4 relative matrix."""
-        rotation, translation = b_in_a[:, :3], b_in_a[:, 3]
-        vertices_a = self.a.parts.colliders[collider_a].mesh.vertices
-        vertices_b = self.b.parts.colliders[collider_b].mesh.vertices
-        if _contains_any(self.a.parts, collider_a, vertices_b @ rotation.T + translation):
-            return True
-        return _contains_any(self.b.parts, collider_b, (vertices_a - translation) @ rotation)
-
-
-def _contains_any(parts: PlacedParts, collider: int, points: Floats) -> bool:
-    """Whether any of some points (N, 3), in a collider's frame, is inside it."""
-    if not parts.solids[collider].is_closed:
-        return False
-    return any(parts.colliders[collider].body().winding_number(points))

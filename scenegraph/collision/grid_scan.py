@@ -35,7 +35,8 @@ class ClashingPair:
 
     def keep_if_worse(self, clash: LocalClash, point: Floats) -> None:
         """Take a clash as the worst if it overlaps more or is nearer, by more than rounding."""
-        overlaps_more = clash.volume > self.worst.volume * (1 + 1e-9)
+        starts_to_overlap = bool(clash.volume) and not self.worst.volume  # a sheet's is NaN
+        overlaps_more = starts_to_overlap or clash.volume > self.worst.volume * (1 + 1e-9)
         is_nearer = clash.gap < self.worst.gap - 1e-9
         if overlaps_more or is_nearer:
             self.worst = clash

@@ -31,7 +31,7 @@ class MovingParts:
 
     def poses(self, points: Floats) -> Floats:
         """Every part's world pose at each of one chunk of points (axes, N): (7, parts, N)."""
-        poses = self.grid.poses(points).world[:, self.parts.rows]
+        poses = self.parts.poses(self.grid.poses(points).world)
         return np.broadcast_to(poses, (7, len(self.parts), points.shape[1]))
 
     def pair_poses(self, pairs: PartPairs, points: Floats) -> PairPoses:

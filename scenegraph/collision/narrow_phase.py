@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from itertools import groupby
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
 from scenegraph.collision.collider import Collider, mean_thickness, rounding_between
 from scenegraph.collision.overlap import find_overlap
-from scenegraph.meshes import mesh_distance
+from scenegraph.collision.passage import passage, sheet_overlap
 from scenegraph.solids import kernel
 from scenegraph.support.types import Floats
+
+#: Closed parts that share only something thin still clash if they pass this many tolerances through
+#: each other. The corners of parts in contact may well pass one.
+_RIGHT_THROUGH = 4
 
 
 class PairQuery(NamedTuple):
@@ -19,13 +26,6 @@ class PairQuery(NamedTuple):
     a: int
     b: int
     b_in_a: Floats  # a 3×4 matrix
-
-
-class GapQuery(NamedTuple):
-    """A pair that is known to be `gap` mm apart."""
-
-    pair: PairQuery
-    gap: float
 
 
 class EntryQuery(NamedTuple):
@@ -38,10 +38,9 @@ class EntryQuery(NamedTuple):
 class LocalClash(NamedTuple):
     """An overlap if there is `volume`, or else a near miss."""
 
-    volume: float  # mm³
+    volume: float  # mm³; NaN if it is sheets that overlap
     gap: float  # mm
-    #: (3,), in the first part's frame. A near miss has none: `gap_midpoint` finds it if needed.
-    point: Floats | None
+    point: Floats  # (3,), in the first part's frame
 
 
 @attrs.frozen
@@ -52,52 +51,65 @@ class NarrowPhase:
     clearance: float
     tolerance: float
 
-    def clash(self, pair: PairQuery) -> LocalClash | None:
-        """How two parts overlap or come too near; None if they do neither."""
-        a, b = self.colliders[pair.a], self.colliders[pair.b]
-        body_a, body_b = _bodies(a, b, pair.b_in_a)
-        shared = _intersection(body_a, body_b)
-        if not shared.is_empty():
-            overlap = find_overlap(a, b, shared, self.tolerance)
-            if overlap is not None:
-                return LocalClash(volume=shared.volume(), gap=0.0, point=overlap.point)
-            gap = 0.0  # they are in contact
-        elif not self.clearance:
-            return None
-        elif self.clearance > min(a.diagonal, b.diagonal) / 20:
-            # The kernel measures every two triangles within reach, which is quadratic from here.
-            gap = mesh_distance.least_distance(
-                a.triangle_tree, b.triangle_tree, pair.b_in_a, bound=self.clearance
-            )
-        else:
-            gap = body_a.min_gap(body_b, self.clearance)
+    def clashes(self, pairs: list[PairQuery]) -> list[LocalClash | None]:
+        """How each two parts overlap or come too near; None if they do neither.
 
+        It is quickest with the queries about the same two colliders next to each other.
+        """
+        found = []
+        for (a, b), run in groupby(pairs, key=lambda pair: (pair.a, pair.b)):
+            matrices = np.array([pair.b_in_a for pair in run])
+            found += self._clashes_between(self.colliders[a], self.colliders[b], matrices)
+        return found
+
+    def have_entered(self, queries: list[EntryQuery]) -> list[bool]:
+        """Whether each second part reaches into the piece that the two share at its other place."""
+        return [self._has_entered(query) for query in queries]
+
+    def _clashes_between(self, a: Collider, b: Collider, b_in_a: Floats) -> list[LocalClash | None]:
+        """At matrices (N, 3, 4). The compiled distance settles all but the parts that touch."""
         rounding = rounding_between(a, b)
-        if gap < self.clearance - min(rounding, self.clearance / 2):
-            return LocalClash(volume=0.0, gap=gap if gap > rounding else 0.0, point=None)
+        least_gap = self.clearance - min(rounding, self.clearance / 2)
+        bound = max(self.clearance, 2 * rounding)
+        gaps, on_a, on_b = a.tree.gaps(b.tree, b_in_a, bound, enough=rounding)
+        gaps[gaps <= rounding] = 0
+
+        found: list[LocalClash | None] = [None] * len(gaps)
+        for n in np.flatnonzero(gaps < least_gap).tolist():
+            found[n] = LocalClash(volume=0.0, gap=gaps.item(n), point=(on_a[n] + on_b[n]) / 2)
+        for n in np.flatnonzero(gaps == 0).tolist():
+            found[n] = self._overlap(a, b, b_in_a[n]) or found[n]
+        return found
+
+    def _overlap(self, a: Collider, b: Collider, b_in_a: Floats) -> LocalClash | None:
+        """How two parts that touch overlap; None if they are only in contact."""
+        rounding = rounding_between(a, b)
+        tolerance = max(self.tolerance, rounding)
+        are_closed = a.is_closed and b.is_closed
+        if not are_closed:
+            point = sheet_overlap(a, b, b_in_a, tolerance)
+            if point is not None:
+                return LocalClash(math.nan, 0.0, point)
+
+        if a.has_solid and b.has_solid and a.tree.may_overlap(b.tree, b_in_a[None], rounding)[0]:
+            shared = _intersection(*_bodies(a, b, b_in_a))
+            overlap = find_overlap(a, b, shared, tolerance)
+            point = overlap.point if overlap else passage(a, b, b_in_a, _RIGHT_THROUGH * tolerance)
+            if point is not None:
+                volume = shared.volume()
+                return LocalClash(volume if are_closed and volume > 0 else math.nan, 0.0, point)
+
+        if are_closed and (a.has_sheets or b.has_sheets):
+            point = sheet_overlap(a, b, b_in_a, _RIGHT_THROUGH * tolerance)
+            if point is not None:
+                return LocalClash(math.nan, 0.0, point)
         return None
 
-    def gap_midpoint(self, query: GapQuery) -> Floats:
-        """The point (3,) half way across the gap between two parts."""
-        pair, width = query
-        a, b = self.colliders[pair.a], self.colliders[pair.b]
-        rounding = rounding_between(a, b)
-        gap = mesh_distance.least_gap(
-            a.triangle_tree,
-            b.triangle_tree,
-            pair.b_in_a,
-            bound=width + 2 * rounding,
-            enough=width + rounding,
-        )
-        if gap is None:
-            gap = mesh_distance.least_gap(a.triangle_tree, b.triangle_tree, pair.b_in_a)
-        assert gap is not None  # that search had no bound
-        return gap.midpoint
-
-    def has_entered(self, query: EntryQuery) -> bool:
-        """Whether the second part reaches into the piece that the two share at its other place."""
+    def _has_entered(self, query: EntryQuery) -> bool:
         pair = query.pair
         a, b = self.colliders[pair.a], self.colliders[pair.b]
+        if not (a.is_closed and b.is_closed):
+            return False
         shared_there = _intersection(*_bodies(a, b, query.overlapping_b_in_a))
         overlap = find_overlap(a, b, shared_there, self.tolerance)
         if overlap is None:

@@ -8,9 +8,11 @@ import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays
+from scenegraph.algebra.displacement import IDENTITY, pair_of
 from scenegraph.collision.collider import Collider
 from scenegraph.meshes import boxes, separating_axes
 from scenegraph.scene.placements import Placements
+from scenegraph.solids.solid import operand_of
 from scenegraph.support.types import Bools, Floats, Ints
 
 #: Relative poses that agree to these steps are one: far finer than `POSE_ROUNDING` on any part.
@@ -53,24 +55,31 @@ class PairPoses(NamedTuple):
 class PlacedParts:
     """Some rows of a scene, numbered so that the parts with more triangles come first.
 
-    Parts of one solid share a collider. Poses are not stored: each method is given them.
+    Parts of one shape share a collider, and a part's *pose* here is that of its shape: see `poses`.
+    Poses are not stored: each method is given them.
     """
 
     def __init__(self, groups: list[Placements]) -> None:
         groups = sorted(groups, key=lambda group: -len(group.solid.faces))
+        operands = [operand_of(group.solid) for group in groups]
+        counts = [len(group.rows) for group in groups]
         # By collider
-        self.solids = [group.solid for group in groups]
-        self.colliders = [Collider.of(solid) for solid in self.solids]
-        oriented = [boxes.oriented_box(solid.vertices) for solid in self.solids]
-        box_poses = np.array([box.pose for box in oriented]).reshape(-1, 7)
-        half_sizes = np.array([box.half_size for box in oriented]).reshape(-1, 3)
+        self.shapes = list(dict.fromkeys(shape for shape, _ in operands))
+        self.colliders = [Collider.of(shape) for shape in self.shapes]
+        box_poses = np.array([each.box.pose for each in self.colliders]).reshape(-1, 7)
+        half_sizes = np.array([each.box.half_size for each in self.colliders]).reshape(-1, 3)
 
         #: (parts,): each one's row in the scene.
         self.rows: Ints = np.concatenate([np.zeros(0, np.intp), *(group.rows for group in groups)])
-        #: (parts,): each one's index into `solids` and `colliders`.
-        self.collider_of: Ints = np.repeat(
-            np.arange(len(groups)), [len(group.rows) for group in groups]
-        )
+        #: (parts,): each one's index into `shapes` and `colliders`.
+        number_of = {shape: number for number, shape in enumerate(self.shapes)}
+        numbers = np.array([number_of[shape] for shape, _ in operands], np.intp)
+        self.collider_of: Ints = np.repeat(numbers, counts)
+        #: (7, parts): the pose of each one's shape in its row; None if all are the identity.
+        self._offsets: Floats | None = None
+        if any(offset != IDENTITY for _, offset in operands):
+            offsets = np.array([pair_of(offset) for _, offset in operands])
+            self._offsets = np.repeat(offsets, counts, axis=0).T
         #: (7, parts): the pose of each one's oriented box, in its own frame.
         self.box_poses: Floats = box_poses.T.take(self.collider_of, axis=1)
         #: (3, parts): that box's half sizes, in mm.
@@ -78,6 +87,13 @@ class PlacedParts:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def poses(self, world: Floats) -> Floats:
+        """The parts' poses (7, parts, ...), from those of all the scene's rows (7, rows, ...)."""
+        poses = world[:, self.rows]
+        if self._offsets is None:
+            return poses
+        return arrays.compose(poses, np.expand_dims(self._offsets, tuple(range(2, world.ndim))))
 
     def rows_of(self, pairs: PartPairs) -> Ints:
         """(N, 2): the rows of each pair's parts in the scene, the earlier first."""

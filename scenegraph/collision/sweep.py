@@ -10,7 +10,14 @@ import numpy as np
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion
 from scenegraph.collision.allowed_pairs import Allow
-from scenegraph.collision.clashes import TOLERANCE, Clash, Clashes, named_clashes, rounded_figure
+from scenegraph.collision.clashes import (
+    TOLERANCE,
+    Clash,
+    Clashes,
+    extended,
+    named_clashes,
+    rounded_figure,
+)
 from scenegraph.collision.closest_approach import refine_near_misses
 from scenegraph.collision.detector import Detector, open_detector
 from scenegraph.collision.grid import ConfigurationGrid, GridAxis
@@ -25,7 +32,7 @@ from scenegraph.support.progress import Progress
 _MOST_SPANS_SHOWN = 4
 
 
-@attrs.frozen(repr=False)
+@attrs.frozen(repr=False, slots=False)
 class SweptClash(Clash):
     """Two parts that clash somewhere in a sweep.
 
@@ -70,8 +77,9 @@ class Sweep(Clashes[SweptClash]):
         unchecked: tuple[str, ...],
         grid: ConfigurationGrid,
         travel: float,
+        surfaces: tuple[str, ...] = (),
     ) -> None:
-        super().__init__(found, unchecked)
+        super().__init__(found, unchecked, surfaces)
         self.configurations = len(grid)
         self.steps = {axis.name: axis.step for axis in grid.axes}
         self.travel = travel
@@ -130,7 +138,8 @@ def sweep(
         scan = scan_grid(detector, moving, lambda done, total: report(done, all_work))
         found = _refined_clashes(detector, moving, scan.clashing)
     report(all_work, all_work)
-    return Sweep(found, detector.unchecked, grid, scan.travel)
+    unchecked, surfaces = detector.coverage
+    return Sweep(found, unchecked, grid, scan.travel, surfaces)
 
 
 def _refined_clashes(
@@ -148,11 +157,12 @@ def _refined_clashes(
     worst_points = np.array([pair.worst_point for pair in clashing]).T  # (axes, pairs)
     worst_poses = moving.pair_poses(pairs, worst_points)
     worst_clashes = named_clashes(
-        grid.scene.hierarchy, detector, pairs, worst_poses, [pair.worst for pair in clashing]
+        grid.scene.hierarchy, detector.parts, pairs, worst_poses, [pair.worst for pair in clashing]
     )
     return [
-        SweptClash(
-            **attrs.asdict(clash, recurse=False),
+        extended(
+            clash,
+            SweptClash,
             start=grid.named(extent.start),
             worst=grid.named(pair.worst_point),
             spans=extent.spans,

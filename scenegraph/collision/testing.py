@@ -10,7 +10,7 @@ from scenegraph.assembly.convert import Model
 from scenegraph.assembly.motion import Motion
 from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes
-from scenegraph.collision.detector import UNCHECKED_WARNING
+from scenegraph.collision.coverage import UNCHECKED_WARNING
 from scenegraph.collision.sampling import Ranges, Step
 from scenegraph.collision.sweep import sweep
 from scenegraph.errors import BadValueError, SceneGraphWarning
@@ -30,7 +30,7 @@ def assert_fits(
     """Raise an `AssertionError` that lists the clashes, and the parts that could not be checked.
 
     The model is checked as it stands or, given `joints` or a `motion`, through that `sweep`.
-    To accept a part that is not closed, name it alone in `allow`.
+    To accept a part whose geometry is missing, name it alone in `allow`.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
     options: dict[str, Any] = {"clearance": clearance, "tolerance": tolerance, "allow": allow}
@@ -44,5 +44,5 @@ def assert_fits(
             found = clashes(model, **options)
         else:
             raise BadValueError("step and executor are for a sweep: give joints or a motion too")
-    if found or found.unchecked:
+    if not found.ok:
         raise AssertionError(str(found))

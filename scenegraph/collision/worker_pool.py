@@ -37,9 +37,9 @@ _LARGEST_BATCH = 64
 
 @attrs.frozen(eq=False)
 class _Batch(Generic[Query, Answer]):
-    """Some queries, and the method of `NarrowPhase` that answers each."""
+    """Some queries, and the method of `NarrowPhase` that answers them."""
 
-    method: Callable[[NarrowPhase, Query], Answer]
+    method: Callable[[NarrowPhase, list[Query]], list[Answer]]
     queries: list[Query]
 
 
@@ -63,11 +63,11 @@ class WorkerPool:
 
     def map(
         self,
-        method: Callable[[NarrowPhase, Query], Answer],
+        method: Callable[[NarrowPhase, list[Query]], list[Answer]],
         queries: list[Query],
         progress: Progress | None = None,
     ) -> list[Answer]:
-        """`method(narrow_phase, query)` for each query, in order. `progress` counts queries."""
+        """The answers of `method(narrow_phase, batch)`, in order. `progress` counts queries."""
         size = min(len(queries) // (_BATCHES_PER_CORE * self.cores) + 1, _LARGEST_BATCH)
         starts = range(0, len(queries), size)
         batches = [_Batch(method, queries[start : start + size]) for start in starts]
@@ -176,7 +176,7 @@ def _run_batch(
     narrow_phase = source if isinstance(source, NarrowPhase) else _loaded.get(token)
     if narrow_phase is None:
         return _LacksGeometry(worker=f"{_PROCESS}-{os.getpid()}")
-    return [batch.method(narrow_phase, query) for query in batch.queries]
+    return batch.method(narrow_phase, batch.queries)
 
 
 def _load(token: str, source: Path | bytes) -> None:

@@ -169,7 +169,7 @@ def _warn_of_sheets(source: object, parts: Iterable[Part]) -> None:
     where = _source_name(source)
     if open_names:
         names = listing(open_names, most=20)
-        warn(f"{where}: not closed, so no volume, boolean or fit check can use: {names}")
+        warn(f"{where}: not closed, so no volume or boolean can use: {names}")
     if stray_names:
         names = listing(stray_names, most=20)
-        warn(f"{where}: stray sheets, which volumes and checks leave out, are in: {names}")
+        warn(f"{where}: stray sheets, which volumes and booleans leave out, are in: {names}")

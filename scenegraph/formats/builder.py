@@ -58,6 +58,7 @@ class Group:
     color: str | None = None
     material: Material | None = None
     part_number: str | None = None
+    tags: frozenset[str] = NO_TAGS
 
 
 @attrs.define(eq=False)
@@ -238,6 +239,7 @@ class _Builder:
             group.name or "group",
             material=group.material,
             color=group.color,
+            tags=group.tags,
             part_number=None if _is_mirror(visit.distortion) else group.part_number,
         )
         for link, pose, _, variant in visit.placements:

@@ -22,6 +22,8 @@ from scenegraph.support.messages import describe
 FieldValue: TypeAlias = str | int | float | bool | None
 
 NO_TAGS: frozenset[str] = frozenset()
+#: The tag that a reader gives a definition for which it could not get all the shapes.
+MISSING_GEOMETRY = "missing-geometry"
 #: Shared by every record that has no frames or no fields. It is never written to.
 _NO_ENTRIES: Mapping[str, Any] = {}
 

@@ -11,8 +11,10 @@ from scenegraph.parts.materials import Material, MaterialLike, grams_of
 from scenegraph.reports.bom_items import Item, Use, items_of_assembly, items_of_hierarchy
 from scenegraph.reports.bom_table import Bom, BomRow
 from scenegraph.reports.density import default_material, grams_by_density, material_or_default
+from scenegraph.reports.weights import WEIGHED_CAPPED
 from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import shape_of
+from scenegraph.support.messages import listing, warn
 from scenegraph.support.read_only_dict import ReadOnlyDict
 
 #: An indented list repeats a sub-assembly under each parent, so it can outgrow any memory.
@@ -32,6 +34,8 @@ def bom(model: Model, *, indented: bool = False, material: MaterialLike | None =
     else:
         items = items_of_assembly(as_assembly(model))
     product = _ProductStructure(items, default)
+    if product.capped:
+        warn(f"{WEIGHED_CAPPED}: {listing(product.capped)}")
     rows = product.indented_rows() if indented else product.flat_rows()
     return Bom(product.name, tuple(rows), product.masses[product.root], indented)
 
@@ -59,6 +63,8 @@ class _ProductStructure:
         self.quantities: dict[Use, int] = {}
         #: The grams in one of each use, or None if that is unknown.
         self.masses: dict[Use, float | None] = {}
+        #: The names of the parts that were weighed with their holes capped.
+        self.capped: dict[str, None] = {}
 
         self._count_from_the_root_down()
         for use in reversed(self.contents):
@@ -119,9 +125,14 @@ class _ProductStructure:
         if record.solid is None:
             return self._mass_of_contents(use)
         # The material is asked first, so that a solid is not evaluated in vain.
-        if use.material is None or use.material.density is None or not record.solid.is_closed:
+        if use.material is None or use.material.density is None:
             return None
-        return grams_by_density(shape_of(record.solid).surface().solid.volume(), use.material)
+        enclosure = shape_of(record.solid).enclosure()
+        if not enclosure.is_closed:
+            return None
+        if not record.solid.is_closed:
+            self.capped[record.name] = None
+        return grams_by_density(enclosure.solid.volume(), use.material)
 
     def _mass_of_contents(self, use: Use) -> float | None:
         subtotals = []

@@ -60,6 +60,10 @@ def mass_properties(model: Model, *, material: MaterialLike | None = None) -> Ma
     if not total.amount:
         raise BadValueError(f"{scene.name!r} holds nothing that has mass, so it has no centre")
     _warn_of_impossible_inertia(scene.hierarchy, weights)
+    missing = scene.hierarchy.lacks_geometry & ~scene.hierarchy.under(weights.is_stated)
+    if missing.any():
+        paths = first_paths(scene.hierarchy, np.flatnonzero(missing))
+        warn(f"geometry is missing, so the mass may be more: {paths}")
     return MassProperties(
         mass=total.amount,
         center=read_only(total.center + 0.0),  # with no negative zero

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -16,9 +17,12 @@ from scenegraph.reports.stated_mass import outermost_stated
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.shape import Shape
-from scenegraph.solids.solid import operand_of
+from scenegraph.solids.solid import operand_of, shape_of
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.types import Bools, Floats, Ints
+
+#: How the warning about parts that are nearly closed begins.
+WEIGHED_CAPPED = "not quite closed, so weighed with their holes capped"
 
 _ROWS_AT_ONCE = 20_000
 #: How many paths a message shows.
@@ -54,7 +58,7 @@ class Weights:
         self._world = scene.world
         self._moments_by_shape: dict[tuple[Shape, _Basis], Moments] = {}
         self._moments_by_definition: dict[tuple[int, _Basis], Moments] = {}
-        self._is_open = _open_parts(hierarchy)
+        self._is_open = _parts_that_are(hierarchy, _is_wide_open)
 
         #: (rows,): whether its stated mass counts, in place of all that is under it.
         self.is_stated: Bools = outermost_stated(hierarchy)
@@ -70,6 +74,10 @@ class Weights:
         self._density: Floats = np.where(needs_density & ~self._is_open, material_density, 0.0)
         if self.is_stated.any():
             self._apply_stated_masses()
+        is_capped = _parts_that_are(hierarchy, lambda shape: not shape.is_closed()) & ~self._is_open
+        capped = np.flatnonzero(is_capped & (self._density > 0) & (self._basis == _Basis.VOLUME))
+        if len(capped):
+            warn(f"{WEIGHED_CAPPED}: {first_paths(hierarchy, capped)}")
 
     def volume(self) -> float | None:
         """The sum over all the parts, in mm³; None if one is not closed."""
@@ -157,7 +165,7 @@ class Weights:
         key = (shape, basis)
         if key not in self._moments_by_shape:
             on_surface = basis is _Basis.SURFACE
-            mesh = shape.mesh() if on_surface else shape.surface().solid
+            mesh = shape.mesh() if on_surface else shape.enclosure().solid
             self._moments_by_shape[key] = moments.of_mesh(mesh, surface=on_surface)
         return self._moments_by_shape[key].moved(displacement)
 
@@ -172,15 +180,20 @@ def first_paths(hierarchy: Hierarchy, rows: Ints) -> str:
     return listing(shown + blanks, most=_MOST_NAMED)
 
 
-def _open_parts(hierarchy: Hierarchy) -> Bools:
-    """(rows,): whether each is a part whose surface encloses no volume."""
+def _is_wide_open(shape: Shape) -> bool:
+    """Whether it has no volume even with small holes capped. A CSG tree is not evaluated to ask."""
+    return not shape.is_closed() and not shape.enclosure().is_closed
+
+
+def _parts_that_are(hierarchy: Hierarchy, is_so: Callable[[Shape], bool]) -> Bools:
+    """(rows,): whether each is a part whose shape passes a test."""
     is_placed = np.zeros(len(hierarchy.records), bool)
     is_placed[hierarchy.definition] = True
-    is_open = np.zeros(len(hierarchy.records), bool)
+    passes = np.zeros(len(hierarchy.records), bool)
     for definition in np.flatnonzero(is_placed).tolist():  # asking may evaluate the solid
         solid = hierarchy.records[definition].solid
-        is_open[definition] = solid is not None and not solid.is_closed
-    return is_open[hierarchy.definition]
+        passes[definition] = solid is not None and is_so(shape_of(solid))
+    return passes[hierarchy.definition]
 
 
 def _material_densities(hierarchy: Hierarchy, material: MaterialLike | None) -> Floats:

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from scenegraph.errors import BadTypeError
-from scenegraph.parts.attributes import Record, Style
+from scenegraph.parts.attributes import MISSING_GEOMETRY, Record, Style
 from scenegraph.parts.definition import Definition, record_of
 from scenegraph.parts.materials import Material
 from scenegraph.parts.part import Part
@@ -209,6 +209,13 @@ class Hierarchy:
         on_node = np.array([not tags.isdisjoint(style.tags) for style in self.styles])
         on_definition = np.array([not tags.isdisjoint(record.tags) for record in self.records])
         return self.under((on_node | on_definition[self.node_definition])[self.node])
+
+    @cached_property
+    def lacks_geometry(self) -> Bools:
+        """Whether each row's own definition has the tag `MISSING_GEOMETRY`."""
+        return np.array([MISSING_GEOMETRY in record.tags for record in self.records])[
+            self.definition
+        ]
 
     @cached_property
     def materials(self) -> Palette[Material]:

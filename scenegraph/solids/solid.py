@@ -153,7 +153,7 @@ class Solid:
     @property
     def is_empty(self) -> bool:
         """Whether there is no surface at all."""
-        return not len(self.faces)
+        return not len(self._shape.mesh().faces)
 
     @property
     def is_closed(self) -> bool:

@@ -23,7 +23,7 @@ from scenegraph.support.types import Bools
 
 #: Sheets are stray if they could hold under this share of the solid's volume,
 _STRAY_VOLUME = 1e-3
-#: or if each is wide open and together they have under this share of its area.
+#: not counting any that are wide open, if all together have under this share of its area.
 _STRAY_AREA = 0.25
 #: A part is nearly closed if caps add under this share to its area,
 _CAPS_AREA = 0.01
@@ -125,8 +125,20 @@ def _are_stray(sheets: Mesh, solid: Mesh) -> bool:
         return True
     if np.abs(sheets.signed_volumes()).sum() < _STRAY_VOLUME * solid.volume():
         return True
-    are_small = sheets.areas().sum() < _STRAY_AREA * solid.areas().sum()
-    return bool(are_small and _in_wide_open_shell(sheets).all())
+    if sheets.areas().sum() >= _STRAY_AREA * solid.areas().sum():
+        return False
+    cupped = cleaning.only(sheets, ~_in_wide_open_shell(sheets))
+    return _held_volume(cupped) < _STRAY_VOLUME * solid.volume()
+
+
+def _held_volume(sheets: Mesh) -> float:
+    """About what the shells would hold if capped, in mm³: each one's cone to its own middle."""
+    shell_of_face = find_shells(sheets).shell_of_face
+    centers = sheets.vertices[sheets.faces].mean(axis=1)  # (F, 3)
+    sums = np.array([np.bincount(shell_of_face, axis) for axis in centers.T])
+    middles = (sums / np.bincount(shell_of_face)).T  # (shells, 3)
+    cones = np.vecdot(centers - middles[shell_of_face], sheets.normals()) / 6
+    return float(np.abs(np.bincount(shell_of_face, cones)).sum())
 
 
 def _in_wide_open_shell(sheets: Mesh) -> Bools:

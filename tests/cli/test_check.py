@@ -37,7 +37,7 @@ def test_the_status_says_whether_it_fits(check):
     assert check() == (0, "no clashes\n")
     assert check("--set offset=9") == (
         1,
-        "1 clash\n  'a' and 'b' overlap by 100 mm³ at (9.5, 5, 5)\n",
+        "1 clash\n  'a' and 'b' overlap by 100 mm³ at (9.5, 5, 5); 1 mm deep\n",
     )
     assert check("--set offset=9 --tolerance 1")[0] == 0
 
@@ -55,10 +55,21 @@ def test_allow(check, rule):
     assert check(f"--set offset=9 --set name=x,y --allow {rule}") == (0, "no clashes\n")
 
 
-def test_an_open_part_fails_until_it_is_allowed(check):
+def test_json_has_the_verdict_the_depth_and_the_shared_piece(check):
+    assert check("--json")[1]["ok"] is True
+    _, report = check("--set offset=9 --json")
+    (clash,) = report["clashes"]
+    assert report["ok"] is False
+    assert clash["depth"] == pytest.approx(1, rel=0.1)
+    assert clash["bounds"] == [[9, 0, 0], [10, 10, 10]]
+
+
+def test_an_open_part_is_checked_as_a_surface(check):
     status, report = check("--set closed=False --json")
-    assert (status, report["unchecked"]) == (1, ["b"])
-    assert check("--set closed=False --allow b")[0] == 0
+    assert (status, report["unchecked"], report["surfaces"]) == (0, [], ["b"])
+    status, report = check("--set closed=False --set offset=9 --json")
+    (clash,) = report["clashes"]
+    assert (status, clash["volume"], clash["depth"], clash["bounds"]) == (1, None, None, None)
 
 
 def test_sweeps(check):

@@ -159,8 +159,10 @@ def test_random_scenes_equal_an_all_pairs_boolean(seed):
 
 
 def test_equal_pairs_are_tested_once_and_flush_boxes_never(monkeypatch):
-    calls, test = [], NarrowPhase.clash
-    monkeypatch.setattr(NarrowPhase, "clash", lambda *given: calls.append(1) or test(*given))
+    calls, test = [], NarrowPhase.clashes
+    monkeypatch.setattr(
+        NarrowPhase, "clashes", lambda *given: calls.extend(given[1]) or test(*given)
+    )
     unit, model = cubes(9), sg.Assembly("many")
     for n in range(50):
         model.add(unit, at=sg.translate(z=50 * n) * sg.rotate((1, 2, 3), 17 * n))
@@ -217,10 +219,9 @@ def test_bad_options_are_refused(options):
 
 def test_open_parts_are_never_passed_in_silence():
     model = placed((CUBE, sg.IDENTITY), (OPEN, sg.translate(5)))
-    with pytest.warns(sg.SceneGraphWarning, match="not closed.*'b'"):
-        found = sg.clashes(model)
-    assert (len(found), found.unchecked) == (0, ("b",))
-    with pytest.raises(AssertionError, match="'b' is not closed"):
+    found = sg.clashes(model)
+    assert (pairs(found), found.unchecked, found.surfaces) == ([("a", "b")], (), ("b",))
+    with pytest.raises(AssertionError, match="'a' and 'b' pass into each other"):
         sg.assert_fits(model)
     sg.assert_fits(model, allow="b")
 

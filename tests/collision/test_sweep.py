@@ -112,8 +112,10 @@ def test_a_keyframe_is_always_a_sample():
 
 
 def test_parts_that_move_together_are_tested_once(monkeypatch):
-    calls, test = [], NarrowPhase.clash
-    monkeypatch.setattr(NarrowPhase, "clash", lambda *given: calls.append(1) or test(*given))
+    calls, test = [], NarrowPhase.clashes
+    monkeypatch.setattr(
+        NarrowPhase, "clashes", lambda *given: calls.extend(given[1]) or test(*given)
+    )
     rotor, model = sg.Assembly("rotor"), sg.Assembly("model")
     rotor.add_each(sg.Part("cube", sg.box(10, 10, 10)), [sg.IDENTITY, sg.translate(9)])
     model.add(rotor, joint=sg.Revolute())

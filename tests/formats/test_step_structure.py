@@ -141,7 +141,10 @@ def test_a_missing_file_is_named(tmp_path):
         sg.load(top)
     part_file(tmp_path / "pin.stp", "pin", 10)
     with pytest.warns(sg.SceneGraphWarning, match=r"cannot find.*'nut\.stp'"):
-        assert [part.path for part in sg.load(top).flatten().parts()] == ["pin"]
+        model = sg.load(top)
+    assert [part.path for part in model.flatten().parts()] == ["pin"]
+    with pytest.warns(sg.SceneGraphWarning, match="geometry is missing"):
+        assert sg.clashes(model).unchecked == ("nut",)
 
 
 def test_a_damaged_file_is_named(tmp_path):
@@ -154,3 +157,11 @@ def test_files_that_place_each_other_are_refused(tmp_path):
     assembly_file(tmp_path / "a.stp", b="b.stp")
     with pytest.raises(sg.FormatError, match="contains itself"):
         sg.load(assembly_file(tmp_path / "b.stp", a="a.stp"))
+
+
+def test_only_we_follow_references_from_any_working_directory(tmp_path, monkeypatch):
+    part_file(tmp_path / "pin.stp", "pin", 10)
+    monkeypatch.chdir(tmp_path)
+    for file_name in "pin.stp", (tmp_path / "pin.stp").as_posix():
+        model = sg.load(assembly_file(tmp_path / "top.stp", pin=file_name).name)
+        assert [part.path for part in model.flatten().parts()] == ["pin"]

@@ -59,8 +59,12 @@ class Entities:
     def set_items(self, representation: int, items: list[int]) -> None:
         """Change the list of a representation's items, which is its first list of references."""
         listed = "(" + ",".join(f"#{item}" for item in items) + ")"
-        self._code[representation] = _REFERENCE_LIST.sub(listed, self.code(representation), 1)
-        self._changed.add(representation)
+        self.set_code(representation, _REFERENCE_LIST.sub(listed, self.code(representation), 1))
+
+    def set_code(self, number: int, code: str) -> None:
+        """Change an entity."""
+        self._code[number] = code
+        self._changed.add(number)
 
     def write_back(self) -> None:
         """Put the changes into the file's text."""

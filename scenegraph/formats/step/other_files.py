@@ -9,6 +9,7 @@ PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS names the document itself.
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from scenegraph.errors import FormatError
@@ -20,6 +21,12 @@ from scenegraph.formats.step.exchange_file import ExchangeFile
 from scenegraph.formats.step.shapes import bodies_of, items_of, representations_by_definition
 
 _SUFFIXES = (".step", ".stp")
+_NAMING_FILES = (
+    "APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT",
+    "DOCUMENT",
+    "DOCUMENT_FILE",
+    "EXTERNAL_SOURCE",
+)
 
 
 def placed_files(path: Path, options: ReadOptions) -> list[Path]:
@@ -62,6 +69,14 @@ def file_names(entities: Entities, representations: dict[int, list[int]]) -> dic
         and definition not in assemblies
         and not any(bodies_of(entities, each) for each in representations[definition])
     }
+
+
+def hide_names(file: ExchangeFile, entities: Entities) -> None:
+    """Blank the names of other files. OpenCASCADE would open them, from the working directory."""
+    blank = file.add_string("")
+    for keyword in _NAMING_FILES:
+        for entity in entities.of_kind(keyword):
+            entities.set_code(entity, re.sub(r"'\d+'", blank, entities.code(entity)))
 
 
 def add_stand_in(file: ExchangeFile, entities: Entities, representation: int) -> None:

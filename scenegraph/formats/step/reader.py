@@ -19,7 +19,7 @@ from scenegraph.formats.step.hidden import set_aside_hidden
 from scenegraph.formats.step.mesher import Meshed, run_mesher
 from scenegraph.formats.step.placements import Placements
 from scenegraph.formats.step.products import ProductStructure
-from scenegraph.formats.step.shapes import representations_by_definition
+from scenegraph.formats.step.shapes import bodies_of, representations_by_definition
 from scenegraph.formats.step.tree import FromText, Tree, read_tree
 from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.support.messages import listing, warn
@@ -99,6 +99,7 @@ def _prepare(file: ExchangeFile, path: Path) -> FromText:
     hidden = set_aside_hidden(entities, representations)
     for definition in file_names:
         other_files.add_stand_in(file, entities, representations[definition][0])
+    other_files.hide_names(file, entities)
     entities.write_back()
 
     if hidden.partly:
@@ -110,6 +111,11 @@ def _prepare(file: ExchangeFile, path: Path) -> FromText:
         products=products,
         placements=Placements(entities),
         hidden_products=set(map(products.product_of, hidden.wholly)),
+        products_with_bodies={
+            products.product_of(definition)
+            for definition, own in representations.items()
+            if any(bodies_of(entities, each) for each in own)
+        },
         file_of_product={products.product_of(each): name for each, name in file_names.items()},
     )
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import attrs
 
-from scenegraph.formats.builder import Body, Group, Link
+from scenegraph.formats.builder import Body, Group, Link, unwrapped
 from scenegraph.formats.gltf.accessors import Accessors
 from scenegraph.formats.gltf.conventions import Json
 from scenegraph.formats.gltf.document import Document
@@ -20,8 +20,11 @@ from scenegraph.formats.part_colors import move_shared_colors_to_bodies
 from scenegraph.formats.step.placements import Placements
 from scenegraph.formats.step.products import ProductStructure
 from scenegraph.meshes.mesh import SINGLE
+from scenegraph.parts.attributes import MISSING_GEOMETRY
 from scenegraph.solids.cracks import without_cracks
 from scenegraph.support.messages import listing, warn
+
+_MISSING = frozenset([MISSING_GEOMETRY])
 
 
 @attrs.frozen(kw_only=True)
@@ -31,6 +34,7 @@ class FromText:
     products: ProductStructure
     placements: Placements
     hidden_products: set[int]
+    products_with_bodies: set[int]
     #: The name of the file that holds a product's shape, for those that have only a stand-in.
     file_of_product: dict[int, str]
 
@@ -78,6 +82,7 @@ class _TreeReader:
             parent.links.append(link)
             if isinstance(link.target, Group):
                 stack += [(link.target, child) for child in reversed(node.get("children", ()))]
+        self._stand_in_for_lost_products(unwrapped(root))
         move_shared_colors_to_bodies(self._links_to)
         self._report()
         return Tree(root, self._links_to_files)
@@ -96,7 +101,7 @@ class _TreeReader:
             name = used.name or product_name
 
         if product is not None and product in self._text.file_of_product:
-            link = Link(Group(product_name or "part", key=product))
+            link = Link(Group(product_name or "part", key=(self._path, product), tags=_MISSING))
             self._links_to_files[self._text.file_of_product[product]].append(link)
         else:
             link = self._link_to_contents(node, product, product_name or name)
@@ -109,9 +114,11 @@ class _TreeReader:
         to_body = self._link_to_body(node, name) if "mesh" in node else None
         if to_body is not None and not node.get("children"):
             return to_body
+        group = Group(name or "node", [to_body] if to_body else [], key=(self._path, product, name))
         if to_body is None and not node.get("children"):
             self._without_surfaces.append(name)
-        group = Group(name or "node", [to_body] if to_body else [], key=(self._path, product, name))
+            if product in self._text.products_with_bodies:
+                group.tags = _MISSING
         return Link(group)
 
     def _link_to_body(self, node: Json, node_name: str) -> Link | None:
@@ -127,6 +134,13 @@ class _TreeReader:
         link = Link(self._bodies[key], color=surface.color)
         self._links_to[self._bodies[key]].append(link)
         return link
+
+    def _stand_in_for_lost_products(self, top: Group) -> None:
+        """Give the tree an empty group for each product with bodies that the mesher dropped."""
+        products = self._text.products
+        for definition in dict.fromkeys(usage.child for usage in self._absent_usages.values()):
+            if products.product_of(definition) in self._text.products_with_bodies:
+                top.links.append(Link(Group(products.name_of(definition), tags=_MISSING)))
 
     def _report(self) -> None:
         name_of = self._text.products.name_of

@@ -22,6 +22,7 @@ from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.shapes import Shapes
 from scenegraph.formats.urdf.units import GRAMS_PER_KILOGRAM, MM_PER_METRE
 from scenegraph.kinematics.joint import Joint
+from scenegraph.parts.attributes import MISSING_GEOMETRY
 from scenegraph.parts.materials import IMPOSSIBLE_INERTIA, Inertial, is_physical
 from scenegraph.parts.part import Part
 from scenegraph.support.messages import listing
@@ -175,7 +176,8 @@ class _LinkDefinitions:
 
     def of_link(self, link: Element, name: str) -> Part | Assembly:
         """A part for a link of one piece; otherwise an assembly of them, which may be empty."""
-        pieces = self._link_shapes.of_link(link, name)
+        pieces, is_whole = self._link_shapes.of_link(link, name)
+        tags = () if is_whole else (MISSING_GEOMETRY,)
         mass = _inertial(link, self._mm_per_unit)
         if mass is not None and not is_physical(mass):
             self._notes.add(f"links have {IMPOSSIBLE_INERTIA}", name)
@@ -183,8 +185,8 @@ class _LinkDefinitions:
             self._notes.add("links with no inertial weigh nothing, as URDF has it", name)
             mass = Inertial(0)
         if len(pieces) == 1:
-            return Part(name, pieces[0].solid, color=pieces[0].color, mass=mass)
-        assembly = Assembly(name, mass=mass)
+            return Part(name, pieces[0].solid, color=pieces[0].color, mass=mass, tags=tags)
+        assembly = Assembly(name, mass=mass, tags=tags)
         for piece in pieces:
             assembly.add(Part(piece.name, piece.solid, color=piece.color))
         return assembly

@@ -27,7 +27,7 @@ _MOST_SEGMENTS_ON_REQUEST = 1024
 _NO_SIZE = "left out shapes of no size in links"
 
 
-class _Geometry(NamedTuple):
+class Geometry(NamedTuple):
     """The visual, or the collision, shapes of a link."""
 
     pieces: list[Piece]  # in the link's frame
@@ -44,21 +44,21 @@ class Shapes:
         self._mesh_files = MeshFiles(path, options, notes)
         self._materials = Materials(robot, notes)
 
-    def of_link(self, link: Element, name: str) -> list[Piece]:
+    def of_link(self, link: Element, name: str) -> Geometry:
         """The chosen kind of geometry; or the other kind, if only that can be had whole."""
         chosen_kind = self._options.geometry or "visual"
         chosen = self._geometry(link, chosen_kind)
         if chosen.pieces and chosen.is_whole:
-            return chosen.pieces
+            return chosen
         other_kind = "collision" if chosen_kind == "visual" else "visual"
         other = self._geometry(link, other_kind)
         if other.pieces and (other.is_whole or not chosen.pieces):
             message = f"{other_kind} geometry is used for want of {chosen_kind} in links"
             self._notes.add(message, name)
-            return other.pieces
-        return chosen.pieces
+            return other
+        return chosen if chosen.pieces or other.is_whole else other
 
-    def _geometry(self, link: Element, kind: str) -> _Geometry:
+    def _geometry(self, link: Element, kind: str) -> Geometry:
         """All that is in a link's `<visual>` elements, or in its `<collision>` elements."""
         placed = []
         is_whole = True
@@ -81,7 +81,7 @@ class Shapes:
                     color = piece.color or stated_color  # a mesh keeps its own
                     name = holder.get("name") or piece.name
                     placed.append(Piece(piece.solid.moved(pose), color, name))
-        return _Geometry(placed, is_whole)
+        return Geometry(placed, is_whole)
 
     def _pieces_of(self, shape: Element, link: str) -> list[Piece] | None:
         """An element inside `<geometry>`, in its own frame; None if it cannot be had."""

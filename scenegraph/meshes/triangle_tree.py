@@ -1,0 +1,150 @@
+"""`TriangleTree`: a bounding volume tree of a mesh, and the compiled queries on it.
+
+Lengths are in mm. A second tree is placed in the first one's frame by 3×4 matrices, `b_in_a`, and
+answers are in that frame. Every query releases the GIL. Importing this module loads numba.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scenegraph.meshes.kernels import building, crossings, gaps, points
+from scenegraph.meshes.mesh import EMPTY, Mesh, normalized
+from scenegraph.support.grouping import components
+from scenegraph.support.types import Bools, Floats
+
+#: Room is made for this many crossings at first.
+_USUAL_CROSSINGS = 1024
+
+
+class Gaps(NamedTuple):
+    """The least distances at N poses. Where one is not under its bound, it is that bound."""
+
+    distances: Floats  # (N,)
+    #: (N, 3) each: the nearest points, where the distance is under its bound.
+    on_a: Floats
+    on_b: Floats
+
+
+class Crossings(NamedTuple):
+    """A point on each of N lines in which two triangles meet, and their unit normals: (N, 3)."""
+
+    points: Floats
+    normals_a: Floats
+    normals_b: Floats
+
+
+class TriangleTree:
+    """The triangles of a closed `solid` and of some `sheets`, which have no inside.
+
+    There must be at least one. The solid is taken to start `skin` behind its surface when it is
+    asked whether it lies in another, so that one which only rests on that is not inside.
+    """
+
+    def __init__(self, solid: Mesh, sheets: Mesh = EMPTY, skin: float = 0.0) -> None:
+        count = len(solid.faces) + len(sheets.faces)
+        corners = np.empty((count, 3, 3))
+        solid.vertices.take(solid.faces, axis=0, out=corners[: len(solid.faces)], mode="clip")
+        corners[len(solid.faces) :] = sheets.vertices[sheets.faces]
+        probes = np.concatenate([_probes(solid, skin), _probes(sheets, 0.0)])
+        is_solid = np.arange(count) < len(solid.faces)
+        boxes = np.empty((2 * count, 4, 3))
+        spans: Any = np.empty((2 * count, 2), np.int32)
+        node_count = building.build(corners, is_solid, boxes, spans, np.empty(2 * count, np.uint8))
+        boxes.resize((node_count, 4, 3), refcheck=False)
+        spans.resize((node_count, 2), refcheck=False)
+        self._packed = gaps.Tree(corners, is_solid, boxes, spans, probes)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that it keeps."""
+        return sum(array.nbytes for array in self._packed)
+
+    def gaps(
+        self, b: TriangleTree, b_in_a: Floats, bound: float | Floats = math.inf, enough: float = 0.0
+    ) -> Gaps:
+        """The distance to another tree at matrices (N, 3, 4); zero if one is inside the other.
+
+        Nothing is sought beyond `bound`, which is one number or N. Each search ends as soon as it
+        has found `enough` or less.
+        """
+        return self._search(b, b_in_a, bound, enough, least_depth=-math.inf)
+
+    def may_overlap(self, b: TriangleTree, b_in_a: Floats, rounding: float) -> Bools:
+        """(N,): false where two solids are sure to be apart or in contact, at matrices (N, 3, 4).
+
+        What two solids share has a convex edge. If a face of each meets there, then each reaches
+        behind the other. If that is nowhere so, a whole shell of one is inside the other.
+        """
+        touching = 3 * rounding
+        found = self._search(b, b_in_a, 2 * touching, enough=touching, least_depth=rounding)
+        return found.distances <= touching
+
+    def crossings(self, b: TriangleTree, b_in_a: Floats, rounding: float) -> Crossings:
+        """Where triangles of the two meet at an angle, or only touch so, at one matrix (3, 4)."""
+        matrices = _plain(b_in_a[None])
+        count = _USUAL_CROSSINGS
+        while True:
+            found = np.empty((3, count, 3))
+            count = crossings.find_crossings(
+                self._packed, b._packed, matrices, float(rounding), *found
+            )
+            if count <= found.shape[1]:
+                return Crossings(*found[:, :count])
+
+    def nearest(self, to: Floats, bound: float | Floats = math.inf) -> Floats:
+        """The surface's nearest points (N, 3) `to` some; NaN where none is within `bound`."""
+        corners, _, boxes, spans, _ = self._packed
+        found = np.full((len(to), 3), np.nan)
+        points.find_nearest(
+            corners, boxes, spans, _plain(to), np.full(len(to), bound, float), found
+        )
+        return found
+
+    def contains(self, candidates: Floats) -> Bools:
+        """(N,): whether each of some points (N, 3) is in the solid."""
+        corners, is_solid, boxes, spans, _ = self._packed
+        inside = np.empty(len(candidates), bool)
+        points.find_inside(corners, is_solid, boxes, spans, _plain(candidates), inside)
+        return inside
+
+    def _search(
+        self,
+        b: TriangleTree,
+        b_in_a: Floats,
+        bound: float | Floats,
+        enough: float,
+        least_depth: float,
+    ) -> Gaps:
+        count = len(b_in_a)
+        found = Gaps(np.full(count, bound, float), np.empty((count, 3)), np.empty((count, 3)))
+        gaps.find_gaps(
+            self._packed, b._packed, _plain(b_in_a), float(enough), float(least_depth), *found
+        )
+        return found
+
+
+def _plain(array: Floats) -> Floats:
+    """An array of the one type that the kernels are compiled for: contiguous, and writable."""
+    return np.array(array, np.float64, order="C")
+
+
+def _probes(mesh: Mesh, depth: float) -> Floats:
+    """For each connected piece of a mesh, a point `depth` behind its largest triangle: (S, 3)."""
+    if not len(mesh.faces):
+        return np.empty((0, 3))
+    first, second, third = mesh.faces.T
+    piece = components(len(mesh.vertices), np.tile(first, 2), np.concatenate([second, third]))[
+        first
+    ]
+    areas = mesh.areas()
+    largest_area = np.zeros(len(mesh.vertices))
+    np.maximum.at(largest_area, piece, areas)
+    largest = np.flatnonzero(areas == largest_area[piece])
+    chosen = Mesh(
+        mesh.vertices, mesh.faces[largest[np.unique(piece[largest], return_index=True)[1]]]
+    )
+    return chosen.vertices[chosen.faces].mean(axis=1) - depth * normalized(chosen.normals())

@@ -1,0 +1,66 @@
+"""Compiling loops with numba. Import this only on first need: numba takes half a second to load."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+#: With NumPy's rules a division by zero raises nothing, so no loop has to test for it.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, when it first does, and keep the result on disk.
+
+    Always give it arguments of the same types, since each new signature is compiled again.
+    """
+    # numba sees a change to the kernel's own file, but not to the helpers beside it.
+    folder = Path(function.__code__.co_filename).parent
+    function.__qualname__ += f"_{_digest(folder)}"
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # neither the installation nor the user's cache folder can be written
+        return numba.njit(**_OPTIONS)(function)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call, from the same folder."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(
+        function
+    )
+
+
+@functools.cache
+def _digest(folder: Path) -> str:
+    """A few characters that change when any module in a folder does."""
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:8]
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Says, once, why there is a wait. Loading a kernel from the disk is no event."""
+
+    has_spoken = False
+
+    def on_start(self, compilation: Any) -> None:
+        is_ours = compilation.data["dispatcher"].py_func.__module__.startswith("scenegraph.")
+        if is_ours and not self.has_spoken:
+            self.has_spoken = True
+            logging.getLogger("scenegraph").warning(
+                "scenegraph: compiling, which takes some seconds and is kept for later runs"
+            )
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
