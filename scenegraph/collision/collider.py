@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from scenegraph.meshes import boxes
+from scenegraph.meshes.erosion import eroded
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.solids import kernel
 from scenegraph.solids.shape import Shape
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
 
 #: Lengths under this, in mm, are the rounding of poses.
 POSE_ROUNDING = 1e-7
+#: Surfaces that are this far apart, in mm, surely do not cross.
+APART = POSE_ROUNDING / 10
+_MOST_CORES = 3
 
 #: A shape's collider lasts as long as the shape does, so its tree is built once.
 _colliders: WeakKeyDictionary[Shape, Collider] = WeakKeyDictionary()
@@ -42,6 +46,7 @@ class Collider:
         #: How far, in mm, rounding may have moved a vertex.
         self.vertex_rounding = precision * float(reach)
         self._body_by_precision: dict[float, kernel.Body] = {}
+        self._core_by_depth: dict[float, TriangleTree] = {}
 
     @classmethod
     def of(cls, shape: Shape) -> Collider:
@@ -71,9 +76,18 @@ class Collider:
         """All its triangles, for the compiled queries."""
         from scenegraph.meshes.triangle_tree import TriangleTree  # it loads numba
 
-        return TriangleTree(
-            self.solid, self.sheets, skin=2 * (self.vertex_rounding + POSE_ROUNDING)
-        )
+        return TriangleTree(self.solid, self.sheets)
+
+    def core(self, depth: float) -> TriangleTree:
+        """Its solid without a skin of `depth` mm. The last few of these are kept."""
+        from scenegraph.meshes.triangle_tree import TriangleTree  # it loads numba
+
+        core = self._core_by_depth.get(depth)
+        if core is None:
+            core = TriangleTree(eroded(self.solid, depth))
+            kept = list(self._core_by_depth.items())[1 - _MOST_CORES :]
+            self._core_by_depth = dict([*kept, (depth, core)])
+        return core
 
     @cached_property
     def box(self) -> boxes.OrientedBox:
@@ -94,6 +108,12 @@ class Collider:
             if mean_thickness(piece) > self.vertex_rounding
         ]
         return np.array(sizes).reshape(-1, 2)
+
+    @cached_property
+    def thinnest_piece(self) -> float:
+        """The least `mean_thickness` among its `piece_sizes`, in mm; 0 if it has none."""
+        volumes, areas = self.piece_sizes.T
+        return float((2 * volumes / areas).min()) if len(volumes) else 0.0
 
 
 def mean_thickness(body: kernel.Body) -> float:

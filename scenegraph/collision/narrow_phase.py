@@ -9,11 +9,11 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from scenegraph.collision.collider import Collider, mean_thickness, rounding_between
+from scenegraph.collision.collider import APART, Collider, mean_thickness, rounding_between
 from scenegraph.collision.overlap import find_overlap
 from scenegraph.collision.passage import passage, sheet_overlap
 from scenegraph.solids import kernel
-from scenegraph.support.types import Floats
+from scenegraph.support.types import Bools, Floats
 
 #: Closed parts that share only something thin still clash if they pass this many tolerances through
 #: each other. The corners of parts in contact may well pass one.
@@ -77,21 +77,34 @@ class NarrowPhase:
         found: list[LocalClash | None] = [None] * len(gaps)
         for n in np.flatnonzero(gaps < least_gap).tolist():
             found[n] = LocalClash(volume=0.0, gap=gaps.item(n), point=(on_a[n] + on_b[n]) / 2)
-        for n in np.flatnonzero(gaps == 0).tolist():
-            found[n] = self._overlap(a, b, b_in_a[n]) or found[n]
+        touching = np.flatnonzero(gaps == 0)
+        may_overlap = self._solids_may_overlap(a, b, b_in_a[touching])
+        for n, needs_boolean in zip(touching.tolist(), may_overlap.tolist(), strict=True):
+            found[n] = self._overlap(a, b, b_in_a[n], needs_boolean) or found[n]
         return found
 
-    def _overlap(self, a: Collider, b: Collider, b_in_a: Floats) -> LocalClash | None:
-        """How two parts that touch overlap; None if they are only in contact."""
+    def _solids_may_overlap(self, a: Collider, b: Collider, b_in_a: Floats) -> Bools:
+        """(N,): false where `a` is clear of the core of `b`, so all that they share is its skin."""
+        if not (a.has_solid and b.has_solid and len(b_in_a)):
+            return np.zeros(len(b_in_a), bool)
         rounding = rounding_between(a, b)
-        tolerance = max(self.tolerance, rounding)
+        # A part that is about as thin as the tolerance clashes even within the other's skin.
+        are_thick = min(a.thinnest_piece, b.thinnest_piece) > 2 * self.tolerance
+        core = b.core(max(self.tolerance, rounding) if are_thick else rounding)
+        return a.tree.gaps(core, b_in_a, bound=APART, enough=APART / 2).distances < APART
+
+    def _overlap(
+        self, a: Collider, b: Collider, b_in_a: Floats, needs_boolean: bool
+    ) -> LocalClash | None:
+        """How two parts that touch overlap; None if they are only in contact."""
+        tolerance = max(self.tolerance, rounding_between(a, b))
         are_closed = a.is_closed and b.is_closed
         if not are_closed:
             point = sheet_overlap(a, b, b_in_a, tolerance)
             if point is not None:
                 return LocalClash(math.nan, 0.0, point)
 
-        if a.has_solid and b.has_solid and a.tree.may_overlap(b.tree, b_in_a[None], rounding)[0]:
+        if needs_boolean:
             shared = _intersection(*_bodies(a, b, b_in_a))
             overlap = find_overlap(a, b, shared, tolerance)
             point = overlap.point if overlap else passage(a, b, b_in_a, _RIGHT_THROUGH * tolerance)

@@ -7,11 +7,12 @@ each answer is a point (3,) in that frame, or None for contact.
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 
-from scenegraph.collision.collider import Collider, rounding_between
-from scenegraph.meshes.mesh import Mesh
+from scenegraph.collision.collider import APART, Collider, rounding_between
+from scenegraph.meshes.mesh import Mesh, normalized
 from scenegraph.support.types import Bools, Floats
 
 #: How far past a crossing a surface is looked for, in multiples of the least depth that counts.
@@ -19,6 +20,8 @@ from scenegraph.support.types import Bools, Floats
 _REACHES = (2, 4, 8)
 #: Crossings are judged this many at a time, since the first few mostly settle it.
 _BLOCK = 256
+#: (124, 3): towards the points of a grid round the origin. No direction is over 20° from them all.
+_DIRECTIONS = normalized(np.array([p for p in product(range(-2, 3), repeat=3) if any(p)], float))
 
 #: Takes points (N, 3) and a bound to a surface's nearest points (N, 3); NaN beyond the bound.
 _Nearest = Callable[[Floats, float], Floats]
@@ -39,6 +42,7 @@ def passage(a: Collider, b: Collider, b_in_a: Floats, depth: float) -> Floats | 
     """Where the surfaces cross, and each goes on for more than `depth` on both sides of the other.
 
     A surface that only rests on another, or dips into it, ends before that on one side.
+    Edges that clip each other do go on, but then a move of `depth` parts them.
     """
     a_in_b = _inverse(b_in_a)
 
@@ -57,8 +61,15 @@ def passage(a: Collider, b: Collider, b_in_a: Floats, depth: float) -> Floats | 
                 if len(left):
                     left = left[_goes_on(own, other, points[left], side * steps[left], depth)]
         if len(left):
-            return points[left[0]]
+            return None if _is_freed(a, b, b_in_a, depth) else points[left[0]]
     return None
+
+
+def _is_freed(a: Collider, b: Collider, b_in_a: Floats, distance: float) -> bool:
+    """Whether moving the second part by a distance, in some direction, takes it off the first."""
+    moved = np.tile(b_in_a, (len(_DIRECTIONS), 1, 1))
+    moved[:, :, 3] += distance * _DIRECTIONS
+    return bool((a.tree.gaps(b.tree, moved, APART, enough=APART / 2).distances >= APART).any())
 
 
 def _steps_across(normals: Floats, other_normals: Floats) -> Floats:

@@ -9,7 +9,7 @@ from scenegraph.algebra import arrays
 from scenegraph.errors import FormatError
 from scenegraph.scene.placements import Placements, placements
 from scenegraph.scene.scene_arrays import SceneArrays
-from scenegraph.solids.solid import Solid
+from scenegraph.solids.solid import Solid, without_strays
 from scenegraph.support.types import Floats, Ints
 
 
@@ -30,9 +30,13 @@ def solids(scene: SceneArrays) -> list[Placements]:
     return found
 
 
-def meshes(scene: SceneArrays) -> Iterator[PlacedMesh]:
+def meshes(scene: SceneArrays, *, with_strays: bool = True) -> Iterator[PlacedMesh]:
     """Each part's triangles in the scene's frame, in the tree's order, made one at a time."""
-    solid_by_row = {row: solid for solid, rows in solids(scene) for row in rows.tolist()}
+    solid_by_row: dict[int, Solid] = {}
+    for solid, rows in solids(scene):
+        solid_by_row |= dict.fromkeys(
+            rows.tolist(), solid if with_strays else without_strays(solid)
+        )
     return (_placed(scene, row, solid_by_row[row]) for row in sorted(solid_by_row))
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenegraph.meshes.kernels import building, crossings, gaps, points
-from scenegraph.meshes.mesh import EMPTY, Mesh, normalized
+from scenegraph.meshes.mesh import EMPTY, Mesh
 from scenegraph.support.grouping import components
 from scenegraph.support.types import Bools, Floats
 
@@ -40,16 +40,15 @@ class Crossings(NamedTuple):
 class TriangleTree:
     """The triangles of a closed `solid` and of some `sheets`, which have no inside.
 
-    There must be at least one. The solid is taken to start `skin` behind its surface when it is
-    asked whether it lies in another, so that one which only rests on that is not inside.
+    There must be at least one.
     """
 
-    def __init__(self, solid: Mesh, sheets: Mesh = EMPTY, skin: float = 0.0) -> None:
+    def __init__(self, solid: Mesh, sheets: Mesh = EMPTY) -> None:
         count = len(solid.faces) + len(sheets.faces)
         corners = np.empty((count, 3, 3))
         solid.vertices.take(solid.faces, axis=0, out=corners[: len(solid.faces)], mode="clip")
         corners[len(solid.faces) :] = sheets.vertices[sheets.faces]
-        probes = np.concatenate([_probes(solid, skin), _probes(sheets, 0.0)])
+        probes = np.concatenate([_probes(solid), _probes(sheets)])
         is_solid = np.arange(count) < len(solid.faces)
         boxes = np.empty((2 * count, 4, 3))
         spans: Any = np.empty((2 * count, 2), np.int32)
@@ -71,17 +70,10 @@ class TriangleTree:
         Nothing is sought beyond `bound`, which is one number or N. Each search ends as soon as it
         has found `enough` or less.
         """
-        return self._search(b, b_in_a, bound, enough, least_depth=-math.inf)
-
-    def may_overlap(self, b: TriangleTree, b_in_a: Floats, rounding: float) -> Bools:
-        """(N,): false where two solids are sure to be apart or in contact, at matrices (N, 3, 4).
-
-        What two solids share has a convex edge. If a face of each meets there, then each reaches
-        behind the other. If that is nowhere so, a whole shell of one is inside the other.
-        """
-        touching = 3 * rounding
-        found = self._search(b, b_in_a, 2 * touching, enough=touching, least_depth=rounding)
-        return found.distances <= touching
+        count = len(b_in_a)
+        found = Gaps(np.full(count, bound, float), np.empty((count, 3)), np.empty((count, 3)))
+        gaps.find_gaps(self._packed, b._packed, _plain(b_in_a), float(enough), *found)
+        return found
 
     def crossings(self, b: TriangleTree, b_in_a: Floats, rounding: float) -> Crossings:
         """Where triangles of the two meet at an angle, or only touch so, at one matrix (3, 4)."""
@@ -111,40 +103,14 @@ class TriangleTree:
         points.find_inside(corners, is_solid, boxes, spans, _plain(candidates), inside)
         return inside
 
-    def _search(
-        self,
-        b: TriangleTree,
-        b_in_a: Floats,
-        bound: float | Floats,
-        enough: float,
-        least_depth: float,
-    ) -> Gaps:
-        count = len(b_in_a)
-        found = Gaps(np.full(count, bound, float), np.empty((count, 3)), np.empty((count, 3)))
-        gaps.find_gaps(
-            self._packed, b._packed, _plain(b_in_a), float(enough), float(least_depth), *found
-        )
-        return found
-
 
 def _plain(array: Floats) -> Floats:
     """An array of the one type that the kernels are compiled for: contiguous, and writable."""
     return np.array(array, np.float64, order="C")
 
 
-def _probes(mesh: Mesh, depth: float) -> Floats:
-    """For each connected piece of a mesh, a point `depth` behind its largest triangle: (S, 3)."""
-    if not len(mesh.faces):
-        return np.empty((0, 3))
+def _probes(mesh: Mesh) -> Floats:
+    """A vertex of each connected piece of a mesh: (pieces, 3)."""
     first, second, third = mesh.faces.T
-    piece = components(len(mesh.vertices), np.tile(first, 2), np.concatenate([second, third]))[
-        first
-    ]
-    areas = mesh.areas()
-    largest_area = np.zeros(len(mesh.vertices))
-    np.maximum.at(largest_area, piece, areas)
-    largest = np.flatnonzero(areas == largest_area[piece])
-    chosen = Mesh(
-        mesh.vertices, mesh.faces[largest[np.unique(piece[largest], return_index=True)[1]]]
-    )
-    return chosen.vertices[chosen.faces].mean(axis=1) - depth * normalized(chosen.normals())
+    piece = components(len(mesh.vertices), np.tile(first, 2), np.concatenate([second, third]))
+    return mesh.vertices[np.unique(piece[first])]

@@ -248,6 +248,11 @@ def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = No
     return placed(Shape(ImportedMesh(mesh.vertices, mesh.faces), precision=precision, name=name))
 
 
+def without_strays(solid: Solid) -> Solid:
+    """A closed solid without its stray sheets; an open one as it is."""
+    return solid.closed() if solid.is_closed else solid
+
+
 def merged(solids: list[Solid]) -> Solid:
     """The pieces of one part as one solid, as if a file had stored them in one mesh.
 

@@ -71,6 +71,10 @@ CLEAR = {
     "a sheet on a block": (CUBE, sheet(30)),
     "a sheet 0.005 into a block": (CUBE, sheet(4).moved(sg.translate(5, 5, 11.995) * UPRIGHT)),
     "a sheet standing on a sheet": (sheet(10), sheet(4).moved(sg.translate(z=2) * UPRIGHT)),
+    "the edges of sheets, 0.005 into each other": (
+        sheet(10).moved(sg.translate(-5)),
+        sheet(10).moved(sg.translate(4.995) * UPRIGHT),
+    ),
     "a bolt standing on a membrane": (MEMBRANE, BOLT.moved(sg.translate(z=0.0045))),
     "a bolt 0.005 into a membrane": (MEMBRANE, BOLT.moved(sg.translate(z=-0.0005))),
     "corners 0.015 into each other": (CUBE, CUBE.moved(sg.translate(9.985, 9.985, 3))),
@@ -189,7 +193,23 @@ def test_only_parts_that_overlap_need_a_boolean(monkeypatch):
     monkeypatch.setattr(narrow_phase, "_intersection", None)
     plate = centered(30, 30, 10) - sg.cylinder(diameter=8, height=10, center=True)
     for diameter in 7, 8:
-        assert two(plate, sg.cylinder(diameter=diameter, height=20), POSES[2]).ok
+        pin = sg.cylinder(diameter=diameter, height=20)
+        assert two(plate, pin.moved(sg.rotate(sg.Z, 3.3)), POSES[2]).ok
+
+
+@pytest.mark.parametrize("tolerance", [0, 0.01])
+def test_random_boxes_on_a_grid_clash_exactly_when_they_share_a_cell(tolerance):
+    """They meet in every degenerate way: face to face, flush, at edges, and one in the other."""
+    rng = np.random.default_rng(0)
+    notched = sg.box(4, 4, 4) - sg.box(2, 2, 2).moved(sg.translate(2, 2, 2))
+    cells = np.zeros((16, 16, 16), bool)  # from −4
+    cells[4:8, 4:8, 4:8] = True
+    cells[6:8, 6:8, 6:8] = False
+    for size, low in zip(rng.integers(1, 6, (300, 3)), rng.integers(-3, 5, (300, 3)), strict=True):
+        block = sg.box(*size).moved(sg.translate(*low))
+        found = two(notched, block, POSES[2], tolerance=tolerance)
+        shared = cells[tuple(map(slice, low + 4, low + 4 + size))].sum()
+        assert [clash.volume for clash in found] == ([pytest.approx(shared)] if shared else [])
 
 
 ROBOT = """<robot name="r">

@@ -1,6 +1,7 @@
 """Our 3MF: as lib3mf sees it, and as we read it back."""
 
 import random
+import warnings
 import zipfile
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 
 import scenegraph as sg
 from scenegraph.errors import FormatError
+from scenegraph.meshes.mesh import concatenate
+from tests.solids.test_surface import MEANINGS
 from tests.support import need
 
 pytestmark = pytest.mark.filterwarnings("error::scenegraph.SceneGraphWarning")
@@ -245,3 +248,21 @@ def test_too_large_a_sub_assembly_stays_components(path, monkeypatch):
     with pytest.warns(sg.SceneGraphWarning, match="arrange its parts separately"):
         sg.save(model, path)
     assert len(strictly_read(path)) == 2
+
+
+@pytest.mark.parametrize("as_one_object", [False, True])
+@pytest.mark.parametrize("case", MEANINGS)
+def test_every_closed_part_is_manifold_for_lib3mf(case, as_one_object, path):
+    shells, volume = MEANINGS[case]
+    model = inner = sg.Assembly("inner")
+    inner.add(sg.Part("part", tuple(concatenate(shells))))
+    if as_one_object:
+        inner.add(sg.Part("other", sg.box(1, 1, 1)), at=sg.translate(-5))
+        model = sg.Assembly("outer")
+        model.add(inner)
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        sg.save(model, path)
+    assert ["stray sheets" in str(each.message) for each in said] == [True] * ("stray" in case)
+    assert strictly_read(path)
+    assert sg.load(path).flatten().parts()[0].solid.volume == pytest.approx(volume)

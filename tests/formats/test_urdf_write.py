@@ -207,3 +207,12 @@ def test_a_deep_chain(tmp_path):
     with warns("becomes '_'"):
         [tip] = sg.load(tmp_path / "m.urdf").flatten().parts()
     assert tip.world.u == pytest.approx((1500, 0, 0))
+
+
+def test_unknown_masses_come_back_unknown(tmp_path):
+    model = sg.Assembly("pair")
+    model.add_each(sg.Part("cube", sg.box(10, 10, 10)), [sg.IDENTITY, sg.translate(20)])
+    with pytest.warns(sg.SceneGraphWarning, match="no inertial"):
+        sg.save(model, tmp_path / "pair.urdf")
+    back = sg.load(tmp_path / "pair.urdf")
+    assert sg.mass_properties(back, material="steel").mass == pytest.approx(15.7, rel=0.01)

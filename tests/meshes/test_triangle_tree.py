@@ -5,9 +5,10 @@ import pytest
 import trimesh
 
 import scenegraph as sg
+from scenegraph.meshes.erosion import eroded
 from scenegraph.meshes.inscribed_ball import largest_diameter
 from scenegraph.meshes.kernels import building, crossings, gaps, points
-from scenegraph.meshes.mesh import EMPTY, Mesh
+from scenegraph.meshes.mesh import EMPTY, Mesh, normalized
 from scenegraph.meshes.triangle_tree import TriangleTree
 from tests.support import need
 
@@ -32,7 +33,7 @@ def mesh_of(solid):
 
 
 def tree_of(solid):
-    return TriangleTree(mesh_of(solid), skin=1e-7)
+    return TriangleTree(mesh_of(solid))
 
 
 def sheets(*triangles):
@@ -111,25 +112,14 @@ def test_points_against_a_torus_agree_with_its_equation():
     assert (np.isnan(tree.nearest(candidates, 1)[:, 0]) == (distances >= 1)).all()
 
 
-def test_contact_needs_no_boolean_and_every_overlap_does():
-    """Boxes on a grid meet in every degenerate way: face to face, flush, at edges, and inside."""
-    rng = np.random.default_rng(0)
+def test_erosion_moves_each_face_by_the_depth_and_none_by_more():
     notched = sg.box(4, 4, 4) - sg.box(2, 2, 2).moved(sg.translate(2, 2, 2))
-    turn = sg.rotate([1, 2, 3], 40)
-    needless = touching = 0
-    for size in rng.integers(1, 6, (20, 3)):
-        block = sg.box(*size)
-        poses = [sg.translate(*offset) for offset in rng.integers(-3, 5, (40, 3))]
-        overlaps = np.array([(notched & block.moved(pose)).volume > 0.5 for pose in poses])
-        a, b = tree_of(notched.moved(turn)), tree_of(block)
-        placed = matrices(*(turn * pose for pose in poses))
-        suspects = a.may_overlap(b, placed, rounding=1e-7)
-        assert suspects[overlaps].all()
-        in_contact = (a.gaps(b, placed).distances < 1e-7) & ~overlaps
-        touching += in_contact.sum()
-        needless += (suspects & in_contact).sum()
-    assert touching > 100
-    assert needless < touching / 10
+    assert eroded(mesh_of(notched), 0.1).volume() == pytest.approx(3.8**3 - 2**3, rel=1e-5)
+    spike = mesh_of(sg.hull([notched, CUBE.scaled(0.01).moved(sg.translate(90, 3, 7))]))
+    moves = eroded(spike, 0.1).vertices - spike.vertices
+    inward = -np.einsum("fcx,fx->fc", moves[spike.faces], normalized(spike.normals()))
+    assert inward.max() <= 0.1 + 1e-12
+    assert np.linalg.norm(moves, axis=1).max() <= 0.2 + 1e-12
 
 
 def test_crossings_lie_on_both_surfaces():
@@ -169,7 +159,6 @@ def test_each_kernel_is_compiled_for_one_signature():
     locked.flags.writeable = False
     for poses in matrices(EDGE_ON), locked:
         tree.gaps(tree, poses, bound=3, enough=0)
-        tree.may_overlap(tree, poses, rounding=np.float32(1))
         tree.crossings(tree, poses[0], rounding=1)
         tree.nearest(poses[:, 0, :3], bound=1)
         tree.contains(poses[:, 0, :3])

@@ -25,7 +25,7 @@ from scenegraph.formats.threemf.one_object import OneObject, one_object
 from scenegraph.formats.visible import PlacedMesh
 from scenegraph.parts.attributes import PLAIN
 from scenegraph.scene.scene_arrays import SceneArrays
-from scenegraph.solids.solid import Solid, shape_of
+from scenegraph.solids.solid import Solid, shape_of, without_strays
 from scenegraph.support.types import Floats
 from scenegraph.support.version import __version__
 
@@ -70,11 +70,14 @@ class ModelXml:
         in_copies = sum(400 * len(copy.component_ids) for copy in self._flat_copies.values())
         return in_meshes + in_copies + sum(600 + 3 * len(name) for name in names)
 
-    def open_parts(self) -> list[str]:
-        """The names of the parts whose meshes are not closed."""
-        parts = (each for each in self._table.objects if each.mesh_id is not None)
-        rows = (each.row for each in parts if shape_of(self._solid(each)).has_sheets())
-        return list(dict.fromkeys(self._scene.hierarchy.record(row).name for row in rows))
+    def parts_with_sheets(self, *, closed: bool) -> list[str]:
+        """The names of the parts that are open; or that are closed, but have stray sheets."""
+        names: dict[str, None] = {}
+        for each in (each for each in self._table.objects if each.mesh_id is not None):
+            shape = shape_of(self._solid(each))
+            if shape.has_sheets() and shape.is_closed() == closed:
+                names[self._scene.hierarchy.record(each.row).name] = None
+        return list(names)
 
     def pieces(self) -> Iterator[str]:
         """The XML after its declaration, piece by piece."""
@@ -244,6 +247,7 @@ class ModelXml:
 
 
 def _mesh(solid: Solid) -> Iterator[str]:
+    solid = without_strays(solid)
     yield "<mesh>\n<vertices>\n"
     yield from _lines(_VERTEX, solid.vertices)
     yield "</vertices>\n<triangles>\n"

@@ -61,7 +61,7 @@ def one_object(scene: SceneArrays, object_id: int) -> OneObject | None:
     axes = arrays.rotation_matrices(rotation)
     volumes = [
         part._replace(vertices=(part.vertices - translation) @ axes)
-        for part in visible.meshes(scene)
+        for part in visible.meshes(scene, with_strays=False)
     ]
     return OneObject(object_id, hierarchy.record(1).name, volumes)
 

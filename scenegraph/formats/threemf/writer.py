@@ -37,12 +37,15 @@ _FIXED_PARTS = {
 def write(model: Model, path: Path, options: WriteOptions) -> None:
     """Write the visible tree, in mm."""
     xml = ModelXml(as_arrays(model).visible_only())
-    open_parts = xml.open_parts()
+    open_parts = xml.parts_with_sheets(closed=False)
     if open_parts:
         warn(
             f"{path}: not closed, so a slicer must mend them and a strict 3MF reader may refuse "
             f"them: {listing(open_parts)}"
         )
+    with_strays = xml.parts_with_sheets(closed=True)
+    if with_strays:
+        warn(f"{path}: left out the stray sheets of {listing(with_strays)}")
     with files.replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         for name, content in _FIXED_PARTS.items():
             archive.writestr(zip_files.zip_entry(name), _XML_DECLARATION + content)

@@ -83,10 +83,12 @@ def _robot(scene: SceneArrays, tree: LinkTree, meshes: _MeshFolder, notes: Notes
 
     robot = Element("robot", name=xml_files.xml_safe(scene.name))
     robot.append(ElementTree.Comment(" The effort and velocity limits are placeholders. "))
-    for link in tree.links:
+    bodies = [_moments(link, weights, notes) for link in tree.links]
+    # With only zeros for inertials, a reader would take the unknown masses for zero too.
+    states_masses = all(bodies) or any(body and body.amount for body in bodies)
+    for link, body in zip(tree.links, bodies, strict=True):
         element = SubElement(robot, "link", name=link.name)
-        body = _moments(link, weights, notes)
-        if body is not None:
+        if body is not None and states_masses:
             elements.add_inertial(element, body)
         if link.row in meshes.file_of:
             filename = f"{meshes.path.name}/{meshes.file_of[link.row]}"

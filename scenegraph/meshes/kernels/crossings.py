@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from scenegraph.meshes.kernels.boxes import (
@@ -14,13 +16,13 @@ from scenegraph.meshes.kernels.boxes import (
 )
 from scenegraph.meshes.kernels.gaps import Tree
 from scenegraph.meshes.kernels.triangles import (
+    NOWHERE,
     Triangle,
     heights,
     highest,
     lowest,
     normal_of,
     placed_triangle,
-    shared_segment,
     triangle_of,
 )
 from scenegraph.meshes.kernels.vectors import Vec, along, cross, dot, minus, placement_of, put_row
@@ -95,5 +97,27 @@ def _shared_line(
     )
     if are_apart or dot(line, line) < _LEAST_SINE * _LEAST_SINE:
         return False, line
-    start, end = shared_segment(a, height_a, b, height_b, line, rounding)
+    start_a, end_a = _section(a, height_a, line, rounding)
+    start_b, end_b = _section(b, height_b, line, rounding)
+    start = start_a if dot(start_a, line) > dot(start_b, line) else start_b
+    end = end_a if dot(end_a, line) < dot(end_b, line) else end_b
     return dot(minus(end, start), line) > 0, along(start, minus(end, start), 0.5)
+
+
+@helper
+def _section(triangle: Triangle, height: Vec, line: Vec, rounding: float) -> tuple[Vec, Vec]:
+    """The first and last points along `line` of a triangle's section by a plane that it meets."""
+    start = end = NOWHERE
+    for k in range(3):
+        if abs(height[k]) <= rounding:
+            point = triangle[k]
+        elif height[k - 1] * height[k] < 0:
+            share = height[k] / (height[k] - height[k - 1])
+            point = along(triangle[k], minus(triangle[k - 1], triangle[k]), share)
+        else:
+            continue
+        if math.isnan(start[0]) or dot(point, line) < dot(start, line):
+            start = point
+        if math.isnan(end[0]) or dot(point, line) > dot(end, line):
+            end = point
+    return start, end

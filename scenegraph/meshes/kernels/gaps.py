@@ -26,14 +26,11 @@ from scenegraph.meshes.kernels.triangles import (
     nearest_between,
     normal_of,
     placed_triangle,
-    shared_segment,
     triangle_of,
 )
 from scenegraph.meshes.kernels.vectors import (
     Placement,
     Vec,
-    cross,
-    dot,
     minus,
     placed,
     placement_of,
@@ -63,7 +60,7 @@ class Tree(NamedTuple):
     is_solid: Bools
     boxes: Floats
     spans: Ints
-    #: (shells, 3): a point in the material of each connected piece of the surface.
+    #: (shells, 3): a point on each connected piece of the surface.
     probes: Floats
 
 
@@ -73,7 +70,6 @@ def find_gaps(
     b: Tree,
     b_in_a: Floats,
     enough: float,
-    least_depth: float,
     gaps: Floats,
     on_a: Floats,
     on_b: Floats,
@@ -81,16 +77,14 @@ def find_gaps(
     """Lower each of `gaps` (N,) to the distance at the matrices `b_in_a` (N, 3, 4), if it is less.
 
     The nearest points then go in `on_a` and `on_b` (N, 3). The distance is zero if a probe of one
-    tree is inside the other. A search ends once it has found `enough` or less. Two triangles count
-    only if each reaches further than `least_depth` behind the other's plane, and they meet in more
-    than a point.
+    tree is inside the other. A search ends once it has found `enough` or less.
     """
     pending = np.empty((2 * DEEPEST + 2, 2), np.int64)  # pairs of nodes
     pending_gaps = np.empty(2 * DEEPEST + 2, np.float64)
     scratch = np.empty(DEEPEST + 2, np.int64)
     for n in range(len(b_in_a)):
         placement = placement_of(b_in_a, n)
-        gap, p, q = _least_gap(a, b, placement, gaps[n], enough, least_depth, pending, pending_gaps)
+        gap, p, q = _least_gap(a, b, placement, gaps[n], enough, pending, pending_gaps)
         if gap > enough:
             is_buried, probe = _buried_probe(a, b, placement, scratch)
             if is_buried:
@@ -107,7 +101,6 @@ def _least_gap(
     placement: Placement,
     bound: float,
     enough: float,
-    least_depth: float,
     pending: Ints,
     pending_gaps: Floats,
 ) -> Gap:
@@ -134,7 +127,7 @@ def _least_gap(
                 of_b = placed_triangle(placement, triangle_of(b.corners, face_b))
                 for face_a in range(first_a, first_a + count_a):
                     of_a = triangle_of(a.corners, face_a)
-                    gap = _triangle_gap(of_a, of_b, axis, to_beat, least_depth)
+                    gap = _triangle_gap(of_a, of_b, axis, to_beat)
                     if gap[0] < least[0]:
                         least = gap
                         to_beat = gap[0] * (1 - _GAIN)
@@ -165,20 +158,14 @@ def _least_gap(
 
 
 @helper
-def _triangle_gap(a: Triangle, b: Triangle, axis: Vec, bound: float, least_depth: float) -> Gap:
-    """The gap between two triangles; or an infinite one, if they are soon seen not to count."""
+def _triangle_gap(a: Triangle, b: Triangle, axis: Vec, bound: float) -> Gap:
+    """The gap between two triangles; infinite, if it is soon seen not to be under `bound`."""
     none = math.inf, NOWHERE, NOWHERE
     if lowest(heights(b, a, axis)) - highest(heights(a, a, axis)) >= bound:
         return none
     normal_a, normal_b = normal_of(a), normal_of(b)
-    height_a, height_b = heights(a, b, normal_b), heights(b, a, normal_a)
-    for height in height_a, height_b:
-        if max(lowest(height), -highest(height)) >= bound or -lowest(height) <= least_depth:
-            return none
-    if least_depth > 0:
-        line = unit(cross(normal_a, normal_b))
-        start, end = shared_segment(a, height_a, b, height_b, line, least_depth)
-        if dot(minus(end, start), line) < least_depth:
+    for height in heights(a, b, normal_b), heights(b, a, normal_a):
+        if max(lowest(height), -highest(height)) >= bound:
             return none
     on_a, on_b = nearest_between(a, normal_a, b, normal_b)
     return math.sqrt(squared_distance(on_a, on_b)), on_a, on_b
