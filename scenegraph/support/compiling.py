@@ -16,6 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: With NumPy's rules a division by zero raises nothing, so no loop has to test for it.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+#: Ours, among all that a program may compile.
+_kernels: set[Callable[..., Any]] = set()
 
 
 def kernel(function: Function) -> Function:
@@ -23,6 +25,7 @@ def kernel(function: Function) -> Function:
 
     Always give it arguments of the same types, since each new signature is compiled again.
     """
+    _kernels.add(function)
     # numba sees a change to the kernel's own file, but not to the helpers beside it.
     folder = Path(function.__code__.co_filename).parent
     function.__qualname__ += f"_{_digest(folder)}"
@@ -52,7 +55,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     has_spoken = False
 
     def on_start(self, compilation: Any) -> None:
-        is_ours = compilation.data["dispatcher"].py_func.__module__.startswith("scenegraph.")
+        is_ours = compilation.data["dispatcher"].py_func in _kernels
         if is_ours and not self.has_spoken:
             self.has_spoken = True
             logging.getLogger("scenegraph").warning(

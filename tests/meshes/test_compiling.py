@@ -14,7 +14,6 @@ from offset import offset
 def shifted(number):
     return number + offset()
 
-shifted.py_func.__module__ = "scenegraph.example"
 print(shifted(1))
 """
 HELPER = """
