@@ -11,13 +11,9 @@ import numpy as np
 
 from scenegraph.collision.collider import APART, Collider, mean_thickness, rounding_between
 from scenegraph.collision.overlap import find_overlap
-from scenegraph.collision.passage import passage, sheet_overlap
+from scenegraph.collision.passage import passage_of_solids, sheet_overlap
 from scenegraph.solids import kernel
 from scenegraph.support.types import Bools, Floats
-
-#: Closed parts that share only something thin still clash if they pass this many tolerances through
-#: each other. The corners of parts in contact may well pass one.
-_RIGHT_THROUGH = 4
 
 
 class PairQuery(NamedTuple):
@@ -107,13 +103,13 @@ class NarrowPhase:
         if needs_boolean:
             shared = _intersection(*_bodies(a, b, b_in_a))
             overlap = find_overlap(a, b, shared, tolerance)
-            point = overlap.point if overlap else passage(a, b, b_in_a, _RIGHT_THROUGH * tolerance)
+            point = overlap.point if overlap else passage_of_solids(a, b, b_in_a, tolerance)
             if point is not None:
                 volume = shared.volume()
                 return LocalClash(volume if are_closed and volume > 0 else math.nan, 0.0, point)
 
         if are_closed and (a.has_sheets or b.has_sheets):
-            point = sheet_overlap(a, b, b_in_a, _RIGHT_THROUGH * tolerance)
+            point = sheet_overlap(a, b, b_in_a, tolerance)
             if point is not None:
                 return LocalClash(math.nan, 0.0, point)
         return None

@@ -12,9 +12,12 @@ from itertools import product
 import numpy as np
 
 from scenegraph.collision.collider import APART, Collider, rounding_between
-from scenegraph.meshes.mesh import Mesh, normalized
+from scenegraph.meshes.mesh import CHORD_ERROR, Mesh, normalized
 from scenegraph.support.types import Bools, Floats
 
+#: The corners of solids in contact may pass through each other by some tolerances, and their facets
+#: by some chord errors, but not by this many.
+_RIGHT_THROUGH = 4
 #: How far past a crossing a surface is looked for, in multiples of the least depth that counts.
 #: The first may land on the far side of a thin wall, and a later one is then clear of it.
 _REACHES = (2, 4, 8)
@@ -29,7 +32,7 @@ _Nearest = Callable[[Floats, float], Floats]
 
 def sheet_overlap(a: Collider, b: Collider, b_in_a: Floats, depth: float) -> Floats | None:
     """Where one part passes through the other, or lies in its solid, by more than `depth`."""
-    point = passage(a, b, b_in_a, depth)
+    point = _passage(a, b, b_in_a, depth, play=depth)
     if point is None:
         point = _buried_point(b, a, b_in_a, depth)
     if point is None:
@@ -38,11 +41,18 @@ def sheet_overlap(a: Collider, b: Collider, b_in_a: Floats, depth: float) -> Flo
     return point
 
 
-def passage(a: Collider, b: Collider, b_in_a: Floats, depth: float) -> Floats | None:
+def passage_of_solids(a: Collider, b: Collider, b_in_a: Floats, tolerance: float) -> Floats | None:
+    """Where two solids that share only something thin pass right through each other."""
+    play = _RIGHT_THROUGH * tolerance
+    depth = max(tolerance, min(play, _RIGHT_THROUGH * CHORD_ERROR))
+    return _passage(a, b, b_in_a, depth, play)
+
+
+def _passage(a: Collider, b: Collider, b_in_a: Floats, depth: float, play: float) -> Floats | None:
     """Where the surfaces cross, and each goes on for more than `depth` on both sides of the other.
 
     A surface that only rests on another, or dips into it, ends before that on one side.
-    Edges that clip each other do go on, but then a move of `depth` parts them.
+    Edges that clip each other do go on, but then a move of `play` parts them.
     """
     a_in_b = _inverse(b_in_a)
 
@@ -61,7 +71,7 @@ def passage(a: Collider, b: Collider, b_in_a: Floats, depth: float) -> Floats | 
                 if len(left):
                     left = left[_goes_on(own, other, points[left], side * steps[left], depth)]
         if len(left):
-            return None if _is_freed(a, b, b_in_a, depth) else points[left[0]]
+            return None if _is_freed(a, b, b_in_a, play) else points[left[0]]
     return None
 
 

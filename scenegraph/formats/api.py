@@ -16,6 +16,7 @@ from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.reading import read_file
 from scenegraph.parts.part import Part, part_from_record
 from scenegraph.reports.bom_table import Bom
+from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import merged, shape_of
@@ -100,6 +101,8 @@ def save(model: Model | Bom, path: FilePath, *, motion: Motion | None = None) ->
         if error.path == target:
             raise
         raise type(error)(str(error), path=target) from error.__cause__
+    if file_format.name != "SGZ":
+        _warn_of_missing_geometry(as_arrays(model).hierarchy, target)
 
 
 def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Path]:
@@ -156,6 +159,13 @@ def _is_path(source: object) -> bool:
 def _source_name(source: object) -> str:
     """What a message calls a file or an object."""
     return str(source) if _is_path(source) else f"the {type(source).__name__}"
+
+
+def _warn_of_missing_geometry(hierarchy: Hierarchy, target: Path) -> None:
+    rows = hierarchy.lacks_geometry.nonzero()[0].tolist()
+    if rows:
+        paths = listing(map(hierarchy.path, rows))
+        warn(f"{target}: geometry is missing, which only .sgz can record, from: {paths}")
 
 
 def _warn_of_sheets(source: object, parts: Iterable[Part]) -> None:

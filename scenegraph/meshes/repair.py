@@ -25,6 +25,9 @@ class Repaired(NamedTuple):
     sheets: Mesh
     #: Whether some edge was in over two triangles. A body may then touch itself along it.
     has_junctions: bool
+    #: The closed shells before they were turned outward, where their winding means something. Once
+    #: a leaky shell round it is capped, one that faces inward is a cavity after all.
+    closed_shells: Mesh
 
 
 def repaired(mesh: Mesh, precision: float) -> Repaired:
@@ -61,7 +64,8 @@ def _repaired_by_side(mesh: Mesh, precision: float) -> Repaired:
         np.concatenate([one.bodies.body_of_face, next_body + other.bodies.body_of_face]),
     )
     sheets = concatenate([one.sheets, other.sheets])
-    return Repaired(bodies, sheets, one.has_junctions or other.has_junctions)
+    closed_shells = concatenate([one.closed_shells, other.closed_shells])
+    return Repaired(bodies, sheets, one.has_junctions or other.has_junctions, closed_shells)
 
 
 def _without_doubled(mesh: Mesh) -> Mesh:
@@ -130,4 +134,4 @@ def _sorted_shells(mesh: Mesh, measured: _Measured, *, trust_winding: bool) -> R
     if len(volumes) > 1:
         mesh = separated(mesh, shell_of_face)
     bodies = facing_outward(mesh, shell_of_face, volumes[is_body], trust_winding=trust_winding)
-    return Repaired(bodies, sheets, shells.has_junctions)
+    return Repaired(bodies, sheets, shells.has_junctions, mesh if trust_winding else bodies.mesh)

@@ -42,12 +42,13 @@ def cut(scene: SceneArrays, tool: Solid) -> SceneArrays:
 def with_remainders(scene: SceneArrays, remainders: Mapping[int, Solid]) -> SceneArrays:
     """A scene with what is left of some rows' solids. A row with nothing left is left out.
 
-    Each becomes a new part with the same attributes, and its share of any stated mass.
+    Each becomes a new part with the same attributes, and its share of any stated mass. One with
+    missing geometry stays even if it is empty, since nobody knows where that was.
     """
     parts: dict[int, Part] = {}
     is_left = np.ones(len(scene), bool)
     for row, remainder in remainders.items():
-        if remainder.is_empty:
+        if remainder.is_empty and not scene.hierarchy.lacks_geometry[row]:
             is_left[row] = False
             continue
         record = scene.hierarchy.record(row)

@@ -24,11 +24,11 @@ def without_cracks(mesh: Mesh, precision: float, chord_error: float) -> Mesh:
     """
     if closure.closes_when_welded(mesh):
         return mesh
-    bodies, sheets, _ = repaired(mesh, precision)
+    _, sheets, _, closed_shells = repaired(mesh, precision)
     largest = _LARGEST * sheets.areas().sum()
     cracks = [
         cap
         for cap in caps.caps_of(sheets)
         if cap.width <= _WIDEST * chord_error and cap.area <= largest
     ]
-    return concatenate([bodies.mesh, caps.with_caps(sheets, cracks)]) if cracks else mesh
+    return concatenate([closed_shells, caps.with_caps(sheets, cracks)]) if cracks else mesh

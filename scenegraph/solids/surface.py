@@ -19,7 +19,7 @@ from scenegraph.meshes.shells import find_shells
 from scenegraph.meshes.welding import welded
 from scenegraph.solids import caps, flush, kernel
 from scenegraph.solids.uniting import united
-from scenegraph.support.types import Bools
+from scenegraph.support.types import Bools, Floats
 
 #: Sheets are stray if they could hold under this share of the solid's volume,
 _STRAY_VOLUME = 1e-3
@@ -61,13 +61,16 @@ class Surface(NamedTuple):
 
 def surface_of(mesh: Mesh, precision: float) -> Surface:
     """The meaning of an imported mesh, whose coordinates have the relative error `precision`."""
-    bodies, sheets, has_junctions = repaired(mesh, precision)
+    bodies, sheets, has_junctions, closed_shells = repaired(mesh, precision)
     solid = united(bodies, precision)
     if has_junctions and find_shells(solid).has_junctions:
         # The kernel gives each side of an edge where a body touches itself its own vertices.
         solid = kernel.to_mesh(kernel.from_mesh(solid))
-    sheets = _outside(sheets, solid, precision)
-    if _are_stray(sheets, solid):
+    if not len(sheets.faces):
+        return Surface.of_solid(solid)
+    is_leaky_cavity = _in_reversed_cup(sheets, closed_shells, solid)
+    sheets = cleaning.only(sheets, is_leaky_cavity | _in_shell_that_shows(sheets, solid, precision))
+    if not is_leaky_cavity.any() and _are_stray(sheets, solid):
         return Surface.of_solid(solid, sheets)
     return Surface(welded(mesh), solid, sheets, is_closed=False)
 
@@ -75,7 +78,15 @@ def surface_of(mesh: Mesh, precision: float) -> Surface:
 def capped(surface: Surface, precision: float) -> Surface:
     """The surface with every opening spanned. What is flat stays a sheet."""
     sheets = caps.with_caps(surface.sheets, caps.caps_of(surface.sheets))
-    return surface_of(concatenate([surface.solid, sheets]), precision)
+    return _with_closed_shells(surface, sheets, precision)
+
+
+def _with_closed_shells(surface: Surface, sheets: Mesh, precision: float) -> Surface:
+    """The meaning of an open surface, with other sheets in place of its own."""
+    closed_shells = (
+        repaired(surface.mesh, precision).closed_shells if len(surface.solid.faces) else EMPTY
+    )
+    return surface_of(concatenate([closed_shells, sheets]), precision)
 
 
 def capped_if_nearly_closed(surface: Surface, precision: float) -> Surface:
@@ -94,15 +105,22 @@ def capped_if_nearly_closed(surface: Surface, precision: float) -> Surface:
     if widest >= _OPENING_WIDTH * boxes.least_width(surface.mesh.vertices):
         return surface
     strays = cleaning.only(surface.sheets, is_wide_open)
-    whole = concatenate([surface.solid, caps.with_caps(leaky, found), strays])
-    result = surface_of(whole, precision)
+    sheets = concatenate([caps.with_caps(leaky, found), strays])
+    result = _with_closed_shells(surface, sheets, precision)
     return result if result.is_closed else surface
 
 
-def _outside(sheets: Mesh, solid: Mesh, precision: float) -> Mesh:
-    """The sheets, without those that lie wholly in the solid or on it, such as an inner wall."""
-    if not len(sheets.faces) or not len(solid.faces):
-        return sheets
+def _in_reversed_cup(sheets: Mesh, closed_shells: Mesh, solid: Mesh) -> Bools:
+    """(F,): whether each triangle's shell holds something, and is wound against the rest."""
+    shell_of_face = find_shells(sheets).shell_of_face
+    volumes = _held_volumes(sheets) * np.sign(closed_shells.volume())
+    return (volumes < -_STRAY_VOLUME * solid.volume())[shell_of_face] & ~_in_wide_open_shell(sheets)
+
+
+def _in_shell_that_shows(sheets: Mesh, solid: Mesh, precision: float) -> Bools:
+    """(F,): false for the shells that lie wholly in the solid or on it, such as an inner wall."""
+    if not len(solid.faces):
+        return np.ones(len(sheets.faces), bool)
     body = kernel.from_mesh(solid)
     gap = flush.rounding_gap(precision, float(np.abs(solid.vertices).max()))
     off_plane = max(gap, 1e-6) * normalized(sheets.normals())
@@ -116,7 +134,7 @@ def _outside(sheets: Mesh, solid: Mesh, precision: float) -> Mesh:
         is_buried &= (in_front != 0) | (behind != 0)
     shell_of_face = find_shells(sheets).shell_of_face
     shows = np.bincount(shell_of_face, ~is_buried & (sheets.areas() > 0)) > 0
-    return cleaning.only(sheets, shows[shell_of_face])
+    return shows[shell_of_face]
 
 
 def _are_stray(sheets: Mesh, solid: Mesh) -> bool:
@@ -128,17 +146,17 @@ def _are_stray(sheets: Mesh, solid: Mesh) -> bool:
     if sheets.areas().sum() >= _STRAY_AREA * solid.areas().sum():
         return False
     cupped = cleaning.only(sheets, ~_in_wide_open_shell(sheets))
-    return _held_volume(cupped) < _STRAY_VOLUME * solid.volume()
+    return bool(np.abs(_held_volumes(cupped)).sum() < _STRAY_VOLUME * solid.volume())
 
 
-def _held_volume(sheets: Mesh) -> float:
-    """About what the shells would hold if capped, in mm³: each one's cone to its own middle."""
+def _held_volumes(sheets: Mesh) -> Floats:
+    """About what each shell would hold if capped, in signed mm³: its cone to its own middle."""
     shell_of_face = find_shells(sheets).shell_of_face
     centers = sheets.vertices[sheets.faces].mean(axis=1)  # (F, 3)
     sums = np.array([np.bincount(shell_of_face, axis) for axis in centers.T])
     middles = (sums / np.bincount(shell_of_face)).T  # (shells, 3)
     cones = np.vecdot(centers - middles[shell_of_face], sheets.normals()) / 6
-    return float(np.abs(np.bincount(shell_of_face, cones)).sum())
+    return np.bincount(shell_of_face, cones).astype(float)
 
 
 def _in_wide_open_shell(sheets: Mesh) -> Bools:

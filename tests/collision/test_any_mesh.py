@@ -56,6 +56,7 @@ SURFACES_THAT_CLASH = {
     "two sheets": (sheet(10), sheet(10).moved(UPRIGHT)),
     "two sheets along their own edges": (sheet(10, 4), sheet(10, 4).moved(UPRIGHT)),
     "two sheets of tiny triangles": (sheet(0.3, 50), sheet(0.3, 50).moved(UPRIGHT)),
+    "large sheets at 0.01°": (sheet(2000), sheet(1000).moved(sg.rotate(sg.X, 0.01))),
     "two sheets at 1°": (sheet(10, 9), sheet(10, 9).moved(sg.rotate(sg.X, 1))),
 }
 CLEAR = {
@@ -161,7 +162,12 @@ def test_a_stray_fin_is_checked_with_its_solid():
     )
     assert finned.is_closed
     assert two(finned, CUBE.moved(sg.translate(-9)))[0].volume == pytest.approx(100)
-    assert pairs(two(finned, centered(1, 1, 9).moved(sg.translate(14, 5, 5)))) == [("a", "b")]
+    assert pairs(two(finned, sg.box(1, 1, 9).moved(sg.translate(14, 5, 4.98)))) == [("a", "b")]
+
+
+def test_a_pin_through_a_board_clashes_at_a_coarse_tolerance():
+    pin = sg.cylinder(diameter=1, height=6, center=True)
+    assert pairs(two(centered(30, 30, 1.6), pin, tolerance=0.5)) == [("a", "b")]
 
 
 @pytest.mark.parametrize("at", POSES)
@@ -237,6 +243,10 @@ def test_a_missing_mesh_is_unchecked_also_from_an_archive(tmp_path, command, res
             sg.assert_fits(robot, allow="base")
         sg.assert_fits(robot, allow="arm")
         assert command("check", path).status == 1
+    everything_known = sg.box(100, 100, 100, center=True).moved(sg.translate(5000))
+    assert sg.clashes(robot.flatten().cut(everything_known)).unchecked == ("arm",)
+    with pytest.warns(sg.SceneGraphWarning, match=r"r\.glb: geometry is missing.*'arm'"):
+        sg.save(robot, tmp_path / "r.glb")
 
 
 @pytest.mark.filterwarnings("ignore::scenegraph.SceneGraphWarning")

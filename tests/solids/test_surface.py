@@ -172,3 +172,18 @@ def test_a_clean_file_is_loaded_without_being_repaired(tmp_path):
         warnings.simplefilter("error")
         model = sg.load(put(tmp_path / "a.stl", stl_bytes(*cube())))
     assert shape_of(model["a"].definition.solid).cached_surface is None
+
+
+@pytest.mark.parametrize("is_inside_out", [False, True])
+@pytest.mark.parametrize("leaky_shell", [np.argmin, np.argmax], ids=["inner", "outer"])
+def test_a_hole_in_either_shell_of_a_hollow_part_leaves_it_hollow(leaky_shell, is_inside_out):
+    hollow = sg.sphere(radius=10) - sg.sphere(radius=9)
+    radii = np.linalg.norm(hollow.vertices[hollow.faces[:, 0]], axis=1)
+    mesh = Mesh(hollow.vertices, np.delete(hollow.faces, leaky_shell(radii), axis=0))
+    mesh = reversed_(mesh) if is_inside_out else mesh
+    leaky = sg.Solid.from_mesh(tuple(mesh))
+    assert not leaky.is_closed
+    assert leaky.closed().volume == pytest.approx(hollow.volume)
+    assert sg.distance(leaky, sg.sphere(radius=2)) == pytest.approx(7, abs=0.02)
+    mended = sg.Solid.from_mesh(tuple(without_cracks(mesh, DOUBLE, chord_error=0.1)))
+    assert mended.volume == pytest.approx(hollow.volume)

@@ -30,7 +30,7 @@ from scenegraph.support.compiling import helper, kernel
 from scenegraph.support.types import Floats
 
 #: Planes that meet at an angle of a smaller sine than this lie on each other.
-_LEAST_SINE = 1e-3
+_LEAST_SINE = 1e-6
 
 
 @kernel
