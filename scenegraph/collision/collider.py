@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
 #: Lengths under this, in mm, are the rounding of poses.
 POSE_ROUNDING = 1e-7
-#: Surfaces that are this far apart, in mm, surely do not cross.
-APART = POSE_ROUNDING / 10
 _MOST_CORES = 3
 
 #: A shape's collider lasts as long as the shape does, so its tree is built once.

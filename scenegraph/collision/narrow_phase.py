@@ -9,7 +9,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from scenegraph.collision.collider import APART, Collider, mean_thickness, rounding_between
+from scenegraph.collision.collider import Collider, mean_thickness, rounding_between
 from scenegraph.collision.overlap import find_overlap
 from scenegraph.collision.passage import passage_of_solids, sheet_overlap
 from scenegraph.solids import kernel
@@ -87,7 +87,7 @@ class NarrowPhase:
         # A part that is about as thin as the tolerance clashes even within the other's skin.
         are_thick = min(a.thinnest_piece, b.thinnest_piece) > 2 * self.tolerance
         core = b.core(max(self.tolerance, rounding) if are_thick else rounding)
-        return a.tree.gaps(core, b_in_a, bound=APART, enough=APART / 2).distances < APART
+        return ~a.tree.is_clear_of(core, b_in_a)
 
     def _overlap(
         self, a: Collider, b: Collider, b_in_a: Floats, needs_boolean: bool

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from scenegraph.collision.collider import APART, Collider, rounding_between
+from scenegraph.collision.collider import Collider, rounding_between
 from scenegraph.meshes.mesh import CHORD_ERROR, Mesh, normalized
 from scenegraph.support.types import Bools, Floats
 
@@ -79,7 +79,7 @@ def _is_freed(a: Collider, b: Collider, b_in_a: Floats, distance: float) -> bool
     """Whether moving the second part by a distance, in some direction, takes it off the first."""
     moved = np.tile(b_in_a, (len(_DIRECTIONS), 1, 1))
     moved[:, :, 3] += distance * _DIRECTIONS
-    return bool((a.tree.gaps(b.tree, moved, APART, enough=APART / 2).distances >= APART).any())
+    return bool(a.tree.is_clear_of(b.tree, moved).any())
 
 
 def _steps_across(normals: Floats, other_normals: Floats) -> Floats:

@@ -18,6 +18,8 @@ from scenegraph.support.types import Bools, Floats
 
 #: Room is made for this many crossings at first.
 _USUAL_CROSSINGS = 1024
+#: Surfaces that are this far apart surely do not cross.
+_APART = 1e-8
 
 
 class Gaps(NamedTuple):
@@ -57,11 +59,6 @@ class TriangleTree:
         spans.resize((node_count, 2), refcheck=False)
         self._packed = gaps.Tree(corners, is_solid, boxes, spans, probes)
 
-    @property
-    def nbytes(self) -> int:
-        """The memory that it keeps."""
-        return sum(array.nbytes for array in self._packed)
-
     def gaps(
         self, b: TriangleTree, b_in_a: Floats, bound: float | Floats = math.inf, enough: float = 0.0
     ) -> Gaps:
@@ -74,6 +71,10 @@ class TriangleTree:
         found = Gaps(np.full(count, bound, float), np.empty((count, 3)), np.empty((count, 3)))
         gaps.find_gaps(self._packed, b._packed, _plain(b_in_a), float(enough), *found)
         return found
+
+    def is_clear_of(self, b: TriangleTree, b_in_a: Floats) -> Bools:
+        """(N,): whether the two neither touch nor hold each other, at matrices (N, 3, 4)."""
+        return self.gaps(b, b_in_a, bound=_APART, enough=_APART / 2).distances >= _APART
 
     def crossings(self, b: TriangleTree, b_in_a: Floats, rounding: float) -> Crossings:
         """Where triangles of the two meet at an angle, or only touch so, at one matrix (3, 4)."""

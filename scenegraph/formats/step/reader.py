@@ -38,11 +38,12 @@ def read(path: Path, options: ReadOptions) -> Assembly:
             if file is None:
                 missing[name] = None
                 continue
-            if file.resolve() not in trees:
-                trees[file.resolve()] = _read_referred(file, options)
-                pending.append((file, trees[file.resolve()]))
+            real_path = file.resolve()
+            if real_path not in trees:
+                trees[real_path] = _read_referred(file, options)
+                pending.append((file, trees[real_path]))
             for link in links:
-                _point_at(link, trees[file.resolve()])
+                _point_at(link, trees[real_path])
 
     model = build(unwrapped(top.root), MM_PER_METRE * (options.scale or 1.0), options.up or "z")
     if missing:
