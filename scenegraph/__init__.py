@@ -48,7 +48,9 @@ if _typing.TYPE_CHECKING:
     from scenegraph.assembly.motion import Motion
     from scenegraph.collision.clashes import Clash, Clashes, clashes
     from scenegraph.collision.distance import distance
-    from scenegraph.collision.sweep import Sweep, SweptClash, sweep
+    from scenegraph.collision.sweeps.free_range import free_range
+    from scenegraph.collision.sweeps.results import Sweep, SweptClash, Unproved
+    from scenegraph.collision.sweeps.sweep import sweep
     from scenegraph.collision.testing import assert_fits
     from scenegraph.formats.api import load, load_part, save, save_parts
     from scenegraph.reports.bom import bom
@@ -73,6 +75,7 @@ __all__ = [  # noqa: RUF022
     "Stage", "Coordinate", "Mate", "Loop", "Coupling", "JointState", "Poses", "Motion",
     # Answers
     "clashes", "sweep", "distance", "assert_fits", "Clash", "Clashes", "SweptClash", "Sweep",
+    "Unproved", "free_range",
     "mass_properties", "MassProperties", "bom", "Bom", "BomRow",
     # Files
     "load", "load_part", "save", "save_parts",
@@ -92,7 +95,9 @@ _DEFERRED = {
     "collision.clashes": "Clash Clashes clashes",
     "collision.distance": "distance",
     "reports.mass": "MassProperties mass_properties",
-    "collision.sweep": "Sweep SweptClash sweep",
+    "collision.sweeps.free_range": "free_range",
+    "collision.sweeps.results": "Sweep SweptClash Unproved",
+    "collision.sweeps.sweep": "sweep",
     "collision.testing": "assert_fits",
     "formats.api": "load load_part save save_parts",
     "visual.observer": "Observer",

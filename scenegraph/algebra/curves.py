@@ -19,6 +19,18 @@ def through(times: Floats, keys: Floats, at: Floats) -> Floats:
     """
     if len(times) == 1:
         return np.repeat(keys, len(at), axis=1)
+    all_points, all_rotations = control_points(times, keys)
+    span, t = spans_at(times, at)
+    points, rotations = list(all_points[:, :, span]), list(all_rotations[:, :, span])
+    # De Casteljau's algorithm: interpolate between neighbours until one is left.
+    while len(points) > 1:
+        points = [a * (1 - t) + b * t for a, b in pairwise(points)]
+        rotations = [arrays.slerp(a, b, t) for a, b in pairwise(rotations)]
+    return np.concatenate([points[0], rotations[0]])
+
+
+def control_points(times: Floats, keys: Floats) -> tuple[Floats, Floats]:
+    """The four points (4, 3, spans) and quaternions (4, 4, spans) of each span of `through`."""
     u, r = keys[:3], keys[3:]
     durations = np.diff(times)
     velocity = _rates_at_keys(np.diff(u) / durations, durations)
@@ -26,10 +38,8 @@ def through(times: Floats, keys: Floats, at: Floats) -> Floats:
     # on either side of a key can be averaged as they are.
     spin = _rates_at_keys(arrays.turn_between(r[:, :-1], r[:, 1:]) / durations, durations)
 
-    # The four control points of the span that each moment is in.
-    start, t = _spans(times, at)
-    end = start + 1
-    third = durations[start] / 3
+    start, end = slice(None, -1), slice(1, None)
+    third = durations / 3
     points = [
         u[:, start],
         u[:, start] + velocity[:, start] * third,
@@ -42,11 +52,7 @@ def through(times: Floats, keys: Floats, at: Floats) -> Floats:
         arrays.turned(r[:, end], -spin[:, end] * third),
         r[:, end],
     ]
-    # De Casteljau's algorithm: interpolate between neighbours until one is left.
-    while len(points) > 1:
-        points = [a * (1 - t) + b * t for a, b in pairwise(points)]
-        rotations = [arrays.slerp(a, b, t) for a, b in pairwise(rotations)]
-    return np.concatenate([points[0], rotations[0]])
+    return np.array(points), np.array(rotations)
 
 
 def along_arcs(times: Floats, rotations: Floats, at: Floats) -> Floats:
@@ -56,12 +62,12 @@ def along_arcs(times: Floats, rotations: Floats, at: Floats) -> Floats:
     """
     if len(times) == 1:
         return np.repeat(rotations, len(at), axis=1)
-    start, t = _spans(times, at)
+    start, t = spans_at(times, at)
     r = arrays.turns(rotations)
     return arrays.rotation_vectors(arrays.slerp(r[:, start], r[:, start + 1], t))
 
 
-def _spans(times: Floats, at: Floats) -> tuple[Ints, Floats]:
+def spans_at(times: Floats, at: Floats) -> tuple[Ints, Floats]:
     """For each moment, the key that starts its span, and how far through it is, from 0 to 1."""
     last_passed = np.searchsorted(times, at, side="right") - 1
     start = np.clip(last_passed, 0, len(times) - 2)

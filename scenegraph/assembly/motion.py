@@ -13,6 +13,9 @@ from scenegraph.algebra.displacement import Displacement
 from scenegraph.algebra.displacements import stacked
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.kinematics.coordinates import is_rotation_vector
+from scenegraph.kinematics.enclosure import inputs
+from scenegraph.kinematics.enclosure.inputs import Inputs
 from scenegraph.kinematics.joint import checked_values
 from scenegraph.kinematics.keyframes import interpolate
 from scenegraph.scene.pose_arrays import PoseArrays
@@ -89,6 +92,35 @@ def poses_along(motion: Motion, scene: SceneArrays, times: Floats) -> PoseArrays
     return PoseArrays.of(scene, joints, origins=origins)
 
 
+def inputs_along(motion: Motion, scene: SceneArrays, middles: Floats, halves: Floats) -> Inputs:
+    """What a motion drives during N intervals of time, none of which has a keyframe inside it.
+
+    They are given by their `middles` and `halves` (N,), in seconds.
+    """
+    table = scene.mechanism.joints
+    slopes, arcs, tracks = {}, {}, {}
+    for path, track in motion._joint_tracks.items():
+        joint, times = table.find(path), np.array(list(track))
+        keys = _joint_keys(scene, path, track)
+        for stage in table.stages_in(joint):
+            coordinates = table.coordinates_in(stage)
+            own_keys = keys[np.subtract(coordinates, table.first_coordinate[joint])]
+            if is_rotation_vector(table.stages[stage]):
+                arcs[stage] = inputs.along_arcs(times, own_keys, middles, halves)
+            else:
+                own_slopes = inputs.even_slopes(times, own_keys, middles, halves)
+                slopes.update(zip(coordinates, own_slopes[:, :, None], strict=True))
+    for path, track in motion._displacement_tracks.items():
+        times, keys = np.array(list(track)), stacked(track.values())
+        tracks[_movable_row(scene, path)] = inputs.along_curve(times, keys, middles, halves)
+    return Inputs(slopes, arcs, tracks)
+
+
+def displaced_rows(motion: Motion, scene: SceneArrays) -> list[int]:
+    """The whole model's rows that a motion gives displacements to."""
+    return [_movable_row(scene, path) for path in motion._displacement_tracks]
+
+
 def driven_joints(motion: Motion) -> list[str]:
     """The paths of the joints that a motion gives values to."""
     return list(motion._joint_tracks)
@@ -110,12 +142,19 @@ def _joint_values(scene: SceneArrays, path: str, track: _Track, times: Floats) -
     """A joint's values as a user would give them: (times,), or (times, coordinates)."""
     table = scene.mechanism.joints
     joint = table.entries[table.find(path)].joint
+    values = interpolate(joint, np.array(list(track)), _joint_keys(scene, path, track), times)
+    return values[0] if len(values) == 1 else values.T
+
+
+def _joint_keys(scene: SceneArrays, path: str, track: _Track) -> Floats:
+    """A joint's keys, checked: (coordinates, keys)."""
+    table = scene.mechanism.joints
+    joint = table.entries[table.find(path)].joint
     keys = [
         checked_values(joint, value, f"joint {path!r} at {time:g} s", many=False)
         for time, value in track.items()
     ]
-    values = interpolate(joint, np.array(list(track)), np.hstack(keys), times)
-    return values[0] if len(values) == 1 else values.T
+    return np.hstack(keys)
 
 
 def _movable_row(scene: SceneArrays, path: str) -> int:

@@ -15,7 +15,8 @@ from scenegraph.cli.output import print_json, progress_bar
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.cli.status import Status
 from scenegraph.collision.clashes import TOLERANCE, Clash, Clashes, clashes, report_lines
-from scenegraph.collision.sweep import Sweep, sweep
+from scenegraph.collision.sweeps.results import Sweep
+from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import BadValueError
 from scenegraph.scene.scene import Scene
 from scenegraph.support.extras import import_extra

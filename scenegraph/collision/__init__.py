@@ -1,6 +1,6 @@
 """Clashes, distance and sweeps.
 
-The public calls are in `clashes`, `distance`, `sweep` and `testing`. A check of one pose runs
+The public calls are in `clashes`, `distance`, `sweeps` and `testing`. A check of one pose runs
 through a `detector`:
 
     placed_parts    each part's `collider` and oriented box
@@ -10,11 +10,5 @@ through a `detector`:
     worker_pool     runs those tests on threads, processes or a cluster
     coverage        which parts are missing, capped or only surfaces
 
-A sweep does that in many configurations:
-
-    sampling          makes a `grid` of configurations from the user's ranges and steps
-    moving_parts      poses the parts at any points of its range
-    grid_scan         tests every sample, and measures the `travel` between them
-    spans             finds where each clash starts and ends, by `bisection`
-    closest_approach  finds where each near miss is nearest
+The package `sweeps` does that in many configurations, and `proof` for all that lie between them.
 """

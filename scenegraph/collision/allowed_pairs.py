@@ -34,12 +34,13 @@ class _Links(NamedTuple):
     parent: Ints  # (rows,): the one that this is jointed to
 
     @classmethod
-    def of(cls, scene: SceneArrays) -> _Links:
-        """The links that remain if every joint moves."""
+    def of(cls, scene: SceneArrays, displaced: Sequence[int]) -> _Links:
+        """The links that remain if every joint moves. A displaced one is jointed to nothing."""
         mechanism = scene.mechanism
         every_joint = list(range(len(mechanism.joints)))
-        link = mechanism.tree.rigid_bodies(mechanism.moved_by(every_joint))
-        parent = link[mechanism.tree.carrier[link]]
+        is_loose = mechanism.tree.displaced_with(displaced)
+        link = mechanism.tree.rigid_bodies(mechanism.moved_by(every_joint) | is_loose)
+        parent = np.where(is_loose[link], link, link[mechanism.tree.carrier[link]])
         return cls(link[scene.model_rows], parent[scene.model_rows])
 
     def are_adjacent(self, a: Ints, b: Ints) -> Bools:
@@ -51,14 +52,15 @@ class _Links(NamedTuple):
 class AllowedPairs:
     """The rules of `allow`, resolved to a scene's rows. A name that matches nothing warns."""
 
-    def __init__(self, scene: SceneArrays, allow: Allow) -> None:
+    def __init__(self, scene: SceneArrays, allow: Allow, displaced: Sequence[int] = ()) -> None:
+        """`displaced` holds the whole model's rows that a motion carries off by no joint."""
         hierarchy = scene.hierarchy
         self._takes_room = hierarchy.is_part | hierarchy.lacks_geometry  # (rows,)
         self._adjacent_links: _Links | None = None
         self._rules: list[_Rule] = []
         for one, other in _name_pairs(allow):
             if (one, other) == _ADJACENT_RULE:
-                self._adjacent_links = _Links.of(scene)
+                self._adjacent_links = _Links.of(scene, displaced)
             else:
                 self._rules.append(_Rule(_named(hierarchy, one), _named(hierarchy, other)))
 

@@ -12,7 +12,7 @@ from scenegraph.algebra import arrays
 from scenegraph.collision.allowed_pairs import AllowedPairs
 from scenegraph.collision.placed_parts import PartPairs, PlacedParts, box_separation
 from scenegraph.meshes import box_pairs
-from scenegraph.support.types import Bools, Floats
+from scenegraph.support.types import Bools, Floats, Ints
 
 #: Boxes that overlap by less than this, in mm, only touch.
 _FLUSH = 1e-9
@@ -34,14 +34,15 @@ class BroadPhase:
         margin = (self.clearance - _FLUSH) / 2
         return self.parts.bounds(poses) + np.array([-margin, margin])[:, None, None, None]
 
-    def candidates(self, bounds: Floats) -> PartPairs:
+    def candidates(self, bounds: Floats, bodies: Ints | None = None) -> PartPairs:
         """The pairs that no rule allows, and whose `padded_bounds` overlap.
 
-        Over several configurations, each part has the one box round all of its own.
+        Over several configurations, each part has the one box round all of its own. Given the
+        rigid `bodies` (parts,) that they are in, only parts of different ones are paired.
         """
         lows, highs = bounds
         swept_bounds = np.array([lows.min(axis=2), highs.max(axis=2)])
-        pairs = PartPairs(*box_pairs.overlapping_pairs(swept_bounds))
+        pairs = PartPairs(*box_pairs.overlapping_pairs(swept_bounds, bodies))
         rows = self.parts.rows
         return pairs[~self.allowed.allows(rows[pairs.a], rows[pairs.b])]
 

@@ -40,6 +40,7 @@ class Collider:
         self.precision = precision
         self.has_solid = bool(len(solid.faces))
         self.has_sheets = bool(len(sheets.faces))
+        self.triangle_count = len(solid.faces) + len(sheets.faces)
         reach = max(np.abs(mesh.vertices).max(initial=0) for mesh in (solid, sheets))
         #: How far, in mm, rounding may have moved a vertex.
         self.vertex_rounding = precision * float(reach)
@@ -77,12 +78,12 @@ class Collider:
         return TriangleTree(self.solid, self.sheets)
 
     def core(self, depth: float) -> TriangleTree:
-        """Its solid without a skin of `depth` mm. The last few of these are kept."""
+        """Its sheets, and its solid without a skin of `depth` mm. The last few are kept."""
         from scenegraph.meshes.triangle_tree import TriangleTree  # it loads numba
 
         core = self._core_by_depth.get(depth)
         if core is None:
-            core = TriangleTree(eroded(self.solid, depth))
+            core = TriangleTree(eroded(self.solid, depth), self.sheets)
             kept = list(self._core_by_depth.items())[1 - _MOST_CORES :]
             self._core_by_depth = dict([*kept, (depth, core)])
         return core
@@ -112,6 +113,13 @@ class Collider:
         """The least `mean_thickness` among its `piece_sizes`, in mm; 0 if it has none."""
         volumes, areas = self.piece_sizes.T
         return float((2 * volumes / areas).min()) if len(volumes) else 0.0
+
+
+def without_skin(a: Collider, b: Collider, depth: float) -> tuple[TriangleTree, TriangleTree]:
+    """The trees of two parts, one of which has lost a skin of `depth` mm if either has a solid."""
+    if b.has_solid and (b.is_closed or not a.has_solid):
+        return a.tree, b.core(depth)
+    return (a.core(depth) if a.has_solid else a.tree), b.tree
 
 
 def mean_thickness(body: kernel.Body) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
@@ -38,7 +38,7 @@ class Detector:
     parts: PlacedParts
     coverage: Coverage
     broad_phase: BroadPhase
-    _pool: WorkerPool
+    pool: WorkerPool
     _cache: dict[bytes, LocalClash | None] = attrs.Factory(dict)  # by `query_keys`
 
     def clashes(
@@ -56,7 +56,7 @@ class Detector:
         new_keys = sorted(to_ask)  # they start with the two colliders, which so come in runs
         asked = [to_ask[key] for key in new_keys]
         queries = self._queries(pairs[asked], b_in_a[:, asked])
-        answers = self._pool.map(NarrowPhase.clashes, queries, progress)
+        answers = self.pool.map(NarrowPhase.clashes, queries, progress)
         self._cache.update(zip(new_keys, answers, strict=True))
 
         found = {}
@@ -72,7 +72,7 @@ class Detector:
         `b_in_a` holds the relative poses to ask about, and `overlapping` those others: (7, N).
         """
         queries = map(EntryQuery, self._queries(pairs, b_in_a), arrays.matrices(overlapping))
-        return np.array(self._pool.map(NarrowPhase.have_entered, list(queries)))
+        return np.array(self.pool.map(NarrowPhase.have_entered, list(queries)))
 
     def _queries(self, pairs: PartPairs, b_in_a: Floats) -> list[PairQuery]:
         colliders_a = self.parts.collider_of[pairs.a].tolist()
@@ -87,11 +87,15 @@ def open_detector(
     tolerance: float,
     allow: Allow,
     executor: Executor | None = None,
+    displaced: Sequence[int] = (),
 ) -> Iterator[Detector]:
-    """A detector for a user's options, as in `sweep`. It warns as `coverage_of` does."""
+    """A detector for a user's options, as in `sweep`. It warns as `coverage_of` does.
+
+    `displaced` is as for `AllowedPairs`.
+    """
     clearance = arguments.positive(clearance, "clearance", or_zero=True)
     tolerance = arguments.positive(tolerance, "tolerance", or_zero=True)
-    allowed = AllowedPairs(scene, allow)
+    allowed = AllowedPairs(scene, allow, displaced)
 
     parts = PlacedParts(placements(scene, scene.hierarchy.is_part))
     coverage = coverage_of(scene.hierarchy, parts, is_exempt=allowed.exempt_from_everything())

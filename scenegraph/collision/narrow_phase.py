@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from scenegraph.collision.collider import Collider, mean_thickness, rounding_between
+from scenegraph.collision.collider import Collider, mean_thickness, rounding_between, without_skin
 from scenegraph.collision.overlap import find_overlap
 from scenegraph.collision.passage import passage_of_solids, sheet_overlap
 from scenegraph.solids import kernel
-from scenegraph.support.types import Bools, Floats
+from scenegraph.support.types import Floats, Ints
 
 
 class PairQuery(NamedTuple):
@@ -39,6 +40,20 @@ class LocalClash(NamedTuple):
     point: Floats  # (3,), in the first part's frame
 
 
+@attrs.frozen(eq=False, slots=False)
+class PosedPair:
+    """Two colliders, and where the second one stands."""
+
+    a: Collider
+    b: Collider
+    b_in_a: Floats  # a 3×4 matrix
+
+    @cached_property
+    def shared(self) -> kernel.Body:
+        """What their solids share, in the frame of the first."""
+        return _intersection(*_bodies(self.a, self.b, self.b_in_a))
+
+
 @attrs.frozen
 class NarrowPhase:
     """All that a worker needs to answer queries. `clearance` and `tolerance` are in mm."""
@@ -55,44 +70,51 @@ class NarrowPhase:
         found = []
         for (a, b), run in groupby(pairs, key=lambda pair: (pair.a, pair.b)):
             matrices = np.array([pair.b_in_a for pair in run])
-            found += self._clashes_between(self.colliders[a], self.colliders[b], matrices)
+            found += self.clashes_between(self.colliders[a], self.colliders[b], matrices)
         return found
 
     def have_entered(self, queries: list[EntryQuery]) -> list[bool]:
         """Whether each second part reaches into the piece that the two share at its other place."""
         return [self._has_entered(query) for query in queries]
 
-    def _clashes_between(self, a: Collider, b: Collider, b_in_a: Floats) -> list[LocalClash | None]:
+    def clashes_between(self, a: Collider, b: Collider, b_in_a: Floats) -> list[LocalClash | None]:
         """At matrices (N, 3, 4). The compiled distance settles all but the parts that touch."""
         rounding = rounding_between(a, b)
-        least_gap = self.clearance - min(rounding, self.clearance / 2)
         bound = max(self.clearance, 2 * rounding)
         gaps, on_a, on_b = a.tree.gaps(b.tree, b_in_a, bound, enough=rounding)
         gaps[gaps <= rounding] = 0
 
         found: list[LocalClash | None] = [None] * len(gaps)
-        for n in np.flatnonzero(gaps < least_gap).tolist():
+        for n in np.flatnonzero(gaps < self.least_gap(a, b)).tolist():
             found[n] = LocalClash(volume=0.0, gap=gaps.item(n), point=(on_a[n] + on_b[n]) / 2)
         touching = np.flatnonzero(gaps == 0)
-        may_overlap = self._solids_may_overlap(a, b, b_in_a[touching])
-        for n, needs_boolean in zip(touching.tolist(), may_overlap.tolist(), strict=True):
-            found[n] = self._overlap(a, b, b_in_a[n], needs_boolean) or found[n]
+        for n in self.beyond_contact(a, b, b_in_a, touching):
+            found[n] = self.overlap(PosedPair(a, b, b_in_a[n])) or found[n]
         return found
 
-    def _solids_may_overlap(self, a: Collider, b: Collider, b_in_a: Floats) -> Bools:
-        """(N,): false where `a` is clear of the core of `b`, so all that they share is its skin."""
-        if not (a.has_solid and b.has_solid and len(b_in_a)):
-            return np.zeros(len(b_in_a), bool)
-        rounding = rounding_between(a, b)
-        # A part that is about as thin as the tolerance clashes even within the other's skin.
-        are_thick = min(a.thinnest_piece, b.thinnest_piece) > 2 * self.tolerance
-        core = b.core(max(self.tolerance, rounding) if are_thick else rounding)
-        return ~a.tree.is_clear_of(core, b_in_a)
+    def least_gap(self, a: Collider, b: Collider) -> float:
+        """The gap in mm under which two parts are too near: the clearance, less rounding."""
+        return self.clearance - min(rounding_between(a, b), self.clearance / 2)
 
-    def _overlap(
-        self, a: Collider, b: Collider, b_in_a: Floats, needs_boolean: bool
-    ) -> LocalClash | None:
+    def skin(self, a: Collider, b: Collider) -> float:
+        """How deep in mm one part can be in the other, and surely be only in contact with it."""
+        # A part that is open, or about as thin as the tolerance, can clash within that depth.
+        are_thick = all(
+            each.is_closed and each.has_solid and each.thinnest_piece > 2 * self.tolerance
+            for each in (a, b)
+        )
+        return max(self.tolerance if are_thick else 0.0, rounding_between(a, b))
+
+    def beyond_contact(self, a: Collider, b: Collider, b_in_a: Floats, among: Ints) -> list[int]:
+        """Those of some matrices at which the parts are deeper in each other than their skin."""
+        if not len(among):
+            return []
+        tree_a, tree_b = without_skin(a, b, self.skin(a, b))
+        return among[~tree_a.is_clear_of(tree_b, b_in_a[among])].tolist()
+
+    def overlap(self, pair: PosedPair) -> LocalClash | None:
         """How two parts that touch overlap; None if they are only in contact."""
+        a, b, b_in_a = pair.a, pair.b, pair.b_in_a
         tolerance = max(self.tolerance, rounding_between(a, b))
         are_closed = a.is_closed and b.is_closed
         if not are_closed:
@@ -100,12 +122,11 @@ class NarrowPhase:
             if point is not None:
                 return LocalClash(math.nan, 0.0, point)
 
-        if needs_boolean:
-            shared = _intersection(*_bodies(a, b, b_in_a))
-            overlap = find_overlap(a, b, shared, tolerance)
+        if a.has_solid and b.has_solid:
+            overlap = find_overlap(a, b, pair.shared, tolerance)
             point = overlap.point if overlap else passage_of_solids(a, b, b_in_a, tolerance)
             if point is not None:
-                volume = shared.volume()
+                volume = pair.shared.volume()
                 return LocalClash(volume if are_closed and volume > 0 else math.nan, 0.0, point)
 
         if are_closed and (a.has_sheets or b.has_sheets):
@@ -119,7 +140,7 @@ class NarrowPhase:
         a, b = self.colliders[pair.a], self.colliders[pair.b]
         if not (a.is_closed and b.is_closed):
             return False
-        shared_there = _intersection(*_bodies(a, b, query.overlapping_b_in_a))
+        shared_there = PosedPair(a, b, query.overlapping_b_in_a).shared
         overlap = find_overlap(a, b, shared_there, self.tolerance)
         if overlap is None:
             return False

@@ -11,8 +11,8 @@ from scenegraph.assembly.motion import Motion
 from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes
 from scenegraph.collision.coverage import UNCHECKED_WARNING
-from scenegraph.collision.sampling import Ranges, Step
-from scenegraph.collision.sweep import sweep
+from scenegraph.collision.sweeps.sampling import Ranges, Step
+from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import BadValueError, SceneGraphWarning
 
 

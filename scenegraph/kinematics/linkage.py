@@ -71,12 +71,22 @@ class Linkage:
         self.coordinates: Ints = self._equations.coordinates
         #: The rows that its loops pass through.
         self.rows = {row for path in paths for row in path.rows}
+        #: The longest link of any of them, in mm.
+        self.size = self._equations.size
+        #: The stages that each passes through, in order.
+        self.stage_moves = [path.moves for path in paths]
         self._cycles: dict[bytes, Cycles] = {}  # by the choice of inputs
 
     def solved_coordinates(self, is_given: Bools) -> Ints:
         """The coordinates that closing the loops sets, if those of `is_given` are given."""
         given = is_given[self.coordinates]
         return self.coordinates[~(given | self._inputs(self._home.regular, given))]
+
+    def idle_count(self, is_given: Bools) -> int:
+        """In how many ways the `solved_coordinates` can still move, as a rod between balls spins."""
+        is_solved = np.isin(self.coordinates, self.solved_coordinates(is_given))
+        jacobian = self._equations.jacobians(self._home.regular, is_solved)[0]
+        return int(is_solved.sum()) - rank(jacobian)
 
     def close(self, values: Floats, is_given: Bools) -> None:
         """Fill in its coordinates of `values` (coordinates, N), from those of `is_given`."""

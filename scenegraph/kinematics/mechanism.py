@@ -117,12 +117,7 @@ class Mechanism:
         changes |= changes[joints.couplings.source]
         changing_joints = np.unique(joints.joint_of[changes])
         in_tree = changing_joints[changing_joints < len(joints.rows)]
-        is_moving = np.zeros(len(self), bool)
-        is_moving[joints.rows[in_tree]] = True
-        for mate in self.tree.inner_mates:
-            for offset in self.tree.inner_offsets(mate):
-                is_moving[mate.rows] |= is_moving[mate.rows + offset]
-        return is_moving
+        return self.tree.displaced_with(joints.rows[in_tree].tolist())
 
     def _origins_by_row(self, configuration: Configuration) -> Floats:
         """Each row's origin in each pose, as a new array (7, rows, N)."""

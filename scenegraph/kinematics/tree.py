@@ -71,6 +71,15 @@ class KinematicTree:
             a, b = min(a, b), self.carrier.item(max(a, b))
         return a
 
+    def displaced_with(self, rows: Sequence[int]) -> Bools:
+        """(rows,): whether each moves on its carrier when some do: it, or what it is mated by."""
+        is_moving = np.zeros(len(self), bool)
+        is_moving[list(rows)] = True
+        for mate in self.inner_mates:
+            for offset in self.inner_offsets(mate):
+                is_moving[mate.rows] |= is_moving[mate.rows + offset]
+        return is_moving
+
     def rigid_bodies(self, is_moving: Bools) -> Ints:
         """For each row, the first row of its rigid body, if only some move on their carriers."""
         return roots(np.where(is_moving, np.arange(len(self)), self.carrier))

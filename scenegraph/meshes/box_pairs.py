@@ -64,12 +64,16 @@ def _median_split_order(centers: Floats) -> Ints:
     return order
 
 
-def overlapping_pairs(boxes: Floats) -> tuple[Ints, Ints]:
-    """The indices i < j of every two boxes (2, 3, N) that overlap. To touch is not to overlap."""
+def overlapping_pairs(boxes: Floats, groups: Ints | None = None) -> tuple[Ints, Ints]:
+    """The indices i < j of every two boxes (2, 3, N) that overlap. To touch is not to overlap.
+
+    Given `groups` (N,) of zero or more, two boxes of the same group are no pair.
+    """
     i = j = np.zeros(0, np.intp)
     if boxes.shape[2] < 2:
         return i, j
     tree = build(boxes)
+    leaf_groups = None if groups is None else groups.take(tree.order, mode="wrap")
     for lows, highs in tree.levels[1:]:
         # Two nodes can overlap only if they are siblings, or if their parents overlap.
         left_siblings = np.arange(0, lows.shape[1], 2)
@@ -78,6 +82,11 @@ def overlapping_pairs(boxes: Floats) -> tuple[Ints, Ints]:
         for low, high in zip(lows, highs, strict=True):  # an axis at a time
             overlap = (low[i] < high[j]) & (low[j] < high[i])
             i, j = i[overlap], j[overlap]
+        if leaf_groups is not None:
+            by_node = leaf_groups.reshape(lows.shape[1], -1)
+            least, greatest = by_node.min(axis=1), by_node.max(axis=1)
+            is_mixed = np.minimum(least[i], least[j]) < np.maximum(greatest[i], greatest[j])
+            i, j = i[is_mixed], j[is_mixed]
     first, second = tree.order[i], tree.order[j]
     return np.minimum(first, second), np.maximum(first, second)
 

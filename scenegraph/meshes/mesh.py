@@ -14,6 +14,8 @@ from scenegraph.support.types import Bools, Floats, Ints, VectorLike, read_only
 
 #: How far, in mm, a facet may lie from the true round surface, unless the user says otherwise.
 CHORD_ERROR = 0.01
+#: Surfaces that are this far apart, in mm, surely do not cross.
+APART = 1e-8
 #: The relative precision of coordinates that were computed in 64 bits, or stored in 32.
 DOUBLE = 1e-12
 SINGLE = float(np.finfo(np.float32).eps)

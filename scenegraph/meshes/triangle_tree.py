@@ -7,19 +7,24 @@ answers are in that frame. Every query releases the GIL. Importing this module l
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenegraph.meshes.kernels import building, crossings, gaps, points
-from scenegraph.meshes.mesh import EMPTY, Mesh
+from scenegraph.meshes.kernels import building, crossings, gaps, points, swept_gaps
+from scenegraph.meshes.kernels.swept_gaps import OpenGaps
+from scenegraph.meshes.kernels.travel import Moves
+from scenegraph.meshes.mesh import APART, EMPTY, Mesh
 from scenegraph.support.grouping import components
 from scenegraph.support.types import Bools, Floats
 
 #: Room is made for this many crossings at first.
 _USUAL_CROSSINGS = 1024
-#: Surfaces that are this far apart surely do not cross.
-_APART = 1e-8
+#: A proof is given up after this much work, and so much more for each triangle. A shorter move is
+#: then quicker to prove.
+_USUAL_STEPS = 200_000
+_STEPS_PER_TRIANGLE = 20
 
 
 class Gaps(NamedTuple):
@@ -59,6 +64,16 @@ class TriangleTree:
         spans.resize((node_count, 2), refcheck=False)
         self._packed = gaps.Tree(corners, is_solid, boxes, spans, probes)
 
+    @classmethod
+    def of_point(cls, point: Floats) -> TriangleTree:
+        """A point (3,). Unlike any other tree, it keeps its distance from a surface that it is in."""
+        tree = cls(EMPTY, Mesh(np.tile(point, (3, 1)), np.arange(3)[None]))
+        tree._packed = tree._packed._replace(probes=np.empty((0, 3)))
+        return tree
+
+    def __len__(self) -> int:
+        return len(self._packed.corners)
+
     def gaps(
         self, b: TriangleTree, b_in_a: Floats, bound: float | Floats = math.inf, enough: float = 0.0
     ) -> Gaps:
@@ -74,7 +89,33 @@ class TriangleTree:
 
     def is_clear_of(self, b: TriangleTree, b_in_a: Floats) -> Bools:
         """(N,): whether the two neither touch nor hold each other, at matrices (N, 3, 4)."""
-        return self.gaps(b, b_in_a, bound=_APART, enough=_APART / 2).distances >= _APART
+        return self.gaps(b, b_in_a, bound=APART, enough=APART / 2).distances >= APART
+
+    def open_gaps(
+        self, b: TriangleTree, b_in_a: Floats, moves: Sequence[Floats], needed: float
+    ) -> OpenGaps:
+        """Try to prove that another tree stays `needed` away, from each of matrices (N, 3, 4).
+
+        `moves` holds the arrays of `Moves`. What is needed must be more than zero.
+        """
+        count = len(b_in_a)
+        found = OpenGaps(
+            np.empty(count), np.empty((count, 3)), np.empty((count, 3)), np.empty(count, np.int64)
+        )
+        swept_gaps.find_open_gaps(
+            self._packed,
+            b._packed,
+            _plain(b_in_a),
+            Moves(*map(_plain, moves)),
+            float(needed),
+            self.most_steps(b),
+            found,
+        )
+        return found
+
+    def most_steps(self, b: TriangleTree) -> int:
+        """The work after which `open_gaps` gives up."""
+        return _USUAL_STEPS + _STEPS_PER_TRIANGLE * (len(self) + len(b))
 
     def crossings(self, b: TriangleTree, b_in_a: Floats, rounding: float) -> Crossings:
         """Where triangles of the two meet at an angle, or only touch so, at one matrix (3, 4)."""

@@ -55,7 +55,7 @@ def on_axes(box: Box, vector: Vec) -> Vec:
 
 
 @helper
-def _reach(box: Box, direction: Vec) -> float:
+def reach(box: Box, direction: Vec) -> float:
     """How far a box reaches from its centre in a direction, times the length of that."""
     x, y, z = on_axes(box, direction)
     return dot((abs(x), abs(y), abs(z)), box[4])
@@ -82,7 +82,7 @@ def squared_gap_to_point(box: Box, point: Vec) -> float:
 @helper
 def gap_along(a: Box, b: Box, direction: Vec) -> float:
     """How far `b` starts beyond the end of `a`, along a unit direction; negative if it does not."""
-    return dot(minus(b[0], a[0]), direction) - _reach(a, direction) - _reach(b, direction)
+    return dot(minus(b[0], a[0]), direction) - reach(a, direction) - reach(b, direction)
 
 
 @helper
@@ -91,8 +91,8 @@ def squared_gap(a: Box, b: Box) -> float:
 
     It is from one box to that round the other on its own axes, whichever way gives more.
     """
-    round_b = _reach(b, a[1]), _reach(b, a[2]), _reach(b, a[3])
-    round_a = _reach(a, b[1]), _reach(a, b[2]), _reach(a, b[3])
+    round_b = reach(b, a[1]), reach(b, a[2]), reach(b, a[3])
+    round_a = reach(a, b[1]), reach(a, b[2]), reach(a, b[3])
     return max(_squared_gap_to_aligned(a, b[0], round_b), _squared_gap_to_aligned(b, a[0], round_a))
 
 

@@ -86,7 +86,7 @@ def find_gaps(
         placement = placement_of(b_in_a, n)
         gap, p, q = _least_gap(a, b, placement, gaps[n], enough, pending, pending_gaps)
         if gap > enough:
-            is_buried, probe = _buried_probe(a, b, placement, scratch)
+            is_buried, probe = buried_probe(a, b, placement, scratch)
             if is_buried:
                 gap, p, q = 0.0, probe, probe
         gaps[n] = gap
@@ -172,7 +172,7 @@ def _triangle_gap(a: Triangle, b: Triangle, axis: Vec, bound: float) -> Gap:
 
 
 @helper
-def _buried_probe(a: Tree, b: Tree, placement: Placement, scratch: Ints) -> tuple[bool, Vec]:
+def buried_probe(a: Tree, b: Tree, placement: Placement, scratch: Ints) -> tuple[bool, Vec]:
     """Whether a probe of either tree is inside the other, and that probe."""
     for k in range(len(a.probes) + len(b.probes)):
         if k < len(a.probes):

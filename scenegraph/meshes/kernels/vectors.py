@@ -12,6 +12,8 @@ Vec: TypeAlias = tuple[float, float, float]
 #: The three rows of a rotation matrix, and then a translation.
 Placement: TypeAlias = tuple[Vec, Vec, Vec, Vec]
 
+ZERO = (0.0, 0.0, 0.0)
+
 
 @helper
 def plus(a: Vec, b: Vec) -> Vec:
@@ -48,6 +50,18 @@ def unit(a: Vec) -> Vec:
     """The direction of a vector; NaN for zero."""
     scale = 1 / math.sqrt(dot(a, a))
     return scale * a[0], scale * a[1], scale * a[2]
+
+
+@helper
+def length(a: Vec) -> float:
+    """|a|."""
+    return math.sqrt(dot(a, a))
+
+
+@helper
+def direction_of(a: Vec) -> Vec:
+    """As `unit`, but zero for zero."""
+    return unit(a) if dot(a, a) > 0 else ZERO
 
 
 @helper

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from scenegraph.collision.grid import ConfigurationGrid
+from scenegraph.collision.sweeps.grid import ConfigurationGrid
 from scenegraph.collision.placed_parts import PairPoses, PartPairs, PlacedParts
 from scenegraph.support.types import Floats, Ints
 
@@ -33,6 +33,13 @@ class MovingParts:
         """Every part's world pose at each of one chunk of points (axes, N): (7, parts, N)."""
         poses = self.parts.poses(self.grid.poses(points).world)
         return np.broadcast_to(poses, (7, len(self.parts), points.shape[1]))
+
+    def require_reachable(self, points: Floats) -> None:
+        """Refuse points (axes, N) at which a loop cannot close, or a joint is beyond a limit."""
+        is_linear = not self.grid.scene.mechanism.loops and self.grid.motion is None
+        points = points[:, [0, -1]] if is_linear else points  # the first and last are the ends
+        for chunk in self.chunks(points.shape[1]):
+            self.grid.poses(points[:, chunk])
 
     def pair_poses(self, pairs: PartPairs, points: Floats) -> PairPoses:
         """The world poses of N pairs, each at its own one of `points` (axes, N)."""

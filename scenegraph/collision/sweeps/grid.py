@@ -8,10 +8,14 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from scenegraph.assembly.motion import Motion, driven_joints, poses_along
+from scenegraph.assembly.motion import Motion, driven_joints, inputs_along, poses_along
+from scenegraph.kinematics.enclosure.inputs import Inputs
 from scenegraph.scene.pose_arrays import PoseArrays
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Floats, Ints
+
+_LARGEST_SURVEY = 6000
+_PART_SURVEY = 500
 
 
 class GridAxis(NamedTuple):
@@ -38,11 +42,23 @@ class ConfigurationGrid:
     scene: SceneArrays
     axes: list[GridAxis]
     motion: Motion | None = None
+    #: The paths of the inputs that were to be swept, but cannot be.
+    skipped: tuple[str, ...] = ()
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The number of values on each axis."""
         return tuple(len(axis.values) for axis in self.axes)
+
+    @property
+    def first(self) -> Floats:
+        """The point (axes,) at which the sweep starts."""
+        return np.array([axis.values[0] for axis in self.axes])
+
+    @property
+    def last(self) -> Floats:
+        """The point (axes,) at which it ends."""
+        return np.array([axis.values[-1] for axis in self.axes])
 
     def __len__(self) -> int:
         return math.prod(self.shape)
@@ -76,6 +92,24 @@ class ConfigurationGrid:
             return poses_along(self.motion, self.scene, times=points[0])
         joints = {axis.name: values for axis, values in zip(self.axes, points, strict=True)}
         return PoseArrays.of(self.scene, joints)
+
+    def inputs(self, middles: Floats, halves: Floats) -> Inputs:
+        """What is driven across N boxes, given by their `middles` and half widths (axes, N)."""
+        if self.motion is not None:
+            return inputs_along(self.motion, self.scene, middles[0], halves[0])
+        table = self.scene.mechanism.joints
+        slopes = {}
+        for axis, on_axis, half in zip(self.axes, np.eye(len(self.axes)), halves, strict=True):
+            slopes[table.first_coordinate.item(table.find(axis.name))] = half[:, None] * on_axis
+        return Inputs(slopes)
+
+    def survey(self) -> Floats:
+        """Points (axes, N) from the first to the last: every sample, or of too many, a few."""
+        if math.prod(self.shape) <= _LARGEST_SURVEY:
+            return self.points(np.arange(len(self)))
+        random = np.random.default_rng(0)
+        chosen = [random.choice(axis.values, _PART_SURVEY) for axis in self.axes]
+        return np.column_stack([self.first, np.array(chosen), self.last])
 
     def rigid_bodies(self) -> Ints:
         """(rows,): a number that each shares with the rows that stay fixed to it in the sweep."""

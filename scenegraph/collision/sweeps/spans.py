@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from scenegraph.collision.bisection import clash_boundaries
+from scenegraph.collision.sweeps.bisection import clash_boundaries
 from scenegraph.collision.detector import Detector
-from scenegraph.collision.grid import ConfigurationGrid
-from scenegraph.collision.grid_scan import ClashingPair, part_pairs
-from scenegraph.collision.moving_parts import MovingParts
+from scenegraph.collision.sweeps.grid import ConfigurationGrid
+from scenegraph.collision.sweeps.grid_scan import ClashingPair, part_pairs
+from scenegraph.collision.sweeps.moving_parts import MovingParts
 from scenegraph.support.types import Floats
 
 #: (from, to) along the only axis of a grid, in its unit.
@@ -23,6 +23,8 @@ class Extent(NamedTuple):
 
     start: Floats  # (axes,): the point at which it first does
     spans: tuple[Span, ...]  # empty if the grid has several axes
+    #: Whether no span is missing, and none covers a clear pose.
+    is_proved: bool = False
 
 
 class _RunEnd(NamedTuple):

@@ -9,7 +9,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from scenegraph.assembly.motion import Motion
-from scenegraph.collision.grid import ConfigurationGrid, GridAxis
+from scenegraph.collision.sweeps.grid import ConfigurationGrid, GridAxis
+from scenegraph.collision.sweeps.input_range import InputRange
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.kinematics.coordinates import Coordinate, warn_if_radians
 from scenegraph.kinematics.joint import checked_values, coordinates_of
@@ -38,16 +39,35 @@ class _Range(NamedTuple):
 
 def joint_grid(scene: SceneArrays, joints: Ranges | None, step: Step | None) -> ConfigurationGrid:
     """The grid over the ranges of some joints, by default of all that are inputs."""
+    skipped: list[str] = []
     if joints is None:
-        joints = _sweepable_inputs(scene)
+        joints, skipped = _inputs(scene)
     if not isinstance(joints, Iterable):
         raise BadTypeError(f"joints must be paths, or ranges by path; got {describe(joints)}")
     if not isinstance(joints, Mapping):
         joints = dict.fromkeys([joints] if isinstance(joints, str) else joints)
     if not joints:
         raise BadValueError(f"{scene.name!r} has no joint to sweep")
-    ranges = {path: _joint_range(scene, path, given) for path, given in joints.items()}
-    return ConfigurationGrid(scene, _even_axes(ranges, step))
+    ranges = {
+        path: _joint_range(scene, path, given, is_sampled=step is not None)
+        for path, given in joints.items()
+    }
+    return ConfigurationGrid(scene, _even_axes(ranges, step), skipped=tuple(skipped))
+
+
+def grid_between(scene: SceneArrays, path: str, start: float, end: float) -> ConfigurationGrid:
+    """The grid of one joint, between two values that are known to be sound."""
+    unit = require_one_value(scene, path).unit
+    return ConfigurationGrid(scene, _even_axes({path: _Range(start, end, unit)}, None))
+
+
+def require_one_value(scene: SceneArrays, path: str) -> Coordinate:
+    """The only coordinate of the joint at a path."""
+    table = scene.mechanism.joints
+    coordinate, *others = coordinates_of(table.entries[table.find(path)].joint)
+    if others:
+        raise BadValueError(f"joint {path!r} has several values, so sweep it along a motion")
+    return coordinate
 
 
 def motion_grid(scene: SceneArrays, motion: Motion, step: Step | None) -> ConfigurationGrid:
@@ -60,8 +80,8 @@ def motion_grid(scene: SceneArrays, motion: Motion, step: Step | None) -> Config
     return ConfigurationGrid(scene, [axis], motion)
 
 
-def _sweepable_inputs(scene: SceneArrays) -> list[str]:
-    """The paths of the input joints that have one value. The other inputs get a warning."""
+def _inputs(scene: SceneArrays) -> tuple[list[str], list[str]]:
+    """The paths of the input joints that have one value, and of the others, which get a warning."""
     sweepable, skipped = [], []
     for path, state in joint_states(scene).items():
         if not state.is_input:
@@ -72,19 +92,18 @@ def _sweepable_inputs(scene: SceneArrays) -> list[str]:
             skipped.append(path)
     if skipped:
         warn(f"not swept, as they have several values each (use a motion): {listing(skipped)}")
-    return sweepable
+    return sweepable, skipped
 
 
-def _joint_range(scene: SceneArrays, path: str, given: object) -> _Range:
+def _joint_range(scene: SceneArrays, path: str, given: object, *, is_sampled: bool) -> _Range:
     """A user's range for a joint, checked; or if none is given, the joint's own."""
+    coordinate = require_one_value(scene, path)
+    if given is None:
+        travel = InputRange(scene, path)
+        return _Range(*(_one_turn(travel, path) if is_sampled else travel.whole()), coordinate.unit)
+
     table = scene.mechanism.joints
     joint = table.entries[table.find(path)].joint
-    coordinate, *others = coordinates_of(joint)
-    if others:
-        raise BadValueError(f"joint {path!r} has several values, so sweep it along a motion")
-    if given is None:
-        return _default_range(coordinate, path)
-
     what = f"the range of joint {path!r}"
     ends = arguments.array(given, what)
     if ends.shape != (2,):
@@ -95,10 +114,11 @@ def _joint_range(scene: SceneArrays, path: str, given: object) -> _Range:
     return _Range(start, end, coordinate.unit)
 
 
-def _default_range(coordinate: Coordinate, path: str) -> _Range:
-    """From limit to limit; or else one turn, from the only limit or from zero."""
+def _one_turn(travel: InputRange, path: str) -> tuple[float, float]:
+    """The range to sample: from limit to limit; or else one turn, from the only limit or zero."""
+    coordinate = travel.coordinate
     if math.isfinite(coordinate.high - coordinate.low):
-        return _Range(coordinate.low, coordinate.high, coordinate.unit)
+        return coordinate.low, coordinate.high
     if any(coordinate.shift):
         raise BadValueError(f"joint {path!r} travels without limit, so give it a range to sweep")
     if math.isfinite(coordinate.low):
@@ -107,7 +127,11 @@ def _default_range(coordinate: Coordinate, path: str) -> _Range:
         start = coordinate.high - 360
     else:
         start = 0.0
-    return _Range(start, start + 360, coordinate.unit)
+    cycle = travel.cycle()
+    if min(cycle, travel.high - travel.low) > 360:
+        whole = f"a whole cycle takes {cycle:g}°" if math.isfinite(cycle) else "it never repeats"
+        warn(f"with a step, {path!r} is swept through one turn, but {whole}; give it a range")
+    return start, start + 360
 
 
 def _even_axes(ranges: dict[str, _Range], step: Step | None) -> list[GridAxis]:
@@ -120,7 +144,7 @@ def _even_axes(ranges: dict[str, _Range], step: Step | None) -> list[GridAxis]:
         name: 1 + _step_count(abs(end - start), step_of.get(name), axis_count=len(ranges))
         for name, (start, end, _) in ranges.items()
     }
-    if math.prod(value_counts.values()) > _MOST_CONFIGURATIONS:
+    if step is not None and math.prod(value_counts.values()) > _MOST_CONFIGURATIONS:
         raise BadValueError(
             f"sweeping {listing(ranges)} takes over {_MOST_CONFIGURATIONS:,} configurations; "
             "use a longer step, fewer joints, or a motion"

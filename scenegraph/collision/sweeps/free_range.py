@@ -1,0 +1,172 @@
+"""`free_range`: how far a joint can go each way."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+
+from scenegraph.assembly.convert import Model, as_arrays
+from scenegraph.collision.allowed_pairs import Allow
+from scenegraph.collision.clashes import TOLERANCE, rounded_figure
+from scenegraph.collision.detector import Detector, open_detector
+from scenegraph.collision.proof.motions import PartMotions
+from scenegraph.collision.proof.search import Search, ShareDone
+from scenegraph.collision.sweeps.bisection import first_touches
+from scenegraph.collision.sweeps.grid import ConfigurationGrid
+from scenegraph.collision.sweeps.input_range import MOST_TURNS, InputRange
+from scenegraph.collision.sweeps.moving_parts import MovingParts
+from scenegraph.collision.sweeps.sampling import grid_between, require_one_value
+from scenegraph.errors import BadValueError
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.support import arguments
+from scenegraph.support.messages import warn
+from scenegraph.support.progress import Progress, RisingProgress
+
+#: A first touch is looked for up to this many steps of the grid before a clash.
+_STEPS_BACK = 8
+#: A proof that ends within this share of a step from a clash has reached it.
+_NEAR_ENOUGH = 0.1
+
+
+class End(NamedTuple):
+    """One end of a free range."""
+
+    value: float
+    #: "clash", "unproved", "limit", "lock", or "nothing" if it can go on for ever.
+    cause: str
+    #: The paths of the parts that clash there, or that are not proved clear beyond it.
+    parts: tuple[str, ...] = ()
+
+
+def free_range(
+    model: Model,
+    joint: str,
+    *,
+    clearance: float = 0.0,
+    tolerance: float = TOLERANCE,
+    allow: Allow = (),
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    budget: int | None = None,
+) -> tuple[float, float]:
+    """(low, high): how far the joint at a path can go each way from where it stands, in ° or mm.
+
+    All between them is proved clear. An end is where parts first touch or come within `clearance`,
+    where a joint reaches its limit, or where a loop locks; it is infinite if none of that ever
+    happens. Where the proof stops short of that, the range does too, with a warning. Parts that the
+    joint does not move against each other are left out. The options are those of `sweep`.
+    """
+    low, high = range_ends(model, joint, clearance, tolerance, allow, executor, progress, budget)
+    return low.value, high.value
+
+
+def range_ends(
+    model: Model,
+    joint: str,
+    clearance: float,
+    tolerance: float,
+    allow: Allow,
+    executor: Executor | None,
+    progress: Progress | None,
+    budget: int | None,
+) -> tuple[End, End]:
+    """`free_range`, with the cause of each end."""
+    scene, path = as_arrays(model), arguments.as_text(joint, "joint")
+    require_one_value(scene, path)
+    travel = InputRange(scene, path)
+    shares = RisingProgress(progress or (lambda done, total: None))
+    ends = []
+    with open_detector(scene, clearance, tolerance, allow, executor) as detector:
+        for direction, report in (-1, shares.between(0, 0.5)), (1, shares.between(0.5, 1)):
+            furthest, unless_stopped = _furthest(detector, scene, travel, direction)
+            grid = grid_between(scene, path, travel.value, furthest)
+            end = _first_obstacle(detector, grid, budget, report) or unless_stopped
+            if end is None:
+                raise BadValueError(
+                    f"joint {path!r} is clear as far as {rounded_figure(furthest)}, but what it "
+                    "moves never repeats, so give it limits"
+                )
+            ends.append(end)
+    shares.tell(1)
+    low, high = ends
+    for end in dict.fromkeys(ends):
+        _warn_of(end, path, is_stuck=low.value == high.value)
+    return low, high
+
+
+def _furthest(
+    detector: Detector, scene: SceneArrays, travel: InputRange, direction: int
+) -> tuple[float, End | None]:
+    """How far to search in a direction of ±1, and the end if that is all clear, if it is known."""
+    limit = travel.high if direction > 0 else travel.low
+    length = travel.cycle()
+    is_conclusive = math.isfinite(length)
+    if not is_conclusive:
+        speed = math.hypot(*travel.coordinate.shift)  # in mm a unit
+        length = _extent(detector, scene) / speed if speed else 360.0 * MOST_TURNS
+        is_conclusive = bool(speed) and travel.is_alone  # by then it has left everything behind
+    if math.isfinite(limit) and (abs(limit - travel.value) <= length or not is_conclusive):
+        furthest, is_conclusive = limit, True
+    else:
+        furthest = travel.value + direction * length
+
+    if stop := travel.stop_toward(furthest):
+        return stop.value, End(stop.value, "lock" if stop.is_lock else "limit")
+    end = End(limit, "limit" if math.isfinite(limit) else "nothing")
+    return furthest, end if is_conclusive else None
+
+
+def _extent(detector: Detector, scene: SceneArrays) -> float:
+    """A length in mm beyond which no two parts are apart, with the clearance."""
+    if not len(detector.parts):
+        return 1.0
+    lows, highs = detector.parts.bounds(detector.parts.poses(scene.world)[:, :, None])
+    diagonal = np.linalg.norm(highs.max(axis=1) - lows.min(axis=1))
+    return float(diagonal) + detector.broad_phase.clearance + 1.0
+
+
+def _first_obstacle(
+    detector: Detector,
+    grid: ConfigurationGrid,
+    budget: int | None,
+    progress: ShareDone,
+) -> End | None:
+    """What first keeps a range of one axis from being proved clear, if anything does."""
+    moving = MovingParts(grid, detector.parts)
+    start, step = grid.first.item(), grid.axes[0].step
+    direction = math.copysign(1, grid.last.item() - start)
+    search = Search(detector, PartMotions(moving), budget)
+    search.find_nearest_clash(start, progress)
+    left = search.not_cleared()
+    if not len(left):
+        return None
+
+    distances = (np.abs(left.middle - start) - left.half).clip(min=0)[:, 0]
+    proved = distances.min()
+    pair, cause = left.pair.item(distances.argmin()), "unproved"
+    seen = [
+        (abs(sighting.point.item() - start), number)
+        for number, sightings in search.sightings.items()
+        for sighting in sightings
+    ]
+    if seen:
+        onset, clashing = min(seen)
+        onsets, furthest = start + direction * np.array([[[onset]], [[max(onset - _STEPS_BACK * step, 0)]]])
+        touch = first_touches(detector, moving, search.pairs[[clashing]], onsets, furthest).item()
+        if abs(touch - start) <= proved + _NEAR_ENOUGH * step:
+            proved, pair, cause = min(proved, abs(touch - start)), clashing, "clash"
+    [rows] = detector.parts.rows_of(search.pairs[[pair]]).tolist()
+    paths = tuple(map(grid.scene.hierarchy.path, rows))
+    return End(float(start + direction * proved), cause, paths)
+
+
+def _warn_of(end: End, path: str, is_stuck: bool) -> None:
+    pair = " and ".join(map(repr, end.parts))
+    value = rounded_figure(end.value)
+    if end.cause == "unproved":
+        warn(f"{path!r} may go beyond {value}, but {pair} are not proved clear there")
+    elif end.cause == "clash" and is_stuck:
+        warn(f"{path!r} cannot move from {value}, where {pair} clash")

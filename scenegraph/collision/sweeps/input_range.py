@@ -1,0 +1,156 @@
+"""How far an input joint can go, and after how far the mechanism repeats. Values are in ° or mm."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from scenegraph.errors import BadValueError, LoopError
+from scenegraph.kinematics.coordinates import is_rotation_vector
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.support.types import Floats
+
+#: No longer cycle is looked for.
+MOST_TURNS = 100
+#: Loops mostly repeat within this many cycles of their couplings, so those are tried first.
+_USUAL_CYCLES = 4
+#: A cycle is measured from this far along, since a linkage may rest where two branches cross.
+_LEAD_IN = 57.0
+_SAME = 1e-4
+#: A stop is found to within this, after a scan in steps of 1 or in this many.
+_STOP_RESOLUTION = 1e-4
+_MOST_STEPS = 720
+
+
+class Stop(NamedTuple):
+    """Where a loop ends an input's travel: at the limit of a joint in it, or because it locks."""
+
+    value: float
+    is_lock: bool
+
+
+class InputRange:
+    """Of the joint with one value at a `path`, while the other inputs stay as they are."""
+
+    def __init__(self, scene: SceneArrays, path: str) -> None:
+        self._scene = scene
+        self._path = path
+        table = self._table = scene.mechanism.joints
+        self._joint = table.find(path)
+        number = table.first_coordinate.item(self._joint)
+        if self._joint in table.couplings.leader_of:
+            table.checked({path: 0.0}, many=False)  # it refuses, and names the leader
+        self.coordinate = table.coordinates[number]
+        self.value = scene.configuration.values.item(number, 0)
+
+        couplings = table.couplings
+        #: Its own coordinate, and those that are coupled to it.
+        self._coupled = np.flatnonzero((couplings.source == number) & (couplings.ratio != 0))
+        own = self._coupled
+        ends = (np.array([table.low[own], table.high[own]]) - couplings.offset[own]) / couplings.ratio[own]
+        #: Between these, neither it nor a joint that is coupled to it is beyond a limit.
+        self.low, self.high = float(ends.min(axis=0).max()), float(ends.max(axis=0).min())
+        self._linkages = [each for each in scene.mechanism.linkages if number in each.coordinates]
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether no other joint moves with it."""
+        return len(self._coupled) == 1 and not self._linkages
+
+    def cycle(self) -> float:
+        """The least travel after which all stands as it did; infinite if not within `MOST_TURNS`."""
+        if self._table.unit_twists[self._coupled, :3].any():
+            return math.inf
+        ratios = self._table.couplings.ratio[self._coupled]
+        fractions = [Fraction(ratio).limit_denominator(MOST_TURNS) for ratio in ratios]
+        turns = math.lcm(*(fraction.denominator for fraction in fractions))
+        if turns > MOST_TURNS or not np.allclose(np.array(fractions, float), ratios, 1e-12, 0):
+            return math.inf
+        return self._cycle_of_loops(360.0 * turns) if self._linkages else 360.0 * turns
+
+    def whole(self) -> tuple[float, float]:
+        """From limit to limit or else a cycle, cut short by the limit of any joint that it moves."""
+        own, low, high = self.coordinate, self.low, self.high
+        cycle = math.inf if math.isfinite(own.high - own.low) else self.cycle()
+        if high - low > cycle:
+            only_limit = own.low if math.isfinite(own.low) else own.high
+            start = min(max(only_limit if math.isfinite(only_limit) else 0.0, low), high - cycle)
+            ends = start, start + cycle
+            low, high = max(low, self.value - cycle), min(high, self.value + cycle)
+        elif math.isfinite(high - low):
+            ends = low, high
+        elif any(own.shift):
+            raise BadValueError(
+                f"joint {self._path!r} travels without limit, so give it a range to sweep"
+            )
+        else:
+            raise BadValueError(
+                f"the joints that {self._path!r} moves do not come back to where they were within "
+                f"{MOST_TURNS} turns of it, so give it a range to sweep"
+            )
+
+        if not self._has_limits_in_loops():
+            return ends
+        stops = [self.stop_toward(end) for end in (low, high)]
+        if not any(stops) or any(stop and stop.is_lock for stop in stops):
+            return ends  # a lock is a fault, which the sweep reports
+        first, last = stops
+        return first.value if first else low, last.value if last else high
+
+    def stop_toward(self, end: float) -> Stop | None:
+        """The last value that its loops allow on the way from its own to `end`; None if all."""
+        if not self._linkages:
+            return None
+        good, bad = self.value, end
+        error = self._error_between(good, bad)
+        if error is None:
+            return None
+        while abs(bad - good) > _STOP_RESOLUTION:
+            middle = (good + bad) / 2
+            if nearer := self._error_between(good, middle):
+                bad, error = middle, nearer
+            else:
+                good = middle
+        return Stop(good, is_lock=isinstance(error, LoopError))
+
+    def _has_limits_in_loops(self) -> bool:
+        table = self._table
+        in_loops = [coordinate for each in self._linkages for coordinate in each.coordinates]
+        is_moved = np.isin(table.couplings.source, in_loops)
+        is_moved[self._coupled] = False
+        return bool(np.isfinite([table.low[is_moved], table.high[is_moved]]).any())
+
+    def _error_between(self, start: float, end: float) -> BadValueError | None:
+        steps = min(math.ceil(abs(end - start)), _MOST_STEPS)
+        try:
+            self._solved(np.linspace(end, start, steps, endpoint=False) if steps else np.array([end]))
+        except BadValueError as error:
+            return error
+        return None
+
+    def _solved(self, values: Floats) -> Floats:
+        """Every coordinate (coordinates, N), at some values (N,) of this one."""
+        given = {**self._scene.configuration.given, self._joint: values[None]}
+        return self._scene.mechanism.solve(given).values
+
+    def _cycle_of_loops(self, least: float) -> float:
+        """The first multiple of the couplings' cycle at which the loops are back too."""
+        table = self._table
+        is_hinge = ~table.unit_twists[:, :3].any(axis=1)
+        # A ball follows from the rest, but for the spin of a rod, which need never repeat.
+        counts = np.repeat([not is_rotation_vector(stage) for stage in table.stages], np.diff(table.stage_start))
+        most = int(360 * MOST_TURNS / least)
+        for count in min(_USUAL_CYCLES, most), most:
+            try:
+                values = self._solved(self.value + _LEAD_IN + least * np.arange(count + 1))
+            except BadValueError:
+                return least  # it cannot go round at all
+            change = values[:, 1:] - values[:, :1]
+            change[is_hinge] = (change[is_hinge] + 180) % 360 - 180
+            is_back = (np.abs(change[counts]) < _SAME).all(axis=0)
+            if is_back.any():
+                return least * (1 + int(is_back.argmax()))
+        return math.inf
