@@ -7,6 +7,9 @@ from it, yet carry straight on where the two truly cross.
 
 from __future__ import annotations
 
+from itertools import product
+from typing import NamedTuple
+
 import numpy as np
 
 from scenegraph.kinematics.least_squares import SOLVED
@@ -37,10 +40,67 @@ def follow(
     """
     if not driven.any():
         return start
-    paths = _Paths(equations, start, target, driven, constraints)
-    while len(unfinished := np.flatnonzero(paths.done < paths.length)):
-        paths.advance(unfinished)
-    return paths.x
+    return _Paths(equations, start, target, driven, constraints).finish()
+
+
+class Trails:
+    """`follow` from one start, which keeps its steps along each driven unknown for later calls.
+
+    A path along one unknown takes the same steps whatever its length, so it can resume from those.
+    """
+
+    def __init__(
+        self, equations: LoopEquations, start: Floats, driven: Bools, constraints: int
+    ) -> None:
+        """`start` is (unknowns, 1)."""
+        self._equations = equations
+        self._start = start
+        self._driven = driven
+        self._constraints = constraints
+        self._trails: dict[tuple[int, int], _Trail] = {}  # by unknown and direction
+
+    def follow(self, target: Floats) -> Floats:
+        """The closed configurations for a `target` (unknowns, N)."""
+        start = np.repeat(self._start, target.shape[1], axis=1)
+        if not self._driven.any():
+            return start
+        paths = _Paths(self._equations, start, target, self._driven, self._constraints)
+        travel = (target - start) * self._driven[:, None]
+        is_straight = np.count_nonzero(travel, axis=0) == 1
+        for unknown, direction in product(np.flatnonzero(self._driven).tolist(), (1, -1)):
+            along = np.flatnonzero(is_straight & (direction * travel[unknown] > 0))
+            if len(along):
+                states = self._trail(unknown, direction, paths.length[along].max()).states
+                # Each resumes before the first step that would have taken it past its end.
+                furthest = np.maximum.accumulate(states[0] + states[1])
+                first_past = np.searchsorted(furthest, paths.length[along], side="right")
+                paths.resume(along, states.take(first_past, axis=1, mode="clip"))
+        return paths.finish()
+
+    def _trail(self, unknown: int, direction: int, length: float) -> _Trail:
+        """The steps along an unknown, until the next would pass a `length` or the linkage locks."""
+        far_off = self._start.copy()
+        far_off[unknown] += direction
+        path = _Paths(self._equations, self._start, far_off, self._driven, self._constraints)
+        path.length[:] = np.inf
+        trail = self._trails.get((unknown, direction)) or _Trail(path.state(), is_locked=False)
+        only = np.arange(1)
+        path.resume(only, trail.states[:, -1:])
+
+        states, is_locked = [trail.states], trail.is_locked
+        while not is_locked and path.next_stop().item() <= length:
+            try:
+                path.advance(only)
+                states.append(path.state())
+            except LockedError:
+                is_locked = True
+        trail = self._trails[unknown, direction] = _Trail(np.hstack(states), is_locked)
+        return trail
+
+
+class _Trail(NamedTuple):
+    states: Floats  # a column for each step that was tried, as `_Paths.state` gives it
+    is_locked: bool
 
 
 def branch_margin(jacobians: Floats, constraints: int) -> Floats:
@@ -76,6 +136,25 @@ class _Paths:
         self._has_moved = np.zeros(len(self.length), bool)
         self._margin = branch_margin(equations.jacobians(start, ~driven), constraints)
         self._step = np.clip(self._margin / 8, CROSSING, _LONGEST_STEP / 8)
+
+    def finish(self) -> Floats:
+        """Take every path to its end, and return those."""
+        while len(unfinished := np.flatnonzero(self.done < self.length)):
+            self.advance(unfinished)
+        return self.x
+
+    def next_stop(self) -> Floats:
+        """How far along each path its next step would end, if the path went on for ever."""
+        return self.done + self._step
+
+    def state(self) -> Floats:
+        """All that changes as the paths advance, a column each: `done`, the next step, and more."""
+        return np.vstack([self.done, self._step, self._margin, self._has_moved, self.x, self._rate])
+
+    def resume(self, paths: Ints, states: Floats) -> None:
+        """Put some paths where others on the same lines were, from the `state` of those."""
+        self.done[paths], self._step[paths], self._margin[paths], self._has_moved[paths] = states[:4]
+        self.x[:, paths], self._rate[:, paths] = np.vsplit(states[4:], 2)
 
     def advance(self, paths: Ints) -> None:
         """Try one step on each of some paths, and choose the length of its next."""

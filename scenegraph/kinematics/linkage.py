@@ -42,6 +42,14 @@ class _Home(NamedTuple):
     regular: Floats  # one near it that is no dead centre, where ranks can be trusted
 
 
+class _Drive(NamedTuple):
+    """A choice of inputs, and what has been learnt of driving them from home."""
+
+    inputs: Bools  # (unknowns,)
+    cycles: Cycles
+    trails: continuation.Trails
+
+
 def linkages_of(paths: Sequence[LoopPath], joints: JointTable) -> list[Linkage]:
     """Loops, grouped where they share a joint or a chain of couplings."""
     # The connected components of a graph whose vertices are the loops, then the joints.
@@ -75,12 +83,12 @@ class Linkage:
         self.size = self._equations.size
         #: The stages that each passes through, in order.
         self.stage_moves = [path.moves for path in paths]
-        self._cycles: dict[bytes, Cycles] = {}  # by the choice of inputs
+        self._drives: dict[bytes, _Drive] = {}  # by which unknowns are given
 
     def solved_coordinates(self, is_given: Bools) -> Ints:
         """The coordinates that closing the loops sets, if those of `is_given` are given."""
         given = is_given[self.coordinates]
-        return self.coordinates[~(given | self._inputs(self._home.regular, given))]
+        return self.coordinates[~(given | self._drive(given).inputs)]
 
     def idle_count(self, is_given: Bools) -> int:
         """In how many ways the `solved_coordinates` can still move, as a rod between balls spins."""
@@ -96,7 +104,7 @@ class Linkage:
         if given.any():
             target = x.copy()
             target[given] = (values[self.coordinates] * scale)[given]
-            x = self._driven_to(x, target, given)
+            x = self._driven_to(target, given)
         values[self.coordinates[~given]] = (x / scale)[~given]
         self._table.require_within_limits(
             self._table.couplings.apply(values),
@@ -105,15 +113,13 @@ class Linkage:
             slack=_SOLVED_SLACK,
         )
 
-    def _driven_to(self, start: Floats, target: Floats, given: Bools) -> Floats:
+    def _driven_to(self, target: Floats, given: Bools) -> Floats:
         """The closed configurations (unknowns, N) whose `given` unknowns are those of `target`."""
-        equations, regular = self._equations, self._home.regular
-        inputs = self._inputs(regular, given)
-        constraints = rank(equations.jacobians(regular, ~inputs)[0])
-        cycles = Cycles(equations, self._home.x, inputs, constraints)
-        skipped = self._cycles.setdefault(inputs.tobytes(), cycles).skipped(target)
+        equations = self._equations
+        inputs, cycles, trails = self._drive(given)
+        skipped = cycles.skipped(target)
         try:
-            x = continuation.follow(equations, start, target - skipped, inputs, constraints)
+            x = trails.follow(target - skipped)
         except continuation.LockedError as locked:
             asked = np.where(inputs[:, None], target[:, [locked.column]], locked.x)
             raise self._error(equations.solve(asked, ~inputs).x, inputs, locked.x) from None
@@ -126,6 +132,16 @@ class Linkage:
         if solution.error.max() > SOLVED:
             raise self._error(solution.x[:, [solution.error.argmax()]], given | inputs)
         return solution.x
+
+    def _drive(self, given: Bools) -> _Drive:
+        if given.tobytes() not in self._drives:
+            equations, (home, regular) = self._equations, self._home
+            inputs = self._inputs(regular, given)
+            constraints = rank(equations.jacobians(regular, ~inputs)[0])
+            setting = equations, home, inputs, constraints
+            drive = _Drive(inputs, Cycles(*setting), continuation.Trails(*setting))
+            self._drives[given.tobytes()] = drive
+        return self._drives[given.tobytes()]
 
     # Choosing the inputs
 
