@@ -98,7 +98,8 @@ def inputs_along(motion: Motion, scene: SceneArrays, middles: Floats, halves: Fl
     They are given by their `middles` and `halves` (N,), in seconds.
     """
     table = scene.mechanism.joints
-    slopes, arcs, tracks = {}, {}, {}
+    slopes: dict[int, Floats] = {}
+    arcs, tracks = {}, {}
     for path, track in motion._joint_tracks.items():
         joint, times = table.find(path), np.array(list(track))
         keys = _joint_keys(scene, path, track)

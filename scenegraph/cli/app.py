@@ -11,6 +11,7 @@ import typer
 from scenegraph.cli.bom import bom
 from scenegraph.cli.check import check
 from scenegraph.cli.export import export
+from scenegraph.cli.free_range import free_range
 from scenegraph.cli.mass import mass
 from scenegraph.cli.output import terminal_output
 from scenegraph.cli.render import render
@@ -43,7 +44,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in export, tree, bom, mass, check, render, view:
+for _command in export, tree, bom, mass, check, free_range, render, view:
     app.command()(_finishing(_command))
 
 
@@ -60,7 +61,8 @@ _VERSION = typer.Option("--version", callback=_show_version, help="Print the ver
 def _root(version: Annotated[bool, _VERSION] = False) -> None:
     """Export, inspect, check and see mechanical assemblies.
 
-    The exit status is 0 for success, 1 when a check finds something, 2 for bad input, 70 for a bug.
+    The exit status is 0 for success, 1 when a check finds something, 2 for bad input, 3 when a
+    proof is required and missing, and 70 for a bug.
     """
 
 

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-from collections.abc import Iterator
 from typing import Annotated, Any
 
 import attrs
 
 from scenegraph.assembly.convert import as_scene
+from scenegraph.cli.fit_options import (
+    SWEEPS,
+    Allow,
+    Budget,
+    Clearance,
+    RequireProof,
+    Scheduler,
+    Tolerance,
+    allow_entry,
+    dask_client,
+)
 from scenegraph.cli.options import Json, option
-from scenegraph.cli.output import print_json, progress_bar
+from scenegraph.cli.output import finite_or_null, print_json, progress_bar
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.cli.status import Status
 from scenegraph.collision.clashes import TOLERANCE, Clash, Clashes, clashes, report_lines
@@ -19,45 +27,36 @@ from scenegraph.collision.sweeps.results import Sweep
 from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import BadValueError
 from scenegraph.scene.scene import Scene
-from scenegraph.support.extras import import_extra
 from scenegraph.support.messages import printable
 
-_SWEEPS = "Sweeps"
-_CLEARANCE = option("--clearance", "MM", "Also report parts nearer than this, or touching.")
-_TOLERANCE = option("--tolerance", "MM", "An overlap thinner than this is contact.")
-_ALLOW = option(
-    "--allow",
-    "A[,B]",
-    "Exempt A from B, or from everything. Each is a path (* is any text) or #tag. "
-    "@adjacent exempts parts that are fixed together or one joint apart. Repeatable.",
-)
-_SWEEP = option(
-    "--sweep", "JOINT[=LOW:HIGH]", "Check through a joint's range. Repeatable.", _SWEEPS
-)
-_MOTION = option("--motion", None, "Check along the Python file's `motion`.", _SWEEPS)
-_STEP = option("--step", "SIZE", "The longest step, in degrees, mm or seconds.", _SWEEPS)
-_SCHEDULER = option("--scheduler", "ADDRESS", "Run the sweep on a Dask cluster.", _SWEEPS)
+_SWEEP = option("--sweep", "JOINT[=LOW:HIGH]", "Check through a joint's range. Repeatable.", SWEEPS)
+_MOTION = option("--motion", None, "Check along the Python file's `motion`.", SWEEPS)
+_STEP = option("--step", "SIZE", "Only sample, this far apart in degrees, mm or seconds.", SWEEPS)
 
 
 @takes_model
 def check(
     source: Source,
-    clearance: Annotated[float, _CLEARANCE] = 0.0,
-    tolerance: Annotated[float, _TOLERANCE] = TOLERANCE,
-    allow: Annotated[list[str] | None, _ALLOW] = None,
+    clearance: Clearance = 0.0,
+    tolerance: Tolerance = TOLERANCE,
+    allow: Allow = None,
     swept: Annotated[list[str] | None, _SWEEP] = None,
     motion: Annotated[bool, _MOTION] = False,
     step: Annotated[float | None, _STEP] = None,
-    scheduler: Annotated[str | None, _SCHEDULER] = None,
+    budget: Budget = None,
+    require_proof: RequireProof = False,
+    scheduler: Scheduler = None,
     json: Json = False,
 ) -> Status:
     """Find parts that overlap or come too near. Exits 1 if any do, or cannot be checked."""
     is_sweep = bool(swept) or motion
     if not is_sweep and (step is not None or scheduler is not None):
         raise BadValueError("--step and --scheduler are for a sweep: add --sweep or --motion")
+    if not is_sweep and budget is not None:
+        raise BadValueError("--budget is for a sweep: add --sweep or --motion")
     loaded = source.load()
     scene = as_scene(loaded.model)
-    allowed = [_allow_entry(scene, text) for text in allow or ()]
+    allowed = [allow_entry(scene, text) for text in allow or ()]
 
     found: Clashes[Any]
     with progress_bar("checking") as progress:
@@ -70,8 +69,16 @@ def check(
         if is_sweep:
             joints = dict(_joint_and_range(scene, text) for text in swept) if swept else None
             along = source.motion(loaded) if motion else None
-            with _dask_client(scheduler) as client:
-                found = sweep(scene, joints, motion=along, step=step, executor=client, **options)
+            with dask_client(scheduler) as client:
+                found = sweep(
+                    scene,
+                    joints,
+                    motion=along,
+                    step=step,
+                    budget=budget,
+                    executor=client,
+                    **options,
+                )
         else:
             found = clashes(scene, **options)
 
@@ -79,19 +86,10 @@ def check(
         print_json({"clearance": clearance, "tolerance": tolerance, **_json_report(found)})
     else:
         print(*map(printable, _lines_with_depths(found)), sep="\n  ")
-    return Status.SUCCESS if found.ok else Status.FINDING
-
-
-def _allow_entry(scene: Scene, text: str) -> str | tuple[str, str]:
-    """The one name or two of an --allow.
-
-    Paths may hold commas themselves, so the reading that finds the most paths wins.
-    """
-    if text in scene or "," not in text:
-        return text
-    commas = [index for index, character in enumerate(text) if character == ","]
-    readings = [(text[:comma].strip(), text[comma + 1 :].strip()) for comma in commas]
-    return max(readings, key=lambda names: sum(name in scene for name in names))
+    if not found.ok:
+        return Status.FINDING
+    lacks_proof = isinstance(found, Sweep) and not found.proved
+    return Status.UNPROVED if require_proof and lacks_proof else Status.SUCCESS
 
 
 def _joint_and_range(scene: Scene, text: str) -> tuple[str, tuple[float, float] | None]:
@@ -106,23 +104,6 @@ def _joint_and_range(scene: Scene, text: str) -> tuple[str, tuple[float, float] 
     return path, (low, high)
 
 
-@contextlib.contextmanager
-def _dask_client(address: str | None) -> Iterator[Any]:
-    """A client of the scheduler at an address, closed on leaving; None if there is no address."""
-    if address is None:
-        yield None
-        return
-    distributed = import_extra("distributed", "cluster", "--scheduler")
-    try:
-        client = distributed.Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise BadValueError(f"cannot reach a Dask scheduler at {address!r}: {error}") from error
-    with client:
-        if not client.nthreads():
-            raise BadValueError(f"the Dask scheduler at {address!r} has no workers")
-        yield client
-
-
 def _lines_with_depths(found: Clashes[Any]) -> list[str]:
     lines = report_lines(found)
     for line, clash in enumerate(found, 1):
@@ -132,11 +113,11 @@ def _lines_with_depths(found: Clashes[Any]) -> list[str]:
 
 
 def _json_clash(clash: Clash) -> dict[str, Any]:
-    """A clash's fields, its depth, and the bounds of its solid. JSON has null for NaN."""
+    """A clash's fields, its depth, and the bounds of its solid."""
     solid = clash.solid
     return attrs.asdict(clash, recurse=False) | {
-        "volume": None if math.isnan(clash.volume) else clash.volume,
-        "depth": None if math.isnan(clash.depth) else clash.depth,
+        "volume": finite_or_null(clash.volume),
+        "depth": finite_or_null(clash.depth),
         "bounds": None if solid is None or solid.is_empty else solid.bounds.tolist(),
     }
 
@@ -149,6 +130,11 @@ def _json_report(found: Clashes[Any]) -> dict[str, Any]:
         "surfaces": found.surfaces,
     }
     if isinstance(found, Sweep):
+        report["proved"] = found.proved
+        report["unproved"] = [
+            {"a": pair.a, "b": pair.b, "depth": finite_or_null(pair.depth)}
+            for pair in found.unproved
+        ]
         report["configurations"] = found.configurations
         report["steps"] = found.steps
         report["travel"] = found.travel

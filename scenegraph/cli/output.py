@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import json
+import math
 import sys
 import warnings
 from collections.abc import Iterator
@@ -32,6 +33,11 @@ def terminal_output() -> Iterator[None]:
 def print_json(report: object) -> None:
     """Write a report to standard output."""
     print(json.dumps(report, indent=2, allow_nan=False))
+
+
+def finite_or_null(value: float) -> float | None:
+    """A number for JSON, which has neither NaN nor infinity."""
+    return value if math.isfinite(value) else None
 
 
 def print_written(path: Path) -> None:

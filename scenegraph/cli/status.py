@@ -16,11 +16,12 @@ from scenegraph.errors import SceneGraphError
 
 
 class Status(IntEnum):
-    """An exit status. 3 is reserved."""
+    """An exit status."""
 
     SUCCESS = 0
     FINDING = 1
     BAD_INPUT = 2
+    UNPROVED = 3
     BUG = 70  # EX_SOFTWARE of sysexits.h
     INTERRUPTED = 130  # as a shell reports SIGINT
     CLOSED_PIPE = 141  # and SIGPIPE

@@ -11,9 +11,11 @@ from scenegraph.assembly.motion import Motion
 from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes
 from scenegraph.collision.coverage import UNCHECKED_WARNING
+from scenegraph.collision.sweeps.results import Sweep
 from scenegraph.collision.sweeps.sampling import Ranges, Step
 from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import BadValueError, SceneGraphWarning
+from scenegraph.support.messages import warn
 
 
 def assert_fits(
@@ -26,23 +28,34 @@ def assert_fits(
     tolerance: float = TOLERANCE,
     allow: Allow = (),
     executor: Executor | None = None,
+    budget: int | None = None,
+    require_proof: bool = False,
 ) -> None:
     """Raise an `AssertionError` that lists the clashes, and the parts that could not be checked.
 
     The model is checked as it stands or, given `joints` or a `motion`, through that `sweep`.
+    A sweep that is not proved gives a warning, or with `require_proof` fails. One with a `step`
+    only samples, as it was asked to, and gives no warning.
+
     To accept a part whose geometry is missing, name it alone in `allow`.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
     options: dict[str, Any] = {"clearance": clearance, "tolerance": tolerance, "allow": allow}
+    for_sweep: dict[str, Any] = {"step": step, "executor": executor, "budget": budget}
     found: Clashes[Any]
     with warnings.catch_warnings():
         # The failure names the unchecked parts, so the warning would only repeat it.
         warnings.filterwarnings("ignore", UNCHECKED_WARNING, SceneGraphWarning)
         if joints is not None or motion is not None:
-            found = sweep(model, joints, motion=motion, step=step, executor=executor, **options)
-        elif step is None and executor is None:
+            found = sweep(model, joints, motion=motion, **for_sweep, **options)
+        elif all(value is None for value in for_sweep.values()):
             found = clashes(model, **options)
         else:
-            raise BadValueError("step and executor are for a sweep: give joints or a motion too")
-    if not found.ok:
+            raise BadValueError(
+                "budget, step and executor are for a sweep: give joints or a motion too"
+            )
+    lacks_proof = isinstance(found, Sweep) and not found.proved
+    if not found.ok or (lacks_proof and require_proof):
         raise AssertionError(str(found))
+    if lacks_proof and step is None:
+        warn(f"the fit is not proved: {found}")

@@ -11,6 +11,7 @@ import os
 import pickle
 import tempfile
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -33,6 +34,8 @@ _Source: TypeAlias = NarrowPhase | Path | bytes | None
 
 _BATCHES_PER_CORE = 4
 _LARGEST_BATCH = 64
+#: After some queries that took less than this many seconds, more are taken at once.
+_QUICK = 0.05
 
 
 @attrs.frozen(eq=False)
@@ -41,6 +44,8 @@ class _Batch(Generic[Query, Answer]):
 
     method: Callable[[NarrowPhase, list[Query]], list[Answer]]
     queries: list[Query]
+    #: Has an item once nobody waits for the answers. Only a thread of this process can see that.
+    abandoned: list[bool]
 
 
 @attrs.frozen
@@ -70,7 +75,7 @@ class WorkerPool:
         """The answers of `method(narrow_phase, batch)`, in order. `progress` counts queries."""
         size = min(len(queries) // (_BATCHES_PER_CORE * self.cores) + 1, _LARGEST_BATCH)
         starts = range(0, len(queries), size)
-        batches = [_Batch(method, queries[start : start + size]) for start in starts]
+        batches = [_Batch(method, queries[start : start + size], []) for start in starts]
         answers: dict[_Batch[Query, Answer], list[Answer]] = {}
         done = 0
         # An executor cannot address a worker. One that lacks the geometry answers with its name,
@@ -97,7 +102,7 @@ class WorkerPool:
     ) -> Iterator[list[Future[list[Answer] | _LacksGeometry]]]:
         """A future for each batch, of which the first `with_geometry` carry the narrow phase.
 
-        Any that have not started are cancelled on leaving, as after an error or Ctrl-C.
+        After an error or Ctrl-C, those that have not started are cancelled, and the rest abandoned.
         """
         pickled = pickle.dumps(self.narrow_phase) if with_geometry else None
         futures = []
@@ -106,9 +111,12 @@ class WorkerPool:
                 source = pickled if number < with_geometry else self.source
                 futures.append(self.executor.submit(_run_batch, self.token, source, batch))
             yield futures
-        finally:
+        except BaseException:
             for future in futures:
                 future.cancel()
+            for batch in batches:
+                batch.abandoned.append(True)
+            raise
 
 
 @contextmanager
@@ -118,8 +126,13 @@ def open_pool(narrow_phase: NarrowPhase, executor: Any = None) -> Iterator[Worke
     cores = _usable_cores()
     client = getattr(executor, "_client", executor)  # Dask's executor knows its client
     if executor is None:
-        with ThreadPoolExecutor(cores) as threads:
+        threads = ThreadPoolExecutor(cores)
+        try:
             yield WorkerPool(narrow_phase, threads, cores, source=narrow_phase, token=token)
+        except BaseException:
+            threads.shutdown(wait=False)  # Ctrl-C does not wait for a query to end
+            raise
+        threads.shutdown()
     elif hasattr(client, "run") and hasattr(client, "get_executor"):
         _send_to_dask_workers(client, token, narrow_phase)
         if executor is client:
@@ -176,7 +189,16 @@ def _run_batch(
     narrow_phase = source if isinstance(source, NarrowPhase) else _loaded.get(token)
     if narrow_phase is None:
         return _LacksGeometry(worker=f"{_PROCESS}-{os.getpid()}")
-    return batch.method(narrow_phase, batch.queries)
+
+    # Queries go faster many at a time, but only between calls can the work be abandoned.
+    answers: list[Answer] = []
+    size = 1
+    while len(answers) < len(batch.queries) and not batch.abandoned:
+        started = time.perf_counter()
+        answers += batch.method(narrow_phase, batch.queries[len(answers) :][:size])
+        is_quick = time.perf_counter() - started < _QUICK
+        size = 8 * size if is_quick else 1
+    return answers
 
 
 def _load(token: str, source: Path | bytes) -> None:

@@ -91,7 +91,7 @@ class Linkage:
         return self.coordinates[~(given | self._drive(given).inputs)]
 
     def idle_count(self, is_given: Bools) -> int:
-        """In how many ways the `solved_coordinates` can still move, as a rod between balls spins."""
+        """In how many ways the `solved_coordinates` can still move: a rod between balls spins."""
         is_solved = np.isin(self.coordinates, self.solved_coordinates(is_given))
         jacobian = self._equations.jacobians(self._home.regular, is_solved)[0]
         return int(is_solved.sum()) - rank(jacobian)

@@ -66,7 +66,7 @@ class TriangleTree:
 
     @classmethod
     def of_point(cls, point: Floats) -> TriangleTree:
-        """A point (3,). Unlike any other tree, it keeps its distance from a surface that it is in."""
+        """A point (3,). Unlike other trees, it has a distance from a surface that it is inside."""
         tree = cls(EMPTY, Mesh(np.tile(point, (3, 1)), np.arange(3)[None]))
         tree._packed = tree._packed._replace(probes=np.empty((0, 3)))
         return tree

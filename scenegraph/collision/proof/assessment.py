@@ -25,7 +25,9 @@ _STEPS_IN_A_QUERY = 400
 #: An exact test counts as so many queries, and one more for each so many triangles.
 _QUERIES_IN_A_TEST = 20
 _TRIANGLES_IN_A_QUERY = 40
-_MOST_CELLS_IN_A_QUERY = 32
+#: A worker is given no more cells at once than have so many triangles, so that it can soon stop.
+_MOST_CELLS_AT_ONCE = 32
+_MOST_TRIANGLES_AT_ONCE = 200_000
 #: How much the travel of the whole part counts in the choice of an axis to halve.
 _WHOLE_PART = 0.02
 
@@ -54,22 +56,22 @@ class Assessor:
     def __init__(self, detector: Detector, motions: PartMotions, pairs: PartPairs) -> None:
         self._detector = detector
         self._motions = motions
-        self._pairs = pairs
+        self._part_pairs = pairs
         self._chains = motions.chains(pairs)
         parts = detector.parts
-        triangles = np.array([each.triangle_count for each in parts.colliders], np.intp)
-        per_pair = triangles[parts.collider_of[pairs.a]] + triangles[parts.collider_of[pairs.b]]
+        self._triangles = np.array([each.triangle_count for each in parts.colliders], np.intp)
+        per_pair = self._triangles[parts.collider_of[[pairs.a, pairs.b]]].sum(axis=0)
         #: (pairs,): how many queries an exact test counts as.
         self.test_cost: Ints = _QUERIES_IN_A_TEST + per_pair // _TRIANGLES_IN_A_QUERY
 
     def assess(self, cells: Cells, ration: Ration) -> Iterator[Assessment]:
         """Some cells, a few at a time."""
-        pairs, chains = self._pairs[cells.pair], self._chains.take(cells.pair)
+        pairs, chains = self._part_pairs[cells.pair], self._chains.take(cells.pair)
         for some, motions in self._motions.of_pairs(pairs, chains, cells.middle, cells.half):
             yield self._assess(cells[some], motions, ration)
 
     def _assess(self, cells: Cells, motions: PairMotions, ration: Ration) -> Assessment:
-        parts, pairs = self._detector.parts, self._pairs[cells.pair]
+        parts, pairs = self._detector.parts, self._part_pairs[cells.pair]
         separation = box_separation(parts, parts, pairs, motions.b_in_a) - motions.travel
         near = np.flatnonzero(separation < self._detector.broad_phase.clearance + POSE_ROUNDING)
         colliders = np.array([parts.collider_of[pairs.a], parts.collider_of[pairs.b]])
@@ -116,7 +118,7 @@ class Assessor:
     def _cleared(
         self, count: int, near: Ints, colliders: Ints, query: Callable[[Ints], CellQuery]
     ) -> Clearing:
-        """Of `count` cells, all but the `near` ones of which are clear. `colliders` is (2, count)."""
+        """Of `count` cells, of which only the `near` are in doubt. `colliders` is (2, count)."""
         found = Clearing(
             gaps=np.full(count, np.inf),
             is_touching=np.zeros(count, bool),
@@ -126,12 +128,12 @@ class Assessor:
             head_start=np.zeros(count),
         )
         keys = colliders[0, near] * len(self._detector.parts.colliders) + colliders[1, near]
-        most = min(len(near) // 16 + 1, _MOST_CELLS_IN_A_QUERY)  # a few cells are spread out too
-        blocks = [
-            block
-            for group in grouped(keys, near)
-            for block in np.array_split(group, -(-len(group) // most))
-        ]
+        most = min(len(near) // 16 + 1, _MOST_CELLS_AT_ONCE)  # a few cells are spread out too
+        blocks = []
+        for group in grouped(keys, near):
+            triangles = self._triangles[colliders[:, group[0]]].sum()
+            size = np.clip(_MOST_TRIANGLES_AT_ONCE // triangles, 1, most)
+            blocks += np.array_split(group, -(-len(group) // size))
         answers = self._detector.pool.map(queries.try_to_clear, list(map(query, blocks)))
         for block, answer in zip(blocks, answers, strict=True):
             for whole, part in zip(found, answer, strict=True):

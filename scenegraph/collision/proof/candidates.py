@@ -24,7 +24,9 @@ def first_cells(broad_phase: BroadPhase, motions: PartMotions) -> tuple[PartPair
     bounds += np.array([-0.5, 0.5])[:, None, None, None] * broad_phase.clearance
     pairs = broad_phase.candidates(bounds, bodies=motions.link)
 
-    blocks = np.array_split(np.arange(len(pairs)), len(pairs) * len(middles) // _BOX_PAIRS_AT_ONCE + 1)
+    blocks = np.array_split(
+        np.arange(len(pairs)), len(pairs) * len(middles) // _BOX_PAIRS_AT_ONCE + 1
+    )
     pair, stretch = np.nonzero(np.vstack([bounds_overlap(bounds, pairs[each]) for each in blocks]))
     # No ball in two parts is wider than either. A surface has no width, yet can pass right through.
     is_closed = np.array([each.is_closed and not each.has_sheets for each in parts.colliders], bool)

@@ -24,7 +24,7 @@ class Cells:
     half: Floats  # (N, axes): half its width
     #: (N,): no overlap in it is deeper, in mm.
     depth: Floats
-    #: (N,): about how near its middle is to a clash, in mm. Contact that is deeper is more negative.
+    #: (N,): about how near its middle is to a clash, in mm. Deeper contact is more negative.
     gap: Floats
     #: (N, 2): the two axes to halve next, which may be the same.
     cuts: Ints

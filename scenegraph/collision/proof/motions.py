@@ -38,7 +38,9 @@ class PartMotions:
         grid, parts = moving.grid, moving.parts
         start = grid.first[:, None]
         configuration = grid.poses(start).configuration
-        self._freedoms = Freedoms(grid.scene.mechanism, configuration, grid.inputs(start, 0 * start))
+        self._freedoms = Freedoms(
+            grid.scene.mechanism, configuration, grid.inputs(start, 0 * start)
+        )
         self._links = Links(self._freedoms)
         #: (parts,): a number that is the same for parts that stay fixed to each other.
         self.link: Ints = self._links.link[grid.scene.model_rows][parts.rows]
@@ -51,7 +53,7 @@ class PartMotions:
     def of_pairs(
         self, pairs: PartPairs, chains: Chains, middles: Floats, halves: Floats
     ) -> Iterator[tuple[Ints, PairMotions]]:
-        """The motions of N pairs, each along its chain in its box: a few at a time, with indices."""
+        """The motions of N pairs, each along its chain in its box: a few at once, with indices."""
         boxes, box_of = np.unique(np.hstack([middles, halves]), axis=0, return_inverse=True)
         box_of = box_of.ravel()
         for chunk in self.moving.chunks(len(boxes)):
@@ -73,11 +75,18 @@ class PartMotions:
             enclosure, poses = self._enclosed(middles[chunk], halves[chunk])
             centers = parts.placed_boxes(poses)[:3]
             travel = np.zeros((len(parts), len(chunk)))
-            part_of, column_of = np.repeat(moves, len(chunk)), np.resize(chunk - chunk[0], len(moves) * len(chunk))
+            part_of, column_of = (
+                np.repeat(moves, len(chunk)),
+                np.resize(chunk - chunk[0], len(moves) * len(chunk)),
+            )
             for start in range(0, len(part_of), _MOST_AT_ONCE):
-                part, column = (each[start : start + _MOST_AT_ONCE] for each in (part_of, column_of))
+                part, column = (
+                    each[start : start + _MOST_AT_ONCE] for each in (part_of, column_of)
+                )
                 relative = enclosure.relative(column, chains.take(part), arrays.identity(len(part)))
-                travel[part, column] = relative.travel(centers[:, part, column].T, self._radii[part])
+                travel[part, column] = relative.travel(
+                    centers[:, part, column].T, self._radii[part]
+                )
             lows, highs = parts.bounds(poses)
             yield chunk, np.array([lows - travel, highs + travel])
 
@@ -91,11 +100,19 @@ class PartMotions:
         enclosure = Enclosure.of(self._freedoms, poses.configuration, world, inputs, len(grid.axes))
         return enclosure, parts.poses(poses.world)
 
-    def _with_travel(self, pairs: PartPairs, b_in_a: Floats, relative: RelativeMotion) -> PairMotions:
+    def _with_travel(
+        self, pairs: PartPairs, b_in_a: Floats, relative: RelativeMotion
+    ) -> PairMotions:
         box_poses = self.moving.parts.box_poses
         center_a, radius_a = box_poses[:3, pairs.a].T, self._radii[pairs.a]
-        center_b, radius_b = arrays.compose(b_in_a, box_poses[:, pairs.b])[:3].T, self._radii[pairs.b]
-        travel_a, travel_b = relative.travel(center_a, radius_a), relative.travel(center_b, radius_b)
+        center_b, radius_b = (
+            arrays.compose(b_in_a, box_poses[:, pairs.b])[:3].T,
+            self._radii[pairs.b],
+        )
+        travel_a, travel_b = (
+            relative.travel(center_a, radius_a),
+            relative.travel(center_b, radius_b),
+        )
         is_a = travel_a < travel_b
         return PairMotions(
             b_in_a,

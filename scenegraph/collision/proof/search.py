@@ -49,7 +49,7 @@ class Sighting(NamedTuple):
 
 
 class Search:
-    """The state of a proof. Arrays are by pair: those that move against each other and might meet."""
+    """The state of a proof. Its `pairs` are those that move against each other and might meet."""
 
     def __init__(self, detector: Detector, motions: PartMotions, budget: int | None) -> None:
         self.pairs, self._open = first_cells(detector.broad_phase, motions)
@@ -161,7 +161,9 @@ class Search:
             self.sightings.setdefault(pair, []).append(Sighting(cells.middle[n], clash))
             self.is_clashing[pair] = True
         if len(self._range) == 1:
-            is_clear = found.is_tested | (found.is_clear | np.isfinite(cells.gap)) & ~found.is_touching
+            is_clear = (
+                found.is_tested | (found.is_clear | np.isfinite(cells.gap)) & ~found.is_touching
+            )
             is_clear[list(found.clashes)] = False
             self._clear_middles.append((cells.pair[is_clear], cells.middle[is_clear]))
 

@@ -15,9 +15,9 @@ from collections.abc import Callable
 import numpy as np
 
 from scenegraph.collision.detector import Detector
+from scenegraph.collision.placed_parts import PartPairs
 from scenegraph.collision.sweeps.grid import ConfigurationGrid, GridAxis
 from scenegraph.collision.sweeps.moving_parts import MovingParts
-from scenegraph.collision.placed_parts import PartPairs
 from scenegraph.support.types import Bools, Floats
 
 #: How finely a boundary is found, in each unit, where a 256th of a step is not finer still.
@@ -55,7 +55,7 @@ def clash_boundaries(
 def clash_onsets(
     detector: Detector, moving: MovingParts, pairs: PartPairs, clear: Floats, clashing: Floats
 ) -> Floats:
-    """The point at which each pair's clash begins to count, on the way from `clear` to `clashing`."""
+    """Where each pair's clash begins to count, on the way from `clear` to `clashing`."""
 
     def is_clashing(points: Floats) -> Bools:
         found = detector.clashes(pairs, moving.relative_poses(pairs, points))

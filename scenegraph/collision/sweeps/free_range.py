@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -35,10 +35,26 @@ class End(NamedTuple):
     """One end of a free range."""
 
     value: float
-    #: "clash", "unproved", "limit", "lock", or "nothing" if it can go on for ever.
-    cause: str
+    cause: Literal["clash", "unproved", "limit", "lock", "nothing"]
     #: The paths of the parts that clash there, or that are not proved clear beyond it.
     parts: tuple[str, ...] = ()
+
+
+class FreeRange(NamedTuple):
+    """Of a joint that stands at `value`, in a `unit`. `unchecked` is as for `clashes`."""
+
+    low: End
+    high: End
+    value: float
+    unit: str
+    unchecked: tuple[str, ...]
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether parts clash as soon as it moves either way."""
+        return all(
+            end.cause == "clash" and end.value == self.value for end in (self.low, self.high)
+        )
 
 
 def free_range(
@@ -59,11 +75,17 @@ def free_range(
     happens. Where the proof stops short of that, the range does too, with a warning. Parts that the
     joint does not move against each other are left out. The options are those of `sweep`.
     """
-    low, high = range_ends(model, joint, clearance, tolerance, allow, executor, progress, budget)
-    return low.value, high.value
+    found = find_free_range(model, joint, clearance, tolerance, allow, executor, progress, budget)
+    for end in dict.fromkeys([found.low, found.high]):
+        pair, value = " and ".join(map(repr, end.parts)), rounded_figure(end.value)
+        if end.cause == "unproved":
+            warn(f"{joint!r} may go beyond {value}, but {pair} are not proved clear there")
+        elif found.is_stuck:
+            warn(f"{joint!r} cannot move from {value}, where {pair} clash")
+    return found.low.value, found.high.value
 
 
-def range_ends(
+def find_free_range(
     model: Model,
     joint: str,
     clearance: float,
@@ -72,7 +94,7 @@ def range_ends(
     executor: Executor | None,
     progress: Progress | None,
     budget: int | None,
-) -> tuple[End, End]:
+) -> FreeRange:
     """`free_range`, with the cause of each end."""
     scene, path = as_arrays(model), arguments.as_text(joint, "joint")
     require_one_value(scene, path)
@@ -92,9 +114,7 @@ def range_ends(
             ends.append(end)
     shares.tell(1)
     low, high = ends
-    for end in dict.fromkeys(ends):
-        _warn_of(end, path, is_stuck=low.value == high.value)
-    return low, high
+    return FreeRange(low, high, travel.value, travel.coordinate.unit, detector.coverage.unchecked)
 
 
 def _furthest(
@@ -146,7 +166,7 @@ def _first_obstacle(
 
     distances = (np.abs(left.middle - start) - left.half).clip(min=0)[:, 0]
     proved = distances.min()
-    pair, cause = left.pair.item(distances.argmin()), "unproved"
+    pair, is_clash = left.pair.item(distances.argmin()), False
     seen = [
         (abs(sighting.point.item() - start), number)
         for number, sightings in search.sightings.items()
@@ -154,19 +174,12 @@ def _first_obstacle(
     ]
     if seen:
         onset, clashing = min(seen)
-        onsets, furthest = start + direction * np.array([[[onset]], [[max(onset - _STEPS_BACK * step, 0)]]])
+        onsets, furthest = start + direction * np.array(
+            [[[onset]], [[max(onset - _STEPS_BACK * step, 0)]]]
+        )
         touch = first_touches(detector, moving, search.pairs[[clashing]], onsets, furthest).item()
         if abs(touch - start) <= proved + _NEAR_ENOUGH * step:
-            proved, pair, cause = min(proved, abs(touch - start)), clashing, "clash"
+            proved, pair, is_clash = min(proved, abs(touch - start)), clashing, True
     [rows] = detector.parts.rows_of(search.pairs[[pair]]).tolist()
     paths = tuple(map(grid.scene.hierarchy.path, rows))
-    return End(float(start + direction * proved), cause, paths)
-
-
-def _warn_of(end: End, path: str, is_stuck: bool) -> None:
-    pair = " and ".join(map(repr, end.parts))
-    value = rounded_figure(end.value)
-    if end.cause == "unproved":
-        warn(f"{path!r} may go beyond {value}, but {pair} are not proved clear there")
-    elif end.cause == "clash" and is_stuck:
-        warn(f"{path!r} cannot move from {value}, where {pair} clash")
+    return End(float(start + direction * proved), "clash" if is_clash else "unproved", paths)

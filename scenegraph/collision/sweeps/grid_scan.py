@@ -10,9 +10,9 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.collision.broad_phase import bounds_overlap
 from scenegraph.collision.detector import Detector
-from scenegraph.collision.sweeps.moving_parts import MovingParts
 from scenegraph.collision.narrow_phase import LocalClash
 from scenegraph.collision.placed_parts import PartPairs
+from scenegraph.collision.sweeps.moving_parts import MovingParts
 from scenegraph.collision.sweeps.travel import longest_travel
 from scenegraph.support.progress import Progress
 from scenegraph.support.types import Floats, Ints

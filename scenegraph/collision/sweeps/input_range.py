@@ -39,9 +39,9 @@ class InputRange:
         self._scene = scene
         self._path = path
         table = self._table = scene.mechanism.joints
-        self._joint = table.find(path)
-        number = table.first_coordinate.item(self._joint)
-        if self._joint in table.couplings.leader_of:
+        self._joint_number = table.find(path)
+        number = table.first_coordinate.item(self._joint_number)
+        if self._joint_number in table.couplings.leader_of:
             table.checked({path: 0.0}, many=False)  # it refuses, and names the leader
         self.coordinate = table.coordinates[number]
         self.value = scene.configuration.values.item(number, 0)
@@ -50,7 +50,9 @@ class InputRange:
         #: Its own coordinate, and those that are coupled to it.
         self._coupled = np.flatnonzero((couplings.source == number) & (couplings.ratio != 0))
         own = self._coupled
-        ends = (np.array([table.low[own], table.high[own]]) - couplings.offset[own]) / couplings.ratio[own]
+        ends = (
+            np.array([table.low[own], table.high[own]]) - couplings.offset[own]
+        ) / couplings.ratio[own]
         #: Between these, neither it nor a joint that is coupled to it is beyond a limit.
         self.low, self.high = float(ends.min(axis=0).max()), float(ends.max(axis=0).min())
         self._linkages = [each for each in scene.mechanism.linkages if number in each.coordinates]
@@ -61,7 +63,7 @@ class InputRange:
         return len(self._coupled) == 1 and not self._linkages
 
     def cycle(self) -> float:
-        """The least travel after which all stands as it did; infinite if not within `MOST_TURNS`."""
+        """The least travel after which all stands as it did; infinite beyond `MOST_TURNS`."""
         if self._table.unit_twists[self._coupled, :3].any():
             return math.inf
         ratios = self._table.couplings.ratio[self._coupled]
@@ -72,7 +74,7 @@ class InputRange:
         return self._cycle_of_loops(360.0 * turns) if self._linkages else 360.0 * turns
 
     def whole(self) -> tuple[float, float]:
-        """From limit to limit or else a cycle, cut short by the limit of any joint that it moves."""
+        """From limit to limit or else a cycle, cut short by the limits of the joints it moves."""
         own, low, high = self.coordinate, self.low, self.high
         cycle = math.inf if math.isfinite(own.high - own.low) else self.cycle()
         if high - low > cycle:
@@ -126,14 +128,16 @@ class InputRange:
     def _error_between(self, start: float, end: float) -> BadValueError | None:
         steps = min(math.ceil(abs(end - start)), _MOST_STEPS)
         try:
-            self._solved(np.linspace(end, start, steps, endpoint=False) if steps else np.array([end]))
+            self._solved(
+                np.linspace(end, start, steps, endpoint=False) if steps else np.array([end])
+            )
         except BadValueError as error:
             return error
         return None
 
     def _solved(self, values: Floats) -> Floats:
         """Every coordinate (coordinates, N), at some values (N,) of this one."""
-        given = {**self._scene.configuration.given, self._joint: values[None]}
+        given = {**self._scene.configuration.given, self._joint_number: values[None]}
         return self._scene.mechanism.solve(given).values
 
     def _cycle_of_loops(self, least: float) -> float:
@@ -141,7 +145,9 @@ class InputRange:
         table = self._table
         is_hinge = ~table.unit_twists[:, :3].any(axis=1)
         # A ball follows from the rest, but for the spin of a rod, which need never repeat.
-        counts = np.repeat([not is_rotation_vector(stage) for stage in table.stages], np.diff(table.stage_start))
+        counts = np.repeat(
+            [not is_rotation_vector(stage) for stage in table.stages], np.diff(table.stage_start)
+        )
         most = int(360 * MOST_TURNS / least)
         for count in min(_USUAL_CYCLES, most), most:
             try:

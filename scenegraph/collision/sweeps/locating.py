@@ -125,7 +125,9 @@ def _starts(
     rank = np.arange(1, len(steps) + 1)[:, None]
     while True:
         is_last = rank == (rank * (points != first)).max(axis=0)
-        stepped = np.where(np.abs(first - points) > steps, points + np.sign(first - points) * steps, first)
+        stepped = np.where(
+            np.abs(first - points) > steps, points + np.sign(first - points) * steps, first
+        )
         before = np.where(is_last, stepped, points)
         found = detector.clashes(pairs, moving.relative_poses(pairs, before))
         goes_on = np.isin(np.arange(len(pairs)), list(found)) & is_last.any(axis=0)

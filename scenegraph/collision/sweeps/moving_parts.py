@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from scenegraph.collision.sweeps.grid import ConfigurationGrid
 from scenegraph.collision.placed_parts import PairPoses, PartPairs, PlacedParts
+from scenegraph.collision.sweeps.grid import ConfigurationGrid
 from scenegraph.support.types import Floats, Ints
 
 _POSES_AT_ONCE = 400_000

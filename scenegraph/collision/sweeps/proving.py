@@ -30,7 +30,9 @@ class Outcome(NamedTuple):
     effort: Effort
 
 
-def prove(detector: Detector, moving: MovingParts, budget: int | None, progress: Progress) -> Outcome:
+def prove(
+    detector: Detector, moving: MovingParts, budget: int | None, progress: Progress
+) -> Outcome:
     """Settle every pair, as far as a `budget` of queries goes."""
     grid, shares = moving.grid, RisingProgress(progress)
     shares.tell(0)

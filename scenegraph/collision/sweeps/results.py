@@ -1,4 +1,4 @@
-"""What a sweep gives: `Sweep`, with a `SweptClash` or an `Unproved` for each pair not proved clear."""
+"""What a sweep gives: `Sweep`, and its `SweptClash` and `Unproved` pairs."""
 
 from __future__ import annotations
 

@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from scenegraph.collision.sweeps.bisection import clash_boundaries
 from scenegraph.collision.detector import Detector
+from scenegraph.collision.sweeps.bisection import clash_boundaries
 from scenegraph.collision.sweeps.grid import ConfigurationGrid
 from scenegraph.collision.sweeps.grid_scan import ClashingPair, part_pairs
 from scenegraph.collision.sweeps.moving_parts import MovingParts

@@ -66,7 +66,7 @@ class Freedoms:
         for row in inputs.tracks:
             self.of_track[row] = self._added([_Freedom(is_hinge=False)] * 3 + [_Freedom(True)] * 3)
 
-        #: (freedoms,) each. One moves by `gain` radians or mm for a unit of its `source` coordinate.
+        #: (freedoms,) each. One moves by `gain` radians or mm a unit of its `source` coordinate.
         self.is_hinge: Bools = np.array([each.is_hinge for each in self._all], bool)
         self.source: Ints = np.array([each.source for each in self._all], np.intp)
         self.gain: Floats = np.array([each.gain for each in self._all])

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays, curves
-from scenegraph.support.types import Floats
+from scenegraph.support.types import Floats, Ints
 
 #: A direction in which a curve extends by less than this share of its size is rounding.
 _FLAT = 1e-12
@@ -94,15 +94,15 @@ def _still(count: int) -> AxisMoves:
     return AxisMoves(np.tile(np.eye(3), (count, 1, 1)), np.zeros((count, 3)), np.zeros((count, 3)))
 
 
-def _within_spans(times: Floats, middles: Floats, halves: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each interval's span, and its middle and its half as shares of that. Outside, all is still."""
+def _within_spans(times: Floats, middles: Floats, halves: Floats) -> tuple[Ints, Floats, Floats]:
+    """Each interval's span, and its middle and its half as shares of that. Outside, no half."""
     span, t = curves.spans_at(times, middles)
     is_inside = (times[0] < middles) & (middles < times[-1])
     return span, t, is_inside * halves / np.diff(times)[span]
 
 
 def _principal_axes(steps: Floats) -> tuple[Floats, Floats]:
-    """For steps (spans, step, x y z), axes (spans, 3, 3) of which few are needed, and steps on them."""
+    """The principal axes (spans, 3, 3) of some steps (spans, step, 3), and the steps on those."""
     axes = np.linalg.svd(steps).Vh
     on_axes = steps @ axes.mT
     size = np.abs(on_axes).max(axis=1, keepdims=True)

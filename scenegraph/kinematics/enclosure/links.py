@@ -16,7 +16,7 @@ _SOLVED_WEIGHT = 1.25
 
 
 class Chains(NamedTuple):
-    """For each of N pairs of links, the freedoms from the first to the second: (N, longest) each."""
+    """For each of N pairs of links, the freedoms from the first to the second: (N, longest)."""
 
     freedoms: Ints
     #: 1 where a freedom is passed from its fixed side, −1 from its moving side, and 0 for padding.
@@ -61,13 +61,17 @@ class Links:
 
         self._graph = networkx.DiGraph()
         self._graph.add_nodes_from(np.unique(self.link).tolist())
-        weights = np.where(np.isin(freedoms.source, np.flatnonzero(freedoms.is_solved)), _SOLVED_WEIGHT, 1)
+        weights = np.where(
+            np.isin(freedoms.source, np.flatnonzero(freedoms.is_solved)), _SOLVED_WEIGHT, 1
+        )
         for edge in sorted(on_edge, key=lambda edge: -weights[on_edge[edge]].sum()):
             # Of two edges between the same links, the lighter comes later, and stays.
             start, end = self.link.item(fixed_side[edge]), self.link.item(moving_side[edge])
             own, weight = on_edge[edge], weights[on_edge[edge]].sum()
             self._graph.add_edge(start, end, weight=weight, steps=[(each, 1) for each in own])
-            self._graph.add_edge(end, start, weight=weight, steps=[(each, -1) for each in own[::-1]])
+            self._graph.add_edge(
+                end, start, weight=weight, steps=[(each, -1) for each in own[::-1]]
+            )
 
     def chains(self, starts: Ints, ends: Ints) -> Chains:
         """The shortest chain from each of some links (N,) to each of some others."""

@@ -51,17 +51,22 @@ def enclose(
 ) -> None:
     """Fill in the freedoms that a linkage solves, in the arrays of an `Enclosure`."""
     gains, solved_balls = _unknowns(linkage, freedoms)  # (freedoms, unknowns)
-    is_solved = gains.any(axis=1)
+    is_solved = np.count_nonzero(gains, axis=1) > 0
     if not is_solved.any():
         return
     slopes[:, is_solved], slack[:, is_solved] = 0, 0
-    loops = [_loop(path, linkage.size, freedoms, points, directions) for path in linkage.stage_moves]
+    loops = [
+        _loop(path, linkage.size, freedoms, points, directions) for path in linkage.stage_moves
+    ]
 
     by_freedom = np.zeros((len(points), 6 * len(loops), len(freedoms)))  # J
     for number, loop in enumerate(loops):
         twists = np.dstack([loop.velocities, loop.spins]).mT
-        np.add.at(by_freedom, (slice(None), slice(6 * number, 6 * number + 6), loop.freedoms), twists)
-    gains = gains / np.abs(gains / np.where(freedoms.is_hinge, 1, linkage.size)[:, None]).max(axis=0)
+        is_freedom = loop.freedoms[:, None] == np.arange(len(freedoms))
+        by_freedom[:, 6 * number : 6 * number + 6] = twists @ is_freedom
+    gains = gains / np.abs(gains / np.where(freedoms.is_hinge, 1, linkage.size)[:, None]).max(
+        axis=0
+    )
     inverse, idle, is_regular = _inverted(by_freedom @ gains, linkage.idle_count(freedoms.is_given))
     response = gains @ inverse  # (N, freedoms, 6 × loops): the rates that undo a gap in the loops
 
@@ -134,14 +139,14 @@ def _inverted(jacobians: Floats, idle_count: int) -> tuple[Floats, Floats, Bools
 
     An idle freedom is the spin of a rod between two balls. It changes nothing else.
     """
-    count, equations, unknowns = jacobians.shape
+    _, equations, unknowns = jacobians.shape
     padded = np.pad(jacobians, [(0, 0), (0, max(unknowns - equations, 0)), (0, 0)])
     left, sizes, right = np.linalg.svd(padded, full_matrices=False)
     rank = max(unknowns - idle_count, 0)
-    is_regular = (sizes[:, :rank] > _SINGULAR).all(axis=1)
+    is_regular = sizes[:, :rank].min(axis=1, initial=np.inf) > _SINGULAR
     scaled = right[:, :rank].mT / np.maximum(sizes[:, None, :rank], _SINGULAR)
     inverse = scaled @ left[:, :equations, :rank].mT
-    return inverse, right[:, rank:].mT, is_regular.reshape(count)
+    return inverse, right[:, rank:].mT, is_regular
 
 
 def _error(
@@ -168,16 +173,18 @@ def _error(
 
 
 def _drift(loop: _Loop) -> Floats:
-    """(N, 2, K, K): how much a unit of a row's freedom changes a column's velocity, and its spin."""
+    """(N, 2, K, K): how much a unit of a row's freedom changes a column's velocity and spin."""
     spins = loop.spins[:, :, None]
     turned = np.linalg.norm(np.cross(spins, loop.velocities[:, None]), axis=3)
-    speeds, is_hinge = np.linalg.norm(loop.velocities, axis=2), loop.spins.any(axis=2)
+    speeds, is_hinge = np.linalg.norm(loop.velocities, axis=2), np.linalg.norm(loop.spins, axis=2)
     carried = speeds[:, :, None] * is_hinge[:, None]
     tilted = np.linalg.norm(np.cross(spins, loop.spins[:, None]), axis=3)
     return np.stack([turned + carried, tilted], axis=1) * loop.carries
 
 
-def _widen_ball(ball: range, idle: Floats, directions: Floats, slopes: Floats, slack: Floats) -> None:
+def _widen_ball(
+    ball: range, idle: Floats, directions: Floats, slopes: Floats, slack: Floats
+) -> None:
     """Turn the bounds on a ball's three rates into bounds on three hinges that follow each other.
 
     The axis of an idle spin, from its `idle` rates (N, 3, idle), becomes a hinge that turns freely.

@@ -79,7 +79,7 @@ class Enclosure:
 
 
 def _ball_angle(freedoms: Freedoms, stage: int, inputs: Inputs) -> Floats:
-    """The radians (N,) by which the inputs can turn a stage: no more than its rotation vector moves."""
+    """The radians (N,) by which inputs can turn a stage: at most as its rotation vector moves."""
     joints = freedoms.mechanism.joints
     degrees = np.zeros(1)
     for coordinate in joints.coordinates_in(stage):
@@ -112,7 +112,7 @@ class PackedMotion(NamedTuple):
 
 @attrs.frozen(eq=False, slots=False)
 class RelativeMotion:
-    """For M cases, the K freedoms from one link to another, as in `Enclosure`, in the first's frame."""
+    """For M cases, the K freedoms from one link to another, in the first one's frame."""
 
     is_hinge: Bools  # (M, K)
     points: Floats  # (M, K, 3)
@@ -133,7 +133,7 @@ class RelativeMotion:
         return np.where(self.is_hinge, 2 * np.sin(np.minimum(reach, np.pi) / 2), reach)
 
     def velocities(self, points: Floats) -> Floats:
-        """(M, K, 3): of one of some points (M, 3) in each case, under each freedom at unit speed."""
+        """(M, K, 3): of a point (M, 3) in each case, under each freedom at unit speed."""
         round_axis = np.cross(self.directions, points[:, None] - self.points)
         return np.where(self.is_hinge[:, :, None], round_axis, self.directions)
 

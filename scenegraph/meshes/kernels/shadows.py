@@ -21,7 +21,12 @@ import math
 from typing import TypeAlias
 
 from scenegraph.meshes.kernels.boxes import Box, reach
-from scenegraph.meshes.kernels.triangles import Triangle, nearest_between, nearest_to_point, normal_of
+from scenegraph.meshes.kernels.triangles import (
+    Triangle,
+    nearest_between,
+    nearest_to_point,
+    normal_of,
+)
 from scenegraph.meshes.kernels.vectors import (
     ZERO,
     Vec,

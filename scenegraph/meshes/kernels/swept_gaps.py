@@ -66,7 +66,7 @@ _TRIANGLE_STEPS = 3
 
 
 class OpenGaps(NamedTuple):
-    """For each of N cases, about the least gap among the pairs of triangles that are not cleared."""
+    """For each of N cases, about the least gap among the pairs of triangles not cleared."""
 
     #: (N,): infinite if all are cleared, and under what is needed if the trees are that near now.
     distances: Floats
@@ -88,7 +88,7 @@ class _Scratch(NamedTuple):
 def find_open_gaps(
     a: Tree, b: Tree, b_in_a: Floats, moves: Moves, needed: float, most_steps: int, found: OpenGaps
 ) -> None:
-    """Fill in `found` for the matrices `b_in_a` (N, 3, 4), where the gap must stay `needed` or more.
+    """Fill in `found` for the matrices `b_in_a` (N, 3, 4), where a gap of `needed` must stay.
 
     A search that takes `most_steps` is given up, with NaN for its distance if it has found none.
     """
@@ -259,7 +259,9 @@ def _clears_triangles(
         if dot(normal, toward_moving) < 0:
             normal = minus(ZERO, normal)
         for direction in toward_moving, normal:
-            plane = max(max(dot(direction, still[0]), dot(direction, still[1])), dot(direction, still[2]))
+            plane = max(
+                max(dot(direction, still[0]), dot(direction, still[1])), dot(direction, still[2])
+            )
             stays_ahead = True
             for corner in moving:
                 lead = dot(direction, corner) - plane - needed
