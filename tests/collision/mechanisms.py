@@ -35,7 +35,7 @@ class Mechanism:
         return self.model.poses(dict(zip(self.ranges, points.T, strict=True)))
 
     def tip_matrices(self, points):
-        return self.poses(points).world("tip").as_matrix()
+        return self.poses(points)["tip"].as_matrix()
 
     def sweep(self, **options):
         what = {"motion": self.motion} if self.motion else {"joints": self.ranges}
@@ -166,7 +166,7 @@ def tie_rod(random, model):
 def looped(random):
     """A closed loop, which may carry a joint or two more."""
     model = sg.Assembly("linkage")
-    make = [four_bar, slider_crank, five_bar, tie_rod][random.integers(4)]
+    make = random.choice([four_bar, slider_crank, five_bar, tie_rod], p=[0.35, 0.3, 0.1, 0.25])
     ranges = make(random, model)
     on = "link_rocker" if make is tie_rod or random.random() < 0.3 else "link_coupler"
     joints = [some_joint(random) for _ in range(random.choice([0, 0, 1, 2]))]

@@ -105,7 +105,8 @@ class ConfigurationGrid:
 
     def survey(self) -> Floats:
         """Points (axes, N) from the first to the last: every sample, or of too many, a few."""
-        if math.prod(self.shape) <= _LARGEST_SURVEY:
+        is_slow = len(self.axes) > 1 and bool(self.scene.mechanism.loops)
+        if math.prod(self.shape) <= (_PART_SURVEY if is_slow else _LARGEST_SURVEY):
             return self.points(np.arange(len(self)))
         random = np.random.default_rng(0)
         chosen = [random.choice(axis.values, _PART_SURVEY) for axis in self.axes]

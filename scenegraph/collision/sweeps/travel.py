@@ -40,12 +40,13 @@ def widest_steps(moving: MovingParts, points: Floats) -> tuple[Floats, float]:
         values, first_with = np.unique(on_axis, return_index=True)
         gaps = np.diff(values)
         steps[axis] = gaps.max(initial=0)
-        widest = np.argsort(-gaps, kind="stable")[:_MOST_STEPS_MEASURED]
+        widest = np.argsort(-gaps, kind="stable")[: _MOST_STEPS_MEASURED // len(points) ** 2 + 1]
         for chunk in moving.chunks(len(widest)):
             after = points[:, first_with[widest[chunk] + 1]]
             before = after.copy()
             before[axis] = values[widest[chunk]]
-            longest = max(longest, _longest_move(moving, moving.poses(before), moving.poses(after)))
+            poses = moving.poses(np.hstack([before, after]))
+            longest = max(longest, _longest_move(moving, *np.split(poses, 2, axis=2)))
     return steps, longest
 
 
