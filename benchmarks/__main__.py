@@ -6,10 +6,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks import booleans, clashes, distances, files, growth, poses
+from benchmarks import booleans, clashes, distances, files, growth, poses, sweeps
 from benchmarks.harness import Result, Work, measure
 
-WORK = [*poses.WORK, *booleans.WORK, *files.WORK, *clashes.WORK, *distances.WORK, *growth.WORK]
+WORK = [
+    *poses.WORK,
+    *booleans.WORK,
+    *files.WORK,
+    *clashes.WORK,
+    *distances.WORK,
+    *growth.WORK,
+    *sweeps.WORK,
+]
 
 
 def cost(result: Result) -> str:
@@ -51,25 +59,33 @@ def at_ten_times(work: Work) -> Iterator[list[str]]:
     yield [work.title, cost(small), cost(large), f"{large.seconds / small.seconds:.1f}×"]
 
 
+def alone(work: Work) -> Iterator[list[str]]:
+    result = measure(work.setup, 1)
+    yield [work.title, cost(result), result.answer]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("keys", nargs="*", help=f"only these: {', '.join(w.key for w in WORK)}")
     parser.add_argument(
         "--growth", action="store_true", help="ours alone, at 1 and 10 times the size"
     )
+    parser.add_argument("--sweeps", action="store_true", help="the proofs, which have no peer")
     options = parser.parse_args()
     if strange := set(options.keys) - {work.key for work in WORK}:
         parser.error(f"no work is called {', '.join(strange)}")
     sys.stdout.reconfigure(encoding="utf-8")
-    if options.growth:
+    if options.sweeps or (options.keys and set(options.keys) <= {w.key for w in sweeps.WORK}):
+        header, rows, chosen = ["sweep", "cost", "answer"], alone, sweeps.WORK
+    elif options.growth:
         header, rows = ["work", "as above", "ten times the size", "time"], at_ten_times
+        chosen = [work for work in WORK if work.scales]
     else:
+        chosen = [work for work in WORK if work.peers]
         header, rows = ["work", "scenegraph", "peer", "its cost", "ratio", "target"], side_by_side
     print("|", " | ".join(header), "|\n" + "| --- " * len(header) + "|")
-    for work in WORK:
-        if (work.key in options.keys or not options.keys) and (
-            work.scales if options.growth else work.peers
-        ):
+    for work in chosen:
+        if work.key in options.keys or not options.keys:
             for row in rows(work):
                 print("|", " | ".join(row), "|", flush=True)
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 #: Lengths under this, in mm, are the rounding of poses.
 POSE_ROUNDING = 1e-7
-_MOST_CORES = 3
+_MOST_CORES = 4
 
 #: A shape's collider lasts as long as the shape does, so its tree is built once.
 _colliders: WeakKeyDictionary[Shape, Collider] = WeakKeyDictionary()

@@ -6,8 +6,8 @@ import numpy as np
 
 from scenegraph.meshes.mesh import Mesh, normalized
 
-#: No vertex moves further than this many depths, however sharp its corner.
-_LONGEST_MOVE = 2.0
+#: No vertex moves further than this many depths. That takes the whole skin off an edge of 29°.
+LONGEST_MOVE = 4.0
 #: Keeps a vertex still in the directions that its faces say nothing about.
 _DAMPING = 1e-6
 
@@ -28,6 +28,6 @@ def eroded(mesh: Mesh, depth: float) -> Mesh:
         stiffness[:, i, j] = np.bincount(corners, normals[:, i] * normals[:, j], count)
     moves = np.linalg.solve(stiffness + _DAMPING * np.eye(3), pulls[:, :, None])[:, :, 0]
 
-    excess = np.maximum(np.linalg.norm(moves, axis=1) / _LONGEST_MOVE, 1.0)
+    excess = np.maximum(np.linalg.norm(moves, axis=1) / LONGEST_MOVE, 1.0)
     np.maximum.at(excess, corners, -np.vecdot(moves[corners], normals))
     return Mesh(mesh.vertices + depth * moves / excess[:, None], mesh.faces)

@@ -10,14 +10,15 @@ import numpy as np
 from scenegraph.collision.collider import Collider, mean_thickness, rounding_between, without_skin
 from scenegraph.collision.narrow_phase import LocalClash, NarrowPhase, PosedPair
 from scenegraph.kinematics.enclosure.relative import PackedMotion
+from scenegraph.meshes.erosion import LONGEST_MOVE
 from scenegraph.meshes.mesh import APART, Mesh, normalized
 from scenegraph.solids import kernel
 from scenegraph.support.types import Bools, Floats, Ints
 
 #: A ball that misses a solid's core is no wider than this many depths of the skin.
-BALL_IN_SKIN = 4
-#: Parts that are in contact beyond their skin are tried with one this many times as deep.
-_DEEPER = 4
+BALL_IN_SKIN = 2 * LONGEST_MOVE
+#: Parts that are in contact beyond their skin are tried with ones so many tolerances deep.
+_DEEPER = (2, 6)
 #: A search for a point deep in what two parts share starts from this many of its triangles.
 _WITNESS_STARTS = 64
 
@@ -96,17 +97,15 @@ def _examined(narrow_phase: NarrowPhase, query: CellQuery) -> Examination:
         has_one_axis = query.moves.velocities.shape[1] <= 1
         return Examination(clash, has_one_axis and _stays_inside(pair, query.moves, tolerance / 2))
 
-    skin = _DEEPER * tolerance
-    tree_a, tree_b = without_skin(a, b, skin)
-    gap = tree_a.open_gaps(tree_b, query.b_in_a, query.moves, 2 * APART).distances.item()
     pieces = pair.shared.decompose() if a.has_solid and b.has_solid else []
-    is_clear = tree_a.is_clear_of(tree_b, query.b_in_a).item()
-    return Examination(
-        clash=None,
-        thickness=max(map(mean_thickness, pieces), default=0.0),
-        depth=BALL_IN_SKIN * skin if gap == math.inf else math.inf,
-        head_start=BALL_IN_SKIN * skin if is_clear else math.inf,
-    )
+    contact = Examination(None, thickness=max(map(mean_thickness, pieces), default=0.0))
+    for skin in np.multiply(_DEEPER, tolerance).tolist():
+        tree_a, tree_b = without_skin(a, b, skin)
+        if tree_a.is_clear_of(tree_b, query.b_in_a).item():
+            gap = tree_a.open_gaps(tree_b, query.b_in_a, query.moves, 2 * APART).distances.item()
+            depth = BALL_IN_SKIN * skin
+            return contact._replace(depth=depth if gap == math.inf else math.inf, head_start=depth)
+    return contact
 
 
 def _stays_near(narrow_phase: NarrowPhase, query: CellQuery) -> bool:

@@ -12,6 +12,7 @@ from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.clashes import TOLERANCE, rounded_figure
 from scenegraph.collision.detector import Detector, open_detector
+from scenegraph.collision.placed_parts import PartPairs
 from scenegraph.collision.proof.motions import PartMotions
 from scenegraph.collision.proof.search import Search, ShareDone
 from scenegraph.collision.sweeps.bisection import first_touches
@@ -159,6 +160,9 @@ def _first_obstacle(
     start, step = grid.first.item(), grid.axes[0].step
     direction = math.copysign(1, grid.last.item() - start)
     search = Search(detector, PartMotions(moving), budget)
+    at_start = np.full((1, len(search.pairs)), start)
+    if found := detector.clashes(search.pairs, moving.relative_poses(search.pairs, at_start)):
+        return End(start, "clash", _paths(moving, search.pairs[[min(found)]]))
     search.find_nearest_clash(start, progress)
     left = search.not_cleared()
     if not len(left):
@@ -180,6 +184,10 @@ def _first_obstacle(
         touch = first_touches(detector, moving, search.pairs[[clashing]], onsets, furthest).item()
         if abs(touch - start) <= proved + _NEAR_ENOUGH * step:
             proved, pair, is_clash = min(proved, abs(touch - start)), clashing, True
-    [rows] = detector.parts.rows_of(search.pairs[[pair]]).tolist()
-    paths = tuple(map(grid.scene.hierarchy.path, rows))
+    paths = _paths(moving, search.pairs[[pair]])
     return End(float(start + direction * proved), "clash" if is_clash else "unproved", paths)
+
+
+def _paths(moving: MovingParts, one_pair: PartPairs) -> tuple[str, ...]:
+    [rows] = moving.parts.rows_of(one_pair).tolist()
+    return tuple(map(moving.grid.scene.hierarchy.path, rows))

@@ -20,15 +20,18 @@ from __future__ import annotations
 import math
 from typing import TypeAlias
 
-from scenegraph.meshes.kernels.boxes import Box, reach
+from scenegraph.meshes.kernels.boxes import Box, reach, span_of
 from scenegraph.meshes.kernels.triangles import (
     Triangle,
     nearest_between,
     nearest_to_point,
     normal_of,
+    placed_triangle,
+    triangle_of,
 )
 from scenegraph.meshes.kernels.vectors import (
     ZERO,
+    Placement,
     Vec,
     along,
     direction_of,
@@ -38,7 +41,7 @@ from scenegraph.meshes.kernels.vectors import (
     plus,
 )
 from scenegraph.support.compiling import helper
-from scenegraph.support.types import Floats
+from scenegraph.support.types import Floats, Ints
 
 _Matrix: TypeAlias = tuple[Vec, Vec, Vec]
 #: The origin, the fixed projection and the turning projection.
@@ -93,7 +96,7 @@ def boxes_cast_apart(symmetry: Symmetry, a: Box, b: Box, needed: float) -> bool:
             n = _direction_within(_times(fixed, axis), axis)
             if abs(dot(apart, n)) - reach(a, n) - reach(b, n) >= needed:
                 return True
-    if not _is_some(turning):
+    if not is_turning(symmetry):
         return False
 
     to_a, to_b = _times(turning, minus(a[0], origin)), _times(turning, minus(b[0], origin))
@@ -112,9 +115,42 @@ def boxes_cast_apart(symmetry: Symmetry, a: Box, b: Box, needed: float) -> bool:
 
 
 @helper
+def is_turning(symmetry: Symmetry) -> bool:
+    """Whether points keep their distance from an axis or a centre."""
+    return _is_some(symmetry[2])
+
+
+@helper
+def measure_radii(
+    symmetry: Symmetry, corners: Floats, spans: Ints, placement: Placement, radii: Floats
+) -> None:
+    """Put in `radii` (nodes, 2, 2) the least and the greatest of two lengths in a tree's nodes.
+
+    The first is from the axis, and the second from the origin, but for what slides change.
+
+    A box round a curved patch stands out too far to tell a ball from its socket.
+    """
+    for node in range(len(spans) - 1, -1, -1):  # children come after their parents
+        first, count = span_of(spans, node)
+        for kind in range(2):
+            least, greatest = math.inf, 0.0
+            for face in range(first, first + count):
+                triangle = placed_triangle(placement, triangle_of(corners, face))
+                triangle = _flattened(symmetry, triangle, symmetry[0])
+                triangle = triangle if kind else _end_on(symmetry, triangle)
+                least = min(least, length(nearest_to_point(triangle, ZERO)))
+                for corner in triangle:
+                    greatest = max(greatest, length(corner))
+            if not count:
+                least = min(radii[first, kind, 0], radii[first + 1, kind, 0])
+                greatest = max(radii[first, kind, 1], radii[first + 1, kind, 1])
+            radii[node, kind, 0], radii[node, kind, 1] = least, greatest
+
+
+@helper
 def triangles_cast_apart(symmetry: Symmetry, a: Triangle, b: Triangle, needed: float) -> bool:
     """Whether the shadows of two triangles are seen to be `needed` apart."""
-    if not _is_some(symmetry[1]) and not _is_some(symmetry[2]):
+    if not _is_some(symmetry[1]) and not is_turning(symmetry):
         return False
     for outer, inner in (a, b), (b, a):  # noqa: SIM110 (numba has no generator expressions)
         if _is_outside(symmetry, outer, inner, needed):
@@ -129,8 +165,7 @@ def _is_outside(symmetry: Symmetry, outer: Triangle, inner: Triangle, needed: fl
     normal = normal_of(outer)
     normal = _direction_within(_kept(symmetry, normal), normal)
     outer, inner = _flattened(symmetry, outer, origin), _flattened(symmetry, inner, origin)
-    end_on = _times(turning, outer[0]), _times(turning, outer[1]), _times(turning, outer[2])
-    outward = direction_of(nearest_to_point(end_on, ZERO))
+    outward = direction_of(nearest_to_point(_end_on(symmetry, outer), ZERO))
     for attempt in range(4):
         if attempt < 2:
             n = minus(ZERO, normal) if attempt else normal
@@ -155,6 +190,12 @@ def _is_outside(symmetry: Symmetry, outer: Triangle, inner: Triangle, needed: fl
 def _flattened(symmetry: Symmetry, triangle: Triangle, origin: Vec) -> Triangle:
     p, q, r = minus(triangle[0], origin), minus(triangle[1], origin), minus(triangle[2], origin)
     return _kept(symmetry, p), _kept(symmetry, q), _kept(symmetry, r)
+
+
+@helper
+def _end_on(symmetry: Symmetry, triangle: Triangle) -> Triangle:
+    turning = symmetry[2]
+    return _times(turning, triangle[0]), _times(turning, triangle[1]), _times(turning, triangle[2])
 
 
 @helper

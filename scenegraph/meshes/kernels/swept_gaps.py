@@ -29,7 +29,13 @@ from scenegraph.meshes.kernels.boxes import (
     squared_gap,
 )
 from scenegraph.meshes.kernels.gaps import Gap, Tree, buried_probe
-from scenegraph.meshes.kernels.shadows import boxes_cast_apart, symmetry_of, triangles_cast_apart
+from scenegraph.meshes.kernels.shadows import (
+    boxes_cast_apart,
+    is_turning,
+    measure_radii,
+    symmetry_of,
+    triangles_cast_apart,
+)
 from scenegraph.meshes.kernels.travel import Moves, advance, travel
 from scenegraph.meshes.kernels.triangles import (
     NOWHERE,
@@ -63,6 +69,7 @@ _MOST_CUTS = 48
 _WORTH_CUTTING = 0.75
 #: Two triangles take about as long as this many pairs of boxes.
 _TRIANGLE_STEPS = 3
+_UNMOVED = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0), ZERO
 
 
 class OpenGaps(NamedTuple):
@@ -82,6 +89,8 @@ class _Scratch(NamedTuple):
     lower_bounds: Floats  # of their gaps
     pieces_a: Floats  # (pieces, corner, x y z), of a pair of triangles that is being cut up
     pieces_b: Floats
+    radii_a: Floats  # (nodes, 2, 2), as `measure_radii` gives them
+    radii_b: Floats
 
 
 @kernel
@@ -97,6 +106,8 @@ def find_open_gaps(
         np.empty(2 * DEEPEST + 2, np.float64),
         np.empty((_MOST_CUTS + 1, 3, 3), np.float64),
         np.empty((_MOST_CUTS + 1, 3, 3), np.float64),
+        np.empty((len(a.spans), 2, 2), np.float64),
+        np.empty((len(b.spans), 2, 2), np.float64),
     )
     ray_nodes = np.empty(DEEPEST + 2, np.int64)
     for n in range(len(b_in_a)):
@@ -122,7 +133,9 @@ def _least_open_gap(
     scratch: _Scratch,
 ) -> tuple[Gap, int]:
     """The gap, and the steps that it took. The nearer pair of boxes is opened first."""
-    pending, lower_bounds, _, _ = scratch
+    pending, lower_bounds, _, _, radii_a, radii_b = scratch
+    symmetry = symmetry_of(moves.symmetries, n)
+    has_radii = False
     least = math.inf, NOWHERE, NOWHERE
     pending[0, 0], pending[0, 1], lower_bounds[0], count = 0, 0, 0.0, 1
     steps = 0
@@ -134,6 +147,13 @@ def _least_open_gap(
         if lower_bounds[count] >= to_beat:
             continue
         node_a, node_b = pending[count, 0], pending[count, 1]
+        # Radii are measured once the search has taken about as long as that will.
+        if not has_radii and is_turning(symmetry) and steps > len(a.corners) + len(b.corners):
+            for tree, place, radii in (a, _UNMOVED, radii_a), (b, placement, radii_b):
+                measure_radii(symmetry, tree.corners, tree.spans, place, radii)
+            has_radii = True
+        if has_radii and _are_apart(radii_a, node_a, radii_b, node_b, needed):
+            continue
         box_a = box_of(a.boxes, node_a)
         box_b = placed_box(placement, box_of(b.boxes, node_b))
         steps += 1
@@ -173,6 +193,15 @@ def _least_open_gap(
 
 
 @helper
+def _are_apart(radii_a: Floats, node_a: int, radii_b: Floats, node_b: int, needed: float) -> bool:
+    gap = 0.0
+    for kind in range(2):
+        gap = max(gap, radii_a[node_a, kind, 0] - radii_b[node_b, kind, 1])
+        gap = max(gap, radii_b[node_b, kind, 0] - radii_a[node_a, kind, 1])
+    return gap >= needed
+
+
+@helper
 def _clears_boxes(moves: Moves, n: int, a: Box, b: Box, gap: float, needed: float) -> bool:
     """Whether two boxes, which are at least `gap` apart, stay `needed` apart."""
     if gap > needed:
@@ -200,7 +229,7 @@ def _open_gap(
 
     It is infinite if they are cleared, or if it is not under `bound`.
     """
-    _, _, pieces_a, pieces_b = scratch
+    pieces_a, pieces_b = scratch.pieces_a, scratch.pieces_b
     _store(pieces_a, 0, a)
     _store(pieces_b, 0, b)
     whole = none = math.inf, NOWHERE, NOWHERE
