@@ -100,7 +100,11 @@ class TriangleTree:
         """
         count = len(b_in_a)
         found = OpenGaps(
-            np.empty(count), np.empty((count, 3)), np.empty((count, 3)), np.empty(count, np.int64)
+            np.empty(count),
+            np.empty((count, 3)),
+            np.empty((count, 3)),
+            np.empty(count, np.int64),
+            np.empty(count, bool),
         )
         swept_gaps.find_open_gaps(
             self._packed,
@@ -108,14 +112,10 @@ class TriangleTree:
             _plain(b_in_a),
             Moves(*map(_plain, moves)),
             float(needed),
-            self.most_steps(b),
+            _USUAL_STEPS + _STEPS_PER_TRIANGLE * (len(self) + len(b)),
             found,
         )
         return found
-
-    def most_steps(self, b: TriangleTree) -> int:
-        """The work after which `open_gaps` gives up."""
-        return _USUAL_STEPS + _STEPS_PER_TRIANGLE * (len(self) + len(b))
 
     def crossings(self, b: TriangleTree, b_in_a: Floats, rounding: float) -> Crossings:
         """Where triangles of the two meet at an angle, or only touch so, at one matrix (3, 4)."""

@@ -42,8 +42,8 @@ class Assessment:
     cells: Cells
     travel: Floats  # in mm, from the middle
     is_clear: Bools  # proved so, all across
-    is_touching: Bools  # at the middle
     is_tested: Bools  # exactly, at the middle
+    is_clear_at_middle: Bools
     #: By index, for the cells that clash at the middle.
     clashes: dict[int, LocalClash]
     persists: Bools  # the clash is proved all across
@@ -99,6 +99,8 @@ class Assessor:
         is_tested = np.isin(np.arange(len(cells)), tested)
         is_clear = clearing.gaps == np.inf
         is_clear |= is_tested & (motions.travel == 0) & ~persists  # the cell is a single pose
+        is_clear_at_middle = is_tested | ~clearing.is_touching & np.isfinite(clearing.head_start)
+        is_clear_at_middle[list(clashes)] = False
         cuts = _best_cuts(motions, clearing)
         cuts[clearing.is_touching & ~is_tested] = UNCUT  # it waits for its test
         updated = attrs.evolve(cells, depth=np.clip(depth, 0, cells.depth), gap=gap, cuts=cuts)
@@ -108,8 +110,8 @@ class Assessor:
             updated,
             motions.travel,
             is_clear,
-            clearing.is_touching,
             is_tested,
+            is_clear_at_middle,
             clashes,
             persists,
             int(cost),

@@ -35,7 +35,7 @@ class CellQuery(NamedTuple):
 class Clearing(NamedTuple):
     """The outcome of trying to prove N cells clear."""
 
-    #: (N,): infinite where that is proved, and NaN where it took too long to try.
+    #: (N,): infinite where that is proved, and else about the least gap in doubt, or NaN.
     gaps: Floats
     #: (N,): whether the parts are too near at the middle itself, so that they may clash there.
     is_touching: Bools
@@ -71,9 +71,11 @@ def try_to_clear(narrow_phase: NarrowPhase, queries: list[CellQuery]) -> list[Cl
         else:
             needed, skin = 2 * APART, narrow_phase.skin(a, b)
             (tree_a, tree_b), head_start = without_skin(a, b, skin), BALL_IN_SKIN * skin
-        gaps, on_a, on_b, steps = tree_a.open_gaps(tree_b, query.b_in_a, query.moves, needed)
+        gaps, on_a, on_b, steps, is_complete = tree_a.open_gaps(
+            tree_b, query.b_in_a, query.moves, needed
+        )
         # A search that was cut short may not have come to the place where they touch.
-        head_starts = np.where(steps < tree_a.most_steps(tree_b), head_start, np.inf)
+        head_starts = np.where(is_complete, head_start, np.inf)
         found.append(Clearing(gaps - needed, gaps < needed, on_a, on_b, steps, head_starts))
     return found
 

@@ -161,10 +161,7 @@ class Search:
             self.sightings.setdefault(pair, []).append(Sighting(cells.middle[n], clash))
             self.is_clashing[pair] = True
         if len(self._range) == 1:
-            is_clear = (
-                found.is_tested | (found.is_clear | np.isfinite(cells.gap)) & ~found.is_touching
-            )
-            is_clear[list(found.clashes)] = False
+            is_clear = found.is_clear_at_middle
             self._clear_middles.append((cells.pair[is_clear], cells.middle[is_clear]))
 
         axis = cells.cuts[:, 0]

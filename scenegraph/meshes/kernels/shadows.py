@@ -115,6 +115,12 @@ def boxes_cast_apart(symmetry: Symmetry, a: Box, b: Box, needed: float) -> bool:
 
 
 @helper
+def is_symmetric(symmetry: Symmetry) -> bool:
+    """Whether there is anything that no move changes."""
+    return _is_some(symmetry[1]) or _is_some(symmetry[2])
+
+
+@helper
 def is_turning(symmetry: Symmetry) -> bool:
     """Whether points keep their distance from an axis or a centre."""
     return _is_some(symmetry[2])
@@ -150,7 +156,7 @@ def measure_radii(
 @helper
 def triangles_cast_apart(symmetry: Symmetry, a: Triangle, b: Triangle, needed: float) -> bool:
     """Whether the shadows of two triangles are seen to be `needed` apart."""
-    if not _is_some(symmetry[1]) and not is_turning(symmetry):
+    if not is_symmetric(symmetry):
         return False
     for outer, inner in (a, b), (b, a):  # noqa: SIM110 (numba has no generator expressions)
         if _is_outside(symmetry, outer, inner, needed):

@@ -31,6 +31,7 @@ from scenegraph.meshes.kernels.boxes import (
 from scenegraph.meshes.kernels.gaps import Gap, Tree, buried_probe
 from scenegraph.meshes.kernels.shadows import (
     boxes_cast_apart,
+    is_symmetric,
     is_turning,
     measure_radii,
     symmetry_of,
@@ -59,7 +60,7 @@ from scenegraph.meshes.kernels.vectors import (
     squared_distance,
 )
 from scenegraph.support.compiling import helper, kernel
-from scenegraph.support.types import Floats, Ints
+from scenegraph.support.types import Bools, Floats, Ints
 
 #: The least open gap only guides the caller, so a pair must be nearer by this factor to matter.
 _NEARER = 0.8
@@ -69,6 +70,9 @@ _MOST_CUTS = 48
 _WORTH_CUTTING = 0.75
 #: Two triangles take about as long as this many pairs of boxes.
 _TRIANGLE_STEPS = 3
+#: After so many steps, trees whose gap is this share of the smaller's size may be given up.
+_PATIENCE = 2000
+_WELL_APART = 0.01
 _UNMOVED = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0), ZERO
 
 
@@ -82,6 +86,8 @@ class OpenGaps(NamedTuple):
     on_b: Floats
     #: (N,): the work done, in pairs of boxes.
     steps: Ints
+    #: (N,): false where the search was given up. The gap is then the least that it met, or NaN.
+    is_complete: Bools
 
 
 class _Scratch(NamedTuple):
@@ -99,7 +105,7 @@ def find_open_gaps(
 ) -> None:
     """Fill in `found` for the matrices `b_in_a` (N, 3, 4), where a gap of `needed` must stay.
 
-    A search that takes `most_steps` is given up, with NaN for its distance if it has found none.
+    A search is given up after `most_steps`.
     """
     scratch = _Scratch(
         np.empty((2 * DEEPEST + 2, 2), np.int64),
@@ -113,10 +119,12 @@ def find_open_gaps(
     for n in range(len(b_in_a)):
         placement = placement_of(b_in_a, n)
         is_buried, probe = buried_probe(a, b, placement, ray_nodes)
-        gap, steps = (0.0, probe, probe), 0
+        gap, steps, is_complete = (0.0, probe, probe), 0, True
         if not is_buried:
-            gap, steps = _least_open_gap(a, b, placement, moves, n, needed, most_steps, scratch)
-        found.distances[n], found.steps[n] = gap[0], steps
+            gap, steps, is_complete = _least_open_gap(
+                a, b, placement, moves, n, needed, most_steps, scratch
+            )
+        found.distances[n], found.steps[n], found.is_complete[n] = gap[0], steps, is_complete
         put_row(found.on_a, n, gap[1])
         put_row(found.on_b, n, gap[2])
 
@@ -131,17 +139,18 @@ def _least_open_gap(
     needed: float,
     most_steps: int,
     scratch: _Scratch,
-) -> tuple[Gap, int]:
-    """The gap, and the steps that it took. The nearer pair of boxes is opened first."""
+) -> tuple[Gap, int, bool]:
+    """The gap, the steps taken, and whether that was all. The nearer boxes are opened first."""
     pending, lower_bounds, _, _, radii_a, radii_b = scratch
     symmetry = symmetry_of(moves.symmetries, n)
     has_radii = False
     least = math.inf, NOWHERE, NOWHERE
+    nearest = math.nan, NOWHERE, NOWHERE  # of all the triangles so far, cleared or not
     pending[0, 0], pending[0, 1], lower_bounds[0], count = 0, 0, 0.0, 1
     steps = 0
     while count and least[0] >= needed:
         if steps >= most_steps:
-            return (least if least[0] < math.inf else (math.nan, NOWHERE, NOWHERE)), steps
+            return (least if least[0] < math.inf else nearest), steps, False
         count -= 1
         to_beat = max(_NEARER * least[0], needed)
         if lower_bounds[count] >= to_beat:
@@ -167,10 +176,14 @@ def _least_open_gap(
                 of_b = placed_triangle(placement, triangle_of(b.corners, face_b))
                 for face_a in range(first_a, first_a + count_a):
                     of_a = triangle_of(a.corners, face_a)
-                    gap, pieces = _open_gap(moves, n, of_a, of_b, needed, to_beat, scratch)
+                    gap, is_open, pieces = _open_gap(moves, n, of_a, of_b, needed, to_beat, scratch)
                     steps += _TRIANGLE_STEPS * pieces
-                    if gap[0] < least[0]:
+                    if is_open and gap[0] < least[0]:
                         least = gap
+                    if not gap[0] >= nearest[0]:
+                        nearest = gap
+            if steps > _PATIENCE and _is_better_split(a, b, moves, n, nearest, needed):
+                most_steps = 0
             continue
 
         opens_a = opens_first(box_a, count_a, box_b, count_b)
@@ -189,7 +202,20 @@ def _least_open_gap(
                 lower_bounds[count] = lower_bounds[slot]
             pending[slot, 0], pending[slot, 1], lower_bounds[slot] = node_a, node_b, lower_bound
             count += 1
-    return least, steps
+    return least, steps, True
+
+
+@helper
+def _is_better_split(a: Tree, b: Tree, moves: Moves, n: int, nearest: Gap, needed: float) -> bool:
+    """Whether the trees are well apart, but travel about as far, so that few boxes are cleared.
+
+    Several shorter moves are then far quicker to prove than this one.
+    """
+    if is_symmetric(symmetry_of(moves.symmetries, n)):
+        return False
+    room = nearest[0] - needed
+    size = min(length(box_of(a.boxes, 0)[4]), length(box_of(b.boxes, 0)[4]))
+    return room > _WELL_APART * size and travel(moves, n, nearest[2], size, False) > room / 2
 
 
 @helper
@@ -224,15 +250,15 @@ def _clears_boxes(moves: Moves, n: int, a: Box, b: Box, gap: float, needed: floa
 @helper
 def _open_gap(
     moves: Moves, n: int, a: Triangle, b: Triangle, needed: float, bound: float, scratch: _Scratch
-) -> tuple[Gap, int]:
-    """The gap between two triangles, and the number of pairs of pieces that were tried.
+) -> tuple[Gap, bool, int]:
+    """The gap between two triangles, whether it is open, and how many pairs of pieces were tried.
 
-    It is infinite if they are cleared, or if it is not under `bound`.
+    It is not open if they are cleared, or if it is not under `bound`.
     """
     pieces_a, pieces_b = scratch.pieces_a, scratch.pieces_b
     _store(pieces_a, 0, a)
     _store(pieces_b, 0, b)
-    whole = none = math.inf, NOWHERE, NOWHERE
+    whole = math.inf, NOWHERE, NOWHERE
     count, cuts, tried = 1, 0, 0
     while count:
         count -= 1
@@ -243,10 +269,8 @@ def _open_gap(
         gap = math.sqrt(squared_distance(on_a, on_b))
         if tried == 1:
             whole = gap, on_a, on_b
-            if gap >= bound:
-                return none, tried
-            if gap < needed:
-                return whole, tried
+            if not needed <= gap < bound:
+                return whole, gap < needed, tried
 
         across = direction_of(minus(on_b, on_a))
         if _clears_triangles(moves, n, a, b, gap, (across, normal_a, normal_b), needed):
@@ -255,10 +279,10 @@ def _open_gap(
             continue
         closing = advance(moves, n, on_b, 0.0, across, False)
         if cuts == _MOST_CUTS or closing > _WORTH_CUTTING * (gap - needed):
-            return whole, tried
+            return whole, True, tried
         _cut(pieces_a, pieces_b, count, a, b)
         count, cuts = count + 2, cuts + 1
-    return none, tried
+    return whole, False, tried
 
 
 @helper
