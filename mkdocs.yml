@@ -42,6 +42,7 @@ nav:
       - mechanisms.md
   - Check and show:
       - checks.md
+      - proofs.md
       - mass-and-bom.md
       - pictures.md
       - viewer.md

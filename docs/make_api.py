@@ -25,7 +25,16 @@ CONSTANTS = {
 RESULTS = (
     *(sg.Node, sg.Scene, sg.Occurrence, sg.Joint, sg.JointState, sg.Poses, sg.Viewer),
     *(sg.Coordinate, sg.Mate, sg.Loop, sg.Coupling),
-    *(sg.Clash, sg.Clashes, sg.SweptClash, sg.Sweep, sg.MassProperties, sg.Bom, sg.BomRow),
+    *(
+        sg.Clash,
+        sg.Clashes,
+        sg.SweptClash,
+        sg.Sweep,
+        sg.Unproved,
+        sg.MassProperties,
+        sg.Bom,
+        sg.BomRow,
+    ),
 )
 SPELLING = {repr(sg.IDENTITY): "IDENTITY", repr(sg.Z): "Z", "(0.0, 0.0, 0.0)": "(0, 0, 0)"}
 

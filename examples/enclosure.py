@@ -41,5 +41,5 @@ def build(width=80, depth=50, height=25, wall=2):
 
 if __name__ == "__main__":
     model = build()
-    sg.assert_fits(model, joints="lid")
+    sg.assert_fits(model, joints="lid", require_proof=True)
     print(*sg.save_parts(model.flatten().select(without={"bought"}), "enclosure_parts"), sep="\n")

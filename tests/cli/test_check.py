@@ -111,3 +111,63 @@ def test_a_wrong_gear_ratio_shows_only_once_the_gearbox_turns(check, tmp_path):
     (clash,) = report["clashes"]
     assert (status, clash["a"], clash["b"]) == (1, "lay/gear_18", "output/gear_54")
     assert 0 < clash["start"]["input"] < 90
+
+
+BLADE = """
+import scenegraph as sg
+
+def build(radius=270, limits=None):
+    model = sg.Assembly("model")
+    model.add(sg.Part("arm", sg.box(300, 2, 4)), joint=sg.Revolute(limits=limits))
+    model.add(sg.Part("blade", sg.box(5, 0.1, 20)), sg.rotate(sg.Z, 45.5) * sg.translate(radius))
+    return model
+"""
+
+
+@pytest.fixture
+def blade(tmp_path):
+    path = tmp_path / "blade.py"
+    path.write_text(BLADE, encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "headline"),
+    [
+        ("--require-proof", 1, "1 clash; every other pair is proved clear"),
+        ("--set radius=301 --require-proof", 0, "no clashes, proved"),
+        ("--budget 2", 0, "no clashes, 1 pair unproved"),
+        ("--budget 2 --require-proof", 3, "no clashes, 1 pair unproved"),
+        ("--step 1 --require-proof", 3, "no clashes in 361 configurations"),
+        ("--budget 0", 2, "error: budget must be 1 or more, got 0"),
+    ],
+)
+def test_the_three_answers_of_a_sweep(check, blade, options, status, headline):
+    found, text = check(f"--sweep arm {options}", blade)
+    assert (found, text.splitlines()[0]) == (status, headline)
+
+
+def test_json_tells_the_three_answers_apart(check, blade):
+    _, report = check("--sweep arm --budget 2 --json", blade)
+    assert (report["ok"], report["proved"]) == (True, False)
+    assert report["unproved"] == [{"a": "arm", "b": "blade", "depth": pytest.approx(0.1)}]
+    assert check("--sweep arm --step 1 --json", blade)[1]["unproved"][0]["depth"] is None
+    _, report = check("--sweep arm --json", blade)
+    assert (report["ok"], report["proved"], report["unproved"]) == (False, True, [])
+    assert report["clashes"][0]["spans_proved"] is True
+
+
+def test_free_range_says_what_stops_the_joint(command, blade):
+    status, out, _ = command("free-range", blade, "arm", "--set", "limits=0,90")
+    assert (status, out.splitlines()) == (
+        0,
+        [
+            "arm is free from 0° to 45.07°",  # 45.5° less asin(2 / 270)
+            "  below: a joint is at its limit",
+            "  above: 'arm' and 'blade' clash",
+        ],
+    )
+    report = json.loads(command("free-range", blade, "arm", "--set", "radius=301", "--json").out)
+    assert report["high"] == {"value": None, "cause": "nothing", "parts": []}
+    assert command("free-range", blade, "arm", "--joint", "arm=45.3").status == 1
+    assert command("free-range", blade, "arm", "--budget", 2, "--require-proof").status == 3

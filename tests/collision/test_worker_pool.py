@@ -1,6 +1,7 @@
 import json
 import multiprocessing
 import pickle
+import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import scenegraph as sg
 from scenegraph.cli.app import main
 from scenegraph.collision import worker_pool
 from scenegraph.collision.collider import Collider
+from scenegraph.collision.narrow_phase import NarrowPhase
 from tests.support import ROOT, need
 
 OPTIONS = {"step": 6, "clearance": 1.5}
@@ -49,6 +51,40 @@ def test_threads_and_processes_give_the_same(model, alone):
     for executor in ThreadPoolExecutor(1), ProcessPoolExecutor(2, mp_context=spawn):
         with executor:
             assert sg.sweep(model, executor=executor, **OPTIONS) == alone
+
+
+@pytest.mark.parametrize("budget", [None, 60])
+def test_a_proof_gives_the_same_verdicts_anywhere(model, client, budget):
+    def verdicts(executor):
+        found = sg.sweep(model, executor=executor, budget=budget)
+        return list(found), found.unproved, found.proved, found.configurations
+
+    here = verdicts(None)
+    assert here[0]
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as processes:
+        assert verdicts(processes) == verdicts(client) == here
+
+
+def test_an_interrupted_sweep_abandons_the_batches_under_way(model, monkeypatch):
+    started, may_go_on, asked = threading.Event(), threading.Event(), []
+
+    def slow(narrow_phase, queries):
+        asked.extend(queries)
+        started.set()
+        may_go_on.wait()
+        return [None] * len(queries)
+
+    def interrupt(future):
+        started.wait()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(NarrowPhase, "clashes", slow)
+    monkeypatch.setattr(Future, "result", interrupt)
+    with ThreadPoolExecutor(1) as thread:
+        with pytest.raises(KeyboardInterrupt):
+            sg.sweep(model, step=0.1, executor=thread)
+        may_go_on.set()
+    assert len(asked) == 1
 
 
 class Elsewhere(Executor):
