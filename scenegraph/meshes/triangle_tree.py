@@ -98,6 +98,7 @@ class TriangleTree:
 
         `moves` holds the arrays of `Moves`. What is needed must be more than zero.
         """
+        velocities, freedoms, symmetries = moves
         count = len(b_in_a)
         found = OpenGaps(
             np.empty(count),
@@ -110,7 +111,7 @@ class TriangleTree:
             self._packed,
             b._packed,
             _plain(b_in_a),
-            Moves(*map(_plain, moves)),
+            Moves(_plain(velocities), _plain(freedoms), _plain(symmetries.reshape(-1, 3, 3))),
             float(needed),
             _USUAL_STEPS + _STEPS_PER_TRIANGLE * (len(self) + len(b)),
             found,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import gc
 import hashlib
 import logging
 from collections.abc import Callable
@@ -16,6 +17,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: With NumPy's rules a division by zero raises nothing, so no loop has to test for it.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+#: Python never calls a helper. None makes an array, so none need count references to them.
+_HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 #: Ours, among all that a program may compile.
 _kernels: set[Callable[..., Any]] = set()
 
@@ -36,10 +39,13 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call, from the same folder."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(
-        function
-    )
+    """Compile a function that only kernels call, from the same folder, into each of its callers."""
+    return numba.njit(forceinline=True, **_HELPER_OPTIONS)(function)
+
+
+def routine(function: Function) -> Function:
+    """A helper that is too large to copy into its callers: that would take seconds to compile."""
+    return numba.njit(**_HELPER_OPTIONS)(function)
 
 
 @functools.cache
@@ -50,20 +56,28 @@ def _digest(folder: Path) -> str:
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    """Says, once, why there is a wait. Loading a kernel from the disk is no event."""
+    """Says, once, why there is a wait. Loading a kernel from the disk is no event.
+
+    It also holds off the garbage collector, which would take a tenth of the time.
+    """
 
     has_spoken = False
+    was_collecting = False
 
     def on_start(self, compilation: Any) -> None:
-        is_ours = compilation.data["dispatcher"].py_func in _kernels
-        if is_ours and not self.has_spoken:
+        if compilation.data["dispatcher"].py_func not in _kernels:
+            return
+        self.was_collecting = gc.isenabled()
+        gc.disable()
+        if not self.has_spoken:
             self.has_spoken = True
             logging.getLogger("scenegraph").warning(
                 "scenegraph: compiling, which takes some seconds and is kept for later runs"
             )
 
     def on_end(self, compilation: Any) -> None:
-        pass
+        if compilation.data["dispatcher"].py_func in _kernels and self.was_collecting:
+            gc.enable()
 
 
 event.register("numba:compile", _Announcer())

@@ -12,12 +12,13 @@ _SAME_POINT = 1e-9
 
 
 def symmetries(is_hinge: Bools, moves: Bools, points: Floats, directions: Floats) -> Floats:
-    """For M chains of K freedoms, (M, 7, 3) as `meshes.kernels.shadows` describes.
+    """For M chains of K freedoms, (M, 3, 3, 3): an origin, and the projections of a shadow.
 
-    `is_hinge` and `moves` are (M, K). Each axis has a point and a unit direction: (M, K, 3).
+    `meshes.kernels.shadows` describes those. `is_hinge` and `moves` are (M, K).
+    Each axis has a point and a unit direction: (M, K, 3).
     """
-    found = np.zeros((len(moves), 7, 3))
-    origins, fixed, turning = found[:, 0], found[:, 1:4], found[:, 4:]
+    found = np.zeros((len(moves), 3, 3, 3))
+    origins, fixed, turning = found[:, 0, 0], found[:, 1], found[:, 2]
     if not moves.shape[1]:
         return found
     hinges, slides = is_hinge & moves, ~is_hinge & moves

@@ -40,7 +40,7 @@ from scenegraph.meshes.kernels.vectors import (
     minus,
     plus,
 )
-from scenegraph.support.compiling import helper
+from scenegraph.support.compiling import helper, routine
 from scenegraph.support.types import Floats, Ints
 
 _Matrix: TypeAlias = tuple[Vec, Vec, Vec]
@@ -52,16 +52,13 @@ _LEAST_SHARE = 1e-3
 
 
 @helper
-def _row(symmetries: Floats, n: int, k: int) -> Vec:
-    return symmetries[n, k, 0], symmetries[n, k, 1], symmetries[n, k, 2]
-
-
-@helper
 def symmetry_of(symmetries: Floats, n: int) -> Symmetry:
-    """One of some symmetries (N, 7, 3)."""
-    fixed = _row(symmetries, n, 1), _row(symmetries, n, 2), _row(symmetries, n, 3)
-    turning = _row(symmetries, n, 4), _row(symmetries, n, 5), _row(symmetries, n, 6)
-    return _row(symmetries, n, 0), fixed, turning
+    """One of some symmetries, which are stored as triangles are: (3 N, 3, 3)."""
+    return (
+        triangle_of(symmetries, 3 * n)[0],
+        triangle_of(symmetries, 3 * n + 1),
+        triangle_of(symmetries, 3 * n + 2),
+    )
 
 
 @helper
@@ -86,7 +83,7 @@ def _direction_within(projected: Vec, whole: Vec) -> Vec:
     return direction_of(projected) if is_sound else ZERO
 
 
-@helper
+@routine
 def boxes_cast_apart(symmetry: Symmetry, a: Box, b: Box, needed: float) -> bool:
     """Whether the shadows of two boxes are seen to be `needed` apart."""
     origin, fixed, turning = symmetry
@@ -126,7 +123,7 @@ def is_turning(symmetry: Symmetry) -> bool:
     return _is_some(symmetry[2])
 
 
-@helper
+@routine
 def measure_radii(
     symmetry: Symmetry, corners: Floats, spans: Ints, placement: Placement, radii: Floats
 ) -> None:
@@ -153,7 +150,7 @@ def measure_radii(
             radii[node, kind, 0], radii[node, kind, 1] = least, greatest
 
 
-@helper
+@routine
 def triangles_cast_apart(symmetry: Symmetry, a: Triangle, b: Triangle, needed: float) -> bool:
     """Whether the shadows of two triangles are seen to be `needed` apart."""
     if not is_symmetric(symmetry):
@@ -164,7 +161,7 @@ def triangles_cast_apart(symmetry: Symmetry, a: Triangle, b: Triangle, needed: f
     return False
 
 
-@helper
+@routine
 def _is_outside(symmetry: Symmetry, outer: Triangle, inner: Triangle, needed: float) -> bool:
     """Tries the outer triangle's normal each way, and then twice the way between the shadows."""
     origin, _, turning = symmetry

@@ -37,7 +37,7 @@ from scenegraph.meshes.kernels.shadows import (
     symmetry_of,
     triangles_cast_apart,
 )
-from scenegraph.meshes.kernels.travel import Moves, advance, travel
+from scenegraph.meshes.kernels.travel import FORWARDS, Moves, advance, travel
 from scenegraph.meshes.kernels.triangles import (
     NOWHERE,
     Triangle,
@@ -59,7 +59,7 @@ from scenegraph.meshes.kernels.vectors import (
     put_row,
     squared_distance,
 )
-from scenegraph.support.compiling import helper, kernel
+from scenegraph.support.compiling import helper, kernel, routine
 from scenegraph.support.types import Bools, Floats, Ints
 
 #: The least open gap only guides the caller, so a pair must be nearer by this factor to matter.
@@ -129,7 +129,7 @@ def find_open_gaps(
         put_row(found.on_b, n, gap[2])
 
 
-@helper
+@routine
 def _least_open_gap(
     a: Tree,
     b: Tree,
@@ -148,6 +148,7 @@ def _least_open_gap(
     nearest = math.nan, NOWHERE, NOWHERE  # of all the triangles so far, cleared or not
     pending[0, 0], pending[0, 1], lower_bounds[0], count = 0, 0, 0.0, 1
     steps = 0
+    size = min(length(box_of(a.boxes, pending[0, 0])[4]), length(box_of(b.boxes, pending[0, 1])[4]))
     while count and least[0] >= needed:
         if steps >= most_steps:
             return (least if least[0] < math.inf else nearest), steps, False
@@ -182,7 +183,7 @@ def _least_open_gap(
                         least = gap
                     if not gap[0] >= nearest[0]:
                         nearest = gap
-            if steps > _PATIENCE and _is_better_split(a, b, moves, n, nearest, needed):
+            if steps > _PATIENCE and _is_better_split(moves, n, nearest, size, needed):
                 most_steps = 0
             continue
 
@@ -205,8 +206,8 @@ def _least_open_gap(
     return least, steps, True
 
 
-@helper
-def _is_better_split(a: Tree, b: Tree, moves: Moves, n: int, nearest: Gap, needed: float) -> bool:
+@routine
+def _is_better_split(moves: Moves, n: int, nearest: Gap, size: float, needed: float) -> bool:
     """Whether the trees are well apart, but travel about as far, so that few boxes are cleared.
 
     Several shorter moves are then far quicker to prove than this one.
@@ -214,8 +215,7 @@ def _is_better_split(a: Tree, b: Tree, moves: Moves, n: int, nearest: Gap, neede
     if is_symmetric(symmetry_of(moves.symmetries, n)):
         return False
     room = nearest[0] - needed
-    size = min(length(box_of(a.boxes, 0)[4]), length(box_of(b.boxes, 0)[4]))
-    return room > _WELL_APART * size and travel(moves, n, nearest[2], size, False) > room / 2
+    return room > _WELL_APART * size and travel(moves, n, nearest[2], size, FORWARDS) > room / 2
 
 
 @helper
@@ -227,7 +227,7 @@ def _are_apart(radii_a: Floats, node_a: int, radii_b: Floats, node_b: int, neede
     return gap >= needed
 
 
-@helper
+@routine
 def _clears_boxes(moves: Moves, n: int, a: Box, b: Box, gap: float, needed: float) -> bool:
     """Whether two boxes, which are at least `gap` apart, stay `needed` apart."""
     if gap > needed:
@@ -247,7 +247,7 @@ def _clears_boxes(moves: Moves, n: int, a: Box, b: Box, gap: float, needed: floa
     return boxes_cast_apart(symmetry_of(moves.symmetries, n), a, b, needed)
 
 
-@helper
+@routine
 def _open_gap(
     moves: Moves, n: int, a: Triangle, b: Triangle, needed: float, bound: float, scratch: _Scratch
 ) -> tuple[Gap, bool, int]:
@@ -256,10 +256,10 @@ def _open_gap(
     It is not open if they are cleared, or if it is not under `bound`.
     """
     pieces_a, pieces_b = scratch.pieces_a, scratch.pieces_b
+    count, cuts, tried = 1, 0, 0
     _store(pieces_a, 0, a)
     _store(pieces_b, 0, b)
     whole = math.inf, NOWHERE, NOWHERE
-    count, cuts, tried = 1, 0, 0
     while count:
         count -= 1
         tried += 1
@@ -277,7 +277,7 @@ def _open_gap(
             continue
         if tried == 1 and triangles_cast_apart(symmetry_of(moves.symmetries, n), a, b, needed):
             continue
-        closing = advance(moves, n, on_b, 0.0, across, False)
+        closing = advance(moves, n, on_b, 0.0, across, FORWARDS)
         if cuts == _MOST_CUTS or closing > _WORTH_CUTTING * (gap - needed):
             return whole, True, tried
         _cut(pieces_a, pieces_b, count, a, b)
@@ -285,7 +285,7 @@ def _open_gap(
     return whole, False, tried
 
 
-@helper
+@routine
 def _clears_triangles(
     moves: Moves,
     n: int,
@@ -332,7 +332,7 @@ def _store(pieces: Floats, slot: int, triangle: Triangle) -> None:
         pieces[slot, k, 0], pieces[slot, k, 1], pieces[slot, k, 2] = triangle[k]
 
 
-@helper
+@routine
 def _cut(pieces_a: Floats, pieces_b: Floats, slot: int, a: Triangle, b: Triangle) -> None:
     """Put two pairs in place of one, by halving the longest edge of either triangle."""
     longest, cuts_a, edge = -1.0, True, 0

@@ -14,14 +14,18 @@ The inverse motion has the same axes in the opposite order, which is what `backw
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from scenegraph.meshes.kernels.vectors import Vec, cross, dot, length, plus
-from scenegraph.support.compiling import helper
+from scenegraph.support.compiling import helper, routine
 from scenegraph.support.types import Floats
 
 #: The columns of `Moves.freedoms` that follow the twist.
 _SLACK, _BEND, _CHORD = 6, 7, 8
+#: For `backwards`. Python's own False would have numba compile a second copy.
+FORWARDS: Any = np.False_
 
 
 class Moves(NamedTuple):
@@ -36,7 +40,7 @@ class Moves(NamedTuple):
     #: the most by which `velocities` can be wrong along the tangent, the most by which the path
     #: leaves the tangent, and the longest chord.
     freedoms: Floats
-    #: (N, 7, 3): what no move changes. See `shadows`.
+    #: (3 N, 3, 3): what no move changes, as in `shadows`. The first of each three holds the origin.
     symmetries: Floats
 
 
@@ -51,7 +55,7 @@ def _velocity(twists: Floats, n: int, k: int, point: Vec) -> Vec:
     return plus(at_origin, cross(_spin(twists, n, k), point))
 
 
-@helper
+@routine
 def travel(moves: Moves, n: int, point: Vec, radius: float, backwards: bool) -> float:
     """The furthest that anything within `radius` of a point can move."""
     velocities, freedoms, _ = moves
@@ -73,7 +77,7 @@ def travel(moves: Moves, n: int, point: Vec, radius: float, backwards: bool) -> 
     return min(by_tangents, by_chords)
 
 
-@helper
+@routine
 def advance(
     moves: Moves, n: int, point: Vec, radius: float, direction: Vec, backwards: bool
 ) -> float:
