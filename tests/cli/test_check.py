@@ -162,7 +162,7 @@ def test_free_range_says_what_stops_the_joint(command, blade):
     assert (status, out.splitlines()) == (
         0,
         [
-            "arm is free from 0° to 45.07°",  # 45.5° less asin(2 / 270)
+            "arm is free from 0° to 45.08°",  # 45.5° less asin(2 / 270)
             "  below: a joint is at its limit",
             "  above: 'arm' and 'blade' clash",
         ],
