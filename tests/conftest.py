@@ -27,6 +27,8 @@ SLOW = (
     "test_edits_against_matrices.py",
     "::test_random_",
     "::test_damage",
+    # They prove whole mechanisms.
+    "test_proofs.py",
     # Their models are very deep or large.
     "::*_deep",
     "::test_depth_is_no_obstacle",

@@ -27,7 +27,7 @@ from scenegraph.collision.sweeps.results import Sweep
 from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import BadValueError
 from scenegraph.scene.scene import Scene
-from scenegraph.support.messages import printable
+from scenegraph.support.messages import printable, warn
 
 _SWEEP = option("--sweep", "JOINT[=LOW:HIGH]", "Check through a joint's range. Repeatable.", SWEEPS)
 _MOTION = option("--motion", None, "Check along the Python file's `motion`.", SWEEPS)
@@ -54,6 +54,8 @@ def check(
         raise BadValueError("--step and --scheduler are for a sweep: add --sweep or --motion")
     if not is_sweep and budget is not None:
         raise BadValueError("--budget is for a sweep: add --sweep or --motion")
+    if not is_sweep and require_proof:
+        warn("only one pose is checked: to prove a range, add --sweep or --motion")
     loaded = source.load()
     scene = as_scene(loaded.model)
     allowed = [allow_entry(scene, text) for text in allow or ()]

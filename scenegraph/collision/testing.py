@@ -55,7 +55,11 @@ def assert_fits(
                 "budget, step and executor are for a sweep: give joints or a motion too"
             )
     lacks_proof = isinstance(found, Sweep) and not found.proved
-    if not found.ok or (lacks_proof and require_proof):
+    if not found.ok:
         raise AssertionError(str(found))
+    if lacks_proof and require_proof:
+        raise AssertionError(f"a proof is required, and the fit is not proved: {found}")
+    if require_proof and not isinstance(found, Sweep):
+        warn("only one pose was checked: to prove a range, give joints or a motion too")
     if lacks_proof and step is None:
         warn(f"the fit is not proved: {found}")

@@ -363,3 +363,19 @@ def test_progress_rises_to_the_whole():
 def test_bad_budgets(options, message):
     with pytest.raises(sg.SceneGraphError, match=message):
         sg.sweep(two_parts(BLOCK, LINK), **options)
+
+
+@pytest.mark.parametrize(("tolerance", "thickness"), [(0.01, 0.002), (0.5, 0.1)])
+def test_parts_thinner_than_the_tolerance_have_all_their_spans(tolerance, thickness):
+    places = [10, 23.3, 41.7, 77.1]
+    comb = sg.union(sg.box(thickness, 5, 5).moved(sg.translate(x)) for x in places)
+    leaf = sg.box(thickness, 3, 3).moved(sg.translate(0, 1, 1))
+    model = two_parts(comb, leaf, sg.Prismatic(axis=sg.X, limits=(0, 100)))
+    assert all(sg.clashes(model.flatten({"moving": x}), tolerance=tolerance) for x in places)
+    (clash,) = sg.sweep(model, tolerance=tolerance)
+    assert [np.mean(span) for span in clash.spans] == pytest.approx(places, abs=0.01)
+
+
+def test_requiring_a_proof_of_one_pose_warns():
+    with pytest.warns(sg.SceneGraphWarning, match="only one pose"):
+        sg.assert_fits(two_parts(blade(90), ARM), require_proof=True)

@@ -152,3 +152,22 @@ def test_a_free_range_never_goes_past_what_is_proved():
 def test_bad_requests_for_a_free_range(model, joint, message):
     with pytest.raises(sg.SceneGraphError, match=message):
         sg.free_range(model, joint)
+
+
+def test_a_limited_follower_of_a_loop_is_swept_to_its_limits():
+    model = example("slider_crank")
+    arm = sg.Part("arm", ARM)
+    model.add(arm, at=sg.translate(z=50), joint=sg.Revolute(limits=(-170, 170)))
+    model.couple("arm", to="rod", ratio=-1 / 7)
+    model.add(sg.Part("post", blade(100)), at=sg.translate(z=50))
+    (clash,) = sg.sweep(model)
+    assert model.flatten(clash.worst).joints["arm"].value == pytest.approx(100, abs=0.4)
+    ends = [
+        model.flatten({"crank": end}).joints["arm"].value for end in sg.free_range(model, "crank")
+    ]
+    assert ends == pytest.approx([-170, 99.68], abs=0.01)
+
+
+def test_a_loop_that_another_joint_holds_says_so():
+    with pytest.warns(sg.SceneGraphWarning, match="another of its joints posed"):
+        sg.free_range(example("four_bar").flatten({"crank": 100}), "rocker")

@@ -34,8 +34,8 @@ _MOST_TESTS = 2000
 #: No cell is cut once it is this share of the range, or its parts travel this few mm.
 _NARROWEST = 1e-8
 _LEAST_TRAVEL = 1e-7
-#: Nor once they travel half the tolerance, or this, where that only maps a contact or a clash.
-_FINEST_MAP = 0.001
+#: Nor, if they touch at its middle, once they travel this few, or a quarter of the thinner part.
+_LEAST_TRAVEL_IN_CONTACT = 0.005
 
 #: Is told about what share of some work is done, which may fall.
 ShareDone = Callable[[float], object]
@@ -56,7 +56,9 @@ class Search:
         self._assessor = Assessor(detector, motions, self.pairs)
         grid = motions.moving.grid
         self._range = np.abs(grid.last - grid.first)
-        self._finest_map = max(detector.pool.narrow_phase.tolerance / 2, _FINEST_MAP)
+        widths = 2 * detector.parts.half_sizes.min(axis=0)
+        thinner = np.minimum(widths[self.pairs.a], widths[self.pairs.b])
+        self._least_in_contact = np.clip(thinner / 4, 1e-4, _LEAST_TRAVEL_IN_CONTACT)
 
         if budget is None:
             budget = _BUDGET + _BUDGET_PER_PAIR * len(self.pairs)
@@ -166,8 +168,9 @@ class Search:
 
         axis = cells.cuts[:, 0]
         is_narrowest = cells.half[np.arange(len(cells)), axis] <= _NARROWEST * self._range[axis]
-        only_maps = found.is_tested | self.is_clashing[cells.pair]
-        is_finest = found.travel <= np.where(only_maps, self._finest_map, _LEAST_TRAVEL)
+        is_finest = found.travel <= np.where(
+            found.is_tested, self._least_in_contact[cells.pair], _LEAST_TRAVEL
+        )
         is_done = found.persists | (is_narrowest | is_finest) & (axis != UNCUT)
         self._closed.append(cells[is_done & ~found.is_clear])
         return cells[~is_done & ~found.is_clear]

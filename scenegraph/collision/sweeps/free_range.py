@@ -83,6 +83,8 @@ def free_range(
             warn(f"{joint!r} may go beyond {value}, but {pair} are not proved clear there")
         elif found.is_stuck:
             warn(f"{joint!r} cannot move from {value}, where {pair} clash")
+    if found.low.cause == found.high.cause == "lock" and found.high.value - found.low.value < 1e-3:
+        warn(f"{joint!r} cannot move, as its loop is locked: is another of its joints posed?")
     return found.low.value, found.high.value
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -89,10 +90,7 @@ class InputRange:
                 f"joint {self._path!r} travels without limit, so give it a range to sweep"
             )
         else:
-            raise BadValueError(
-                f"the joints that {self._path!r} moves do not come back to where they were within "
-                f"{MOST_TURNS} turns of it, so give it a range to sweep"
-            )
+            return self._between_stops()
 
         if not self._has_limits_in_loops():
             return ends
@@ -106,10 +104,13 @@ class InputRange:
         """The last value that its loops allow on the way from its own to `end`; None if all."""
         if not self._linkages:
             return None
-        good, bad = self.value, end
-        error = self._error_between(good, bad)
-        if error is None:
-            return None
+        stretches = min(math.ceil(abs(end - self.value) / _MOST_STEPS), MOST_TURNS)
+        for good, bad in pairwise(np.linspace(self.value, end, max(stretches, 1) + 1).tolist()):
+            if error := self._error_between(good, bad):
+                return self._stop_between(good, bad, error)
+        return None
+
+    def _stop_between(self, good: float, bad: float, error: BadValueError) -> Stop:
         while abs(bad - good) > _STOP_RESOLUTION:
             middle = (good + bad) / 2
             if nearer := self._error_between(good, middle):
@@ -117,6 +118,23 @@ class InputRange:
             else:
                 good = middle
         return Stop(good, is_lock=isinstance(error, LoopError))
+
+    def _between_stops(self) -> tuple[float, float]:
+        """The range of a hinge that has no cycle, and lacks a limit of its own."""
+        ends = []
+        for limit, direction in (self.low, -1), (self.high, 1):
+            is_limited = math.isfinite(limit)
+            stop = self.stop_toward(
+                limit if is_limited else self.value + direction * 360 * MOST_TURNS
+            )
+            if stop is None and not is_limited:
+                raise BadValueError(
+                    f"the joints that {self._path!r} moves do not come back to where they were "
+                    f"within {MOST_TURNS} turns of it, so give it a range to sweep"
+                )
+            # A lock is a fault, so the range goes past it, and the sweep reports it.
+            ends.append(limit if stop is None else stop.value + direction * stop.is_lock)
+        return ends[0], ends[1]
 
     def _has_limits_in_loops(self) -> bool:
         table = self._table
@@ -143,7 +161,10 @@ class InputRange:
     def _cycle_of_loops(self, least: float) -> float:
         """The first multiple of the couplings' cycle at which the loops are back too."""
         table = self._table
-        is_hinge = ~table.unit_twists[:, :3].any(axis=1)
+        # A hinge that gains whole turns is back, unless they bring it nearer to a limit.
+        is_limited = np.isfinite(table.low) | np.isfinite(table.high)
+        is_limited[self._coupled] = False
+        is_hinge = ~table.unit_twists[:, :3].any(axis=1) & ~is_limited
         # A ball follows from the rest, but for the spin of a rod, which need never repeat.
         counts = np.repeat(
             [not is_rotation_vector(stage) for stage in table.stages], np.diff(table.stage_start)
@@ -153,7 +174,7 @@ class InputRange:
             try:
                 values = self._solved(self.value + _LEAD_IN + least * np.arange(count + 1))
             except BadValueError:
-                return least  # it cannot go round at all
+                return math.inf  # a limit or a lock comes first
             change = values[:, 1:] - values[:, :1]
             change[is_hinge] = (change[is_hinge] + 180) % 360 - 180
             is_back = (np.abs(change[counts]) < _SAME).all(axis=0)

@@ -128,8 +128,8 @@ def _one_turn(travel: InputRange, path: str) -> tuple[float, float]:
     else:
         start = 0.0
     cycle = travel.cycle()
-    if min(cycle, travel.high - travel.low) > 360:
-        whole = f"a whole cycle takes {cycle:g}°" if math.isfinite(cycle) else "it never repeats"
+    if min(cycle, travel.high - travel.low) > 360 and not travel.stop_toward(start + 360):
+        whole = f"a whole cycle takes {cycle:g}°" if math.isfinite(cycle) else "it does not repeat"
         warn(f"with a step, {path!r} is swept through one turn, but {whole}; give it a range")
     return start, start + 360
 
