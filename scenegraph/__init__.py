@@ -39,7 +39,10 @@ from scenegraph.parts.part import Part
 from scenegraph.scene.joint_states import JointState
 from scenegraph.scene.occurrence import Occurrence
 from scenegraph.scene.scene import Poses, Scene
-from scenegraph.solids.primitives import box, cone, cylinder, extrude, revolve, sphere, torus
+from scenegraph.sketches.primitives import circle, polygon, rectangle, slot
+from scenegraph.sketches.sketch import Sketch
+from scenegraph.solids.from_sketches import extrude, extrude_along, loft, revolve
+from scenegraph.solids.primitives import box, cone, cylinder, sphere, torus
 from scenegraph.solids.solid import Solid, hull, intersection, union
 from scenegraph.support.version import __version__ as __version__
 from scenegraph.visual import notebook as _notebook
@@ -56,6 +59,7 @@ if _typing.TYPE_CHECKING:
     from scenegraph.reports.bom import bom
     from scenegraph.reports.bom_table import Bom, BomRow
     from scenegraph.reports.mass import MassProperties, mass_properties
+    from scenegraph.sketches.text import text
     from scenegraph.visual.observer import Observer
     from scenegraph.visual.render import render
     from scenegraph.visual.viewer import Viewer, show
@@ -65,8 +69,10 @@ __all__ = [  # noqa: RUF022
     # Algebra
     "translate", "rotate", "linear_pattern", "grid_pattern", "circular_pattern",
     "IDENTITY", "X", "Y", "Z", "Displacement", "Displacements", "Quaternion",
+    # Sketches
+    "rectangle", "circle", "polygon", "slot", "text", "Sketch",
     # Solids
-    "box", "cylinder", "cone", "sphere", "torus", "extrude", "revolve",
+    "box", "cylinder", "cone", "sphere", "torus", "extrude", "revolve", "loft", "extrude_along",
     "union", "intersection", "hull", "Solid",
     # Assemblies
     "Part", "Assembly", "Node", "Scene", "Occurrence", "Material", "MATERIALS", "Inertial",
@@ -100,6 +106,7 @@ _DEFERRED = {
     "collision.sweeps.sweep": "sweep",
     "collision.testing": "assert_fits",
     "formats.api": "load load_part save save_parts",
+    "sketches.text": "text",
     "visual.observer": "Observer",
     "visual.render": "render",
     "visual.viewer": "Viewer show",

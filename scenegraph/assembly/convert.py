@@ -9,6 +9,7 @@ from scenegraph.errors import BadTypeError
 from scenegraph.parts.part import Part
 from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.sketches.sketch import Sketch
 from scenegraph.solids.solid import Solid, shape_of
 from scenegraph.support.messages import describe
 
@@ -42,6 +43,8 @@ def _as_part(geometry: Any) -> Part:
         solid = Solid.from_mesh(geometry)
     except BadTypeError:
         hint = "; read a file with sg.load" if isinstance(geometry, str) else ""
+        if isinstance(geometry, Sketch):
+            raise
         raise BadTypeError(
             f"model must be a Solid, Part, Assembly or Scene, got {describe(geometry)}{hint}"
         ) from None

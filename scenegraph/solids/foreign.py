@@ -9,6 +9,7 @@ import numpy as np
 from scenegraph.errors import BadTypeError
 from scenegraph.meshes.mesh import Mesh, checked
 from scenegraph.solids import kernel, opencascade
+from scenegraph.solids.nodes import Original
 from scenegraph.support.messages import describe
 
 
@@ -32,6 +33,12 @@ def mesh_of(source: Any) -> Mesh:
         "expected a Solid, a trimesh.Trimesh, (vertices, faces), a manifold3d solid, "
         f"or a CadQuery or build123d shape; got {describe(source)}"
     )
+
+
+def originals_of(source: Any) -> tuple[Original, ...]:
+    """The exact surfaces of a foreign object, if it has any."""
+    shape = exact_shape(source)
+    return () if shape is None else (opencascade.original(shape),)
 
 
 def is_from(source: Any, library: str, name: str) -> bool:

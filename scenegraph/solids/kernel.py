@@ -100,6 +100,27 @@ def revolution(profile: Floats, segments: int, degrees: float) -> Body:
     return _region(profile, ()).revolve(segments, degrees)
 
 
+def filled_prism(polygons: Sequence[Floats], height: float) -> Body:
+    """A prism standing on z = 0, on anticlockwise outlines and clockwise holes, each (N, 2)."""
+    return manifold3d.CrossSection.non_zero(polygons).extrude(height)
+
+
+def filled_revolution(polygons: Sequence[Floats], segments: int, degrees: float) -> Body:
+    """As `revolution`, of polygons as for `filled_prism`."""
+    return manifold3d.CrossSection.non_zero(polygons).revolve(segments, degrees)
+
+
+def slices(body: Body, heights: Sequence[float]) -> list[Floats]:
+    """The polygons, as for `filled_prism`, round what a body has at any of some heights."""
+    sections = [body.slice(height) for height in heights]
+    return manifold3d.CrossSection.batch_boolean(sections, manifold3d.OpType.Add).to_polygons()
+
+
+def projection(body: Body) -> list[Floats]:
+    """The polygons, as for `filled_prism`, round a body's shadow along Z."""
+    return body.project().to_polygons()
+
+
 def triangulate(rings: Sequence[Floats]) -> Ints:
     """The triangles (F, 3) of an anticlockwise outline and clockwise holes, each (N, 2).
 

@@ -16,6 +16,7 @@ import numpy as np
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.meshes.mesh import DOUBLE, EMPTY, Mesh
 from scenegraph.solids import flush, kernel
+from scenegraph.solids.faceting import segments_for
 from scenegraph.solids.nodes import (
     Box,
     Cone,
@@ -26,13 +27,23 @@ from scenegraph.solids.nodes import (
     ImportedMesh,
     Intersection,
     LinearMap,
+    Loft,
+    PathExtrusion,
     Revolution,
+    SketchExtrusion,
+    SketchRevolution,
     Sphere,
     Torus,
     Trim,
     Union,
 )
+from scenegraph.solids.paths import Run, pieces_of
+from scenegraph.solids.sketch_facets import mesh_of, polygons_of
+from scenegraph.solids.skins import skin_of
 from scenegraph.solids.surface import Surface, surface_of
+
+#: The relative precision within which the pieces along a path are joined.
+_PIECES_MEET = 1e-9
 
 
 class Tree(Protocol):
@@ -117,6 +128,15 @@ def _make_body(shape: Tree, batch: Batch) -> kernel.Body:
             return _revolve(node)
         case Sphere() | Torus():
             return _revolve(node.faceted())
+        case SketchExtrusion() if node.is_prism():
+            return kernel.filled_prism(polygons_of(node.region), node.height)
+        case SketchExtrusion() | Loft():
+            return kernel.from_mesh(mesh_of(skin_of(node)))
+        case SketchRevolution():
+            polygons = polygons_of(node.region, doubly_curved=True)
+            return kernel.filled_revolution(polygons, node.segment_count(), node.degrees)
+        case PathExtrusion():
+            return _along_path(node)
         case ImportedMesh() | LinearMap():
             shape.require_closed()
             return kernel.from_mesh(evaluate_surface(shape).solid)
@@ -134,6 +154,23 @@ def _has_sheets(shape: Tree) -> bool:
 
 def _revolve(node: Revolution) -> kernel.Body:
     return kernel.revolution(node.profile, node.segment_count(), node.degrees)
+
+
+def _along_path(node: PathExtrusion) -> kernel.Body:
+    """The union of its pieces, all of which have the same facets across."""
+    polygons = polygons_of(node.region, doubly_curved=bool(node.bend_radius))
+    bodies = []
+    for piece in pieces_of(node):
+        if isinstance(piece, Run):
+            body = kernel.filled_prism(polygons, piece.length)
+            for mitre in piece.mitres:
+                body = kernel.trim(body, mitre.normal, mitre.offset)
+        else:
+            profile = polygons_of(piece.profile, doubly_curved=True)
+            segments = segments_for(piece.profile.bounds[1, 0], doubly_curved=True)
+            body = kernel.filled_revolution(profile, segments, piece.degrees)
+        bodies.append(kernel.at_precision(kernel.moved(body, piece.pose), _PIECES_MEET))
+    return kernel.at_precision(kernel.combine("union", bodies), DOUBLE)
 
 
 def _batch(root: Tree) -> Batch:

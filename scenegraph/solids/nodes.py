@@ -10,13 +10,14 @@ truly round: an exact evaluator keeps it so, and one that makes triangles takes 
 
 from __future__ import annotations
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.meshes.mesh import Mesh
+from scenegraph.meshes.mesh import CHORD_ERROR, Mesh
+from scenegraph.sketches.region import Region
 from scenegraph.solids.faceting import segments_for
 from scenegraph.support.types import Floats, Ints, read_only
 
@@ -158,6 +159,78 @@ class Torus(CsgNode):
 
 
 @attrs.define(eq=False, repr=False)
+class SketchExtrusion(CsgNode):
+    """A region from z = 0 to `height`. The other fields are the arguments of `extrude`."""
+
+    kind = "extrusion"
+
+    region: Region
+    height: float
+    twist: float = 0.0
+    taper: float = 0.0
+    top_fillet: float = 0.0
+    bottom_fillet: float = 0.0
+    top_chamfer: float = 0.0
+    bottom_chamfer: float = 0.0
+
+    def is_prism(self) -> bool:
+        """Whether every section of it is the region."""
+        return not any(self.values()[2:])
+
+
+@attrs.define(eq=False, repr=False)
+class SketchRevolution(CsgNode):
+    """A region of (radius, z) swept about Z by `degrees`, from the X axis."""
+
+    kind = "revolution"
+
+    region: Region
+    degrees: float
+    segments: int | None
+
+    def segment_count(self) -> int:
+        """The number of facets that a full turn would have."""
+        has_arcs = bool(self.region.edges.is_arc.any())
+        return self.segments or segments_for(self.region.bounds[1, 0], doubly_curved=has_arcs)
+
+
+@attrs.define(eq=False, repr=False)
+class Loft(CsgNode):
+    """Straight lines between `sections` at rising `heights`, whose edges match one to one."""
+
+    kind = "loft"
+
+    heights: tuple[float, ...]
+    sections: tuple[Region, ...]
+
+
+@attrs.define(eq=False, repr=False)
+class PathExtrusion(CsgNode):
+    """A region carried along a path, as `extrude_along` says."""
+
+    kind = "extrusion along a path"
+
+    region: Region
+    points: Floats  # (N, 3)
+    bend_radius: float
+
+
+class Original(NamedTuple):
+    """The exact surfaces that a mesh was made from, kept as they came, for STEP export."""
+
+    encoding: Literal["step", "brep"]  # a STEP file of one product, or OpenCASCADE's own text
+    data: bytes  # compressed by zlib
+    matrix: Floats  # (3, 4): from its mm to the mesh's
+    chord_error: float  # in its own mm
+
+    def mapped(self, matrix: Floats) -> Original:
+        """That of the mesh under a further matrix, (3, 3) or (3, 4)."""
+        product = matrix[:, :3] @ self.matrix
+        product[:, 3] += matrix[:, 3:].sum(axis=1)
+        return self._replace(matrix=product)
+
+
+@attrs.define(eq=False, repr=False)
 class ImportedMesh(CsgNode):
     """Triangles as they came, before any repair. They may be open."""
 
@@ -165,10 +238,16 @@ class ImportedMesh(CsgNode):
 
     vertices: Floats  # (V, 3)
     faces: Ints  # (F, 3)
+    #: What all its triangles stand for, if that is known.
+    originals: tuple[Original, ...] = ()
 
     def as_read(self) -> Mesh:
         """Its two arrays as a mesh."""
         return Mesh(self.vertices, self.faces)
+
+
+#: The leaves that have a `segment_count()`.
+RoundNode = Cone | Revolution | SketchRevolution | Sphere | Torus
 
 
 # Operations on any number of operands.
@@ -246,4 +325,17 @@ def triangle_estimate(node: CsgNode) -> int:
             return 2 * len(node.profile) * node.segment_count()
         case Sphere() | Torus():
             return 2 * node.profile_points() * node.segment_count()
+        case SketchExtrusion():
+            return 4 * _corner_estimate(node.region) * (1 + int(abs(node.twist) / 10))
+        case SketchRevolution():
+            return 2 * _corner_estimate(node.region) * node.segment_count()
+        case Loft():
+            return 4 * sum(map(_corner_estimate, node.sections))
+        case PathExtrusion():
+            return 4 * _corner_estimate(node.region) * len(node.points)
     return 1
+
+
+def _corner_estimate(region: Region) -> int:
+    edges = region.edges
+    return len(edges) + int((np.abs(edges.sweep) * np.sqrt(edges.radius / (8 * CHORD_ERROR))).sum())

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import zlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,6 +12,7 @@ import numpy as np
 from scenegraph.errors import BadValueError
 from scenegraph.meshes.mesh import CHORD_ERROR, DOUBLE, Mesh, checked, concatenate
 from scenegraph.solids.cracks import without_cracks
+from scenegraph.solids.nodes import Original
 from scenegraph.solids.surface import surface_of
 from scenegraph.support.messages import warn
 from scenegraph.support.types import Floats
@@ -37,10 +40,10 @@ def compound(shapes: list[Any]) -> Any:
 
 def bodies(shape: Any) -> list[Any]:
     """Each solid of a shape, then the faces that are in no solid as one more."""
-    if any(True for _ in _within(shape, "EDGE", outside="FACE")):
+    if any(True for _ in within(shape, "EDGE", outside="FACE")):
         warn("left out the edges and wires of a shape, which have no surface")
-    found = list(_within(shape, "SOLID"))
-    if loose_faces := list(_within(shape, "FACE", outside="SOLID")):
+    found = list(within(shape, "SOLID"))
+    if loose_faces := list(within(shape, "FACE", outside="SOLID")):
         found.append(compound(loose_faces))
     return found
 
@@ -66,6 +69,18 @@ def tessellate(shape: Any, chord_error: float = CHORD_ERROR) -> Mesh:
     return concatenate([surface_of(mesh, DOUBLE).mesh for mesh in sealed])
 
 
+def original(shape: Any, chord_error: float = CHORD_ERROR) -> Original:
+    """A shape in the form that a mesh of it keeps."""
+    from OCP.BRepTools import BRepTools
+    from OCP.TopTools import TopTools_FormatVersion
+
+    stream = io.BytesIO()
+    with_triangles = with_normals = False
+    oldest_format = TopTools_FormatVersion.TopTools_FormatVersion_VERSION_1
+    BRepTools.Write_s(shape, stream, with_triangles, with_normals, oldest_format)
+    return Original("brep", zlib.compress(stream.getvalue(), 1), np.eye(3, 4), chord_error)
+
+
 def _surface(shape: Any, chord_error: float) -> Mesh:
     """The triangles of each of a shape's faces, not welded to each other."""
     from OCP.BRepAdaptor import BRepAdaptor_Surface
@@ -77,7 +92,7 @@ def _surface(shape: Any, chord_error: float) -> Mesh:
     copy_geometry, copy_mesh = False, False
     shape = BRepBuilderAPI_Copy(shape, copy_geometry, copy_mesh).Shape()
     as_face = getattr(TopoDS, "Face_s", None) or TopoDS.Face  # its name depends on OCP's version
-    faces = [as_face(face) for face in _within(shape, "FACE")]
+    faces = [as_face(face) for face in within(shape, "FACE")]
     if any(BRepAdaptor_Surface(face).GetType().name not in _RULED_SURFACES for face in faces):
         chord_error *= _CURVED_MARGIN
     is_relative, in_parallel = False, True
@@ -106,7 +121,7 @@ def _face_mesh(face: Any) -> Mesh:
     return checked(points @ pose[:3, :3].T + pose[:3, 3], corners)
 
 
-def _within(shape: Any, kind: str, outside: str = "SHAPE") -> Iterator[Any]:
+def within(shape: Any, kind: str, outside: str = "SHAPE") -> Iterator[Any]:
     """The sub-shapes of one kind that are not in one of the kind `outside`."""
     from OCP.TopAbs import TopAbs_ShapeEnum
     from OCP.TopExp import TopExp_Explorer

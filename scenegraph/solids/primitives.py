@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, translate
-from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.errors import BadValueError
 from scenegraph.solids.faceting import segments_for
 from scenegraph.solids.nodes import (
     Box,
     Cone,
-    Extrusion,
-    Revolution,
+    RoundNode,
     Sphere,
     Torus,
     triangle_estimate,
@@ -48,7 +46,7 @@ def cylinder(
     Here and in every round shape, `segments` is the number of facets in a full circle. The
     default is the least multiple of four that keeps within 0.01 mm of the true surface.
     """
-    r = _radius(radius, diameter)
+    r = arguments.radius(radius, diameter)
     return _cone(r, r, height, segments, center)
 
 
@@ -70,8 +68,8 @@ def sphere(
     *, diameter: float | None = None, radius: float | None = None, segments: int | None = None
 ) -> Solid:
     """A ball (mm) centred on the origin."""
-    r = _radius(radius, diameter)
-    return placed(_round_shape(Sphere(r, _segments(segments, r, doubly_curved=True))))
+    r = arguments.radius(radius, diameter)
+    return placed(round_shape(Sphere(r, checked_segments(segments, r, doubly_curved=True))))
 
 
 def torus(*, major_radius: float, minor_radius: float, segments: int | None = None) -> Solid:
@@ -80,42 +78,23 @@ def torus(*, major_radius: float, minor_radius: float, segments: int | None = No
     if minor >= major:
         raise BadValueError(f"minor_radius must be under major_radius ({major:g}), got {minor:g}")
     for radius in minor, major + minor:
-        segments = _segments(segments, radius, doubly_curved=True)
+        segments = checked_segments(segments, radius, doubly_curved=True)
     node = Torus(major, minor, segments)
-    shape = _round_shape(node)
+    shape = round_shape(node)
     if minor < 1e-9 * major:  # so thin a tube may be lost in rounding
-        _polygon(node.faceted().profile, "profile")
+        checked_polygon(node.faceted().profile, "profile")
     return placed(shape)
-
-
-def extrude(outline: Any, height: float, *, holes: Iterable[Any] | None = ()) -> Solid:
-    """A prism from z = 0 to `height` (mm), on a polygon of (x, y) points less any `holes`.
-
-    A polygon may run either way round, and need not repeat its first point.
-    """
-    outer = _polygon(outline, "outline")
-    inner = () if holes is None else tuple(_polygon(hole, "a hole") for hole in holes)
-    return placed(Shape(Extrusion(outer, inner, positive(height, "height"))))
-
-
-def revolve(profile: Any, degrees: float = 360.0, *, segments: int | None = None) -> Solid:
-    """A polygon of (radius, z) points (mm), swept about Z by `degrees` from the X axis."""
-    points = _polygon(profile, "profile")
-    if points[:, 0].min() < -1e-9:
-        raise BadValueError(f"a profile's radii must be zero or more, got {points[:, 0].min():g}")
-    if positive(degrees, "degrees") > 360:
-        raise BadValueError(f"degrees must be 360 or less, got {degrees:g}")
-    node = Revolution(points, float(degrees), _segments(segments, points[:, 0].max()))
-    return placed(_round_shape(node))
 
 
 def _cone(bottom: float, top: float, height: float, segments: int | None, center: bool) -> Solid:
     """A cone or cylinder, of radii that are already checked."""
-    node = Cone(bottom, top, positive(height, "height"), _segments(segments, max(bottom, top)))
-    return placed(_round_shape(node), translate(z=-height / 2) if center else IDENTITY)
+    node = Cone(
+        bottom, top, positive(height, "height"), checked_segments(segments, max(bottom, top))
+    )
+    return placed(round_shape(node), translate(z=-height / 2) if center else IDENTITY)
 
 
-def _round_shape(node: Cone | Revolution | Sphere | Torus) -> Shape:
+def round_shape(node: RoundNode) -> Shape:
     """The shape of a round primitive, unless it has too many facets to be evaluated."""
     triangles = triangle_estimate(node)
     if triangles > limits.TRIANGLES:
@@ -124,13 +103,9 @@ def _round_shape(node: Cone | Revolution | Sphere | Torus) -> Shape:
     return Shape(node)
 
 
-def _radius(radius: float | None, diameter: float | None) -> float:
-    if (radius is None) == (diameter is None):
-        raise BadTypeError("give the size once, as diameter= or as radius=")
-    return positive(radius, "radius") if diameter is None else positive(diameter, "diameter") / 2
-
-
-def _segments(given: int | None, radius: float, *, doubly_curved: bool = False) -> int | None:
+def checked_segments(
+    given: int | None, radius: float, *, doubly_curved: bool = False
+) -> int | None:
     """The `segments` argument, checked. None is refused where the default would be too many."""
     if given is not None:
         return arguments.integer(given, "segments", 3)
@@ -142,7 +117,7 @@ def _segments(given: int | None, radius: float, *, doubly_curved: bool = False) 
     return None
 
 
-def _polygon(points: Any, name: str) -> Floats:
+def checked_polygon(points: Any, name: str) -> Floats:
     """A read-only copy, (N, 2), of points that do not all lie on one line."""
     polygon = arguments.rows(points, 2, name)
     if polygon.ndim != 2 or len(polygon) < 3 or np.linalg.matrix_rank(polygon - polygon[0]) < 2:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
-from scenegraph.algebra.vector import ORIGIN, as_direction, as_vector, mirror_matrix
+from scenegraph.algebra.vector import ORIGIN, Z, as_direction, as_vector, mirror_matrix
 from scenegraph.errors import BadTypeError, BadValueError, NotClosedError
 from scenegraph.meshes.mesh import Mesh, apparent_precision, concatenate, credible_precision
+from scenegraph.sketches.sketch import Sketch, hull_of, intersection_of, union_of
 from scenegraph.solids.nodes import (
     DIFFERENCE,
     HULL,
@@ -21,6 +22,7 @@ from scenegraph.solids.nodes import (
     CsgNode,
     ImportedMesh,
     LinearMap,
+    Original,
     Trim,
     Union,
 )
@@ -58,9 +60,11 @@ class Solid:
         """
         if isinstance(mesh, Solid):
             return mesh
+        if isinstance(mesh, Sketch):
+            raise BadTypeError("a sketch is flat; sg.extrude or sg.revolve makes a solid of it")
         from scenegraph.solids import foreign  # not at start-up: it loads manifold3d
 
-        return mesh_solid(foreign.mesh_of(mesh), name=name)
+        return mesh_solid(foreign.mesh_of(mesh), name=name, originals=foreign.originals_of(mesh))
 
     def __or__(self, other: Any) -> Solid:
         return _combined(UNION, (self, other))
@@ -108,6 +112,23 @@ class Solid:
         front = Shape(Trim(tuple(direction), offset), stock)
         behind = Shape(Trim(tuple(direction * -1), -offset), stock)
         return placed(front, self._displacement), placed(behind, self._displacement)
+
+    def slice(self, normal: VectorLike = Z, *, about: VectorLike = ORIGIN) -> Sketch:
+        """What the plane through `about` (mm) cuts, as seen from where its `normal` points.
+
+        The sketch's x is the solid's X projected on that plane, or else its Y. Facets that stand
+        for an arc become that arc again.
+        """
+        from scenegraph.solids import sections  # not at start-up: it loads manifold3d
+
+        direction = as_direction(normal, "normal")
+        return sections.sliced(operand_of(self), direction, as_vector(about, "about"))
+
+    def shadow(self, normal: VectorLike = Z) -> Sketch:
+        """Its outline as seen along a `normal`, with the axes and the arcs of a `slice`."""
+        from scenegraph.solids import sections  # not at start-up: it loads manifold3d
+
+        return sections.shadow(operand_of(self), as_direction(normal, "normal"))
 
     @cached_property
     def _vertices(self) -> Floats:
@@ -182,7 +203,9 @@ class Solid:
                 name=name,
                 defect=surface.defect(),
             )
-        return mesh_solid(solid, shape.precision, name).moved(self._displacement)
+        # The mesher may leave a hole in what is a sound solid.
+        originals = shape.node.originals if isinstance(shape.node, ImportedMesh) else ()
+        return mesh_solid(solid, shape.precision, name, originals).moved(self._displacement)
 
     def to_mesh(self) -> trimesh.Trimesh:
         """A new `trimesh.Trimesh` of the surface."""
@@ -208,19 +231,50 @@ class Solid:
         return self
 
 
-def union(solids: Iterable[Any]) -> Solid:
-    """Everything that is in any of `solids`."""
-    return _combined(UNION, solids)
+@overload
+def union(solids: Iterable[Solid]) -> Solid: ...
+@overload
+def union(solids: Iterable[Sketch]) -> Sketch: ...
+@overload
+def union(solids: Iterable[Any]) -> Solid: ...
+def union(solids: Iterable[Any]) -> Solid | Sketch:
+    """Everything that is in any of `solids`. Of sketches, it is a sketch."""
+    return _of_either(UNION, union_of, solids)
 
 
-def intersection(solids: Iterable[Any]) -> Solid:
-    """What is in all of `solids`."""
-    return _combined(INTERSECTION, solids)
+@overload
+def intersection(solids: Iterable[Solid]) -> Solid: ...
+@overload
+def intersection(solids: Iterable[Sketch]) -> Sketch: ...
+@overload
+def intersection(solids: Iterable[Any]) -> Solid: ...
+def intersection(solids: Iterable[Any]) -> Solid | Sketch:
+    """What is in all of `solids`. Of sketches, it is a sketch."""
+    return _of_either(INTERSECTION, intersection_of, solids)
 
 
-def hull(solids: Iterable[Any]) -> Solid:
-    """The convex hull of `solids`, which need not be closed."""
-    return _combined(HULL, solids)
+@overload
+def hull(solids: Iterable[Solid]) -> Solid: ...
+@overload
+def hull(solids: Iterable[Sketch]) -> Sketch: ...
+@overload
+def hull(solids: Iterable[Any]) -> Solid: ...
+def hull(solids: Iterable[Any]) -> Solid | Sketch:
+    """The convex hull of `solids`, which need not be closed. Of sketches, it is a sketch."""
+    return _of_either(HULL, hull_of, solids)
+
+
+def _of_either(
+    operation: CsgNode, of_sketches: Callable[[Iterable[Sketch]], Sketch], items: Any
+) -> Solid | Sketch:
+    if isinstance(items, Sketch):
+        return of_sketches([items])
+    if isinstance(items, Iterator):
+        items = list(items)
+    is_listed = isinstance(items, Collection) and not hasattr(items, "faces")
+    if is_listed and isinstance(next(iter(items), None), Sketch):
+        return of_sketches(items)
+    return _combined(operation, items)
 
 
 def placed(shape: Shape, displacement: Displacement = IDENTITY) -> Solid:
@@ -240,12 +294,19 @@ def operand_of(solid: Solid) -> Operand:
     return Operand(solid._shape, solid._displacement)
 
 
-def mesh_solid(mesh: Mesh, precision: float | None = None, name: str | None = None) -> Solid:
+def mesh_solid(
+    mesh: Mesh,
+    precision: float | None = None,
+    name: str | None = None,
+    originals: tuple[Original, ...] = (),
+) -> Solid:
     """The solid of a checked mesh. Unless given, the precision is judged from the coordinates."""
     if precision is None:
         precision = apparent_precision(mesh.vertices)
     precision = credible_precision(mesh.vertices, precision)
-    return placed(Shape(ImportedMesh(mesh.vertices, mesh.faces), precision=precision, name=name))
+    return placed(
+        Shape(ImportedMesh(mesh.vertices, mesh.faces, originals), precision=precision, name=name)
+    )
 
 
 def without_strays(solid: Solid) -> Solid:
@@ -263,7 +324,14 @@ def merged(solids: list[Solid]) -> Solid:
     if not any(isinstance(solid._shape.node, ImportedMesh) for solid in solids):
         return union(solids)
     whole = concatenate([_as_stored(solid) for solid in solids])
-    return mesh_solid(whole, max(solid._shape.precision for solid in solids))
+    originals = [_placed_originals(solid) for solid in solids]
+    kept = tuple(each for own in originals for each in own) if all(originals) else ()
+    return mesh_solid(whole, max(solid._shape.precision for solid in solids), originals=kept)
+
+
+def _placed_originals(solid: Solid) -> list[Original]:
+    node, pose = solid._shape.node, solid._displacement.as_matrix()[:3]
+    return [each.mapped(pose) for each in node.originals] if isinstance(node, ImportedMesh) else []
 
 
 def _as_stored(solid: Solid) -> Mesh:

@@ -33,6 +33,13 @@ def positive(value: Any, name: str, *, or_zero: bool = False) -> float:
     return result
 
 
+def radius(given: float | None, diameter: float | None) -> float:
+    """The radius, from exactly one of the arguments `radius` and `diameter`."""
+    if (given is None) == (diameter is None):
+        raise BadTypeError("give the size once, as diameter= or as radius=")
+    return positive(given, "radius") if diameter is None else positive(diameter, "diameter") / 2
+
+
 def integer(value: Any, name: str, least: float = -math.inf) -> int:
     """`value` as an int no smaller than `least`."""
     try:

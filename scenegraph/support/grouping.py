@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from scenegraph.support.types import Ints
+from scenegraph.support.types import Floats, Ints
+
+_PAIRS_AT_ONCE = 1_000_000
 
 
 def grouped(keys: Ints, rows: Ints) -> list[Ints]:
@@ -32,3 +36,18 @@ def components(count: int, a: Ints, b: Ints) -> Ints:
         np.minimum.at(label, np.maximum(a, b), np.minimum(a, b))
         label = roots(label)
     return label
+
+
+def within_ranges(values: Floats, lows: Floats, highs: Floats) -> Iterator[tuple[Ints, Ints]]:
+    """Every pair of a range, from `lows` to `highs` (R,), and one of `values` (N,) that is in it.
+
+    The pairs come as two arrays of indices, about a million at a time.
+    """
+    order = np.argsort(values)
+    firsts = np.searchsorted(values[order], lows, side="left")
+    counts = np.searchsorted(values[order], highs, side="right") - firsts
+    batch = np.cumsum(counts) // _PAIRS_AT_ONCE
+    for ranges in np.split(np.arange(len(lows)), np.flatnonzero(np.diff(batch)) + 1):
+        own = counts[ranges]
+        positions = np.arange(own.sum()) + np.repeat(firsts[ranges] - (np.cumsum(own) - own), own)
+        yield np.repeat(ranges, own), order[positions]

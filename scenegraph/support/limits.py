@@ -8,6 +8,8 @@ from scenegraph.errors import BadValueError, FormatError
 UNPACKED_BYTES = 4 * 2**30
 #: Triangles in a primitive, or stored in a file; a mesh that is placed many times counts once.
 TRIANGLES = 100_000_000
+#: Lines and arcs in a polygon or a drawing, with its blocks expanded.
+EDGES = 500_000
 #: Occurrences, counted without expanding the assemblies that are placed many times; and the
 #: members of a pattern.
 OCCURRENCES = 20_000_000

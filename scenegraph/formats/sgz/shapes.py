@@ -19,7 +19,7 @@ from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.fields import Fields, Json, given, record
 from scenegraph.formats.sgz.poses import read_pose, write_pose
 from scenegraph.meshes import mesh
-from scenegraph.solids import primitives
+from scenegraph.solids import from_sketches, primitives
 from scenegraph.solids.nodes import (
     DIFFERENCE,
     HULL,
@@ -238,13 +238,13 @@ def _read_primitive(kind: str, entry: Fields) -> CsgNode:
                 segments=entry.take("segments", _segments),
             )
         case "extrusion":
-            solid = primitives.extrude(
+            solid = from_sketches.extrude(
                 entry.take("outline", fields.polygon),
                 entry.take("height", fields.number),
                 holes=entry.take("holes", fields.each(fields.polygon), []),
             )
         case "revolution":
-            solid = primitives.revolve(
+            solid = from_sketches.revolve(
                 entry.take("profile", fields.polygon),
                 entry.take("degrees", fields.number),
                 segments=entry.take("segments", _segments),

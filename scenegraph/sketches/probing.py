@@ -1,0 +1,42 @@
+"""Many points against many edges."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from scenegraph.sketches.edges import Edges, Points, cross
+from scenegraph.support.grouping import within_ranges
+from scenegraph.support.types import Bools, Ints
+
+
+def winding_numbers(edges: Edges, points: Points) -> Ints:
+    """How many times closed rings of edges go anticlockwise round each point.
+
+    An arc counts as its chord, and the piece of its disc that the chord cuts off.
+    """
+    turns = np.zeros(len(points))
+    lows, highs = edges.boxes[:, 1]
+    for edge, point in within_ranges(points.imag, lows, highs):
+        start, end, here = edges.start[edge], edges.end[edge], points[point]
+        is_left = cross(end - start, here - start) > 0
+        rises = (start.imag <= here.imag) & (here.imag < end.imag)
+        falls = (end.imag <= here.imag) & (here.imag < start.imag)
+        crossings = (rises & is_left).astype(int) - (falls & ~is_left)
+
+        bulge = edges.bulge[edge]
+        is_in_disc = np.abs(here - edges.center[edge]) < edges.radius[edge]
+        caps = np.sign(bulge) * (is_in_disc & (is_left == (bulge < 0)))
+        turns += np.bincount(point, crossings + caps, len(points))
+    return turns.astype(np.intp)
+
+
+def is_within(edges: Edges, points: Points, distance: float) -> Bools:
+    """Whether each point is nearer than a distance in mm to any edge."""
+    is_near = np.zeros(len(points), bool)
+    lows, highs = edges.boxes[0] - distance, edges.boxes[1] + distance
+    for edge, point in within_ranges(points.imag, lows[1], highs[1]):
+        x = points.real[point]
+        in_box = (lows[0, edge] <= x) & (x <= highs[0, edge])
+        edge, point = edge[in_box], point[in_box]
+        is_near[point[edges[edge].distance(points[point]) < distance]] = True
+    return is_near

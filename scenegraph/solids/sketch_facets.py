@@ -1,0 +1,121 @@
+"""Facets for sketches, and for the solids that are made of them."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from scenegraph.meshes.mesh import CHORD_ERROR, Mesh, normalized
+from scenegraph.sketches.edges import Edges, as_rows
+from scenegraph.sketches.region import Region
+from scenegraph.solids import kernel
+from scenegraph.solids.faceting import segments_for
+from scenegraph.solids.skins import Band, Skin
+from scenegraph.support import limits
+from scenegraph.support.types import Floats, Ints
+
+#: Where a skin's facets stray too far, there are so many times as many in the next try.
+_GROWTH = 1.2
+
+
+def polygons_of(region: Region, *, doubly_curved: bool = False) -> list[Floats]:
+    """The corners (N, 2) of each ring's facets. A circle has those of a cylinder of its size."""
+    counts = _facet_counts(region.edges, doubly_curved)
+    edges, along = _columns(counts)
+    corners = as_rows(
+        np.where(along == 0, region.edges.start[edges], region.edges[edges].at(along))
+    )
+    return np.split(corners, np.cumsum(counts)[region.ring_starts[1:-1] - 1])
+
+
+def mesh_of(skin: Skin) -> Mesh:
+    """A skin's triangles, with both its ends."""
+    counts, row_counts = _fine_enough(skin)
+    edges, along = _columns(counts)
+    rows = [skin.bands[0](edges, along, np.zeros(1))]
+    for band, count in zip(skin.bands, row_counts.tolist(), strict=True):
+        rows.append(band(edges, along, np.arange(1, count + 1) / count))
+    grid = np.vstack(rows)  # (rows, columns, 3)
+
+    ring_starts = np.append(0, np.cumsum(counts))[skin.bottom.ring_starts]
+    following = np.arange(1, len(edges) + 1)
+    following[ring_starts[1:] - 1] = ring_starts[:-1]
+    here = np.arange(grid.shape[0] * len(edges)).reshape(grid.shape[:2])
+    onward = here[:, following]
+    # The diagonals lean each way by turns, so that a twisted wall gains as much as it loses.
+    corners = np.stack([here[:-1], onward[:-1], onward[1:], here[1:]], axis=-1)
+    leans_back = np.add.outer(np.arange(len(corners)), np.arange(len(edges))) % 2 == 1
+    corners = np.where(leans_back[:, :, None], np.roll(corners, 1, axis=-1), corners)
+    walls = corners[:, :, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
+
+    bottom, top = (
+        kernel.triangulate([row[start:end, :2].copy() for start, end in pairwise(ring_starts)])
+        for row in (grid[0], grid[-1])
+    )
+    return Mesh(grid.reshape(-1, 3), np.vstack([walls, bottom[:, ::-1], top + here[-1, 0]]))
+
+
+def _facet_counts(edges: Edges, doubly_curved: bool) -> Ints:
+    counts = np.ones(len(edges), np.intp)
+    for n in np.flatnonzero(edges.is_arc).tolist():
+        in_circle = segments_for(edges.radius.item(n), doubly_curved=doubly_curved)
+        counts[n] = max(math.ceil(in_circle * abs(edges.sweep.item(n)) / math.tau - 1e-6), 1)
+    limits.require_at_most(
+        4 * int(counts.sum()), limits.TRIANGLES, "triangles", "the sketch's solid"
+    )
+    return counts
+
+
+def _columns(counts: Ints) -> tuple[Ints, Floats]:
+    """The edge and the share of each corner, where each edge has some count of equal facets."""
+    edges = np.repeat(np.arange(len(counts)), counts)
+    return edges, (np.arange(len(edges)) - (np.cumsum(counts) - counts)[edges]) / counts[edges]
+
+
+def _fine_enough(skin: Skin) -> tuple[Ints, Ints]:
+    """The facets along each edge, and up each band, that keep within the chord error."""
+    counts = np.maximum(*(_facet_counts(end.edges, False) for end in (skin.bottom, skin.top)))
+    row_counts = np.ones(len(skin.bands), np.intp)
+    while True:
+        triangles = 2 * int(counts.sum()) * int(row_counts.sum())
+        limits.require_at_most(20 * triangles, limits.TRIANGLES, "points to try", "the solid")
+        needs_columns, needs_rows = np.zeros(len(counts), bool), np.zeros(len(row_counts), bool)
+        edges, along = _columns(counts)
+        for n, band in enumerate(skin.bands):
+            across, upward = _shortfalls(band, edges, along, 1 / counts[edges], row_counts.item(n))
+            needs_columns[edges[across]] = True
+            needs_rows[n] = upward
+        if not needs_columns.any() and not needs_rows.any():
+            return counts, row_counts
+        # An even count keeps a corner at the middle of each arc, which for a circle is its bound.
+        counts = np.where(needs_columns, 2 * np.ceil(counts * _GROWTH / 2), counts).astype(np.intp)
+        row_counts = np.where(needs_rows, np.ceil(row_counts * _GROWTH), row_counts).astype(np.intp)
+
+
+def _shortfalls(
+    band: Band, edges: Ints, along: Floats, widths: Floats, rows: int
+) -> tuple[Ints, bool]:
+    """The columns of a band's cells that must be narrower, and whether any must be lower."""
+    shares = np.concatenate([along, along + widths / 2, along + widths])
+    grid = band(np.tile(edges, 3), shares, np.linspace(0, 1, 2 * rows + 1))
+    left, middle, right = np.split(grid, 3, axis=1)  # (2 rows + 1, columns, 3) each
+
+    sag = _off_line(left, middle, right)
+    across = np.maximum(sag[:-1:2], sag[2::2])
+    upward = np.maximum(*(_off_line(side[:-1:2], side[1::2], side[2::2]) for side in (left, right)))
+    one, other = right[2::2] - left[:-1:2], left[2::2] - right[:-1:2]  # the diagonals
+    normals = normalized(np.cross(one, other).reshape(-1, 3)).reshape(one.shape)
+    warp = np.abs(np.vecdot(normals, left[:-1:2] - right[:-1:2])) / 2
+
+    is_coarse = across + upward + warp > CHORD_ERROR * (1 + 1e-6)
+    is_wide = np.linalg.norm(one - other, axis=2) > np.linalg.norm(one + other, axis=2)
+    widthwise = np.where(warp > np.maximum(across, upward), is_wide, across > upward)
+    return np.flatnonzero((is_coarse & widthwise).any(axis=0)), bool((is_coarse & ~widthwise).any())
+
+
+def _off_line(start: Floats, points: Floats, end: Floats) -> Floats:
+    """How far each of some points (..., 3) is from the line between two others."""
+    lengths = np.linalg.norm(end - start, axis=-1).clip(min=1e-9)
+    return np.linalg.norm(np.cross(points - start, end - start), axis=-1) / lengths
