@@ -5,6 +5,7 @@ A reader describes what the file holds with `Body`, `Group` and `Link`, and call
 
 from __future__ import annotations
 
+from scenegraph.solids.nodes import Original
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple, TypeAlias
 
@@ -46,6 +47,8 @@ class Body:
     material: Material | None = None
     part_number: str | None = None
     tags: frozenset[str] = NO_TAGS
+    #: The exact surfaces that the mesh stands for, if the file has them.
+    originals: tuple[Original, ...] = ()
 
 
 @attrs.define(eq=False)
@@ -215,7 +218,8 @@ class _Builder:
             linear = self._basis if distortion is None else distortion @ self._basis
             if not np.array_equal(linear, np.eye(3)):
                 mesh = mesh.mapped(linear, check_overflow=True)
-            self._solid_by_mesh[key] = mesh_solid(mesh, body.precision, body.name)
+            originals = tuple(each.mapped(linear) for each in body.originals)
+            self._solid_by_mesh[key] = mesh_solid(mesh, body.precision, body.name, originals)
         return self._solid_by_mesh[key]
 
     def _group(self, group: Group, visit: _Visit) -> Assembly:

@@ -77,7 +77,9 @@ class _Bodies:
         for other, body in same_hash:
             if other.IsEqual(shape):
                 return body
-        body = Body(name, opencascade.tessellate(shape, self._chord_error), precision=DOUBLE)
+        mesh = opencascade.tessellate(shape, self._chord_error)
+        original = opencascade.original(shape, self._chord_error)
+        body = Body(name, mesh, precision=DOUBLE, originals=(original,))
         same_hash.append((shape, body))
         return body
 

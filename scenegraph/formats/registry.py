@@ -106,6 +106,7 @@ FORMATS = (
         states_unit=True,
         lists_placed="step.placed_files",
     ),
+    Format("STEP", (".step", ".stp"), writer="step.write", needs="OCP", extra="exact"),
     Format("COLLADA", (".dae",), reader="dae.read", states_unit=True),
     Format("3DXML", (".3dxml",), reader="via_trimesh.read_3dxml", needs="lxml"),
     Format("XAML", (".xaml",), reader="via_trimesh.read_xaml", needs="lxml"),
@@ -169,9 +170,6 @@ def format_to_write(path: Path) -> Format:
         if each.writer and suffix in each.suffixes:
             return each
     cause = f"cannot write {suffix!r} files" if suffix else "the name needs a suffix"
-    only_read = readable_format(path)
-    if only_read is not None and only_read.name == "STEP":
-        cause += " (parts are meshes, so there is no STEP export)"
     raise FormatError(f"{cause}; use {', '.join(writable_suffixes())}", path=path)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.errors import BadValueError
 from scenegraph.meshes.mesh import EMPTY, Mesh, frozen
-from scenegraph.support.types import Floats, Ints
+from scenegraph.support.types import Bools, Floats, Ints
 
 Body: TypeAlias = Any
 
@@ -57,6 +57,11 @@ def at_precision(body: Body, precision: float) -> Body:
 def reach(body: Body) -> float:
     """The largest size of any coordinate, in mm."""
     return max(map(abs, body.bounding_box()))
+
+
+def contains(body: Body, points: Floats) -> Bools:
+    """Whether each of some points (N, 3) is inside."""
+    return np.array(body.winding_number(points), int) != 0
 
 
 def combine(operation: str, bodies: Sequence[Body]) -> Body:

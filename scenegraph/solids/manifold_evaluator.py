@@ -6,10 +6,11 @@ as one batch. Each walk has its own stack, because a user's tree may be thousand
 
 from __future__ import annotations
 
+from scenegraph.solids.runs import operands_of_run
 import atexit
 import weakref
 from collections.abc import Sequence
-from typing import Protocol, TypeAlias
+from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 
@@ -57,7 +58,7 @@ class Tree(Protocol):
     cached_surface: Surface | None
 
     @property
-    def operands(self) -> Sequence[tuple[Tree, Displacement]]: ...
+    def operands(self) -> Sequence[tuple[Self, Displacement]]: ...
     def source(self) -> Tree: ...
     def require_closed(self) -> None: ...
 
@@ -174,38 +175,13 @@ def _along_path(node: PathExtrusion) -> kernel.Body:
 
 
 def _batch(root: Tree) -> Batch:
-    """The shapes to evaluate before `root`: the operands of the run of like operations it heads.
-
-    So (a − b) − (c | d) has the batch a, b, c, d.
-    """
+    """The shapes to evaluate before `root`: the operands of the run of like operations it heads."""
     if isinstance(root.node, LinearMap):
         # It is made from its operand's mesh, which needs a body unless it was imported.
         return [] if isinstance(root.source().node, ImportedMesh) else list(root.operands)
     if isinstance(root.node, Trim):
         return list(root.operands)
-    batch: Batch = []
-    stack = [(root, IDENTITY, type(root.node))]
-    while stack:
-        shape, pose, operation = stack.pop()
-        # A subtree that is used twice, or is already evaluated, stays whole.
-        joins_run = type(shape.node) is operation and shape.uses < 2 and shape.cached_body is None
-        if shape is not root and not joins_run:
-            batch.append((shape, pose))
-            continue
-        for index in reversed(range(len(shape.operands))):
-            operand, local_pose = shape.operands[index]
-            is_tool = operation is Difference and index > 0
-            stack.append((operand, _compose(pose, local_pose), Union if is_tool else operation))
-    return batch
-
-
-def _compose(outer: Displacement, inner: Displacement) -> Displacement:
-    """`outer * inner`, at no cost and with no rounding if either is the identity."""
-    if outer is IDENTITY:
-        return inner
-    if inner is IDENTITY:
-        return outer
-    return outer * inner
+    return operands_of_run(root, lambda shape: shape.cached_body is not None)
 
 
 def _combine(shape: Tree, batch: Batch) -> kernel.Body:

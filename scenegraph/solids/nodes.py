@@ -10,6 +10,8 @@ truly round: an exact evaluator keeps it so, and one that makes triangles takes 
 
 from __future__ import annotations
 
+import zlib
+from scenegraph.support import limits
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import attrs
@@ -222,6 +224,10 @@ class Original(NamedTuple):
     data: bytes  # compressed by zlib
     matrix: Floats  # (3, 4): from its mm to the mesh's
     chord_error: float  # in its own mm
+
+    def unpacked(self) -> bytes:
+        """Its text."""
+        return zlib.decompressobj().decompress(self.data, limits.UNPACKED_BYTES)
 
     def mapped(self, matrix: Floats) -> Original:
         """That of the mesh under a further matrix, (3, 3) or (3, 4)."""

@@ -64,7 +64,7 @@ def matrix(location: Any) -> Floats:
 
 def tessellate(shape: Any, chord_error: float = CHORD_ERROR) -> Mesh:
     """The surface within `chord_error` (mm) of a shape, with each of its solids closed."""
-    meshes = [_surface(body, chord_error) for body in bodies(shape)]
+    meshes = [face_triangles(body, chord_error) for body in bodies(shape)]
     sealed = [without_cracks(mesh, DOUBLE, chord_error) for mesh in meshes]
     return concatenate([surface_of(mesh, DOUBLE).mesh for mesh in sealed])
 
@@ -81,7 +81,7 @@ def original(shape: Any, chord_error: float = CHORD_ERROR) -> Original:
     return Original("brep", zlib.compress(stream.getvalue(), 1), np.eye(3, 4), chord_error)
 
 
-def _surface(shape: Any, chord_error: float) -> Mesh:
+def face_triangles(shape: Any, chord_error: float) -> Mesh:
     """The triangles of each of a shape's faces, not welded to each other."""
     from OCP.BRepAdaptor import BRepAdaptor_Surface
     from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy

@@ -44,6 +44,18 @@ class Entities:
         """The entities that one names, in order."""
         return references_in(self.code(number))
 
+    def reachable_from(self, roots: list[int]) -> list[int]:
+        """Some entities, and all that they need, in rising order."""
+        found, frontier = set[int](), set(roots)
+        while frontier:
+            found |= frontier
+            frontier = set(references_in("".join(map(self.code, frontier)))) - found
+        return sorted(found)
+
+    def lines(self, numbers: list[int]) -> str:
+        """The code of some entities, as it stands in a file."""
+        return "".join(f"#{number}={self._code[number]};\n" for number in numbers if number in self._code)
+
     def first_string(self, number: int) -> str:
         """The text of an entity's first string."""
         placeholder = re.search(r"'\d+'", self.code(number))
@@ -79,5 +91,5 @@ class Entities:
             return f"#{number}={self._code[number]};" + "\n" * lost_lines  # for errors' lines
 
         before, end_of_data, after = _INSTANCE.sub(current, self._file.code).rpartition("ENDSEC")
-        added = "".join(f"#{number}={self._code[number]};\n" for number in self._added)
+        added = self.lines(self._added)
         self._file.code = before + added + end_of_data + after

@@ -8,6 +8,8 @@ from scenegraph.errors import FormatError
 
 _STRING_OR_COMMENT = re.compile(r"((?:'[^']*')+|/\*.*?(?:\*/|\Z))", re.DOTALL)
 _PLACEHOLDER = re.compile(r"'(\d+)'")
+#: The last parameter but one of the header's FILE_NAME.
+_ORIGINATING_SYSTEM = re.compile(r"FILE_NAME[^;]*('\d+')\s*,\s*'\d+'\s*\)\s*;")
 _LENGTH_UNIT = re.compile(r"=\s*\([^;=]*\bLENGTH_UNIT\s*\([^;=]*;")
 _MILLIMETRE = "=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.));"
 #: The control directives that a string may hold.
@@ -48,6 +50,11 @@ class ExchangeFile:
         placeholder = _PLACEHOLDER.fullmatch(parameter)
         return _decoded(self._spelling(placeholder)) if placeholder else ""
 
+    def originating_system(self) -> str:
+        """What its header says that it was made with; empty if it does not."""
+        found = _ORIGINATING_SYSTEM.search(self.code, endpos=self.code.find("ENDSEC"))
+        return self.string(found[1]) if found else ""
+
     def declare_millimetres(self) -> None:
         """Make every unit of length the millimetre, so that the numbers come through unscaled."""
         self.code = _LENGTH_UNIT.sub(_MILLIMETRE, self.code)
@@ -61,8 +68,11 @@ class ExchangeFile:
 
     def to_bytes(self) -> bytes:
         """The edited file, with its strings put back."""
-        text = _PLACEHOLDER.sub(lambda placeholder: f"'{self._spelling(placeholder)}'", self.code)
-        return text.encode(errors="replace") + b"\n"
+        return self.with_strings(self.code).encode(errors="replace") + b"\n"
+
+    def with_strings(self, code: str) -> str:
+        """Some of its code, with the strings put back."""
+        return _PLACEHOLDER.sub(lambda placeholder: f"'{self._spelling(placeholder)}'", code)
 
     def _set_aside(self, string_or_comment: re.Match[str]) -> str:
         text = string_or_comment[0]

@@ -8,6 +8,7 @@ go in under marks that hold their entity numbers, and get their names back when 
 
 from __future__ import annotations
 
+from scenegraph.formats.step.data_section import SYSTEM
 import graphlib
 import re
 from collections import defaultdict
@@ -52,6 +53,8 @@ class ProductStructure:
         #: A definition's formation, and a formation's product.
         self._refers_to: dict[int, int] = {}
         self.usages: dict[int, Usage] = {}
+        #: By product. Only in our own files is an identifier known to be a part number.
+        self.part_numbers: dict[int | None, str] = {}
 
     @classmethod
     def marked_in(cls, file: ExchangeFile) -> ProductStructure:
@@ -59,6 +62,8 @@ class ProductStructure:
         structure = cls()
         file.code = _ENTITY.sub(lambda entity: structure._note_and_mark(entity, file), file.code)
         structure._require_bounded_tree()
+        if not file.originating_system().startswith(SYSTEM):
+            structure.part_numbers.clear()
         return structure
 
     def usage_marked(self, name: str) -> int | None:
@@ -104,6 +109,8 @@ class ProductStructure:
             self.usages[number] = Usage(next(names, None), references[0], references[1])
         else:
             self._product_names[number] = name or identifier
+            if identifier and identifier != name:
+                self.part_numbers[number] = identifier
         parameters[:3] = [file.add_string(f"entity#{number}")] * 3
         line_ends = "\n" * entity[0].count("\n")  # errors keep their line numbers
         return f"#{number}={keyword}({','.join(parameters)});{line_ends}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from scenegraph.formats.step.originals import Originals
 from pathlib import Path
 
 from scenegraph.assembly.assembly import Assembly
@@ -77,9 +78,9 @@ def _read_one(path: Path, options: ReadOptions) -> Tree:
     file = ExchangeFile(files.read_text(path))
     if options.scale is not None:
         file.declare_millimetres()
-    text = _prepare(file, path)
-
     chord_error = (options.chord_error or CHORD_ERROR) / (options.scale or 1.0)  # mm
+    text = _prepare(file, path, chord_error)
+
     meshed = run_mesher(file.to_bytes(), chord_error)
     if meshed.has_unresolved_reference:
         file.require_references()
@@ -91,7 +92,7 @@ def _read_one(path: Path, options: ReadOptions) -> Tree:
     return read_tree(document, text, path, chord_error / MM_PER_METRE)
 
 
-def _prepare(file: ExchangeFile, path: Path) -> FromText:
+def _prepare(file: ExchangeFile, path: Path, chord_error: float) -> FromText:
     """Edit a file for the mesher, and note what the mesher would lose of it."""
     products = ProductStructure.marked_in(file)
     entities = Entities(file)
@@ -111,6 +112,7 @@ def _prepare(file: ExchangeFile, path: Path) -> FromText:
     return FromText(
         products=products,
         placements=Placements(entities),
+        originals=Originals(file, entities, products, chord_error),
         hidden_products=set(map(products.product_of, hidden.wholly)),
         products_with_bodies={
             products.product_of(definition)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from scenegraph.formats.step.originals import Originals
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
@@ -33,6 +34,7 @@ class FromText:
 
     products: ProductStructure
     placements: Placements
+    originals: Originals
     hidden_products: set[int]
     products_with_bodies: set[int]
     #: The name of the file that holds a product's shape, for those that have only a stand-in.
@@ -111,17 +113,18 @@ class _TreeReader:
 
     def _link_to_contents(self, node: Json, product: int | None, name: str) -> Link:
         """A link to a node's body, or to a group if it has children or nothing."""
-        to_body = self._link_to_body(node, name) if "mesh" in node else None
+        to_body = self._link_to_body(node, product, name) if "mesh" in node else None
         if to_body is not None and not node.get("children"):
             return to_body
         group = Group(name or "node", [to_body] if to_body else [], key=(self._path, product, name))
+        group.part_number = self._text.products.part_numbers.get(product)
         if to_body is None and not node.get("children"):
             self._without_surfaces.append(name)
             if product in self._text.products_with_bodies:
                 group.tags = _MISSING
         return Link(group)
 
-    def _link_to_body(self, node: Json, node_name: str) -> Link | None:
+    def _link_to_body(self, node: Json, product: int | None, node_name: str) -> Link | None:
         mesh = self._document.item("meshes", node["mesh"])
         marked_name = mesh.get("name", "")
         name = self._text.products.unmarked(marked_name) or node_name or "part"
@@ -130,7 +133,13 @@ class _TreeReader:
             return None
         key = (id(surface.mesh), marked_name)
         if key not in self._bodies:
-            self._bodies[key] = Body(name, without_cracks(surface.mesh, SINGLE, self._chord_error))
+            product = self._text.products.product_marked(marked_name) or product
+            self._bodies[key] = Body(
+                name,
+                without_cracks(surface.mesh, SINGLE, self._chord_error),
+                part_number=self._text.products.part_numbers.get(product),
+                originals=self._text.originals.of(product),
+            )
         link = Link(self._bodies[key], color=surface.color)
         self._links_to[self._bodies[key]].append(link)
         return link

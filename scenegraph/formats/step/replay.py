@@ -1,0 +1,123 @@
+"""One solid's exact surfaces as STEP entities. It runs in the `replay_process`, as it needs OCP."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from scenegraph.algebra.displacement import IDENTITY
+from scenegraph.formats.step.data_section import DataSection, Fragment
+from scenegraph.formats.step.entities import Entities
+from scenegraph.formats.step.exchange_file import ExchangeFile
+from scenegraph.formats.step.product_writer import ProductWriter
+from scenegraph.meshes.mesh import Mesh
+from scenegraph.solids.exact import comparison, occt
+from scenegraph.solids.exact.evaluator import Evaluator, Method
+from scenegraph.solids.exact.occt import Brep, NotExactError
+from scenegraph.solids.nodes import ImportedMesh, LinearMap
+from scenegraph.solids.roundness import chord_errors
+from scenegraph.solids.shape import Operand
+from scenegraph.solids.solid import Solid, operand_of
+
+#: They are tried in turn.
+_METHODS = (
+    Method(),
+    Method(gap=1e-5, seam=37.0),
+    Method(seam=-111.0, stepwise=True),
+    Method(gap=1e-4, seam=90.0, stepwise=True),
+)
+_SIMPLE_SURFACES = {"Plane", "Cylinder"}
+
+
+def replayed(solid: Solid, mesh: Mesh) -> Fragment | str:
+    """A solid's entities, which have been read back and match its mesh; or why there are none."""
+    reasons = []
+    for method in _METHODS:
+        try:
+            return _replayed_by(method, operand_of(solid), mesh)
+        except NotExactError as error:
+            reasons.append(str(error))
+        except Exception as error:  # OCP has a class for each of OpenCASCADE's failures
+            reasons.append(f"OpenCASCADE failed on it: {type(error).__name__} {error}".strip())
+    return reasons[0]
+
+
+def _replayed_by(method: Method, solid: Operand, mesh: Mesh) -> Fragment:
+    evaluator = Evaluator(solid.shape, method)
+    brep = evaluator.brep()
+    if occt.is_empty(brep):
+        raise NotExactError("OpenCASCADE found nothing left of it")
+    if solid.displacement != IDENTITY:
+        brep = occt.mapped(brep, solid.displacement.as_matrix()[:3])
+    failures = []
+    # A purchased part keeps its own faces. Merging those of another may spoil it.
+    for candidate in [brep] if evaluator.originals else _merged_and_not(brep):
+        is_simple = set(map(occt.surface_kind, occt.parts_of(candidate, "Face"))) <= _SIMPLE_SURFACES
+        fragment = _bodies_in(occt.to_step(candidate, with_surface_curves=not is_simple))
+        try:
+            _require_right(occt.from_step(_as_file(fragment)), solid, mesh, evaluator.originals)
+            return fragment
+        except NotExactError as error:
+            failures.append(error)
+    raise failures[0]
+
+
+def _merged_and_not(brep: Brep) -> Iterator[Brep]:
+    """With the faces of one surface merged, and then as it is."""
+    yield occt.unified(occt.mapped(brep, np.eye(3, 4)))
+    yield brep
+
+
+def _require_right(found: Brep, solid: Operand, mesh: Mesh, originals: list[Brep]) -> None:
+    """Check what a reader will find. Faults that a purchased part came with are not ours."""
+    shape = solid.shape
+    chord_error = chord_errors(shape)[shape]
+    if isinstance(shape.source().node, ImportedMesh):
+        comparison.require_same_surface(found, _as_imported(solid), chord_error)
+        return
+    if not occt.is_valid(found) and all(map(occt.is_valid, originals)):
+        raise NotExactError("OpenCASCADE made a solid of it that is not valid")
+    comparison.require_same_solid(found, mesh, chord_error, shape.flush_gap)
+
+
+def _as_imported(solid: Operand) -> Mesh:
+    """The triangles of a mesh that is only moved, scaled or mirrored, before they were united."""
+    matrix = solid.displacement.as_matrix()[:3]
+    shape = solid.shape
+    while isinstance(shape.node, LinearMap):
+        matrix[:, :3] = matrix[:, :3] @ shape.node.matrix
+        shape, pose = shape.operands[0]
+        matrix = matrix @ pose.as_matrix()
+    assert isinstance(shape.node, ImportedMesh)
+    return Mesh(shape.node.vertices @ matrix[:, :3].T + matrix[:, 3], shape.node.faces)
+
+
+def _bodies_in(step: str) -> Fragment:
+    """The solids and the surface models of a file that OpenCASCADE wrote."""
+    file = ExchangeFile(step)
+    entities = Entities(file)
+    solids = entities.of_kind("MANIFOLD_SOLID_BREP") + entities.of_kind("BREP_WITH_VOIDS")
+    surfaces = entities.of_kind("SHELL_BASED_SURFACE_MODEL")
+    if not solids and not surfaces:
+        raise NotExactError("OpenCASCADE could not write it")
+    used = entities.reachable_from(solids + surfaces)
+    new_number = {old: new for new, old in enumerate(used, 1)}
+    text = re.sub(r"#(\d+)", lambda found: f"#{new_number[int(found[1])]}", entities.lines(used))
+    return Fragment(
+        file.with_strings(text),
+        len(used),
+        [new_number[each] for each in solids],
+        [new_number[each] for each in surfaces],
+    )
+
+
+def _as_file(fragment: Fragment) -> bytes:
+    """As it will stand in the user's."""
+    stream = io.BytesIO()
+    data = DataSection(stream, "part")
+    ProductWriter(data).part("part", None, *data.add_fragment(fragment))
+    data.end()
+    return stream.getvalue()

@@ -1,0 +1,10 @@
+"""Replaying a CSG tree in OpenCASCADE, for its exact surfaces.
+
+These modules import OCP, so only the process that STEP export starts may import them.
+
+    occt          OpenCASCADE's shapes: moves, booleans, measures, and files
+    flat          faces from regions, and solids from polyhedra
+    walls         solids from skins
+    evaluator     a tree, node by node
+    comparison    whether the result is the solid that its mesh stands for
+"""

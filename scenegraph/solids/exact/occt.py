@@ -1,0 +1,179 @@
+"""OpenCASCADE's operations on its shapes, which are called breps here. It suits OCP 7.9 and 8."""
+
+from __future__ import annotations
+
+import importlib
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from OCP.Bnd import Bnd_Box
+from OCP.BRep import BRep_Builder
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
+from OCP.BRepBndLib import BRepBndLib
+from OCP.BRepBuilderAPI import BRepBuilderAPI_GTransform, BRepBuilderAPI_Transform
+from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRepGProp import BRepGProp
+from OCP.BRepTools import BRepTools
+from OCP.gp import gp_GTrsf, gp_Mat, gp_Trsf, gp_XYZ
+from OCP.GProp import GProp_GProps
+from OCP.Interface import Interface_Static
+from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
+from OCP.STEPControl import STEPControl_AsIs, STEPControl_Reader, STEPControl_Writer
+from OCP.TopLoc import TopLoc_Location
+from OCP.TopoDS import TopoDS, TopoDS_Shape
+
+from scenegraph.algebra.displacement import IDENTITY, Displacement
+from scenegraph.solids.opencascade import compound, within
+from scenegraph.support.types import Floats
+
+#: A `TopoDS_Shape`.
+Brep: TypeAlias = Any
+
+_BOOLEANS = {
+    "union": BRepAlgoAPI_Fuse,
+    "difference": BRepAlgoAPI_Cut,
+    "intersection": BRepAlgoAPI_Common,
+}
+
+
+class NotExactError(Exception):
+    """A solid could not be replayed. The text completes "it is written as facets, since…"."""
+
+
+def collection(name: str, name_before_8: str) -> Any:
+    """One of OpenCASCADE's classes of lists and arrays, which version 8 renamed."""
+    try:
+        return getattr(importlib.import_module("OCP.collections"), name)
+    except ImportError:
+        module = name_before_8.partition("_")[0]
+        return getattr(importlib.import_module(f"OCP.{module}"), name_before_8)
+
+
+_BrepList = collection("List_TopoDS_Shape", "TopTools_ListOfShape")
+
+
+def parts_of(brep: Brep, kind: str) -> list[Brep]:
+    """Its sub-shapes of a kind, such as "Face", each as an object of that kind's class."""
+    cast = getattr(TopoDS, f"{kind}_s", None) or getattr(TopoDS, kind)
+    return [cast(each) for each in within(brep, kind.upper())]
+
+
+def moved(brep: Brep, pose: Displacement) -> Brep:
+    """Displaced, and sharing its geometry."""
+    if pose == IDENTITY:
+        return brep
+    return brep.Moved(TopLoc_Location(_similarity(pose.as_matrix()[:3])))
+
+
+def mapped(brep: Brep, matrix: Floats) -> Brep:
+    """A copy under a matrix (3, 4). An uneven scale turns every surface into a spline."""
+    stretches = np.linalg.svd(matrix[:, :3], compute_uv=False)
+    makes_copy = True
+    if np.ptp(stretches) < 1e-9 * stretches[0]:
+        return BRepBuilderAPI_Transform(brep, _similarity(matrix), makes_copy).Shape()
+    affine = gp_GTrsf(gp_Mat(*matrix[:, :3].ravel().tolist()), gp_XYZ(*matrix[:, 3].tolist()))
+    return BRepBuilderAPI_GTransform(brep, affine, makes_copy).Shape()
+
+
+def _similarity(matrix: Floats) -> Any:
+    transformation = gp_Trsf()
+    transformation.SetValues(*matrix.ravel().tolist())
+    return transformation
+
+
+def boolean(operation: str, stock: Brep, tools: Sequence[Brep], gap: float) -> Brep:
+    """The solids of a union, difference or intersection. Faces within `gap` mm are flush."""
+    algorithm = _BOOLEANS[operation]()
+    algorithm.SetArguments(_listed([stock]))
+    algorithm.SetTools(_listed(tools))
+    algorithm.SetFuzzyValue(gap)
+    algorithm.SetNonDestructive(True)  # an operand may be used again
+    algorithm.SetToFillHistory(False)
+    algorithm.SetRunParallel(True)
+    algorithm.Build()
+    if not algorithm.IsDone():
+        raise NotExactError(f"OpenCASCADE failed on a {operation}")
+    return compound(parts_of(algorithm.Shape(), "Solid"))
+
+
+def _listed(breps: Iterable[Brep]) -> Any:
+    listed = _BrepList()
+    for brep in breps:
+        listed.Append(brep)
+    return listed
+
+
+def unified(brep: Brep) -> Brep:
+    """With neighbouring faces of one surface merged, and edges of one curve."""
+    merges_edges, merges_faces, joins_splines = True, True, False
+    algorithm = ShapeUpgrade_UnifySameDomain(brep, merges_edges, merges_faces, joins_splines)
+    algorithm.Build()
+    return algorithm.Shape()
+
+
+def is_empty(brep: Brep) -> bool:
+    """Whether it has no face."""
+    return next(within(brep, "FACE"), None) is None
+
+
+def is_valid(brep: Brep) -> bool:
+    """Whether it passes OpenCASCADE's own check."""
+    checks_geometry = in_parallel = True
+    return BRepCheck_Analyzer(brep, checks_geometry, in_parallel).IsValid()
+
+
+def volume(brep: Brep) -> float:
+    """In mm³."""
+    properties = GProp_GProps()
+    BRepGProp.VolumeProperties_s(brep, properties)
+    return properties.Mass()
+
+
+def area(brep: Brep) -> float:
+    """In mm²."""
+    properties = GProp_GProps()
+    BRepGProp.SurfaceProperties_s(brep, properties)
+    return properties.Mass()
+
+
+def surface_kind(face: Brep) -> str:
+    """Such as "Plane" or "Cylinder"."""
+    return BRepAdaptor_Surface(face).GetType().name.removeprefix("GeomAbs_")
+
+
+def reach(brep: Brep) -> float:
+    """A distance from the origin, in mm, that no point of it exceeds."""
+    box = Bnd_Box()
+    BRepBndLib.Add_s(brep, box)
+    return float(np.linalg.norm(np.abs([box.CornerMin().Coord(), box.CornerMax().Coord()]).max(0)))
+
+
+def from_text(text: bytes) -> Brep:
+    """From OpenCASCADE's own format."""
+    brep = TopoDS_Shape()
+    BRepTools.Read_s(brep, io.BytesIO(text), BRep_Builder())
+    return brep
+
+
+def from_step(text: bytes) -> Brep:
+    """All that a STEP file holds, in mm."""
+    reader = STEPControl_Reader()
+    reader.ReadStream("part", io.BytesIO(text))
+    if not reader.TransferRoots():
+        raise NotExactError("OpenCASCADE could not read its surfaces")
+    return reader.OneShape()
+
+
+def to_step(brep: Brep, *, with_surface_curves: bool) -> str:
+    """A STEP file of one product. Surface curves say again, on each face, where its edges run."""
+    STEPControl_Writer()  # the first one defines the settings
+    Interface_Static.SetIVal_s("write.step.assembly", 0)
+    Interface_Static.SetIVal_s("write.surfacecurve.mode", int(with_surface_curves))
+    writer = STEPControl_Writer()
+    writer.Transfer(brep, STEPControl_AsIs)
+    stream = io.BytesIO()
+    writer.WriteStream(stream)
+    return stream.getvalue().decode("latin-1")

@@ -1,0 +1,182 @@
+"""The solid of a skin. Each face is a plane, a cylinder, a cone or a torus if it can be one.
+
+A face is known by a *grid* of its points (up, along, x y z). What is none of those is a spline.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+from OCP.Approx import Approx_IsoParametric
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_MakeEdge,
+    BRepBuilderAPI_MakeFace,
+    BRepBuilderAPI_MakePolygon,
+    BRepBuilderAPI_Sewing,
+)
+from OCP.BRepLib import BRepLib
+from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
+from OCP.GC import GC_MakeArcOfCircle
+from OCP.GeomAPI import GeomAPI_PointsToBSplineSurface
+from OCP.gp import gp_Ax1, gp_Dir, gp_Pnt, gp_Vec
+
+from scenegraph.meshes.mesh import normalized
+from scenegraph.sketches.edges import TOLERANCE, Edges, as_points
+from scenegraph.sketches.region import Region
+from scenegraph.solids.exact import flat, occt
+from scenegraph.solids.exact.occt import Brep, NotExactError
+from scenegraph.solids.opencascade import compound
+from scenegraph.solids.skins import Band, Skin
+from scenegraph.support.types import Floats
+
+#: How far, in mm, a spline may be from the true surface where it is tried.
+_SPLINE_ERROR = 2e-5
+#: Edges nearer than this, in mm, are sewn into one.
+_SEAM = 2e-4
+_FIRST_SPANS, _MOST_SPANS = 4, 2048
+
+_PointGrid = occt.collection("Array2_gp_Pnt", "TColgp_Array2OfPnt")
+
+
+def solid_of(skin: Skin) -> Brep:
+    """A solid for each piece of the skin's section."""
+    sewing = BRepBuilderAPI_Sewing(_SEAM)
+    for end, z in zip((skin.bottom, skin.top), skin.heights, strict=True):
+        for face in flat.faces_of(_without_specks(end), z):
+            sewing.Add(face)
+    for band in skin.bands:
+        for face in _faces(band, len(skin.bottom.edges)):
+            sewing.Add(face)
+    sewing.Perform()
+    solids = [flat.solid_of([shell]) for shell in occt.parts_of(sewing.SewedShape(), "Shell")]
+    if sewing.NbFreeEdges() or not all(map(BRepLib.OrientClosedSolid_s, solids)):
+        raise NotExactError("OpenCASCADE could not join its walls")
+    return compound(solids)
+
+
+def _without_specks(region: Region) -> Region:
+    """Without the edges that a fillet, a chamfer or a taper has shrunk to a point."""
+    rings = [ring[np.abs(ring.chord) > 10 * TOLERANCE] for ring in region.rings()]
+    return Region.of([Edges.closed(ring.start, ring.bulge) for ring in rings if len(ring) > 1])
+
+
+def _faces(band: Band, count: int) -> list[Brep]:
+    """The face of each of a band's edges."""
+    edges = list(range(count))
+    faces = [_analytic_face(grid) for grid in _grids(band, edges, _FIRST_SPANS, _FIRST_SPANS)]
+    others = [edge for edge in edges if faces[edge] is None]
+    return [face for face in faces if face is not None] + _spline_faces(band, others)
+
+
+def _grids(band: Band, edges: list[int], up: int, along: int) -> Floats:
+    """(edges, 2 × up + 1, 2 × along + 1, 3): the ends and the middles of so many equal spans."""
+    shares = np.linspace(0, 1, 2 * along + 1)
+    heights = np.linspace(0, 1, 2 * up + 1)
+    points = band(np.repeat(edges, len(shares)), np.tile(shares, len(edges)), heights)
+    return points.reshape(len(heights), len(edges), len(shares), 3).swapaxes(0, 1)
+
+
+def _analytic_face(grid: Floats) -> Brep | None:
+    for rows in grid, grid.swapaxes(0, 1):
+        shifts = rows - rows[0]
+        is_prism = _are_same(shifts, shifts[:, :1]) and _is_straight(shifts[:, 0])
+        if is_prism and (curve := _edge_through(rows[0])) is not None:
+            return BRepPrimAPI_MakePrism(curve, gp_Vec(*shifts[-1, 0].tolist())).Shape()
+    return _flat_face(grid) or _turned_face(grid)
+
+
+def _flat_face(grid: Floats) -> Brep | None:
+    """A quadrilateral or a triangle."""
+    sides = grid[0], grid[:, -1], grid[-1, ::-1], grid[::-1, 0]
+    normal = normalized(np.cross(grid[-1, -1] - grid[0, 0], grid[-1, 0] - grid[0, -1])[None])[0]
+    if not (all(map(_is_straight, sides)) and _are_same((grid - grid[0, 0]) @ normal, 0.0)):
+        return None
+    outline = BRepBuilderAPI_MakePolygon()
+    for side in sides:
+        if not _are_same(side[0], side[-1]):
+            outline.Add(_point(side[0]))
+    outline.Close()
+    is_plane = True
+    return BRepBuilderAPI_MakeFace(outline.Wire(), is_plane).Face()
+
+
+def _turned_face(grid: Floats) -> Brep | None:
+    """A line or an arc, swept about an upright axis."""
+    rows = as_points(grid)  # (up, along)
+    steps = np.diff(rows[len(rows) // 2])
+    turn = steps[1] / steps[0]  # from each column to the next
+    if abs(turn - 1) < 1e-9:
+        return None
+    center = rows[len(rows) // 2, 0] - steps[0] / (turn - 1)
+    turned = center + (rows[:, :1] - center) * turn ** np.arange(rows.shape[1])
+    profile = _edge_through(grid[:, 0])
+    if profile is None or not _are_same(turned, rows) or abs(abs(turn) - 1) > 1e-9:
+        return None
+    sweep = float(np.angle(turn)) * len(steps)
+    axis = gp_Ax1(gp_Pnt(center.real, center.imag, 0), gp_Dir(0, 0, sweep))
+    return BRepPrimAPI_MakeRevol(profile, axis, abs(sweep)).Shape()
+
+
+def _edge_through(points: Floats) -> Brep | None:
+    """The line or the arc that some points (N, 3) are on, if there is one."""
+    start, middle, end = (_point(points[n]) for n in (0, len(points) // 2, -1))
+    if _is_straight(points):
+        return BRepBuilderAPI_MakeEdge(start, end).Edge()
+    arc = GC_MakeArcOfCircle(start, middle, end).Value()
+    circle = arc.BasisCurve().Circ()
+    is_arc = all(circle.Distance(_point(each)) < TOLERANCE for each in points)
+    return BRepBuilderAPI_MakeEdge(arc).Edge() if is_arc else None
+
+
+def _spline_faces(band: Band, edges: list[int]) -> list[Brep]:
+    """Each is given twice the spans, up or along, until it passes through their middles too."""
+    faces = []
+    pending = defaultdict(list, {(_FIRST_SPANS, _FIRST_SPANS): edges} if edges else {})
+    while pending:
+        up, along = min(pending)
+        if max(up, along) > _MOST_SPANS or up * along > 32 * _MOST_SPANS:
+            raise NotExactError("no spline follows one of its walls closely enough")
+        edges = pending.pop((up, along))
+        for edge, grid in zip(edges, _grids(band, edges, up, along), strict=True):
+            surface = _spline_through(grid[::2, ::2])
+            some_rows, some_columns = (range(0, 2 * n + 1, n // 2) for n in (up, along))
+            needs_rows = _misses(surface, grid, range(1, 2 * up, 2), some_columns)
+            needs_columns = _misses(surface, grid, some_rows, range(1, 2 * along, 2))
+            if needs_rows or needs_columns:
+                pending[up * (1 + needs_rows), along * (1 + needs_columns)].append(edge)
+            else:
+                faces.append(BRepBuilderAPI_MakeFace(surface, 10 * TOLERANCE).Face())
+    return faces
+
+
+def _spline_through(grid: Floats) -> Brep:
+    """The cubic surface, with both its parameters from 0 to 1 in even steps."""
+    points = _PointGrid(1, grid.shape[0], 1, grid.shape[1])
+    for i, row in enumerate(grid.tolist(), 1):
+        for j, point in enumerate(row, 1):
+            points.SetValue(i, j, gp_Pnt(*point))
+    fit = GeomAPI_PointsToBSplineSurface()
+    is_periodic = False
+    fit.Interpolate(points, Approx_IsoParametric, is_periodic)
+    return fit.Surface()
+
+
+def _misses(surface: Brep, grid: Floats, rows: range, columns: range) -> bool:
+    """Whether a surface strays from a grid where some of its rows and columns cross."""
+    last_row, last_column = grid.shape[0] - 1, grid.shape[1] - 1
+    found = [[surface.Value(i / last_row, j / last_column).Coord() for j in columns] for i in rows]
+    return bool(np.linalg.norm(found - grid[np.ix_(rows, columns)], axis=2).max() > _SPLINE_ERROR)
+
+
+def _is_straight(points: Floats) -> bool:
+    direction = normalized(points[-1:] - points[:1])
+    return _are_same(np.cross(points - points[0], direction), 0.0)
+
+
+def _are_same(one: Floats, other: Floats | float) -> bool:
+    return bool(np.abs(one - other).max() < TOLERANCE)
+
+
+def _point(coordinates: Floats) -> gp_Pnt:
+    return gp_Pnt(*coordinates.tolist())
