@@ -5,7 +5,6 @@ A reader describes what the file holds with `Body`, `Group` and `Link`, and call
 
 from __future__ import annotations
 
-from scenegraph.solids.nodes import Original
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple, TypeAlias
 
@@ -22,6 +21,7 @@ from scenegraph.parts.attributes import NO_TAGS, PLAIN, Style
 from scenegraph.parts.colors import as_color
 from scenegraph.parts.materials import Material
 from scenegraph.parts.part import Part
+from scenegraph.solids.nodes import Original
 from scenegraph.solids.solid import Solid, mesh_solid
 from scenegraph.support import limits
 from scenegraph.support.messages import listing, warn

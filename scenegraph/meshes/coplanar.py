@@ -34,7 +34,9 @@ def coplanar_groups(mesh: Mesh, one: Ints, other: Ints, tolerance: float) -> Int
     narrower = one + other - wider
     # Rounding tilts a triangle, so a long neighbour may leave its plane by many tolerances.
     leverage = 1 + 2 * longest_sides[narrower] / widths[wider].clip(min=tolerance)
-    is_level = _heights(corners[narrower], corners[wider, 0], normals[wider]) <= tolerance * leverage
+    is_level = (
+        _heights(corners[narrower], corners[wider, 0], normals[wider]) <= tolerance * leverage
+    )
     agrees = (np.vecdot(normals[one], normals[other]) > 0) | is_sliver[narrower]
     one, other = one[is_level & agrees], other[is_level & agrees]
 

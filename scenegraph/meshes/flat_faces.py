@@ -55,7 +55,7 @@ def polyhedron_of(mesh: Mesh, tolerance: float, *, is_closed: bool = True) -> Po
         return Polyhedron(mesh.vertices, [], 0.0)
     shell_of_triangle = find_shells(mesh).shell_of_face
     mesh = separated(mesh, shell_of_triangle)
-    volumes = np.bincount(shell_of_triangle, mesh.signed_volumes())
+    volumes = np.bincount(shell_of_triangle, mesh.signed_volumes()).astype(float)
     body_of_triangle = shell_of_triangle
     if is_closed:
         bodies = nesting.facing_outward(mesh, shell_of_triangle, volumes, trust_winding=True)
@@ -99,7 +99,9 @@ def _faces(mesh: Mesh, tolerance: float) -> list[tuple[int, FlatFace]]:
     for triangle, center, normal, rings in zip(
         first_triangles.tolist(), planes.centers, planes.normals, rings_by_face, strict=True
     ):
-        rings = [[vertex for vertex in ring if is_corner[vertex]] for ring in rings if len(ring) > 2]
+        rings = [
+            [vertex for vertex in ring if is_corner[vertex]] for ring in rings if len(ring) > 2
+        ]
         if len(rings) > 1:
             rings.sort(key=lambda ring: -_area(mesh.vertices[ring], normal))
         if rings and normal.any():

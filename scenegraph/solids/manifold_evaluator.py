@@ -6,7 +6,6 @@ as one batch. Each walk has its own stack, because a user's tree may be thousand
 
 from __future__ import annotations
 
-from scenegraph.solids.runs import operands_of_run
 import atexit
 import weakref
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 
-from scenegraph.algebra.displacement import IDENTITY, Displacement
+from scenegraph.algebra.displacement import Displacement
 from scenegraph.meshes.mesh import DOUBLE, EMPTY, Mesh
 from scenegraph.solids import flush, kernel
 from scenegraph.solids.faceting import segments_for
@@ -36,9 +35,9 @@ from scenegraph.solids.nodes import (
     Sphere,
     Torus,
     Trim,
-    Union,
 )
 from scenegraph.solids.paths import Run, pieces_of
+from scenegraph.solids.runs import operands_of_run
 from scenegraph.solids.sketch_facets import mesh_of, polygons_of
 from scenegraph.solids.skins import skin_of
 from scenegraph.solids.surface import Surface, surface_of

@@ -11,7 +11,6 @@ truly round: an exact evaluator keeps it so, and one that makes triangles takes 
 from __future__ import annotations
 
 import zlib
-from scenegraph.support import limits
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import attrs
@@ -21,6 +20,7 @@ from scenegraph.algebra import arrays
 from scenegraph.meshes.mesh import CHORD_ERROR, Mesh
 from scenegraph.sketches.region import Region
 from scenegraph.solids.faceting import segments_for
+from scenegraph.support import limits
 from scenegraph.support.types import Floats, Ints, read_only
 
 

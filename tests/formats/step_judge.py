@@ -51,6 +51,12 @@ def measured(shape):
     )
 
 
+def center(shape):
+    properties = OCP.GProp.GProp_GProps()
+    OCP.BRepGProp.BRepGProp.VolumeProperties_s(shape, properties, 1e-9)
+    return properties.CentreOfMass().Coord()
+
+
 def read(path):
     reader = OCP.STEPControl.STEPControl_Reader()
     assert reader.ReadFile(str(path)).name == "IFSelect_RetDone"

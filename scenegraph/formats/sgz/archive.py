@@ -12,8 +12,9 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import files, zip_files
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.sgz import fields, json_text
+from scenegraph.formats.sgz.originals import OriginalReader
 from scenegraph.formats.sgz.reader import read_document
-from scenegraph.formats.sgz.shapes import COORDINATE, CORNER, Member
+from scenegraph.formats.sgz.shapes import COORDINATE, CORNER, Member, ShapeReader
 from scenegraph.formats.sgz.writer import write_document
 from scenegraph.scene.scene import Scene
 from scenegraph.support import limits
@@ -44,24 +45,26 @@ def read(path: Path, options: ReadOptions) -> Assembly:
         raise FormatError("an .sgz is always in mm with Z up, so units and up cannot be set")
     try:
         with zip_files.open_zip(path) as archive:
-            root = _read_members(archive)
+            originals = OriginalReader(lambda name: _open_member(archive, name).whole())
+            root = _read_members(archive, originals)
             names = archive.namelist()
     except _ZIP_ERRORS as error:
         raise FormatError(f"the zip is damaged or truncated: {error}") from None
-    others = [name for name in names if name not in (_DOCUMENT, _VERTICES, _TRIANGLES)]
+    used = {_DOCUMENT, _VERTICES, _TRIANGLES, *originals.members}
+    others = [name for name in names if name not in used]
     if others:
         warn(f"{path}: left out {listing(others)}, which is no part of the model")
     return root
 
 
-def _read_members(archive: zipfile.ZipFile) -> Assembly:
+def _read_members(archive: zipfile.ZipFile, originals: OriginalReader) -> Assembly:
     text = _open_member(archive, _DOCUMENT)
     _check_json_size(text.left)
-    document = json_text.parse(text.take(text.left))
+    document = json_text.parse(text.whole())
     version = _take_version(document)  # before all else, which a later version may have changed
     vertices = _open_member(archive, _VERTICES)
     triangles = _open_member(archive, _TRIANGLES)
-    return read_document(document, version, vertices, triangles)
+    return read_document(document, version, ShapeReader(version, vertices, triangles, originals))
 
 
 def _open_member(archive: zipfile.ZipFile, name: str) -> Member:
@@ -111,6 +114,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
             _DOCUMENT: [memoryview(text)],
             _VERTICES: [mesh.vertices.astype(COORDINATE, "C", copy=False).data for mesh in meshes],
             _TRIANGLES: [mesh.faces.astype(CORNER, "C").data for mesh in meshes],
+            **{name: [memoryview(text)] for name, text in document.originals.items()},
         },
     )
     if isinstance(model, Scene) and as_arrays(model).mechanism.tree.is_constrained.any():

@@ -13,7 +13,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import constraints, fields, joints
 from scenegraph.formats.sgz.fields import Fields, each, member_of, record
 from scenegraph.formats.sgz.poses import read_pose
-from scenegraph.formats.sgz.shapes import Member, ShapeReader
+from scenegraph.formats.sgz.shapes import ShapeReader
 from scenegraph.formats.sgz.tables import Tables, require_within_limits, tables_of
 from scenegraph.parts import attributes
 from scenegraph.parts.attributes import NO_TAGS, PLAIN, FieldValue, Record, Style
@@ -24,9 +24,9 @@ from scenegraph.solids.solid import Solid, placed
 from scenegraph.support.arguments import as_text
 
 
-def read_document(document: object, version: int, vertices: Member, triangles: Member) -> Assembly:
+def read_document(document: object, version: int, shapes: ShapeReader) -> Assembly:
     """The root assembly of a parsed document, from which the format and the version are taken."""
-    reader = _Reader(version, ShapeReader(vertices, triangles))
+    reader = _Reader(version, shapes)
     return record(reader.read_root)(document)
 
 

@@ -1,7 +1,7 @@
 """CSG trees, to JSON and two arrays and back.
 
-Format 1 holds facets: a round shape has its count of segments, and a sphere or torus is its
-revolved polygon. The reader recovers what was asked for, taking the default count to mean round.
+A round shape is stored with its count of segments, and a sphere or torus as its revolved polygon.
+The reader recovers what was asked for: the default count means round, unless it is `faceted`.
 """
 
 from __future__ import annotations
@@ -15,8 +15,9 @@ import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY
 from scenegraph.errors import FormatError
-from scenegraph.formats.sgz import fields
+from scenegraph.formats.sgz import fields, sketch_shapes
 from scenegraph.formats.sgz.fields import Fields, Json, given, record
+from scenegraph.formats.sgz.originals import OriginalReader, OriginalWriter
 from scenegraph.formats.sgz.poses import read_pose, write_pose
 from scenegraph.meshes import mesh
 from scenegraph.solids import from_sketches, primitives
@@ -35,6 +36,7 @@ from scenegraph.solids.nodes import (
     Intersection,
     LinearMap,
     Revolution,
+    RoundNode,
     Sphere,
     Torus,
     Trim,
@@ -80,9 +82,19 @@ def write_operand(operand: Operand, index: dict[Shape, int]) -> Json:
     return given(shape=index[operand.shape], at=write_pose(operand.displacement))
 
 
-def write_shape(shape: Shape, index: dict[Shape, int]) -> Json:
+def version_needed(entry: Json) -> int:
+    """The earliest version that holds a shape's entry."""
+    is_new = entry["kind"] in sketch_shapes.KINDS or "faceted" in entry or "originals" in entry
+    return 2 if is_new else 1
+
+
+def write_shape(shape: Shape, index: dict[Shape, int], originals: OriginalWriter) -> Json:
     """One node of a tree. A mesh gives only the lengths of its arrays."""
     kind, parameters = _write_node(shape.node)
+    if _would_pass_for_round(shape.node):
+        parameters["faceted"] = True
+    if isinstance(shape.node, ImportedMesh):
+        parameters["originals"] = [originals.entry(each) for each in shape.node.originals]
     can_be_open = isinstance(shape.node, (ImportedMesh, LinearMap))
     inherited = max([_PRECISION, *(below.precision for below, _ in shape.operands)])
     return given(
@@ -97,6 +109,14 @@ def write_shape(shape: Shape, index: dict[Shape, int]) -> Json:
 def stored_meshes(shapes: Iterable[Shape]) -> list[mesh.Mesh]:
     """The meshes that go into the two arrays, in order, for a table of shapes."""
     return [shape.node.as_read() for shape in shapes if isinstance(shape.node, ImportedMesh)]
+
+
+def _would_pass_for_round(node: CsgNode) -> bool:
+    """Whether it was given `segments`, and those happen to be the default."""
+    if not isinstance(node, Cone | Revolution | Sphere | Torus) or node.segments is None:
+        return False
+    stored = node.faceted() if isinstance(node, Sphere | Torus) else node
+    return _as_asked_for(stored).segments is None
 
 
 def _write_node(node: CsgNode) -> tuple[str, Json]:
@@ -133,6 +153,8 @@ def _write_node(node: CsgNode) -> tuple[str, Json]:
             return "linear", {"matrix": _plain(node.matrix)}
         case Trim():
             return "trim", {"normal": _plain(node.normal), "offset": _plain(node.offset)}
+    if isinstance(node, sketch_shapes.SketchNode):
+        return sketch_shapes.write_node(node)
     raise FormatError(f"an archive cannot hold a shape of the kind {node.kind!r}")
 
 
@@ -156,6 +178,10 @@ class Member:
         self.left -= size
         return data
 
+    def whole(self) -> bytes:
+        """All that is left."""
+        return self.take(self.left)
+
     def rows(self, count: int, dtype: np.dtype[Any]) -> np.ndarray:
         """The next `count` rows of three numbers."""
         return np.frombuffer(self.take(count * 3 * dtype.itemsize), dtype).reshape(count, 3)
@@ -164,8 +190,12 @@ class Member:
 class ShapeReader:
     """Reads the table of shapes. Each mesh takes the next stretch of the two arrays."""
 
-    def __init__(self, vertices: Member, triangles: Member) -> None:
+    def __init__(
+        self, version: int, vertices: Member, triangles: Member, originals: OriginalReader
+    ) -> None:
         self.shapes: list[Shape] = []
+        self._version = version
+        self._original = record(originals.original)
         self.vertices, self.triangles = vertices, triangles
         self.operand: Callable[[Any], Operand] = record(self._operand)
 
@@ -182,8 +212,13 @@ class ShapeReader:
             node = _read_operation(kind, entry)
         elif kind == "mesh":
             node = self._mesh(entry)
+        elif kind in sketch_shapes.KINDS and self._version > 1:
+            node = sketch_shapes.read_node(kind, entry)
         else:
             node = _read_primitive(kind, entry)
+            if isinstance(node, Cone | Revolution):
+                is_faceted = self._version > 1 and entry.take("faceted", fields.flag, False)
+                node = node if is_faceted else _as_asked_for(node)
         name = entry.take("name", fields.text, None)
         precision = entry.take("precision", fields.number, _PRECISION)
         if not 0 < precision < 1:
@@ -202,7 +237,10 @@ class ShapeReader:
         limits.check_triangles(triangle_count)
         vertices = self.vertices.rows(entry.take("vertices", fields.count), COORDINATE)
         faces = self.triangles.rows(triangle_count, CORNER)
-        return ImportedMesh(*mesh.checked(vertices, faces))
+        originals = []
+        if self._version > 1:
+            originals = entry.take("originals", fields.each(self._original), [])
+        return ImportedMesh(*mesh.checked(vertices, faces), tuple(originals))
 
 
 def _read_operation(kind: str, entry: Fields) -> CsgNode:
@@ -251,21 +289,19 @@ def _read_primitive(kind: str, entry: Fields) -> CsgNode:
             )
         case _:
             raise FormatError(f"there is no kind of shape called {describe(kind)}")
-    return _as_asked_for(shape_of(solid).node)
+    return shape_of(solid).node
 
 
-def _as_asked_for(stored: CsgNode) -> CsgNode:
+def _as_asked_for(stored: Cone | Revolution) -> Cone | Revolution | Sphere | Torus:
     """The roundest node that has exactly the facets of a stored one."""
     if isinstance(stored, Cone):
         cone = Cone(stored.bottom_radius, stored.top_radius, stored.height, None)
         return cone if cone.segment_count() == stored.segments else stored
-    if isinstance(stored, Revolution):
-        for candidate in _spheres_and_tori_like(stored):
-            if _has_facets_of(candidate, stored):
-                return candidate
-        revolution = Revolution(stored.profile, stored.degrees, None)
-        return revolution if revolution.segment_count() == stored.segments else stored
-    return stored
+    for candidate in _spheres_and_tori_like(stored):
+        if _has_facets_of(candidate, stored):
+            return candidate
+    revolution = Revolution(stored.profile, stored.degrees, None)
+    return revolution if revolution.segment_count() == stored.segments else stored
 
 
 def _spheres_and_tori_like(stored: Revolution) -> list[Sphere | Torus]:
@@ -299,7 +335,7 @@ def require_within_limits(shapes: list[Shape]) -> None:
     leaves = 0
     for shape in shapes:
         node = shape.node
-        if isinstance(node, Cone | Revolution | Sphere | Torus):
+        if isinstance(node, RoundNode):
             _require_segments_within_limit(node.segment_count())
         own = triangle_estimate(node)
         leaves += own

@@ -8,6 +8,7 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.contents import NodeEntry, contents_of
 from scenegraph.formats.sgz import constraints, joints, shapes
 from scenegraph.formats.sgz.fields import Json, given
+from scenegraph.formats.sgz.originals import OriginalWriter
 from scenegraph.formats.sgz.poses import write_pose
 from scenegraph.formats.sgz.tables import Tables, require_within_limits, tables_of
 from scenegraph.meshes.mesh import Mesh
@@ -24,6 +25,7 @@ class Document(NamedTuple):
     version: int  # the earliest that holds all of it
     tables: dict[str, list[Json]]  # the entries of the materials, the shapes and the definitions
     meshes: list[Mesh]  # what goes into the two arrays, in order
+    originals: dict[str, bytes]  # further members, by name
 
 
 def write_document(root: Assembly) -> Document:
@@ -46,12 +48,17 @@ class _Writer:
     def document(self) -> Document:
         """All the entries."""
         definitions = [self._write_definition(each) for each in self._definition_index]
+        originals = OriginalWriter()
+        entries = [
+            shapes.write_shape(each, self._shape_index, originals) for each in self._shape_index
+        ]
+        version = max([self._version_needed, *map(shapes.version_needed, entries)])
         tables = {
             "materials": [_write_material(material) for material in self._material_index],
-            "shapes": [shapes.write_shape(each, self._shape_index) for each in self._shape_index],
+            "shapes": entries,
             "definitions": definitions,
         }
-        return Document(self._version_needed, tables, shapes.stored_meshes(self._shape_index))
+        return Document(version, tables, shapes.stored_meshes(self._shape_index), originals.members)
 
     def _write_definition(self, definition: Part | Assembly) -> Json:
         record = record_of(definition)

@@ -18,8 +18,8 @@ _NOT_PLAIN = re.compile(r"[^ -~]+")
 class Fragment(NamedTuple):
     """Entities that refer only to each other. No string in them has a `#`."""
 
-    text: str  # a line for each, numbered from 1 to `count`
-    count: int
+    text: str  # a line for each, numbered from 1 to `last`
+    last: int
     solids: list[int]
     surfaces: list[int]  # the surface models
 
@@ -48,7 +48,7 @@ class DataSection:
         """Write all its entities. Returns its solids, and its surface models."""
         before = self._count
         self._write(_REFERENCE.sub(lambda found: f"#{before + int(found[1])}", fragment.text))
-        self._count += fragment.count
+        self._count += fragment.last
         solids, surfaces = (
             [f"#{before + number}" for number in numbers]
             for numbers in (fragment.solids, fragment.surfaces)

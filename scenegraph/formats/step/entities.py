@@ -54,7 +54,9 @@ class Entities:
 
     def lines(self, numbers: list[int]) -> str:
         """The code of some entities, as it stands in a file."""
-        return "".join(f"#{number}={self._code[number]};\n" for number in numbers if number in self._code)
+        return "".join(
+            f"#{number}={self._code[number]};\n" for number in numbers if number in self._code
+        )
 
     def first_string(self, number: int) -> str:
         """The text of an entity's first string."""

@@ -37,7 +37,9 @@ class ProductWriter:
     def __init__(self, data: DataSection) -> None:
         self._data = data
         add = self._add = data.add
-        application = add("APPLICATION_CONTEXT('core data for automotive mechanical design processes')")
+        application = add(
+            "APPLICATION_CONTEXT('core data for automotive mechanical design processes')"
+        )
         add(
             "APPLICATION_PROTOCOL_DEFINITION("
             f"'international standard','automotive_design',2000,{application})"
@@ -73,14 +75,14 @@ class ProductWriter:
         if color is not None:
             style = self._add(f"PRESENTATION_STYLE_ASSIGNMENT(({self._surface_style(color)}))")
             self._present([(style, item) for item in (*solids, *surfaces)], context)
-        return Product(self._definition(name, number, first), first, origin)
+        return Product(self._new_definition(name, number, first), first, origin)
 
     def assembly(self, name: str, number: str | None, uses: Sequence[Use]) -> Product:
         """Write an assembly."""
         origin, context = self._origin(), self._context()
         places = [self._data.axes(*use.pose[:3, [3, 2, 0]].T.tolist()) for use in uses]
         shape = self._add(f"SHAPE_REPRESENTATION('',{listed([origin, *places])},{context})")
-        product = Product(self._definition(name, number, shape), shape, origin)
+        product = Product(self._new_definition(name, number, shape), shape, origin)
         for use, place in zip(uses, places, strict=True):
             self._use(use, place, product, context)
         return product
@@ -106,7 +108,7 @@ class ProductWriter:
             style = add(f"PRESENTATION_STYLE_BY_CONTEXT(({self._surface_style(use.color)}),{here})")
             self._present([(style, child.representation)], context)
 
-    def _definition(self, name: str, number: str | None, representation: str) -> str:
+    def _new_definition(self, name: str, number: str | None, representation: str) -> str:
         """A product's identifier is its part number, or else its name."""
         add = self._add
         product = add(f"PRODUCT({string(number or name)},{string(name)},'',({self._discipline}))")

@@ -8,13 +8,13 @@ go in under marks that hold their entity numbers, and get their names back when 
 
 from __future__ import annotations
 
-from scenegraph.formats.step.data_section import SYSTEM
 import graphlib
 import re
 from collections import defaultdict
 from typing import NamedTuple
 
 from scenegraph.errors import FormatError
+from scenegraph.formats.step.data_section import SYSTEM
 from scenegraph.formats.step.exchange_file import ExchangeFile, references_in
 from scenegraph.support import limits
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from scenegraph.formats.step.originals import Originals
 from pathlib import Path
 
 from scenegraph.assembly.assembly import Assembly
@@ -18,6 +17,7 @@ from scenegraph.formats.step.entities import Entities
 from scenegraph.formats.step.exchange_file import ExchangeFile
 from scenegraph.formats.step.hidden import set_aside_hidden
 from scenegraph.formats.step.mesher import Meshed, run_mesher
+from scenegraph.formats.step.originals import Originals
 from scenegraph.formats.step.placements import Placements
 from scenegraph.formats.step.products import ProductStructure
 from scenegraph.formats.step.shapes import bodies_of, representations_by_definition

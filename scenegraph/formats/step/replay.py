@@ -55,7 +55,9 @@ def _replayed_by(method: Method, solid: Operand, mesh: Mesh) -> Fragment:
     failures = []
     # A purchased part keeps its own faces. Merging those of another may spoil it.
     for candidate in [brep] if evaluator.originals else _merged_and_not(brep):
-        is_simple = set(map(occt.surface_kind, occt.parts_of(candidate, "Face"))) <= _SIMPLE_SURFACES
+        is_simple = (
+            set(map(occt.surface_kind, occt.parts_of(candidate, "Face"))) <= _SIMPLE_SURFACES
+        )
         fragment = _bodies_in(occt.to_step(candidate, with_surface_curves=not is_simple))
         try:
             _require_right(occt.from_step(_as_file(fragment)), solid, mesh, evaluator.originals)

@@ -41,7 +41,7 @@ class _Replayer:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._owner = os.getpid()
+        self._started_by = os.getpid()
         self._last_used = 0.0
         self._lock = threading.Lock()
 
@@ -58,7 +58,7 @@ class _Replayer:
     def stop(self) -> None:
         """End the process. After a fork it is the parent's, and is only forgotten."""
         process, self._process = self._process, None
-        if process is not None and self._owner == os.getpid():
+        if process is not None and self._started_by == os.getpid():
             process.kill()
             with contextlib.suppress(OSError):
                 process.communicate()
@@ -81,7 +81,7 @@ class _Replayer:
     def _pipes(self) -> tuple[IO[bytes], IO[bytes]]:
         """To and from a process that is ready, and is not about to end itself."""
         is_recent = time.monotonic() - self._last_used < _IDLE_SECONDS / 2
-        is_ours = self._process is not None and self._owner == os.getpid()
+        is_ours = self._process is not None and self._started_by == os.getpid()
         if not (is_recent and is_ours and self._process and self._process.poll() is None):
             self.stop()
             self._start()
@@ -89,7 +89,7 @@ class _Replayer:
         return self._process.stdin, self._process.stdout
 
     def _start(self) -> None:
-        self._owner = os.getpid()
+        self._started_by = os.getpid()
         command = [sys.executable, "-P", "-c", _PROGRAM, *map(str, sys.path)]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL

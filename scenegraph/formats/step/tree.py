@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from scenegraph.formats.step.originals import Originals
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +17,7 @@ from scenegraph.formats.gltf.transforms import node_matrices
 from scenegraph.formats.losses import ONE_COLOR
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.part_colors import move_shared_colors_to_bodies
+from scenegraph.formats.step.originals import Originals
 from scenegraph.formats.step.placements import Placements
 from scenegraph.formats.step.products import ProductStructure
 from scenegraph.meshes.mesh import SINGLE

@@ -1,4 +1,4 @@
-"""Writing a model as STEP: a product for each part and assembly, with exact surfaces if it has any."""
+"""Writing a model as STEP: a product for each part and assembly, with exact surfaces."""
 
 from __future__ import annotations
 
@@ -79,7 +79,9 @@ class _TreeWriter:
     def _use(self, row: int) -> Use:
         hierarchy = self._hierarchy
         pose = from_pair(tuple(self._local[:, row].tolist())).as_matrix()
-        use = Use(hierarchy.style(row).label or hierarchy.name(row), self._product_by_row[row], pose)
+        use = Use(
+            hierarchy.style(row).label or hierarchy.name(row), self._product_by_row[row], pose
+        )
         if not hierarchy.is_part[row]:
             return use
         _, own_color = self._parts[hierarchy.definition.item(row)]

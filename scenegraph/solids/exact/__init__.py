@@ -5,6 +5,7 @@ These modules import OCP, so only the process that STEP export starts may import
     occt          OpenCASCADE's shapes: moves, booleans, measures, and files
     flat          faces from regions, and solids from polyhedra
     walls         solids from skins
+    analytic      the faces of a skin that need no spline
     evaluator     a tree, node by node
     comparison    whether the result is the solid that its mesh stands for
 """

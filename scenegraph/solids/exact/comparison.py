@@ -1,7 +1,7 @@
 """Whether a brep is the solid that a mesh stands for.
 
-The two differ by films wherever facets stand for a curve, and where curves touch a film may be wide.
-So a difference counts by its thickness: whether a small ball fits in one solid and outside the other.
+The two differ by films wherever facets stand for a curve, and where curves touch a film may be
+wide. So a difference counts by its thickness: whether a small ball fits in just one of them.
 """
 
 from __future__ import annotations
@@ -22,6 +22,8 @@ from scenegraph.support.types import Floats
 _BALL_RADIUS = 2.5
 #: (26, 3): from a ball's centre to points all over its surface.
 _SPOKES = normalized(np.array([n for n in itertools.product((-1.0, 0, 1), repeat=3) if any(n)]))
+#: At most this many of the balls that are found are tried against the exact surfaces.
+_MOST_PLACES = 500
 #: The share by which the area of a purchased part may differ from that of its facets.
 _AREA_SHARE = 0.03
 
@@ -39,9 +41,16 @@ def require_same_solid(brep: Brep, mesh: Mesh, chord_error: float, flush_gap: fl
 
     surface = surface_of(opencascade.face_triangles(brep, chord_error), DOUBLE)
     exact = surface.solid if surface.is_closed else capped(surface, DOUBLE).solid
-    place = _thick_difference(exact, mesh, _BALL_RADIUS * max(chord_error, flush_gap))
-    if place is not None:
-        raise NotExactError(f"OpenCASCADE's solid differs from it near {brief(place.round(2))}")
+    bodies = kernel.from_mesh(exact), kernel.from_mesh(mesh)
+    radius = _BALL_RADIUS * max(chord_error, flush_gap)
+    places = np.vstack([_thick_differences(bodies, each, radius) for each in (exact, mesh)])
+    # OpenCASCADE's mesher can stray far from a spline, so the surfaces themselves decide.
+    places = places[:: len(places) // _MOST_PLACES + 1]
+    if len(places):
+        differs = occt.contains(brep, places) != kernel.contains(bodies[1], places)
+        if differs.any():
+            place = brief(places[differs][0].round(2))
+            raise NotExactError(f"OpenCASCADE's solid differs from it near {place}")
 
 
 def require_same_surface(brep: Brep, mesh: Mesh, chord_error: float) -> None:
@@ -54,26 +63,22 @@ def require_same_surface(brep: Brep, mesh: Mesh, chord_error: float) -> None:
         raise NotExactError("the surfaces that it came with do not match its mesh")
 
 
-def _thick_difference(one: Mesh, other: Mesh, radius: float) -> Floats | None:
-    """The centre of a ball that is in just one of two solids; sought on both sides of each facet."""
-    bodies = kernel.from_mesh(one), kernel.from_mesh(other)
+def _thick_differences(
+    bodies: tuple[kernel.Body, kernel.Body], near: Mesh, radius: float
+) -> Floats:
+    """The centres (N, 3) of balls that are in just one of two bodies, beside a mesh's facets."""
 
     def side(points: Floats) -> Floats:
         """1 in the first alone, −1 in the second alone, or else 0."""
         first, second = (kernel.contains(body, points) for body in bodies)
         return first.astype(float) - second
 
-    for mesh in one, other:
-        middles = mesh.vertices[mesh.faces].mean(axis=1)
-        lift = 1.1 * radius * normalized(mesh.normals())
-        centers = np.vstack([middles + lift, middles - lift])
-        sides = side(centers)
-        centers, sides = centers[sides != 0], sides[sides != 0]
-        for spoke in _SPOKES:
-            if not len(centers):
-                break
-            is_alike = side(centers + radius * spoke) == sides
-            centers, sides = centers[is_alike], sides[is_alike]
-        if len(centers):
-            return centers[0]
-    return None
+    middles = near.vertices[near.faces].mean(axis=1)
+    lift = 1.1 * radius * normalized(near.normals())
+    centers = np.vstack([middles + lift, middles - lift])
+    sides = side(centers)
+    is_kept = sides != 0
+    for spoke in _SPOKES:
+        if is_kept.any():
+            is_kept[is_kept] = side(centers[is_kept] + radius * spoke) == sides[is_kept]
+    return centers[is_kept]

@@ -15,9 +15,10 @@ from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fus
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_GTransform, BRepBuilderAPI_Transform
 from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRepClass3d import BRepClass3d_SolidClassifier
 from OCP.BRepGProp import BRepGProp
 from OCP.BRepTools import BRepTools
-from OCP.gp import gp_GTrsf, gp_Mat, gp_Trsf, gp_XYZ
+from OCP.gp import gp_GTrsf, gp_Mat, gp_Pnt, gp_Trsf, gp_XYZ
 from OCP.GProp import GProp_GProps
 from OCP.Interface import Interface_Static
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
@@ -27,7 +28,7 @@ from OCP.TopoDS import TopoDS, TopoDS_Shape
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.solids.opencascade import compound, within
-from scenegraph.support.types import Floats
+from scenegraph.support.types import Bools, Floats
 
 #: A `TopoDS_Shape`.
 Brep: TypeAlias = Any
@@ -137,6 +138,17 @@ def area(brep: Brep) -> float:
     properties = GProp_GProps()
     BRepGProp.SurfaceProperties_s(brep, properties)
     return properties.Mass()
+
+
+def contains(brep: Brep, points: Floats) -> Bools:
+    """Whether each of some points (N, 3) is in one of its solids."""
+    is_inside = np.zeros(len(points), bool)
+    for solid in parts_of(brep, "Solid"):
+        classifier = BRepClass3d_SolidClassifier(solid)
+        for n, point in enumerate(points.tolist()):
+            classifier.Perform(gp_Pnt(*point), 1e-7)
+            is_inside[n] |= classifier.State().name == "TopAbs_IN"
+    return is_inside
 
 
 def surface_kind(face: Brep) -> str:

@@ -1,7 +1,4 @@
-"""The solid of a skin. Each face is a plane, a cylinder, a cone or a torus if it can be one.
-
-A face is known by a *grid* of its points (up, along, x y z). What is none of those is a spline.
-"""
+"""The solid of a skin. Each face is a plane, a cylinder, a cone or a torus if it can be one."""
 
 from __future__ import annotations
 
@@ -9,22 +6,15 @@ from collections import defaultdict
 
 import numpy as np
 from OCP.Approx import Approx_IsoParametric
-from OCP.BRepBuilderAPI import (
-    BRepBuilderAPI_MakeEdge,
-    BRepBuilderAPI_MakeFace,
-    BRepBuilderAPI_MakePolygon,
-    BRepBuilderAPI_Sewing,
-)
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace, BRepBuilderAPI_Sewing
 from OCP.BRepLib import BRepLib
-from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism, BRepPrimAPI_MakeRevol
-from OCP.GC import GC_MakeArcOfCircle
 from OCP.GeomAPI import GeomAPI_PointsToBSplineSurface
-from OCP.gp import gp_Ax1, gp_Dir, gp_Pnt, gp_Vec
+from OCP.gp import gp_Pnt
 
-from scenegraph.meshes.mesh import normalized
-from scenegraph.sketches.edges import TOLERANCE, Edges, as_points
+from scenegraph.sketches.edges import TOLERANCE, Edges
 from scenegraph.sketches.region import Region
 from scenegraph.solids.exact import flat, occt
+from scenegraph.solids.exact.analytic import analytic_face
 from scenegraph.solids.exact.occt import Brep, NotExactError
 from scenegraph.solids.opencascade import compound
 from scenegraph.solids.skins import Band, Skin
@@ -35,6 +25,8 @@ _SPLINE_ERROR = 2e-5
 #: Edges nearer than this, in mm, are sewn into one.
 _SEAM = 2e-4
 _FIRST_SPANS, _MOST_SPANS = 4, 2048
+#: The curve in which two analytic faces meet is drawn through the points of so many spans.
+_MITRE_SPANS = 24
 
 _PointGrid = occt.collection("Array2_gp_Pnt", "TColgp_Array2OfPnt")
 
@@ -64,7 +56,7 @@ def _without_specks(region: Region) -> Region:
 def _faces(band: Band, count: int) -> list[Brep]:
     """The face of each of a band's edges."""
     edges = list(range(count))
-    faces = [_analytic_face(grid) for grid in _grids(band, edges, _FIRST_SPANS, _FIRST_SPANS)]
+    faces = [analytic_face(grid) for grid in _grids(band, edges, _MITRE_SPANS, 2)]
     others = [edge for edge in edges if faces[edge] is None]
     return [face for face in faces if face is not None] + _spline_faces(band, others)
 
@@ -75,58 +67,6 @@ def _grids(band: Band, edges: list[int], up: int, along: int) -> Floats:
     heights = np.linspace(0, 1, 2 * up + 1)
     points = band(np.repeat(edges, len(shares)), np.tile(shares, len(edges)), heights)
     return points.reshape(len(heights), len(edges), len(shares), 3).swapaxes(0, 1)
-
-
-def _analytic_face(grid: Floats) -> Brep | None:
-    for rows in grid, grid.swapaxes(0, 1):
-        shifts = rows - rows[0]
-        is_prism = _are_same(shifts, shifts[:, :1]) and _is_straight(shifts[:, 0])
-        if is_prism and (curve := _edge_through(rows[0])) is not None:
-            return BRepPrimAPI_MakePrism(curve, gp_Vec(*shifts[-1, 0].tolist())).Shape()
-    return _flat_face(grid) or _turned_face(grid)
-
-
-def _flat_face(grid: Floats) -> Brep | None:
-    """A quadrilateral or a triangle."""
-    sides = grid[0], grid[:, -1], grid[-1, ::-1], grid[::-1, 0]
-    normal = normalized(np.cross(grid[-1, -1] - grid[0, 0], grid[-1, 0] - grid[0, -1])[None])[0]
-    if not (all(map(_is_straight, sides)) and _are_same((grid - grid[0, 0]) @ normal, 0.0)):
-        return None
-    outline = BRepBuilderAPI_MakePolygon()
-    for side in sides:
-        if not _are_same(side[0], side[-1]):
-            outline.Add(_point(side[0]))
-    outline.Close()
-    is_plane = True
-    return BRepBuilderAPI_MakeFace(outline.Wire(), is_plane).Face()
-
-
-def _turned_face(grid: Floats) -> Brep | None:
-    """A line or an arc, swept about an upright axis."""
-    rows = as_points(grid)  # (up, along)
-    steps = np.diff(rows[len(rows) // 2])
-    turn = steps[1] / steps[0]  # from each column to the next
-    if abs(turn - 1) < 1e-9:
-        return None
-    center = rows[len(rows) // 2, 0] - steps[0] / (turn - 1)
-    turned = center + (rows[:, :1] - center) * turn ** np.arange(rows.shape[1])
-    profile = _edge_through(grid[:, 0])
-    if profile is None or not _are_same(turned, rows) or abs(abs(turn) - 1) > 1e-9:
-        return None
-    sweep = float(np.angle(turn)) * len(steps)
-    axis = gp_Ax1(gp_Pnt(center.real, center.imag, 0), gp_Dir(0, 0, sweep))
-    return BRepPrimAPI_MakeRevol(profile, axis, abs(sweep)).Shape()
-
-
-def _edge_through(points: Floats) -> Brep | None:
-    """The line or the arc that some points (N, 3) are on, if there is one."""
-    start, middle, end = (_point(points[n]) for n in (0, len(points) // 2, -1))
-    if _is_straight(points):
-        return BRepBuilderAPI_MakeEdge(start, end).Edge()
-    arc = GC_MakeArcOfCircle(start, middle, end).Value()
-    circle = arc.BasisCurve().Circ()
-    is_arc = all(circle.Distance(_point(each)) < TOLERANCE for each in points)
-    return BRepBuilderAPI_MakeEdge(arc).Edge() if is_arc else None
 
 
 def _spline_faces(band: Band, edges: list[int]) -> list[Brep]:
@@ -167,16 +107,3 @@ def _misses(surface: Brep, grid: Floats, rows: range, columns: range) -> bool:
     last_row, last_column = grid.shape[0] - 1, grid.shape[1] - 1
     found = [[surface.Value(i / last_row, j / last_column).Coord() for j in columns] for i in rows]
     return bool(np.linalg.norm(found - grid[np.ix_(rows, columns)], axis=2).max() > _SPLINE_ERROR)
-
-
-def _is_straight(points: Floats) -> bool:
-    direction = normalized(points[-1:] - points[:1])
-    return _are_same(np.cross(points - points[0], direction), 0.0)
-
-
-def _are_same(one: Floats, other: Floats | float) -> bool:
-    return bool(np.abs(one - other).max() < TOLERANCE)
-
-
-def _point(coordinates: Floats) -> gp_Pnt:
-    return gp_Pnt(*coordinates.tolist())
