@@ -100,7 +100,7 @@ def random_tree(seed):
 
 
 def trial(seed, path):
-    """The word "exact", or the warning that came with facets. An `AssertionError` if the file is wrong."""
+    """The word "exact", or the warning that came with facets. It asserts that the file is right."""
     from tests.formats import step_judge
 
     solid, field = random_tree(seed)

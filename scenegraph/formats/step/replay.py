@@ -29,7 +29,6 @@ _METHODS = (
     Method(seam=-111.0, stepwise=True),
     Method(gap=1e-4, seam=90.0, stepwise=True),
 )
-_SIMPLE_SURFACES = {"Plane", "Cylinder"}
 
 
 def replayed(solid: Solid, mesh: Mesh) -> Fragment | str:
@@ -55,10 +54,7 @@ def _replayed_by(method: Method, solid: Operand, mesh: Mesh) -> Fragment:
     failures = []
     # A purchased part keeps its own faces. Merging those of another may spoil it.
     for candidate in [brep] if evaluator.originals else _merged_and_not(brep):
-        is_simple = (
-            set(map(occt.surface_kind, occt.parts_of(candidate, "Face"))) <= _SIMPLE_SURFACES
-        )
-        fragment = _bodies_in(occt.to_step(candidate, with_surface_curves=not is_simple))
+        fragment = _bodies_in(occt.to_step(candidate))
         try:
             _require_right(occt.from_step(_as_file(fragment)), solid, mesh, evaluator.originals)
             return fragment

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from OCP.Bnd import Bnd_Box
 from OCP.BRep import BRep_Builder
-from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_GTransform, BRepBuilderAPI_Transform
@@ -173,19 +173,30 @@ def from_text(text: bytes) -> Brep:
 def from_step(text: bytes) -> Brep:
     """All that a STEP file holds, in mm."""
     reader = STEPControl_Reader()
-    reader.ReadStream("part", io.BytesIO(text))
-    if not reader.TransferRoots():
+    status = reader.ReadStream("part", io.BytesIO(text))
+    if status.name != "IFSelect_RetDone" or not reader.TransferRoots():
         raise NotExactError("OpenCASCADE could not read its surfaces")
     return reader.OneShape()
 
 
-def to_step(brep: Brep, *, with_surface_curves: bool) -> str:
-    """A STEP file of one product. Surface curves say again, on each face, where its edges run."""
+def to_step(brep: Brep) -> str:
+    """A STEP file of one product."""
     STEPControl_Writer()  # the first one defines the settings
     Interface_Static.SetIVal_s("write.step.assembly", 0)
-    Interface_Static.SetIVal_s("write.surfacecurve.mode", int(with_surface_curves))
+    Interface_Static.SetIVal_s("write.surfacecurve.mode", int(_needs_surface_curves(brep)))
     writer = STEPControl_Writer()
     writer.Transfer(brep, STEPControl_AsIs)
     stream = io.BytesIO()
     writer.WriteStream(stream)
     return stream.getvalue().decode("latin-1")
+
+
+def _needs_surface_curves(brep: Brep) -> bool:
+    """Whether a reader could not work out exactly where on each face its edges run.
+
+    To tell it doubles the size of the file.
+    """
+    if not set(map(surface_kind, parts_of(brep, "Face"))) <= {"Plane", "Cylinder"}:
+        return True
+    curves = {BRepAdaptor_Curve(edge).GetType().name for edge in parts_of(brep, "Edge")}
+    return not curves <= {"GeomAbs_Line", "GeomAbs_Circle"}
