@@ -7,5 +7,6 @@ A point is a complex number, x + iy in mm, so that a turn is a product and a qua
     crossings, probing          where edges meet; which points are inside them, or near them
     arrangement                 from any edges and a test of inside to a region: every boolean
     offsets, corners, hull      the other operations
+    insets                      the sections of a taper, fillet or chamfer
     biarcs, refitting           arcs for a smooth curve; the arcs that a polygon's facets stood for
 """

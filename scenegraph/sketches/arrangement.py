@@ -17,12 +17,14 @@ from scenegraph.sketches.crossings import clustered, meetings
 from scenegraph.sketches.edges import TOLERANCE, Edges, Points, place_text
 from scenegraph.sketches.probing import winding_numbers
 from scenegraph.sketches.region import EMPTY_REGION, Region
-from scenegraph.support.types import Bools, Ints
+from scenegraph.support.types import Bools, Floats, Ints
 
 #: Curves that run about one tolerance apart can be judged both ways. The next is then tried.
 _TOLERANCES = TOLERANCE * np.array([1, 23, 500, 5000])
 #: A piece is probed at this share of its length, which no symmetry puts on another's chord.
 _PROBED_AT = 0.4817
+#: In radians.
+_LONGEST_ARC = 1.9 * np.pi
 
 
 class _Pieces(NamedTuple):
@@ -193,7 +195,20 @@ def _merged(ring: Edges) -> Edges:
         return ring
     firsts = np.flatnonzero(~goes_on)
     sweeps = np.add.reduceat(np.roll(ring.sweep, -firsts[0]), firsts - firsts[0])
-    return Edges.closed(ring.start[firsts], np.tan(sweeps / 4))
+    return _with_long_arcs_halved(ring[firsts], sweeps)
+
+
+def _with_long_arcs_halved(firsts: Edges, sweeps: Floats) -> Edges:
+    """The ring of runs that each begin with one of some edges, and turn through so many radians.
+
+    An arc's ends do not fix its circle when they nearly meet, as where a hole touches the outline.
+    """
+    is_long = np.abs(sweeps) > _LONGEST_ARC
+    middles = firsts.center + (firsts.start - firsts.center) * np.exp(0.5j * sweeps)
+    before = np.flatnonzero(is_long) + 1
+    corners = np.insert(firsts.start, before, middles[is_long])
+    parts = 1 + is_long
+    return Edges.closed(corners, np.repeat(np.tan(sweeps / parts / 4), parts))
 
 
 def _has_area(ring: Edges, tolerance: float) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.meshes import box_pairs
-from scenegraph.sketches.edges import Edges, Points, cross, dot, unit
+from scenegraph.sketches.edges import TOLERANCE, Edges, Points, cross, dot, unit
 from scenegraph.support.grouping import components
 from scenegraph.support.types import Floats, Ints
 
@@ -46,6 +46,16 @@ def whole_crossings(a: Edges, b: Edges, tolerance: float) -> Points:
         of_mixed = np.where(a.is_arc, _on_line(b, a, tolerance), _on_line(a, b, tolerance))
         of_arcs = _on_circle(a, b, tolerance)
     return np.where(a.is_arc != b.is_arc, of_mixed, np.where(a.is_arc, of_arcs, of_lines))
+
+
+def corner_crossings(a: Edges, b: Edges, sense: Floats) -> Points:
+    """Of the `whole_crossings` of each two edges, that at which `a` turns into `b`; or NaN.
+
+    The turn is to the left where `sense` (N,) is positive, and else to the right.
+    """
+    crossings = whole_crossings(a, b, TOLERANCE / 100)
+    turns = cross(a.direction_near(crossings), b.direction_near(crossings)) * sense
+    return np.where(turns[0] >= turns[1], crossings[0], crossings[1])
 
 
 def _on_line(lines: Edges, arcs: Edges, tolerance: float) -> Points:

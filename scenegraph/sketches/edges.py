@@ -88,6 +88,11 @@ class Edges:
         return np.abs(self.start - self.center)
 
     @cached_property
+    def curvature(self) -> Floats:
+        """The radians through which it turns anticlockwise in each mm."""
+        return np.sign(self.bulge) / self.radius.clip(min=TOLERANCE)
+
+    @cached_property
     def length(self) -> Floats:
         """In mm."""
         return np.abs(self.chord) / _sinc(self.sweep / 2)
@@ -101,6 +106,12 @@ class Edges:
     def direction(self, share: Floats | float) -> Points:
         """The unit tangent at a share of each edge."""
         return unit(self.chord) * np.exp(1j * (share - 0.5) * self.sweep)
+
+    def direction_near(self, points: Points) -> Points:
+        """The unit tangent of each edge's whole line or circle, nearest to its point (..., N)."""
+        around = 1j * np.sign(self.bulge) * (points - self.center)
+        with np.errstate(invalid="ignore"):
+            return unit(np.where(self.is_arc, around, self.chord))
 
     def share_of(self, points: Points) -> Floats:
         """Where each edge's whole line or circle is nearest to its one of some points (..., N)."""

@@ -32,6 +32,10 @@ class _Run(NamedTuple):
     center: complex | None = None
     radius: float = 0.0
 
+    def corners(self, ring: Points) -> Points:
+        """Its own, of a polygon's. Their numbers may run on past either end of that."""
+        return ring.take(np.arange(self.first, self.last + 1), mode="wrap")
+
 
 def refitted(polygons: Sequence[Points], rounding: float) -> Region:
     """The region of polygons that run as rings do, whose corners are right to `rounding` mm."""
@@ -64,25 +68,28 @@ def _refitted(points: Points, rounding: float) -> Edges:
 
     # It is walked from where the first run ends, so that no arc is cut in two by the start.
     points = np.roll(points, -_runs(np.append(points, points[0]), rounding)[0].last)
-    points = np.append(points, points[0])
-    runs = _with_cut_facets(points, _runs(points, rounding))
+    runs = _with_cut_facets(points, _runs(np.append(points, points[0]), rounding), rounding)
+    corners = _true_corners(points, runs, rounding)
+    ends = np.roll(corners, -1)
+    bulges = [_bulge(points, *each) for each in zip(runs, corners, ends, strict=True)]
+    return Edges.closed(corners, bulges)
+
+
+def _true_corners(points: Points, runs: list[_Run], rounding: float) -> Points:
+    """Where each run starts. A cut facet ends inside its circle, and the true curves cross nearby."""
     corners = points[[run.first for run in runs]]
     wholes = Edges.joined([_whole(points, run) for run in runs])
-
-    # Where a facet was cut short, its end is inside the circle. The true curves cross nearby.
     before = wholes[np.arange(-1, len(runs) - 1)]
     crossings = nearest_crossing(before, wholes, corners)
     is_off = np.maximum(_distance_off(before, corners), _distance_off(wholes, corners)) > rounding
-    corners = np.where(is_off & (np.abs(crossings - corners) < 20 * _DEEPEST), crossings, corners)
+    return np.where(is_off & (np.abs(crossings - corners) < 20 * _DEEPEST), crossings, corners)
 
-    bulges = []
-    for run, start, end in zip(runs, corners, np.roll(corners, -1), strict=True):
-        if run.center is None:
-            bulges.append(0.0)
-        else:
-            spokes = np.array([start, *points[run.first + 1 : run.last], end]) - run.center
-            bulges.append(np.tan(np.angle(spokes[1:] / spokes[:-1]).sum() / 4))
-    return Edges.closed(corners, bulges)
+
+def _bulge(points: Points, run: _Run, start: complex, end: complex) -> float:
+    if run.center is None:
+        return 0.0
+    spokes = np.array([start, *run.corners(points)[1:-1], end]) - run.center
+    return float(np.tan(np.angle(spokes[1:] / spokes[:-1]).sum() / 4))
 
 
 def _runs(points: Points, rounding: float) -> list[_Run]:
@@ -92,9 +99,8 @@ def _runs(points: Points, rounding: float) -> list[_Run]:
         run, step = _Run(first, first + 1), _FEWEST_FACETS - 1
         while step:  # it doubles while the arc holds, and then halves
             last = run.last + step
-            circle = (
-                _circle_through(points[first : last + 1], rounding) if last < len(points) else None
-            )
+            is_past_end = last >= len(points)
+            circle = None if is_past_end else _circle_through(points[first : last + 1], rounding)
             if circle is not None:
                 run, step = _Run(first, last, *circle), 2 * step
             else:
@@ -123,28 +129,34 @@ def _circle_through(points: Points, rounding: float) -> tuple[complex, float] | 
     return complex(middle + complex(x, y)), float(radii.mean())
 
 
-def _with_cut_facets(points: Points, runs: list[_Run]) -> list[_Run]:
+def _with_cut_facets(points: Points, runs: list[_Run], rounding: float) -> list[_Run]:
     """Runs in which each arc has taken in a short line beside it that is the rest of a facet."""
-    result = list(runs)
+
+    def is_rest_of(arc: _Run, near_end: complex, far_end: complex) -> bool:
+        if arc.center is None:
+            return False
+        is_short = abs(far_end - near_end) < np.abs(np.diff(arc.corners(points))).max()
+        return is_short and -rounding <= arc.radius - abs(far_end - arc.center) <= _DEEPEST
+
+    result = dict(enumerate(runs))
     for n, line in enumerate(runs):
         if line.center is not None:
             continue
-        for side, far_end in (n - 1, line.last), (n + 1, line.first):
-            if not 0 <= side < len(runs) or (arc := result[side]).center is None:
-                continue
-            facet = np.abs(np.diff(points[runs[side].first : runs[side].last + 1])).max()
-            is_short = abs(points[line.last] - points[line.first]) < facet
-            if is_short and 0 <= arc.radius - abs(points[far_end] - arc.center) <= _DEEPEST:
-                first, last = min(arc.first, line.first), max(arc.last, line.last)
-                result[side], result[n] = arc._replace(first=first, last=last), _Run(0, 0)
-                break
-    return [run for run in result if run.first < run.last]
+        start, end = line.corners(points)
+        before, after = (n - 1) % len(runs), (n + 1) % len(runs)
+        if is_rest_of(runs[before], start, end):
+            result[before] = result[before]._replace(last=result[before].last + 1)
+            del result[n]
+        elif is_rest_of(runs[after], end, start):
+            result[after] = result[after]._replace(first=result[after].first - 1)
+            del result[n]
+    return list(result.values())
 
 
 def _whole(points: Points, run: _Run) -> Edges:
     """An edge on a run's line or circle."""
     if run.center is None:
-        return Edges(points[[run.first]], points[[run.last]], np.zeros(1))
+        return Edges.closed(run.corners(points))[:1]
     return Edges.circle(run.center, run.radius)[:1]
 
 

@@ -56,6 +56,10 @@ class Region:
         """(edges,): the radians turned left at each one's end: positive at an outer corner."""
         leaving = self.edges.direction(0.0)[self.following]
         turns = np.angle(leaving * self.edges.direction(1.0).conj())
+        # At a cusp the ring turns right round, and only the edges' bending tells which way.
+        is_cusp = np.abs(turns) > np.pi - SMOOTH
+        is_spike = self.edges.curvature + self.edges.curvature[self.following] < 0
+        turns = np.where(is_cusp, np.where(is_spike, np.pi, -np.pi), turns)
         return np.where(np.abs(turns) < SMOOTH, 0, turns)
 
     @property

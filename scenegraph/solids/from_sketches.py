@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.sketches import arrangement
+from scenegraph.sketches import arrangement, corners
 from scenegraph.sketches.edges import TOLERANCE, Edges, as_points, place_text
-from scenegraph.sketches.offsets import inset_fault
 from scenegraph.sketches.region import Region
 from scenegraph.sketches.sketch import Sketch, region_of
 from scenegraph.solids import matching, paths, skins
@@ -31,7 +31,10 @@ from scenegraph.support.messages import describe
 from scenegraph.support.types import read_only
 
 #: A loft is checked for walls that cross at these shares of the way between two sections.
-_CHECKED_AT = (0.25, 0.5, 0.75)
+_CHECKED_AT = np.arange(1, 8) / 8
+#: Where mitres fail, corners that turn through more radians than this get this radius in mm.
+_SHARP = np.radians(100)
+_BLUNTING_RADIUS = 0.001
 
 
 def extrude(
@@ -52,7 +55,7 @@ def extrude(
     need not repeat its first point. A positive `twist` turns the top anticlockwise about Z, and a
     positive `taper` narrows it upward by that draft angle, both in degrees. Fillets (radii) and
     chamfers, in mm, break every edge of the top or the bottom, those of holes too. A taper, fillet
-    or chamfer that would swallow an edge of the outline is an error.
+    or chamfer is an error where walls that face each other would meet, or a hole would close.
     """
     ends = {
         "top_fillet": top_fillet,
@@ -65,7 +68,7 @@ def extrude(
         "twist": arguments.number(twist, "twist"),
         "taper": arguments.number(taper, "taper"),
     }
-    cuts = [] if holes is None else [holes] if isinstance(holes, Sketch) else list(holes)
+    cuts = _as_list(holes)
     if not any(shaping.values()) and not any(isinstance(each, Sketch) for each in (outline, *cuts)):
         outer = checked_polygon(outline, "outline")
         inner = tuple(checked_polygon(hole, "a hole") for hole in cuts)
@@ -77,8 +80,7 @@ def extrude(
     node = SketchExtrusion(region, positive(height, "height"), **shaping)
     if not len(region.edges):
         return Solid()
-    require_sound_walls(node)
-    return placed(Shape(node))
+    return placed(Shape(_with_sound_walls(node)))
 
 
 def revolve(profile: Any, degrees: float = 360.0, *, segments: int | None = None) -> Solid:
@@ -125,7 +127,8 @@ def extrude_along(sketch: Any, points: Any, *, bend_radius: float = 0.0) -> Soli
     """A sketch carried along a path of (x, y, z) points in mm, with its origin on the path.
 
     Its Z is turned onto the first segment by the smallest turn, and it does not twist. At a corner
-    the path bends with `bend_radius` (mm), or if that is zero the solid is mitred.
+    the path bends with `bend_radius` (mm), or if that is zero the solid is mitred. A path that ends where
+    it began is closed, and has a corner there too.
     """
     region = _as_region(sketch, "sketch")
     path = arguments.rows(points, 3, "points").reshape(-1, 3)
@@ -148,34 +151,56 @@ def require_sound_walls(node: SketchExtrusion) -> None:
             raise BadValueError(f"give {end}_fillet or {end}_chamfer, not both")
     if abs(node.taper) >= 90:
         raise BadValueError(f"taper must be between -90 and 90, got {node.taper:g}")
-    for distance in (
-        skins.wall_profile(node).boxes[:, 0].min(),
-        skins.wall_profile(node).boxes[:, 0].max(),
-    ):
-        if abs(distance) > TOLERANCE and (fault := inset_fault(node.region, distance)) is not None:
-            raise BadValueError(
-                f"the taper, fillet or chamfer moves the walls by {abs(distance):g} mm, "
-                f"which is too much for the outline at {place_text(fault)}"
-            )
+    if not node.is_prism():
+        skins.wall_profile(node)  # it refuses walls that run into each other
+
+
+def _with_sound_walls(node: SketchExtrusion) -> SketchExtrusion:
+    """The node; or if it is refused, one whose walls go round its sharpest corners.
+
+    The mitre of a sharp notch, as in a V or an 8, runs far ahead of its walls or does not exist.
+    """
+    try:
+        require_sound_walls(node)
+    except BadValueError as refusal:
+        outer = _BLUNTING_RADIUS if node.taper < 0 else 0.0
+        try:
+            blunted = corners.rounded(node.region, outer, _BLUNTING_RADIUS, sharper_than=_SHARP)
+        except BadValueError:
+            raise refusal from None
+        node = attrs.evolve(node, region=blunted)
+    else:
+        return node
+    require_sound_walls(node)
+    return node
 
 
 def _require_apart(node: Loft) -> None:
     """Refuse a loft whose walls pass through each other."""
-    count = len(node.sections[0].edges)
-    per_edge = max(64 // count, 4)
-    edges, along = (
-        np.repeat(np.arange(count), per_edge),
-        np.tile(np.arange(per_edge) / per_edge, count),
-    )
+    from scenegraph.solids import sketch_facets  # not at start-up: it loads manifold3d
+
+    counts = np.max([sketch_facets.facet_counts(each.edges) for each in node.sections], axis=0)
+    edges, along = sketch_facets.facet_corners(counts)
+    ring_starts = np.cumsum(counts)[node.sections[0].ring_starts[1:-1] - 1]
     for band in skins.skin_of(node).bands:
-        for row in band(edges, along, np.array(_CHECKED_AT)):
-            rings = np.split(as_points(row), per_edge * node.sections[0].ring_starts[1:-1])
+        for row in band(edges, along, _CHECKED_AT):
+            rings = np.split(as_points(row), ring_starts)
             contact = Region.of([Edges.closed(ring) for ring in rings]).self_contact()
             if contact is not None:
                 raise BadValueError(
                     f"the loft's walls cross at {place_text(contact)}, z = {row[0, 2]:g}; "
                     "put another section there"
                 )
+
+
+def _as_list(holes: object) -> list[Any]:
+    if holes is None:
+        return []
+    if isinstance(holes, Sketch):
+        return [holes]
+    if not isinstance(holes, Iterable):
+        raise BadTypeError(f"holes must be sketches or polygons, got {describe(holes)}")
+    return list(holes)
 
 
 def _as_region(outline: Any, name: str) -> Region:

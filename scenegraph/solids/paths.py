@@ -38,40 +38,64 @@ class Bend(NamedTuple):
     degrees: float
 
 
+class _Corner(NamedTuple):
+    """Where a path leaves one straight line for another. The default is a free end."""
+
+    radians: float = 0.0
+    #: The unit direction of the turn in the sketch's plane, or 0 if it goes straight on.
+    inward: complex = 0j
+    #: The mm that a bend takes from each of the two lines.
+    setback: float = 0.0
+    #: A mitre takes from each line the scalar product of this with the sketch's point.
+    slope: complex = 0j
+
+
 def pieces_of(node: PathExtrusion) -> list[Run | Bend]:
     """Those of a node, in order. A path too tight for its bends or its sketch is refused."""
     points, radius = node.points, node.bend_radius
     lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
     directions = normalized(np.diff(points, axis=0))
-    turn = Quaternion.from_directions(Z, directions[0])
+    # A closed path has one more corner, from its last line into its first.
+    is_closed = np.linalg.norm(points[-1] - points[0]) <= TOLERANCE
+    onward = np.vstack([directions[1:], directions[0 if is_closed else -1]])
 
+    attitude = Quaternion.from_directions(Z, directions[0])  # of the sketch
+    start = _Corner()
+    if is_closed:
+        start = _corner(attitude.inverse().apply(-directions[-1]) * (1, 1, -1), radius, points[0])
     pieces: list[Run | Bend] = []
-    taken, start_slope = 0.0, 0j  # by the corner before: of the length; and the slope of its mitre
     for n, length in enumerate(lengths.tolist()):
-        onward = turn.inverse().apply(directions[min(n + 1, len(lengths) - 1)])
-        angle = math.atan2(math.hypot(*onward[:2]), onward[2])
-        if angle > math.pi - 1e-6:
-            raise BadValueError(f"the path turns back on itself at {brief(points[n + 1])}")
-        inward = complex(*onward[:2]) / math.sin(angle) if angle > _STRAIGHT else 0j
-        setback = radius * math.tan(angle / 2)
-        end_slope = 0j if radius else inward * math.tan(angle / 2)
-
-        straight = length - taken - setback
-        if straight - _reach(node.region, start_slope + end_slope) < -TOLERANCE:
+        end = _corner(attitude.inverse().apply(onward[n]), radius, points[n + 1])
+        straight = length - start.setback - end.setback
+        if straight - _reach(node.region, start.slope + end.slope) < -TOLERANCE:
             raise BadValueError(
                 f"the path from {brief(points[n])} to {brief(points[n + 1])} is too short for its "
                 + ("bends" if radius else "mitres")
             )
         if straight > TOLERANCE:
-            pose = Displacement(points[n] + taken * directions[n], turn)
-            pieces.append(_run(node.region, pose, straight, start_slope, end_slope))
-        if radius and inward:
-            pose = Displacement(points[n + 1] - setback * directions[n], turn)
-            pieces.append(_bend(node.region, pose, inward, radius, angle, corner=points[n + 1]))
-        if inward:
-            turn = Quaternion.from_directions(directions[n], directions[n + 1]) * turn
-        taken, start_slope = setback, end_slope
+            pose = Displacement(points[n] + start.setback * directions[n], attitude)
+            pieces.append(_run(node.region, pose, straight, start.slope, end.slope))
+        if radius and end.inward:
+            pose = Displacement(points[n + 1] - end.setback * directions[n], attitude)
+            pieces.append(_bend(node.region, pose, end.inward, radius, end.radians, points[n + 1]))
+        if end.inward:
+            attitude = Quaternion.from_directions(directions[n], onward[n]) * attitude
+        start = end
     return pieces
+
+
+def _corner(onward: Floats, radius: float, place: Floats) -> _Corner:
+    """From the direction (3,) in which the path goes on, in the frame of the sketch."""
+    sideways = complex(*onward[:2])
+    angle = math.atan2(abs(sideways), onward[2])
+    if angle > math.pi - 1e-6:
+        raise BadValueError(f"the path turns back on itself at {brief(place)}")
+    if angle <= _STRAIGHT:
+        return _Corner()
+    inward = sideways / abs(sideways)
+    if radius:
+        return _Corner(angle, inward, setback=radius * math.tan(angle / 2))
+    return _Corner(angle, inward, slope=inward * math.tan(angle / 2))
 
 
 def _reach(region: Region, direction: complex) -> float:

@@ -18,12 +18,13 @@ from scenegraph.support.types import Floats, Ints
 
 #: Where a skin's facets stray too far, there are so many times as many in the next try.
 _GROWTH = 1.2
+_MOST_DEGREES_A_ROW = 30
 
 
 def polygons_of(region: Region, *, doubly_curved: bool = False) -> list[Floats]:
     """The corners (N, 2) of each ring's facets. A circle has those of a cylinder of its size."""
-    counts = _facet_counts(region.edges, doubly_curved)
-    edges, along = _columns(counts)
+    counts = facet_counts(region.edges, doubly_curved)
+    edges, along = facet_corners(counts)
     corners = as_rows(
         np.where(along == 0, region.edges.start[edges], region.edges[edges].at(along))
     )
@@ -33,7 +34,7 @@ def polygons_of(region: Region, *, doubly_curved: bool = False) -> list[Floats]:
 def mesh_of(skin: Skin) -> Mesh:
     """A skin's triangles, with both its ends."""
     counts, row_counts = _fine_enough(skin)
-    edges, along = _columns(counts)
+    edges, along = facet_corners(counts)
     rows = [skin.bands[0](edges, along, np.zeros(1))]
     for band, count in zip(skin.bands, row_counts.tolist(), strict=True):
         rows.append(band(edges, along, np.arange(1, count + 1) / count))
@@ -57,7 +58,8 @@ def mesh_of(skin: Skin) -> Mesh:
     return Mesh(grid.reshape(-1, 3), np.vstack([walls, bottom[:, ::-1], top + here[-1, 0]]))
 
 
-def _facet_counts(edges: Edges, doubly_curved: bool) -> Ints:
+def facet_counts(edges: Edges, doubly_curved: bool = False) -> Ints:
+    """(edges,): how many equal facets keep each within the chord error."""
     counts = np.ones(len(edges), np.intp)
     for n in np.flatnonzero(edges.is_arc).tolist():
         in_circle = segments_for(edges.radius.item(n), doubly_curved=doubly_curved)
@@ -68,7 +70,7 @@ def _facet_counts(edges: Edges, doubly_curved: bool) -> Ints:
     return counts
 
 
-def _columns(counts: Ints) -> tuple[Ints, Floats]:
+def facet_corners(counts: Ints) -> tuple[Ints, Floats]:
     """The edge and the share of each corner, where each edge has some count of equal facets."""
     edges = np.repeat(np.arange(len(counts)), counts)
     return edges, (np.arange(len(edges)) - (np.cumsum(counts) - counts)[edges]) / counts[edges]
@@ -76,13 +78,13 @@ def _columns(counts: Ints) -> tuple[Ints, Floats]:
 
 def _fine_enough(skin: Skin) -> tuple[Ints, Ints]:
     """The facets along each edge, and up each band, that keep within the chord error."""
-    counts = np.maximum(*(_facet_counts(end.edges, False) for end in (skin.bottom, skin.top)))
-    row_counts = np.ones(len(skin.bands), np.intp)
+    counts = np.maximum(*(facet_counts(end.edges) for end in (skin.bottom, skin.top)))
+    row_counts = np.array([_fewest_rows(skin, band) for band in skin.bands])
     while True:
         triangles = 2 * int(counts.sum()) * int(row_counts.sum())
         limits.require_at_most(20 * triangles, limits.TRIANGLES, "points to try", "the solid")
         needs_columns, needs_rows = np.zeros(len(counts), bool), np.zeros(len(row_counts), bool)
-        edges, along = _columns(counts)
+        edges, along = facet_corners(counts)
         for n, band in enumerate(skin.bands):
             across, upward = _shortfalls(band, edges, along, 1 / counts[edges], row_counts.item(n))
             needs_columns[edges[across]] = True
@@ -92,6 +94,13 @@ def _fine_enough(skin: Skin) -> tuple[Ints, Ints]:
         # An even count keeps a corner at the middle of each arc, which for a circle is its bound.
         counts = np.where(needs_columns, 2 * np.ceil(counts * _GROWTH / 2), counts).astype(np.intp)
         row_counts = np.where(needs_rows, np.ceil(row_counts * _GROWTH), row_counts).astype(np.intp)
+
+
+def _fewest_rows(skin: Skin, band: Band) -> int:
+    """Enough that no row of a band is twisted so far that it could look straight."""
+    low, high = band(np.zeros(1, np.intp), np.zeros(1), np.array([0.0, 1.0]))[:, 0, 2]
+    degrees = abs(skin.twist) * (high - low) / (skin.heights[1] - skin.heights[0])
+    return min(math.floor(degrees / _MOST_DEGREES_A_ROW) + 1, limits.TRIANGLES)
 
 
 def _shortfalls(

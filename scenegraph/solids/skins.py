@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from itertools import pairwise
@@ -10,15 +11,21 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from scenegraph.errors import BadValueError
+from scenegraph.sketches.crossings import whole_crossings
 from scenegraph.sketches.edges import TOLERANCE, Edges, Points
-from scenegraph.sketches.offsets import inset
+from scenegraph.sketches.insets import Inset
 from scenegraph.sketches.region import Region
 from scenegraph.solids.nodes import Loft, SketchExtrusion
 from scenegraph.support.types import Floats, Ints
 
 #: A row of faces, one for each edge of a section. It takes P edges, a share (P,) along each, and S
-#: shares of the way up, to points (S, P, 3) in mm.
+#: shares of the way up, to points (S, P, 3) in mm. The face of an edge that has vanished, such as
+#: a small rounded corner under a larger chamfer, has no width: it is the mitre of its neighbours.
 Band: TypeAlias = Callable[[Ints, Floats, Floats], Floats]
+
+#: A wall is cut into further bands where edges vanish, if they do so at no more depths than this.
+#: With more, as in lettering, its faces are left to narrow to nothing within a band.
+_MOST_CUTS = 12
 
 
 class Skin(NamedTuple):
@@ -28,6 +35,8 @@ class Skin(NamedTuple):
     bottom: Region
     top: Region
     heights: tuple[float, float]
+    #: The degrees through which it turns. Samples that are whole turns apart would miss them.
+    twist: float = 0.0
 
 
 def skin_of(node: SketchExtrusion | Loft) -> Skin:
@@ -37,19 +46,32 @@ def skin_of(node: SketchExtrusion | Loft) -> Skin:
         bands = [_ruled(*low, *high) for low, high in pairwise(levels)]
         return Skin(bands, node.sections[0], node.sections[-1], (node.heights[0], node.heights[-1]))
     profile = wall_profile(node)
-    bottom, top = (
-        Region(_section(node, end), node.region.ring_starts)
-        for end in (profile.start[0], profile.end[-1])
-    )
+    bottom = Region(_section(node, profile.start[0]), node.region.ring_starts)
+    top = Region(_section(node, profile.end[-1]), node.region.ring_starts)
     bands = [_along_profile(node, profile[[n]]) for n in range(len(profile))]
-    return Skin(bands, bottom, top, (0.0, node.height))
+    return Skin(bands, bottom, top, (0.0, node.height), node.twist)
 
 
 def wall_profile(node: SketchExtrusion) -> Edges:
-    """An extrusion's wall from the bottom up. x is how far it is set in, and y is the height."""
+    """An extrusion's wall from the bottom up, with an edge for each band of its skin.
+
+    x is how far it is set in, and y is the height. One that the outline has no room for is refused.
+    """
+    profile = _uncut_profile(node)
+    inward, outward = _insets(node)
+    cuts = np.sort(np.append(inward.lifetimes, -outward.lifetimes))
+    cuts = cuts[np.isfinite(cuts)]
+    cuts = cuts[np.diff(cuts, prepend=-np.inf) > TOLERANCE]
+    if not 0 < len(cuts) <= _MOST_CUTS:
+        return profile
+    return Edges.joined([_cut_at(profile[[n]], cuts) for n in range(len(profile))])
+
+
+def _uncut_profile(node: SketchExtrusion) -> Edges:
+    """The bottom's fillet or chamfer, the straight wall, and the top's: those that it has."""
     taper = math.radians(node.taper)
     upward = complex(math.sin(taper), math.cos(taper))
-    top = upward * node.height / upward.imag
+    top = complex(node.height * math.tan(taper), node.height)
     # The wall turns through these angles from the bottom face, and into the top one.
     bottom_turn, top_turn = math.pi / 2 + taper, math.pi / 2 - taper
     below = node.bottom_chamfer or node.bottom_fillet * math.tan(bottom_turn / 2)
@@ -58,16 +80,35 @@ def wall_profile(node: SketchExtrusion) -> Edges:
         raise BadValueError(
             f"the fillets and chamfers take {below + above:g} mm of a wall of {abs(top):g} mm"
         )
-    top = complex(top.real, node.height)
     corners = np.array([below, below * upward, top - above * upward, top + above])
     turns = [bottom_turn * bool(node.bottom_fillet), 0, top_turn * bool(node.top_fillet)]
     profile = Edges(corners[:-1], corners[1:], -np.tan(np.array(turns) / 4) + 0.0)
     return profile[profile.length > TOLERANCE]
 
 
+def _cut_at(stretch: Edges, depths: Floats) -> Edges:
+    """One edge of a profile, cut wherever its x is one of some depths."""
+    uprights = Edges(depths + 0j, depths + 1j, np.zeros(len(depths)))
+    copies = stretch[np.zeros(len(depths), np.intp)]
+    crossings = whole_crossings(copies, uprights, TOLERANCE)
+    shares = np.unique(stretch.share_of(crossings[np.isfinite(crossings)]))
+    margin = 100 * TOLERANCE / stretch.length.item()
+    shares = np.array([0, *shares[(margin < shares) & (shares < 1 - margin)], 1])
+    return stretch.between(shares[:-1], shares[1:])
+
+
+@functools.lru_cache(maxsize=16)
+def _insets(node: SketchExtrusion) -> tuple[Inset, Inset]:
+    """The outline's way inward, and its way outward, as far as the wall goes."""
+    lows, highs = _uncut_profile(node).boxes[:, 0]
+    return Inset(node.region, max(highs.max(), 0)), Inset(node.region, min(lows.min(), 0))
+
+
 def _section(node: SketchExtrusion, on_profile: complex) -> Edges:
-    edges = inset(node.region, on_profile.real)
-    return edges.mapped(np.exp(1j * math.radians(node.twist) * on_profile.imag / node.height))
+    inward, outward = _insets(node)
+    inset = inward if on_profile.real > 0 else outward
+    turned = math.radians(node.twist) * on_profile.imag / node.height
+    return inset.at(abs(on_profile.real)).mapped(np.exp(1j * turned))
 
 
 def _along_profile(node: SketchExtrusion, stretch: Edges) -> Band:
