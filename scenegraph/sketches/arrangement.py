@@ -84,6 +84,7 @@ def region_where(edges: Edges, is_inside: Callable[[Points], Bools]) -> Region:
         pieces, vertices = _cut_up(long_enough, tolerance)
         boundary = _boundary(pieces, is_inside, tolerance)
         kept = _without_stubs(boundary, tolerance)
+        # The pieces make rings if as many leave each vertex as reach it.
         excess = np.bincount(kept.starts, minlength=len(vertices))
         excess -= np.bincount(kept.ends, minlength=len(vertices))
         if not excess.any():
@@ -100,6 +101,7 @@ def region_where(edges: Edges, is_inside: Callable[[Points], Bools]) -> Region:
 def _cut_up(edges: Edges, tolerance: float) -> tuple[_Pieces, Points]:
     """The edges, cut where they meet, with one of any that coincide; and their vertices."""
     one, other, crossings = meetings(edges, tolerance)
+    # Each edge has a stop at either end, and one at each of its crossings.
     every = np.arange(len(edges))
     owner = np.concatenate([every, every, one, other])
     points = np.concatenate([edges.start, edges.end, crossings, crossings])
@@ -107,6 +109,7 @@ def _cut_up(edges: Edges, tolerance: float) -> tuple[_Pieces, Points]:
     shares[: 2 * len(edges)] = np.repeat([0.0, 1.0], len(edges))
     vertex = clustered(points, tolerance)
 
+    # A piece runs from one stop to the next along the same edge.
     order = np.lexsort((shares, owner))
     first, last = order[:-1], order[1:]
     is_piece = (owner[first] == owner[last]) & (vertex[first] != vertex[last])
@@ -114,6 +117,7 @@ def _cut_up(edges: Edges, tolerance: float) -> tuple[_Pieces, Points]:
     parts = edges[owner[first]].between(shares[first], shares[last])
     pieces = _Pieces(parts, vertex[first], vertex[last])
 
+    # Pieces coincide if they have the same ends and the same middle.
     ends = np.sort([pieces.starts, pieces.ends], axis=0)
     keys = np.vstack([ends, clustered(parts.at(0.5), tolerance)])
     _, distinct = np.unique(keys, axis=1, return_index=True)
@@ -184,14 +188,13 @@ def _merged(ring: Edges) -> Edges:
     """A ring with one edge for each run along a line or a circle. A whole circle has two."""
     before = ring[np.arange(-1, len(ring) - 1)]
     is_smooth = np.abs(ring.direction(0.0) - before.direction(1.0)) < 1e-7
-    is_same_circle = (np.abs(ring.center - before.center) < TOLERANCE) & (
-        ring.bulge * before.bulge > 0
-    )
+    is_concentric = np.abs(ring.center - before.center) < TOLERANCE
+    is_same_circle = is_concentric & (ring.bulge * before.bulge > 0)
     goes_on = np.where(ring.is_arc | before.is_arc, is_same_circle, is_smooth)
     if goes_on.all():
         corners = [ring.start[0], 2 * ring.center[0] - ring.start[0]]
         return ring if len(ring) == 2 else Edges.closed(corners, np.sign(ring.bulge[0]))
-    if not goes_on.any():
+    if not goes_on.any() and np.abs(ring.sweep).max() <= _LONGEST_ARC:
         return ring
     firsts = np.flatnonzero(~goes_on)
     sweeps = np.add.reduceat(np.roll(ring.sweep, -firsts[0]), firsts - firsts[0])

@@ -35,9 +35,8 @@ def arcs_along(curve: Callable[[Floats], Points], knots: Floats) -> Edges:
             errors = np.minimum(one.distance(samples), other.distance(samples)).max(axis=0)
         is_speck = np.abs(samples - starts).max(axis=0) < CURVE_ERROR / 2
         is_line = is_speck | (halvings == _MOST_HALVINGS)
-        is_fit = (
-            (errors < CURVE_ERROR) & (np.abs([one.bulge, other.bulge]).max(axis=0) < 1) & ~is_line
-        )
+        is_shallow = np.abs([one.bulge, other.bulge]).max(axis=0) < 1
+        is_fit = (errors < CURVE_ERROR) & is_shallow & ~is_line
 
         middles = (firsts + lasts) / 2
         done += [one[is_fit], other[is_fit], Edges(starts, ends, np.zeros(len(starts)))[is_line]]

@@ -7,6 +7,7 @@ which it truly touches them are added, and the hull is taken again.
 from __future__ import annotations
 
 from itertools import pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,14 @@ from scenegraph.sketches.region import Region
 from scenegraph.support.types import Floats
 
 _RADIANS_BETWEEN_POINTS = np.radians(1)
+
+
+class _Disc(NamedTuple):
+    """What a line of the hull may rest on: the circle of an arc, or a corner, which has no arc."""
+
+    arc: int | None
+    center: complex
+    radius: float
 
 
 def convex_hull(region: Region) -> Region:
@@ -71,18 +80,24 @@ def _polygon_hull(points: Points) -> list[int]:
 def _touches(arcs: Edges, start: complex, end: complex) -> list[tuple[int, float]]:
     """Where a line near that from `start` to `end` can touch their arcs: (arc, share) each."""
 
-    def discs_at(point: complex) -> list[tuple[int | None, complex, float]]:
+    def discs_at(point: complex) -> list[_Disc]:
         through = np.flatnonzero(arcs.distance(np.array(point)) < 10 * TOLERANCE).tolist()
-        return [(None, point, 0.0), *((n, arcs.center[n], arcs.radius[n]) for n in through)]
+        return [
+            _Disc(None, point, 0.0),
+            *(_Disc(n, arcs.center[n], arcs.radius[n]) for n in through),
+        ]
 
     found = []
     for one, other in product(discs_at(start), discs_at(end)):
-        apart, narrowing = other[1] - one[1], one[2] - other[2]
-        if abs(apart) <= abs(narrowing) + TOLERANCE:
+        apart, narrowing = other.center - one.center, one.radius - other.radius
+        if abs(apart) <= abs(narrowing) + TOLERANCE:  # one is inside the other
             continue
+        # The normal of the tangent that has both on its left
         outward = apart / abs(apart) * np.exp(-1j * np.arccos(narrowing / abs(apart)))
         for arc, center, radius in one, other:
-            if arc is not None:
-                share = arcs[[arc]].share_of(np.array(center + radius * outward)).item()
-                found += [(arc, share)] if 0 < share < 1 else []
+            if arc is None:
+                continue
+            share = arcs[[arc]].share_of(np.array(center + radius * outward)).item()
+            if 0 < share < 1:
+                found.append((arc, share))
     return found

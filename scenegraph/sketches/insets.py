@@ -202,7 +202,7 @@ class Inset:
                 self._refuse_any(np.array([contact]))
             # Walls that have passed right through each other, as a tube's can, do not touch.
             middles = section.edges.at(0.5)
-            is_too_near = is_within(self._region.edges, middles, max(depth - _SPECK, 0))
+            is_too_near = is_within(self._region.edges, middles, max(depth - _NEAR_THE_END, 0))
             self._refuse_any(middles[is_too_near])
 
     def _refuse_any(self, places: Points) -> None:

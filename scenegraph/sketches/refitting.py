@@ -6,7 +6,7 @@ error of that. So no shape changes by more than faceting changed it, and a hexag
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -66,9 +66,12 @@ def _refitted(points: Points, rounding: float) -> Edges:
         whole = Edges.circle(*circle)
         return whole if Edges.closed(points).signed_areas().sum() > 0 else whole.reversed()
 
-    # It is walked from where the first run ends, so that no arc is cut in two by the start.
-    points = np.roll(points, -_runs(np.append(points, points[0]), rounding)[0].last)
-    runs = _with_cut_facets(points, _runs(np.append(points, points[0]), rounding), rounding)
+    # It is walked from where an arc ends, so that none is cut in two by the start.
+    twice_round = np.tile(points, 2)
+    arc_ends = (run.last for run in _runs(twice_round, rounding) if run.center is not None)
+    points = np.roll(points, -next(arc_ends, 0))
+    runs = list(_runs(np.append(points, points[0]), rounding))
+    runs = _with_cut_facets(points, runs, rounding)
     corners = _true_corners(points, runs, rounding)
     ends = np.roll(corners, -1)
     bulges = [_bulge(points, *each) for each in zip(runs, corners, ends, strict=True)]
@@ -76,7 +79,7 @@ def _refitted(points: Points, rounding: float) -> Edges:
 
 
 def _true_corners(points: Points, runs: list[_Run], rounding: float) -> Points:
-    """Where each run starts. A cut facet ends inside its circle, and the true curves cross nearby."""
+    """Where each run starts. A cut facet ends inside its circle, near the true crossing."""
     corners = points[[run.first for run in runs]]
     wholes = Edges.joined([_whole(points, run) for run in runs])
     before = wholes[np.arange(-1, len(runs) - 1)]
@@ -92,9 +95,9 @@ def _bulge(points: Points, run: _Run, start: complex, end: complex) -> float:
     return float(np.tan(np.angle(spokes[1:] / spokes[:-1]).sum() / 4))
 
 
-def _runs(points: Points, rounding: float) -> list[_Run]:
+def _runs(points: Points, rounding: float) -> Iterator[_Run]:
     """The longest arcs along an open polygon, each from where the last ended, and lines between."""
-    runs, first = [], 0
+    first = 0
     while first < len(points) - 1:
         run, step = _Run(first, first + 1), _FEWEST_FACETS - 1
         while step:  # it doubles while the arc holds, and then halves
@@ -105,9 +108,8 @@ def _runs(points: Points, rounding: float) -> list[_Run]:
                 run, step = _Run(first, last, *circle), 2 * step
             else:
                 step = step // 2 if run.center is not None else 0
-        runs.append(run)
+        yield run
         first = run.last
-    return runs
 
 
 def _circle_through(points: Points, rounding: float) -> tuple[complex, float] | None:

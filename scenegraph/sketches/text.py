@@ -65,7 +65,8 @@ def text(string: str, *, size: float, font: str | os.PathLike[str] | None = None
 class _Typeface:
     """A font's glyphs, by name. Lengths are in its own units, unless a scale is given."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, path: Path | None = None) -> None:
+        self._path = path
         font = TTFont(io.BytesIO(data), fontNumber=0)
         self.names: dict[int, str] = font.getBestCmap() or {}
         self._glyphs = font.getGlyphSet()
@@ -82,7 +83,10 @@ class _Typeface:
 
     def outline(self, name: str, scale: float) -> Region:
         pen = _EdgePen(self._glyphs, scale)
-        self._glyphs[name].draw(pen)
+        try:
+            self._glyphs[name].draw(pen)
+        except Exception as error:  # a glyph is not decoded until now
+            raise FormatError(f"its glyph {name!r} is damaged: {error}", path=self._path) from error
         return arrangement.filled(Edges.joined(pen.edges), arrangement.non_zero)
 
 
@@ -130,7 +134,7 @@ def _typeface_at(font: object) -> _Typeface:
     if not path.is_file():
         raise MissingFileError("no such font file", path=path)
     try:
-        return _Typeface(path.read_bytes())
+        return _Typeface(path.read_bytes(), path)
     except OSError as error:
         raise FileAccessError(f"cannot read it: {error.strerror}", path=path) from error
     except Exception as error:  # fontTools raises all kinds for a damaged table

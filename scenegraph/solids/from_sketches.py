@@ -127,8 +127,8 @@ def extrude_along(sketch: Any, points: Any, *, bend_radius: float = 0.0) -> Soli
     """A sketch carried along a path of (x, y, z) points in mm, with its origin on the path.
 
     Its Z is turned onto the first segment by the smallest turn, and it does not twist. At a corner
-    the path bends with `bend_radius` (mm), or if that is zero the solid is mitred. A path that ends where
-    it began is closed, and has a corner there too.
+    the path bends with `bend_radius` (mm), or if that is zero the solid is mitred. A path that ends
+    where it began is closed, and has a corner there too.
     """
     region = _as_region(sketch, "sketch")
     path = arguments.rows(points, 3, "points").reshape(-1, 3)

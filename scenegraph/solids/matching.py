@@ -84,26 +84,31 @@ def _by_length(rings: list[Edges]) -> list[Edges]:
     """Rings that are each cut at every share of their length at which any has a corner."""
     starts = [0.0]  # the share of each ring that stands over the start of the first
     for below, ring in pairwise(rings):
-        shift = _agreement(_around(below, starts[-1]), _around(ring)).argmax() / _SAMPLES
-        # If that nearly puts a corner over a corner, it is made to.
-        misses = np.subtract.outer(_corner_shares(ring) - shift, _corner_shares(below) - starts[-1])
-        misses = ((misses + 0.5) % 1 - 0.5).ravel()
-        nearest = misses[np.abs(misses).argmin()]
-        starts.append(shift + (nearest if abs(nearest) < 1 / _SAMPLES else 0))
+        starts.append(_share_over(ring, below, starts[-1]))
 
-    corners = [
-        (_corner_shares(ring) - start) % 1 for ring, start in zip(rings, starts, strict=True)
-    ]
-    cuts = np.sort(np.concatenate(corners))
+    corners = [_corner_shares(ring) - start for ring, start in zip(rings, starts, strict=True)]
+    cuts = np.sort(np.concatenate(corners) % 1)
     cuts = cuts[np.diff(cuts, append=cuts[0] + 1) > _SAME_SHARE]
+    return [_cut_at(ring, cuts + start) for ring, start in zip(rings, starts, strict=True)]
+
+
+def _share_over(ring: Edges, below: Edges, start: float) -> float:
+    """The share of a ring's length to join to the share `start` of another, for the least twist."""
+    share = _agreement(_around(below, start), _around(ring)).argmax() / _SAMPLES
+    # If that nearly puts a corner over a corner, it is made to.
+    misses = np.subtract.outer(_corner_shares(ring) - share, _corner_shares(below) - start)
+    misses = ((misses + 0.5) % 1 - 0.5).ravel()  # the short way round
+    nearest = misses[np.abs(misses).argmin()]
+    return float(share + nearest if abs(nearest) < 1 / _SAMPLES else share)
+
+
+def _cut_at(ring: Edges, cuts: Floats) -> Edges:
+    """A ring with a corner at each of some rising shares of its length, which include its own."""
     widths = np.diff(cuts, append=cuts[0] + 1)
-    result = []
-    for ring, start in zip(rings, starts, strict=True):
-        owners, _ = _located(ring, cuts + widths / 2 + start)
-        sweeps = ring.sweep[owners] * widths * ring.length.sum() / ring.length[owners]
-        edges, shares = _located(ring, cuts + start)
-        result.append(Edges.closed(ring[edges].at(shares), np.tan(sweeps / 4)))
-    return result
+    owners, _ = _located(ring, cuts + widths / 2)
+    sweeps = ring.curvature[owners] * widths * ring.length.sum()
+    edges, shares = _located(ring, cuts)
+    return Edges.closed(ring[edges].at(shares), np.tan(sweeps / 4))
 
 
 def _circle_like(ring: Edges, center: complex, radius: float) -> Edges:
@@ -111,12 +116,12 @@ def _circle_like(ring: Edges, center: complex, radius: float) -> Edges:
     sense = np.sign(ring.signed_areas().sum())
     spokes = unit(ring.start - _around(ring).mean())
     sweeps = (sense * np.angle(np.roll(spokes, -1) * spokes.conj())) % (2 * np.pi)
-    if abs(sweeps.sum() - 2 * np.pi) > 1e-6 or sweeps.min() < 1e-6:
+    goes_round_once = abs(sweeps.sum() - 2 * np.pi) < 1e-6 and sweeps.min() > 1e-6
+    if not goes_round_once:
         even = np.exp(2j * np.pi * sense * _corner_shares(ring))
-        spokes, sweeps = (
-            even * unit(np.vdot(even, spokes)),
-            2 * np.pi * ring.length / ring.length.sum(),
-        )
+        best_turn = unit(np.vdot(even, spokes))
+        spokes = even * best_turn
+        sweeps = 2 * np.pi * ring.length / ring.length.sum()
     return Edges.closed(center + radius * spokes, sense * np.tan(sweeps / 4))
 
 

@@ -25,9 +25,8 @@ def polygons_of(region: Region, *, doubly_curved: bool = False) -> list[Floats]:
     """The corners (N, 2) of each ring's facets. A circle has those of a cylinder of its size."""
     counts = facet_counts(region.edges, doubly_curved)
     edges, along = facet_corners(counts)
-    corners = as_rows(
-        np.where(along == 0, region.edges.start[edges], region.edges[edges].at(along))
-    )
+    points = np.where(along == 0, region.edges.start[edges], region.edges[edges].at(along))
+    corners = as_rows(points)
     return np.split(corners, np.cumsum(counts)[region.ring_starts[1:-1] - 1])
 
 
@@ -41,21 +40,29 @@ def mesh_of(skin: Skin) -> Mesh:
     grid = np.vstack(rows)  # (rows, columns, 3)
 
     ring_starts = np.append(0, np.cumsum(counts))[skin.bottom.ring_starts]
-    following = np.arange(1, len(edges) + 1)
-    following[ring_starts[1:] - 1] = ring_starts[:-1]
-    here = np.arange(grid.shape[0] * len(edges)).reshape(grid.shape[:2])
-    onward = here[:, following]
-    # The diagonals lean each way by turns, so that a twisted wall gains as much as it loses.
-    corners = np.stack([here[:-1], onward[:-1], onward[1:], here[1:]], axis=-1)
-    leans_back = np.add.outer(np.arange(len(corners)), np.arange(len(edges))) % 2 == 1
-    corners = np.where(leans_back[:, :, None], np.roll(corners, 1, axis=-1), corners)
-    walls = corners[:, :, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
+    walls = _wall_triangles(len(grid), ring_starts)
+    bottom = _end_triangles(grid[0], ring_starts)[:, ::-1]
+    top = _end_triangles(grid[-1], ring_starts) + (len(grid) - 1) * len(edges)
+    return Mesh(grid.reshape(-1, 3), np.vstack([walls, bottom, top]))
 
-    bottom, top = (
-        kernel.triangulate([row[start:end, :2].copy() for start, end in pairwise(ring_starts)])
-        for row in (grid[0], grid[-1])
-    )
-    return Mesh(grid.reshape(-1, 3), np.vstack([walls, bottom[:, ::-1], top + here[-1, 0]]))
+
+def _wall_triangles(rows: int, ring_starts: Ints) -> Ints:
+    """(F, 3): two for each cell of a grid of vertices, whose columns close into rings."""
+    columns = ring_starts.item(-1)
+    following = np.arange(1, columns + 1)
+    following[ring_starts[1:] - 1] = ring_starts[:-1]
+    here = np.arange(rows * columns).reshape(rows, columns)
+    onward = here[:, following]
+    cells = np.stack([here[:-1], onward[:-1], onward[1:], here[1:]], axis=-1)
+    # The diagonals lean each way by turns, so that a twisted wall gains as much as it loses.
+    leans_back = np.add.outer(np.arange(rows - 1), np.arange(columns)) % 2 == 1
+    cells = np.where(leans_back[:, :, None], np.roll(cells, 1, axis=-1), cells)
+    return cells[:, :, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
+
+
+def _end_triangles(row: Floats, ring_starts: Ints) -> Ints:
+    """(F, 3), facing up, for a level row of vertices (columns, 3)."""
+    return kernel.triangulate([row[start:end, :2].copy() for start, end in pairwise(ring_starts)])
 
 
 def facet_counts(edges: Edges, doubly_curved: bool = False) -> Ints:
@@ -110,18 +117,25 @@ def _shortfalls(
     shares = np.concatenate([along, along + widths / 2, along + widths])
     grid = band(np.tile(edges, 3), shares, np.linspace(0, 1, 2 * rows + 1))
     left, middle, right = np.split(grid, 3, axis=1)  # (2 rows + 1, columns, 3) each
+    lower, halfway, upper = slice(0, -1, 2), slice(1, None, 2), slice(2, None, 2)
 
+    # Three ways in which a cell strays from its triangles, in mm: (rows, columns) each.
     sag = _off_line(left, middle, right)
-    across = np.maximum(sag[:-1:2], sag[2::2])
-    upward = np.maximum(*(_off_line(side[:-1:2], side[1::2], side[2::2]) for side in (left, right)))
-    one, other = right[2::2] - left[:-1:2], left[2::2] - right[:-1:2]  # the diagonals
+    across = np.maximum(sag[lower], sag[upper])
+    upward = np.maximum(
+        _off_line(left[lower], left[halfway], left[upper]),
+        _off_line(right[lower], right[halfway], right[upper]),
+    )
+    one, other = right[upper] - left[lower], left[upper] - right[lower]  # the diagonals
     normals = normalized(np.cross(one, other).reshape(-1, 3)).reshape(one.shape)
-    warp = np.abs(np.vecdot(normals, left[:-1:2] - right[:-1:2])) / 2
+    warp = np.abs(np.vecdot(normals, left[lower] - right[lower])) / 2
 
+    # A cell is cut the way in which it sags more; if it is mostly warped, across its longer side.
     is_coarse = across + upward + warp > CHORD_ERROR * (1 + 1e-6)
     is_wide = np.linalg.norm(one - other, axis=2) > np.linalg.norm(one + other, axis=2)
     widthwise = np.where(warp > np.maximum(across, upward), is_wide, across > upward)
-    return np.flatnonzero((is_coarse & widthwise).any(axis=0)), bool((is_coarse & ~widthwise).any())
+    too_wide, too_high = is_coarse & widthwise, is_coarse & ~widthwise
+    return np.flatnonzero(too_wide.any(axis=0)), bool(too_high.any())
 
 
 def _off_line(start: Floats, points: Floats, end: Floats) -> Floats:
