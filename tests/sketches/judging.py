@@ -7,6 +7,7 @@ from scenegraph.sketches.sketch import region_of
 from tests.support import need
 
 shapely = need("shapely")
+affinity = need("shapely.affinity")
 
 #: The sides of a twin's quarter circle. At a radius of 10 they are 5e-5 mm inside the true one.
 SIDES = 256
@@ -18,7 +19,7 @@ def as_shapely(sketch):
     for ring in region_of(sketch).rings():
         points = np.concatenate(list(map(_points_on, ring.start, ring.end, ring.bulge)))
         rows = np.column_stack([points.real, points.imag])
-        filled = shapely.make_valid(shapely.Polygon(rows), method="structure")
+        filled = shapely.make_valid(shapely.Polygon(rows), method="structure", keep_collapsed=False)
         is_outline = (points.conj() * np.roll(points, -1)).imag.sum() > 0
         (outlines if is_outline else holes).append(filled)
     result = shapely.Polygon()
@@ -32,7 +33,7 @@ def _points_on(start, end, bulge):
     if not bulge:
         return np.array([start])
     sweep = 4 * np.arctan(bulge)
-    count = int(np.ceil(abs(sweep) / (np.pi / 2) * SIDES))
+    count = int(np.ceil(abs(sweep) / (np.pi / 2) * SIDES)) + 1
     turned = np.expm1(1j * sweep * np.arange(count) / count)
     return start + (end - start) * turned / np.expm1(1j * sweep)
 
@@ -54,9 +55,8 @@ def random_primitive(rng, on_grid):
     """A sketch and its twin. On the grid, edges often coincide and arcs often touch."""
 
     def pick(low, high, count):
-        return (
-            rng.integers(low, high + 1, count) if on_grid else rng.uniform(low, high, count)
-        ) * 1.0
+        draw = rng.integers(low, high + 1, count) if on_grid else rng.uniform(low, high, count)
+        return draw.astype(float)
 
     a, b = pick(1, 5, 2)
     match rng.integers(4):
@@ -75,9 +75,9 @@ def random_primitive(rng, on_grid):
 
 
 def both_moved(sketch, twin, degrees, x, y):
-    turned = shapely.affinity.rotate(twin, degrees, origin=(0, 0))
+    turned = affinity.rotate(twin, degrees, origin=(0, 0))
     move = sg.translate(x, y) * sg.rotate(sg.Z, degrees)
-    return sketch.moved(move), shapely.affinity.translate(turned, x, y)
+    return sketch.moved(move), affinity.translate(turned, x, y)
 
 
 def random_shape(rng, on_grid, operations=4):
