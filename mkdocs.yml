@@ -37,6 +37,7 @@ nav:
       - examples.md
       - conventions.md
   - Model:
+      - sketches.md
       - solids.md
       - assemblies.md
       - mechanisms.md

@@ -9,6 +9,7 @@ import tempfile
 from functools import cache, partial
 from pathlib import Path
 
+import shape_pictures
 from PIL import Image
 
 import scenegraph as sg
@@ -85,6 +86,7 @@ def main(names):
         "four_bar.gif": partial(moving, "four_bar"),
         "observer_figures.png": figures,
         "tutorial.png": tutorial,
+        "shapes": shape_pictures.make,
     }
     unknown = set(names) - set(pictures)
     if unknown:
@@ -92,7 +94,8 @@ def main(names):
     IMAGES.mkdir(exist_ok=True)
     for name in names or pictures:
         pictures[name](IMAGES / name)
-        print(f"{name}: {(IMAGES / name).stat().st_size:,} bytes")
+        files = list((IMAGES / name).glob("*.png")) or [IMAGES / name]
+        print(f"{name}: {sum(file.stat().st_size for file in files):,} bytes")
 
 
 if __name__ == "__main__":

@@ -78,6 +78,12 @@ def test_a_pages_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
+def test_each_call_beside_a_picture_makes_a_shape():
+    rows = list(runpy.run_path(str(ROOT / "docs" / "shape_pictures.py"))["shapes"]())
+    assert sorted(path for path, _, _ in rows) == sorted(ROOT.glob("docs/images/shapes/*"))
+    assert not any(shape.is_empty for _, shape, _ in rows)
+
+
 def test_the_workflow_runs_the_readmes_commands():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     workflow = (ROOT / ".github" / "workflows" / "ci.yml").read_text(encoding="utf-8")
