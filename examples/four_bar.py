@@ -5,9 +5,10 @@ import scenegraph as sg
 
 def link(name, length, color):
     """A bar with a hole at each end. Frames `a` and `b` are under it, `on_a` and `on_b` on top."""
-    end, hole = sg.cylinder(diameter=14, height=4), sg.cylinder(diameter=5, height=4)
     far, top = sg.translate(length), sg.translate(z=4)
-    solid = sg.hull([end, end.moved(far)]) - hole - hole.moved(far)
+    bar = sg.slot(length=length + 14, width=14).moved(sg.translate(length / 2))
+    hole = sg.circle(diameter=5)
+    solid = sg.extrude(bar - hole - hole.moved(far), 4)
     frames = {"a": sg.IDENTITY, "b": far, "on_a": top, "on_b": far * top}
     return sg.Part(name, solid, color=color, material="acrylic", frames=frames)
 

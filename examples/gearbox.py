@@ -39,16 +39,14 @@ def gear(teeth, material, backlash=0.1):
 
 def housing():
     """The base and the cover, split through the shafts."""
+    sizes = {"input": 40, "lay": 72, "output": 90}
+    cavity = sg.hull(sg.circle(diameter=d).moved(sg.translate(AXES[n])) for n, d in sizes.items())
 
     def drum(wall):
-        sizes = {"input": 40, "lay": 72, "output": 90}
-        return sg.hull(
-            rod(d + 2 * wall, -18 - wall, 18 + wall).moved(FRAMES[n]) for n, d in sizes.items()
-        )
+        shape = sg.extrude(cavity.offset(wall), 36 + 2 * wall)
+        return shape.moved(FRAMES["lay"] * sg.translate(z=-18 - wall))
 
-    flange = sg.hull(
-        rod(16, -5, 5).moved(sg.translate(x, y)) for x in (-70, 103) for y in (-27, 27)
-    )
+    flange = sg.extrude(sg.rectangle(189, 70).rounded(8), 10).moved(sg.translate(-78, -35, -5))
     foot = sg.box(150, 76, 6).moved(sg.translate(-50, -38, -56))
     web = sg.box(110, 8, 45).moved(sg.translate(-40, -4, -52))
     body = (

@@ -6,9 +6,10 @@ SIDEWAYS = sg.rotate(sg.X, 90)  # puts a frame's Z, and so its joint's axis, on 
 
 
 def link(name, length, color):
-    hub, far = sg.cylinder(diameter=24, height=12), sg.translate(length)
-    tip = sg.cylinder(diameter=18, height=12).moved(far)
-    return sg.Part(name, sg.hull([hub, tip]), color=color, frames={"tip": far * sg.translate(z=12)})
+    far = sg.translate(length)
+    outline = sg.hull([sg.circle(diameter=24), sg.circle(diameter=18).moved(far)])
+    frames = {"tip": far * sg.translate(z=12)}
+    return sg.Part(name, sg.extrude(outline, 12), color=color, frames=frames)
 
 
 post = sg.cylinder(diameter=44, height=8) | sg.box(24, 16, 62).moved(sg.translate(-12, -8))
