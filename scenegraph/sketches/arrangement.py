@@ -17,12 +17,14 @@ from scenegraph.sketches.crossings import clustered, meetings
 from scenegraph.sketches.edges import TOLERANCE, Edges, Points, place_text
 from scenegraph.sketches.probing import winding_numbers
 from scenegraph.sketches.region import EMPTY_REGION, Region
-from scenegraph.support.types import Bools, Ints
+from scenegraph.support.types import Bools, Floats, Ints
 
 #: Curves that run about one tolerance apart can be judged both ways. The next is then tried.
 _TOLERANCES = TOLERANCE * np.array([1, 23, 500, 5000])
 #: A piece is probed at this share of its length, which no symmetry puts on another's chord.
 _PROBED_AT = 0.4817
+#: In radians.
+_LONGEST_ARC = 1.9 * np.pi
 
 
 class _Pieces(NamedTuple):
@@ -82,6 +84,7 @@ def region_where(edges: Edges, is_inside: Callable[[Points], Bools]) -> Region:
         pieces, vertices = _cut_up(long_enough, tolerance)
         boundary = _boundary(pieces, is_inside, tolerance)
         kept = _without_stubs(boundary, tolerance)
+        # The pieces make rings if as many leave each vertex as reach it.
         excess = np.bincount(kept.starts, minlength=len(vertices))
         excess -= np.bincount(kept.ends, minlength=len(vertices))
         if not excess.any():
@@ -98,6 +101,7 @@ def region_where(edges: Edges, is_inside: Callable[[Points], Bools]) -> Region:
 def _cut_up(edges: Edges, tolerance: float) -> tuple[_Pieces, Points]:
     """The edges, cut where they meet, with one of any that coincide; and their vertices."""
     one, other, crossings = meetings(edges, tolerance)
+    # Each edge has a stop at either end, and one at each of its crossings.
     every = np.arange(len(edges))
     owner = np.concatenate([every, every, one, other])
     points = np.concatenate([edges.start, edges.end, crossings, crossings])
@@ -105,6 +109,7 @@ def _cut_up(edges: Edges, tolerance: float) -> tuple[_Pieces, Points]:
     shares[: 2 * len(edges)] = np.repeat([0.0, 1.0], len(edges))
     vertex = clustered(points, tolerance)
 
+    # A piece runs from one stop to the next along the same edge.
     order = np.lexsort((shares, owner))
     first, last = order[:-1], order[1:]
     is_piece = (owner[first] == owner[last]) & (vertex[first] != vertex[last])
@@ -112,6 +117,7 @@ def _cut_up(edges: Edges, tolerance: float) -> tuple[_Pieces, Points]:
     parts = edges[owner[first]].between(shares[first], shares[last])
     pieces = _Pieces(parts, vertex[first], vertex[last])
 
+    # Pieces coincide if they have the same ends and the same middle.
     ends = np.sort([pieces.starts, pieces.ends], axis=0)
     keys = np.vstack([ends, clustered(parts.at(0.5), tolerance)])
     _, distinct = np.unique(keys, axis=1, return_index=True)
@@ -182,18 +188,30 @@ def _merged(ring: Edges) -> Edges:
     """A ring with one edge for each run along a line or a circle. A whole circle has two."""
     before = ring[np.arange(-1, len(ring) - 1)]
     is_smooth = np.abs(ring.direction(0.0) - before.direction(1.0)) < 1e-7
-    is_same_circle = (np.abs(ring.center - before.center) < TOLERANCE) & (
-        ring.bulge * before.bulge > 0
-    )
+    is_concentric = np.abs(ring.center - before.center) < TOLERANCE
+    is_same_circle = is_concentric & (ring.bulge * before.bulge > 0)
     goes_on = np.where(ring.is_arc | before.is_arc, is_same_circle, is_smooth)
     if goes_on.all():
         corners = [ring.start[0], 2 * ring.center[0] - ring.start[0]]
         return ring if len(ring) == 2 else Edges.closed(corners, np.sign(ring.bulge[0]))
-    if not goes_on.any():
+    if not goes_on.any() and np.abs(ring.sweep).max() <= _LONGEST_ARC:
         return ring
     firsts = np.flatnonzero(~goes_on)
     sweeps = np.add.reduceat(np.roll(ring.sweep, -firsts[0]), firsts - firsts[0])
-    return Edges.closed(ring.start[firsts], np.tan(sweeps / 4))
+    return _with_long_arcs_halved(ring[firsts], sweeps)
+
+
+def _with_long_arcs_halved(firsts: Edges, sweeps: Floats) -> Edges:
+    """The ring of runs that each begin with one of some edges, and turn through so many radians.
+
+    An arc's ends do not fix its circle when they nearly meet, as where a hole touches the outline.
+    """
+    is_long = np.abs(sweeps) > _LONGEST_ARC
+    middles = firsts.center + (firsts.start - firsts.center) * np.exp(0.5j * sweeps)
+    before = np.flatnonzero(is_long) + 1
+    corners = np.insert(firsts.start, before, middles[is_long])
+    parts = 1 + is_long
+    return Edges.closed(corners, np.repeat(np.tan(sweeps / parts / 4), parts))
 
 
 def _has_area(ring: Edges, tolerance: float) -> bool:
