@@ -55,7 +55,7 @@ if _typing.TYPE_CHECKING:
     from scenegraph.collision.sweeps.results import Sweep, SweptClash, Unproved
     from scenegraph.collision.sweeps.sweep import sweep
     from scenegraph.collision.testing import assert_fits
-    from scenegraph.formats.api import load, load_part, save, save_parts
+    from scenegraph.formats.api import load, load_part, load_sketch, save, save_parts
     from scenegraph.reports.bom import bom
     from scenegraph.reports.bom_table import Bom, BomRow
     from scenegraph.reports.mass import MassProperties, mass_properties
@@ -84,7 +84,7 @@ __all__ = [  # noqa: RUF022
     "Unproved", "free_range",
     "mass_properties", "MassProperties", "bom", "Bom", "BomRow",
     # Files
-    "load", "load_part", "save", "save_parts",
+    "load", "load_part", "load_sketch", "save", "save_parts",
     # Viewing
     "render", "explode", "section", "Observer", "show", "Viewer",
     # Errors
@@ -105,7 +105,7 @@ _DEFERRED = {
     "collision.sweeps.results": "Sweep SweptClash Unproved",
     "collision.sweeps.sweep": "sweep",
     "collision.testing": "assert_fits",
-    "formats.api": "load load_part save save_parts",
+    "formats.api": "load load_part load_sketch save save_parts",
     "sketches.text": "text",
     "visual.observer": "Observer",
     "visual.render": "render",

@@ -13,11 +13,14 @@ from scenegraph.errors import BadValueError
 from scenegraph.formats import api, registry
 
 _WRITABLE = ", ".join(registry.writable_suffixes())
+_DRAWINGS = " or ".join(registry.drawing_suffixes())
 _ANIMATED = " or ".join(registry.motion_suffixes())
 
 _OUT = typer.Argument(metavar="OUT...", help=f"Files to write: {_WRITABLE}.")
 _PARTS = typer.Option(
-    "--parts", help="One file per distinct part: OUT of print.stl fills the folder print."
+    "--parts",
+    help="One file per distinct part: OUT of print.stl fills the folder print. "
+    f"As {_DRAWINGS}, the outline of each flat part.",
 )
 _MOTION = typer.Option("--motion", help=f"Animate a {_ANIMATED} with the file's motion.")
 

@@ -6,6 +6,7 @@
 - `numerals` and `polygons` turn a file's words into numbers, and its faces into a checked mesh.
 - `surfaces` makes an assembly of a file's meshes, and `builder` of a file that has a tree.
 - `visible` gives a writer the parts to write.
+- `drawings` has DXF and SVG, which hold a sketch and not a model.
 
 tests/formats/plugin/tri.py is a whole format, reader and writer, small enough to imitate.
 """

@@ -1,9 +1,9 @@
-"""`load`, `load_part`, `save` and `save_parts`. A file's suffix picks its format in `registry`."""
+"""The public functions that load and save. A file's suffix picks its format in `registry`."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -12,13 +12,15 @@ from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion
 from scenegraph.errors import BadTypeError, BadValueError, FileAccessError, FormatError
 from scenegraph.formats import files, registry, tables
+from scenegraph.formats.drawings.options import DrawingOptions
 from scenegraph.formats.options import ReadOptions, WriteOptions
-from scenegraph.formats.reading import read_file
+from scenegraph.formats.reading import read_drawing, read_file
 from scenegraph.parts.part import Part, part_from_record
 from scenegraph.reports.bom_table import Bom
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.sketches.sketch import Sketch, sketch_of
 from scenegraph.solids.solid import merged, shape_of
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import describe, listing, warn, warnings_about
@@ -77,17 +79,39 @@ def load_part(
     return whole
 
 
-def save(model: Model | Bom, path: FilePath, *, motion: Motion | None = None) -> None:
+def load_sketch(
+    path: FilePath,
+    units: str | float | None = None,
+    *,
+    layers: str | Iterable[str] | None = None,
+    gap: float = 0.05,
+) -> Sketch:
+    """Read a DXF or SVG drawing as a sketch, in mm. An outline within another is a hole.
+
+    `units` is as for `load`, and overrides what the file says. `layers` names the only layers, or
+    SVG groups, to read. Ends up to `gap` mm apart are joined, and an outline that stays open is an
+    error that says where. Whatever is left out and may be geometry, such as text, gets a warning.
+    """
+    options = DrawingOptions.from_arguments(units, layers, gap)
+    return sketch_of(read_drawing(files.as_path(path), options))
+
+
+def save(model: Model | Sketch | Bom, path: FilePath, *, motion: Motion | None = None) -> None:
     """Write a model, whole or not at all, in the format that the suffix names.
 
     The manual's page on files lists the formats; .sgz is the one that loses nothing.
     A `motion` becomes a glTF animation. A bill of materials is written as .csv or .json.
+    A sketch, or the outline of a flat part, is written as .dxf or .svg.
     """
     target = files.as_path(path)
     if isinstance(model, Bom):
         tables.write(model, target)
         return
     file_format = registry.format_to_write(target)
+    if isinstance(model, Sketch) and not file_format.is_drawing:
+        able = " or ".join(registry.drawing_suffixes())
+        cause = f"a sketch is flat: save it as {able}, or make a solid of it with sg.extrude"
+        raise FormatError(cause, path=target)
     if motion is not None:
         if not isinstance(motion, Motion):
             raise BadTypeError(f"motion must be a Motion, got {describe(motion)}")
@@ -101,7 +125,7 @@ def save(model: Model | Bom, path: FilePath, *, motion: Motion | None = None) ->
         if error.path == target:
             raise
         raise type(error)(str(error), path=target) from error.__cause__
-    if file_format.name != "SGZ":
+    if file_format.name != "SGZ" and not isinstance(model, Sketch):
         _warn_of_missing_geometry(as_arrays(model).hierarchy, target)
 
 
@@ -109,21 +133,35 @@ def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Pat
     """Write each distinct visible part, in its own frame, to a file named after it.
 
     Returns the files, of which all are written or none. Names are made safe and distinct, so all
-    stay in `folder`.
+    stay in `folder`. As .dxf or .svg, flat parts give their outlines, and the others a warning.
     """
     scene = as_arrays(model)
     suffix = "." + suffix.lstrip(".")
-    registry.format_to_write(Path(f"part{suffix}"))  # refuses a wrong suffix before any work
+    file_format = registry.format_to_write(Path(f"part{suffix}"))
     parts = list(_distinct_visible_parts(scene))
     target = files.as_path(folder)
     if not parts:
         raise FormatError(f"{scene.name!r} has no visible parts to write", path=target)
+    named: Sequence[tuple[str, Part | Sketch]] = [(part.name, part) for part in parts]
+    if file_format.is_drawing:
+        named = _flat_outlines(parts, target)
     free_stem = files.FileNames()
-    paths = [target / (free_stem(part.name) + suffix) for part in parts]
+    paths = [target / (free_stem(name) + suffix) for name, _ in named]
     with files.together(target):
-        for part, path in zip(parts, paths, strict=True):
-            save(part, path)
+        for (_, content), path in zip(named, paths, strict=True):
+            save(content, path)
     return paths
+
+
+def _flat_outlines(parts: list[Part], folder: Path) -> list[tuple[str, Sketch]]:
+    """Each flat part's name and outline. Errors and warnings name the folder."""
+    from scenegraph.formats.drawings import flat_parts  # not at start-up: it loads manifold3d
+
+    try:
+        with warnings_about(folder):
+            return flat_parts.named_outlines(parts)
+    except FormatError as error:
+        raise FormatError(error.cause, path=folder) from None
 
 
 def _distinct_visible_parts(scene: SceneArrays) -> Iterator[Part]:

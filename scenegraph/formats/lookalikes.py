@@ -7,7 +7,7 @@ from pathlib import Path
 
 from scenegraph.formats import decoding
 
-_WITHOUT_SURFACES = {".xyz": "points", ".dxf": "drawings", ".svg": "drawings"}
+_WITHOUT_SURFACES = {".xyz": "points"}
 _XML_SUFFIXES = (".xml", ".mjcf", ".sdf", ".world")
 _HEAD_BYTES = 2**16
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
@@ -26,6 +26,8 @@ def why_unread(path: Path) -> str | None:
     suffix = path.suffix.lower()
     if suffix in _WITHOUT_SURFACES:
         return f"{suffix} files are read as {_WITHOUT_SURFACES[suffix]}: it holds no surfaces"
+    if suffix == ".dwg":
+        return "it is a DWG drawing, which is not read; save it as DXF, for sg.load_sketch"
     if suffix == ".xacro":
         return XACRO
     if suffix not in _XML_SUFFIXES:

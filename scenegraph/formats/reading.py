@@ -11,8 +11,10 @@ import numpy as np
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FileAccessError, FormatError, MissingExtraError, SceneGraphError
 from scenegraph.formats import files, registry
+from scenegraph.formats.drawings.options import DrawingOptions
 from scenegraph.formats.options import ReadOptions
-from scenegraph.support.messages import warnings_about
+from scenegraph.sketches.region import Region
+from scenegraph.support.messages import listing, warnings_about
 
 
 def read_file(path: Path, options: ReadOptions) -> Assembly:
@@ -21,11 +23,28 @@ def read_file(path: Path, options: ReadOptions) -> Assembly:
     This is `load` without the warning of open parts, so it also serves a format whose files refer
     to other files.
     """
+    with _reading(path):
+        return registry.format_to_read(path).read(path, options)
+
+
+def read_drawing(path: Path, options: DrawingOptions) -> Region:
+    """What a flat drawing encloses, in mm. It is not empty."""
+    with _reading(path):
+        region = registry.format_of_drawing(path).read_sketch(path, options)
+        if not len(region.edges):
+            where = "" if options.layers is None else f" on {listing(options.layers)}"
+            raise FormatError(f"it has no outline that encloses an area{where}")
+        return region
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Refuse a file that is missing or empty, and name it in the block's errors and warnings."""
     with _errors_naming(path), warnings_about(path), np.errstate(all="ignore"):
         files.require_file(path)
         if not path.stat().st_size:
             raise FormatError("it is empty")
-        return registry.format_to_read(path).read(path, options)
+        yield
 
 
 @contextlib.contextmanager

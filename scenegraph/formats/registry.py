@@ -18,13 +18,18 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model
 from scenegraph.errors import FormatError, MissingExtraError
 from scenegraph.formats import lookalikes
+from scenegraph.formats.drawings.options import DrawingOptions
 from scenegraph.formats.options import ReadOptions, WriteOptions
+from scenegraph.sketches.region import Region
+from scenegraph.sketches.sketch import Sketch
 from scenegraph.support.extras import import_extra
 
 #: Gives a file's model in mm with Z up. It raises `FormatError(cause)`, and the path is added.
 Reader: TypeAlias = Callable[[Path, ReadOptions], Assembly]
 #: Writes a model through `files.replacing`. It raises as a reader does.
 Writer: TypeAlias = Callable[[Model, Path, WriteOptions], None]
+#: Gives what a flat drawing encloses, in mm. It raises as a reader does.
+SketchReader: TypeAlias = Callable[[Path, DrawingOptions], Region]
 
 
 class Format(NamedTuple):
@@ -49,6 +54,13 @@ class Format(NamedTuple):
     places_files: bool = False
     #: If only some of its files place others, the function that lists those, named as `reader` is.
     lists_placed: str | None = None
+    #: For a flat drawing, its `SketchReader`, named as `reader` is. Its writer takes a sketch too.
+    sketch_reader: str | None = None
+
+    @property
+    def is_drawing(self) -> bool:
+        """Whether a file holds a sketch, and not a model."""
+        return self.sketch_reader is not None
 
     def read(self, path: Path, options: ReadOptions) -> Assembly:
         """What the format's reader gives."""
@@ -59,16 +71,21 @@ class Format(NamedTuple):
         reader: Reader = _imported(self.reader)
         return reader(path, options)
 
+    def read_sketch(self, path: Path, options: DrawingOptions) -> Region:
+        """What the format's reader of sketches gives."""
+        assert self.sketch_reader is not None
+        reader: SketchReader = _imported(self.sketch_reader)
+        return reader(path, options)
+
     def placed_by(self, path: Path, options: ReadOptions) -> list[Path]:
         """The other model files that a file places, as far as `lists_placed` can tell."""
         return [] if self.lists_placed is None else _imported(self.lists_placed)(path, options)
 
-    def write(self, model: Model, path: Path, options: WriteOptions) -> None:
+    def write(self, model: Model | Sketch, path: Path, options: WriteOptions) -> None:
         """Call the format's writer."""
         assert self.writer is not None
         self._require_module("write", "writing")
-        writer: Writer = _imported(self.writer)
-        writer(model, path, options)
+        _imported(self.writer)(model, path, options)
 
     def _require_module(self, verb: str, doing: str) -> None:
         """Say how to install the module that is needed, if it is missing. It is not imported."""
@@ -110,6 +127,8 @@ FORMATS = (
     Format("3DXML", (".3dxml",), reader="via_trimesh.read_3dxml", needs="lxml"),
     Format("XAML", (".xaml",), reader="via_trimesh.read_xaml", needs="lxml"),
     Format("CTM", (".ctm",), reader="via_trimesh.read_ctm", needs="openctm"),
+    Format("DXF", (".dxf",), sketch_reader="drawings.dxf.read", writer="drawings.dxf.write"),
+    Format("SVG", (".svg",), sketch_reader="drawings.svg.read", writer="drawings.svg.write"),
 )
 
 #: A zip or tar file of models in the formats above. Its suffixes are matched as endings of a name.
@@ -136,6 +155,11 @@ def motion_suffixes() -> list[str]:
     return [suffix for each in FORMATS if each.holds_motion for suffix in each.suffixes]
 
 
+def drawing_suffixes() -> list[str]:
+    """The suffixes of the formats that hold a sketch."""
+    return [suffix for each in FORMATS if each.is_drawing for suffix in each.suffixes]
+
+
 def is_archive(path: Path) -> bool:
     """Whether a file's name is that of an archive."""
     return path.name.lower().endswith(ARCHIVE.suffixes)
@@ -155,10 +179,26 @@ def format_to_read(path: Path) -> Format:
     if is_archive(path):
         return ARCHIVE
     suffix = path.suffix.lower()
-    cause = lookalikes.why_unread(path)
+    if suffix in drawing_suffixes():
+        cause: str | None = "it is a flat drawing: read it with sg.load_sketch, and extrude that"
+    else:
+        cause = lookalikes.why_unread(path)
     if cause is None:
         kind = f"{suffix!r} files" if suffix else "a file without a suffix"
         cause = f"cannot read {kind}; use {', '.join(readable_suffixes())} or .zip"
+    raise FormatError(cause, path=path)
+
+
+def format_of_drawing(path: Path) -> Format:
+    """The format that reads a sketch from a file, or an error that lists those that can."""
+    for each in FORMATS:
+        if each.is_drawing and path.suffix.lower() in each.suffixes:
+            return each
+    cause = lookalikes.why_unread(path)
+    if cause is None:
+        cause = f"a sketch is read from {' or '.join(drawing_suffixes())}"
+        if readable_format(path) is not None:
+            cause += "; read a model with sg.load_part, and take its solid's slice() or shadow()"
     raise FormatError(cause, path=path)
 
 

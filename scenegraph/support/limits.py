@@ -29,6 +29,11 @@ def check_triangles(count: int) -> None:
     _check(count, TRIANGLES, "triangles")
 
 
+def check_edges(count: int) -> None:
+    """Refuse a drawing with too many lines and arcs."""
+    _check(count, EDGES, "or more lines and arcs")
+
+
 def check_occurrences(count: int) -> None:
     """Refuse a file with too many occurrences."""
     _check(count, OCCURRENCES, "occurrences")

@@ -1,0 +1,126 @@
+"""The outlines of flat parts: those that are prisms, and so can be cut from a sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from scenegraph.algebra.vector import Vector, Z, as_direction
+from scenegraph.assembly.convert import Model, as_arrays
+from scenegraph.errors import FormatError
+from scenegraph.formats import visible
+from scenegraph.meshes.mesh import CHORD_ERROR
+from scenegraph.parts.part import Part
+from scenegraph.sketches.region import Region
+from scenegraph.sketches.sketch import Sketch, region_of, sketch_of
+from scenegraph.solids.nodes import SketchExtrusion
+from scenegraph.solids.sections import plane_frame
+from scenegraph.solids.solid import Solid, operand_of, without_strays
+from scenegraph.support.messages import figure, listing, warn
+from scenegraph.support.types import Floats
+
+_FLAT = "a flat part is a closed solid with one outline through all its thickness"
+
+
+def region_to_draw(model: Model | Sketch) -> Region:
+    """A sketch's region, or the outline of a model's only part; or an error that says why not."""
+    if isinstance(model, Sketch):
+        if model.is_empty:
+            raise FormatError("the sketch is empty, so there is nothing to draw")
+        return region_of(model)
+    scene = as_arrays(model)
+    found = visible.solids(scene)
+    count = sum(len(rows) for _, rows in found)
+    if count > 1:
+        raise FormatError(
+            f"a drawing holds one outline, and {scene.name!r} has {count:,} parts; "
+            "use sg.save_parts, or export with --parts, for a file of each flat part"
+        )
+    [(solid, [row])] = found
+    name = scene.hierarchy.path(row)
+    outline = outline_of(solid, name)
+    if outline is None:
+        raise FormatError(
+            f"{name!r} is not flat: {_FLAT}; save its solid's slice() or shadow() instead"
+        )
+    return region_of(outline)
+
+
+def named_outlines(parts: Iterable[Part]) -> list[tuple[str, Sketch]]:
+    """Each flat part's name and outline. The others get a warning, or an error if all are such."""
+    outlines = [(part.name, outline_of(part.solid, part.name)) for part in parts]
+    flat = [(name, outline) for name, outline in outlines if outline is not None]
+    others = listing((name for name, outline in outlines if outline is None), most=20)
+    if not flat:
+        raise FormatError(f"no part is flat, of {others}: {_FLAT}")
+    if others:
+        warn(f"not flat, so left out: {others}")
+    return flat
+
+
+def outline_of(solid: Solid, name: str) -> Sketch | None:
+    """A prism's outline, with the axes of a `slice` across it; None for any other solid."""
+    shape, pose = operand_of(solid)
+    own_z = _upward(pose.r.apply(Z))
+    if isinstance(shape.node, SketchExtrusion) and shape.node.is_prism():
+        matrix = plane_frame(own_z).to(pose).as_matrix()
+        turn, shift = complex(*matrix[:2, 0]), complex(*matrix[:2, 3])
+        return sketch_of(shape.node.region.mapped(turn, shift, mirrors=matrix[2, 2] < 0))
+    if not solid.is_closed:
+        return None
+
+    solid = without_strays(solid)
+    triangles = solid.vertices[solid.faces]
+    axes = [axis for axis in (own_z, Z, *_likely_axes(triangles)) if _is_prism(triangles, axis)]
+    if not axes:
+        return None
+    thickness = {axis: float(np.ptp(solid.vertices @ axis)) for axis in axes}
+    axis = axes[0] if axes[0] in (own_z, Z) else min(axes, key=thickness.__getitem__)
+    if (least := min(thickness.values())) < thickness[axis] - CHORD_ERROR:
+        warn(
+            f"{name!r} is drawn along its Z, as {figure(thickness[axis])} mm thick, though it is "
+            f"{figure(least)} mm thick another way; for that outline, save a slice() of it"
+        )
+    return _checked_section(solid, axis)
+
+
+def _likely_axes(triangles: Floats) -> list[Vector]:
+    """Three directions, of which one is the axis if the triangles (F, 3, 3) are a prism's.
+
+    Of two faces that are not parallel, either one is an end, or both are walls along the axis.
+    """
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    largest = normals[np.linalg.norm(normals, axis=1).argmax()]
+    across = np.cross(normals, largest)
+    other = np.linalg.norm(across, axis=1).argmax()
+    return [_upward(each) for each in (largest, normals[other], across[other])]
+
+
+def _is_prism(triangles: Floats, axis: Vector) -> bool:
+    """Whether each of the triangles (F, 3, 3) is in one of the two ends, or is seen edge-on."""
+    heights = triangles @ axis
+    bottom, top = heights.min(), heights.max()
+    tolerance = min(CHORD_ERROR, (top - bottom) / 10)
+    is_end = (heights.max(axis=1) < bottom + tolerance) | (heights.min(axis=1) > top - tolerance)
+
+    seen = (triangles - heights[..., None] * np.array(axis))[~is_end]
+    sides = seen - np.roll(seen, 1, axis=1)
+    doubled_areas = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
+    longest_sides = np.linalg.norm(sides, axis=2).max(axis=1)
+    return bool((doubled_areas <= 2 * CHORD_ERROR * longest_sides).all())
+
+
+def _checked_section(solid: Solid, axis: Vector) -> Sketch | None:
+    """The section halfway along an axis, if its area times the thickness is the solid's volume."""
+    heights = solid.vertices @ axis
+    section = solid.slice(axis, about=np.array(axis) * (heights.min() + heights.max()) / 2)
+    lost_to_facets = CHORD_ERROR * region_of(section).edges.length.sum()
+    is_whole = abs(section.area - solid.volume / np.ptp(heights)) <= lost_to_facets
+    return section if is_whole and not section.is_empty else None
+
+
+def _upward(direction: Vector | Floats) -> Vector:
+    """The unit vector along a direction or against it whose largest component is positive."""
+    components = np.array(direction, float)
+    return as_direction(components / components[np.abs(components).argmax()], "direction")
