@@ -48,6 +48,7 @@ nav:
       - viewer.md
   - Exchange:
       - files.md
+      - drawings.md
       - step.md
       - gltf.md
       - 3mf.md

@@ -13,7 +13,7 @@ import svgelements
 
 import scenegraph as sg
 from tests.formats.drawings import PLATE_AREA, counts, difference, plate, random_sketch
-from tests.support import ROOT, need
+from tests.support import ROOT, corpus, need
 
 pytestmark = pytest.mark.filterwarnings("error::scenegraph.SceneGraphWarning")
 either_format = pytest.mark.parametrize("suffix", [".dxf", ".svg"])
@@ -121,6 +121,14 @@ def test_a_mesh_is_flat_along_any_direction(seed, height, drawn, tmp_path):
     pose = sg.translate(5, 6, 7) * sg.rotate(np.random.default_rng(seed).normal(size=3), 70)
     sg.save(sg.extrude(plate(), height).moved(pose), tmp_path / "tilted.stl")
     assert drawn(sg.load(tmp_path / "tilted.stl")).area == pytest.approx(PLATE_AREA, abs=0.3)
+
+
+def test_a_real_step_plate_keeps_its_round_holes(tmp_path):
+    need("cascadio")
+    with pytest.warns(sg.SceneGraphWarning, match="'bolt', 'l-bracket'"):
+        sg.save_parts(sg.load(corpus("step/as1-oc-214.stp")), tmp_path, ".dxf")
+    circles = ezdxf.readfile(tmp_path / "plate.dxf").modelspace().query("CIRCLE")
+    assert [each.dxf.radius for each in circles] == pytest.approx([5] * 6, abs=0.001)
 
 
 def test_a_box_is_drawn_along_its_own_z(drawn):

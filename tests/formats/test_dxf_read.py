@@ -400,6 +400,17 @@ def test_a_tilted_drawing_is_warned_of(space, read):
         assert read().area == pytest.approx(80 * math.pi, abs=0.05)
 
 
+def test_entities_that_share_a_handle_are_all_read(tmp_path):
+    circles = [word for r in (3, 2, 1) for word in (0, "CIRCLE", 5, "2A", 10, 0, 20, 0, 40, r)]
+    assert sg.load_sketch(bare_file(tmp_path, *circles)).area == pytest.approx(6 * math.pi)
+
+
+def test_a_line_may_give_both_x_first(tmp_path):
+    line = 0, "LINE", 10, -2, 11, 2, 20, 0, 21, 0
+    arc = 0, "ARC", 10, 0, 20, 0, 40, 2, 50, 0, 51, 180
+    assert sg.load_sketch(bare_file(tmp_path, *line, *arc)).area == pytest.approx(2 * math.pi)
+
+
 def test_an_entity_of_an_unknown_type_is_warned_of(tmp_path):
     path = bare_file(tmp_path, *UNIT_CIRCLE, 0, "SPROCKET", 8, "0", 10, 1, 20, 1)
     with pytest.warns(sg.SceneGraphWarning, match="'SPROCKET'"):

@@ -119,7 +119,8 @@ PICTURES = {
     '<rect width="20" height="30" rx="40" ry="6" transform="matrix(1 .2 -.3 1 2 -9) skewY(9)"/>'
     '<path d="M-20-20h15a9 9 0 0 1-15 5z" style="transform: translate(3px, -4px)"/></g>',
     "white": '<rect width="100" height="100" fill="#fff"/><circle cx="50" cy="50" r="40"/>'
-    '<rect x="30" y="30" width="70" height="30" style="fill:WHITE"/><circle cx="50" cy="45" r="9"/>',
+    '<rect x="30" y="30" width="70" height="30" style="fill:WHITE"/>'
+    '<circle cx="50" cy="45" r="9"/>',
     "uses": '<defs><path id="a" d="M0 0h20v9z"/><symbol id="s" viewBox="5 5 10 20">'
     '<circle cx="10" cy="12" r="4"/></symbol></defs>'
     '<use xlink:href="#a" x="10" y="5" transform="rotate(20)"/><use href="#a" y="80" fill="none"/>'
@@ -130,7 +131,8 @@ PICTURES = {
     "styles": "<style>/* a { */ #b{fill:#000} .a, g .c{fill:none} rect.d{fill:none !important}"
     '</style><rect class="a" fill="red" width="20" height="20"/>'
     '<rect id="b" class="a" x="30" width="20" height="20"/>'
-    '<rect class="c" y="30" width="20" height="20"/><g><circle class="c" cx="70" r="9" cy="70"/></g>'
+    '<rect class="c" y="30" width="20" height="20"/>'
+    '<g><circle class="c" cx="70" r="9" cy="70"/></g>'
     '<rect class="x d" style="fill:#000" y="60" width="20" height="20"/>',
     "hidden": '<g display="none"><rect width="20" height="20" display="inline"/></g>'
     '<g visibility="hidden"><circle cx="50" cy="20" r="9"/>'
@@ -222,6 +224,7 @@ def test_layers_are_chosen_by_label_or_id(read):
         ('<rect width="10" height="10" stroke="#000" stroke-width="3"/>', "wide strokes"),
         ('<rect width="10" height="10" fill="url(#g)"/>', "not a plain colour"),
         ('<rect width="10" height="10" fill-opacity=".1"/>', "translucent"),
+        ('<rect style="width:5px;height:5px"/>', "set in a style .* 'height', 'width'"),
         ("<style>g > rect{fill:none} @media print{rect{fill:none}}</style>", "'g > rect', '@media"),
     ],
 )

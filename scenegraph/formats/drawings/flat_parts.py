@@ -12,6 +12,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import visible
 from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.parts.part import Part
+from scenegraph.sketches.probing import is_within
 from scenegraph.sketches.region import Region
 from scenegraph.sketches.sketch import Sketch, region_of, sketch_of
 from scenegraph.solids.nodes import SketchExtrusion
@@ -112,12 +113,28 @@ def _is_prism(triangles: Floats, axis: Vector) -> bool:
 
 
 def _checked_section(solid: Solid, axis: Vector) -> Sketch | None:
-    """The section halfway along an axis, if its area times the thickness is the solid's volume."""
+    """A section across an axis whose area times the thickness is the solid's volume, or None.
+
+    It is the simplest of three. The middle one is whole even if the ends are a little uneven; but
+    where a mesher has put slanted facets on a round wall, only an end has its corners on the arc.
+    """
     heights = solid.vertices @ axis
-    section = solid.slice(axis, about=np.array(axis) * (heights.min() + heights.max()) / 2)
-    lost_to_facets = CHORD_ERROR * region_of(section).edges.length.sum()
-    is_whole = abs(section.area - solid.volume / np.ptp(heights)) <= lost_to_facets
-    return section if is_whole and not section.is_empty else None
+    bottom, top = heights.min(), heights.max()
+    middle, *ends = (
+        region_of(solid.slice(axis, about=np.array(axis) * height))
+        for height in ((bottom + top) / 2, bottom, top)
+    )
+    lost_to_facets = CHORD_ERROR * middle.edges.length.sum()
+    if abs(middle.area - solid.volume / (top - bottom)) >= lost_to_facets:
+        return None
+    alike = [end for end in ends if _runs_along(end, middle) and _runs_along(middle, end)]
+    return sketch_of(min([middle, *alike], key=lambda region: len(region.edges)))
+
+
+def _runs_along(one: Region, other: Region) -> bool:
+    """Whether each corner and each edge's middle of one region is about on another's boundary."""
+    points = np.append(one.edges.start, one.edges.at(0.5))
+    return bool(is_within(other.edges, points, 2 * CHORD_ERROR).all())
 
 
 def _upward(direction: Vector | Floats) -> Vector:

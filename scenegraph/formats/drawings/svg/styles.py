@@ -17,7 +17,9 @@ _INHERITED = frozenset({
 })  # fmt: skip
 _READ = _INHERITED | {"display", "opacity", "transform", "transform-origin", "clip-path", "mask"}
 #: These are read from attributes alone.
-_GEOMETRY = frozenset({"d", "r", "rx", "ry", "cx", "cy", "x", "y", "rotate", "scale", "translate"})
+_GEOMETRY = frozenset({
+    "d", "r", "rx", "ry", "cx", "cy", "x", "y", "width", "height", "rotate", "scale", "translate",
+})  # fmt: skip
 
 _COMMENT = re.compile(r"/\*.*?(\*/|$)", re.DOTALL)
 _IMPORTANT = re.compile(r"!\s*important", re.IGNORECASE)
@@ -62,7 +64,10 @@ class StyleSheet:
         own = {name: value.strip() for name, value in element.items() if name in _READ}
         own |= _declared(";".join([*texts, element.get("style", "")]))
 
-        for name in sorted(_GEOMETRY & own.keys()):
+        unapplied = _GEOMETRY & own.keys()
+        if element.tag != "rect":  # a page's size is read from its style, and no other has one
+            unapplied -= {"width", "height"}
+        for name in sorted(unapplied):
             self._losses.add("geometry that is set in a style is not applied", name)
         inherited = {name: value for name, value in parent_style.items() if name in _INHERITED}
         return inherited | {
