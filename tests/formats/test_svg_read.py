@@ -147,7 +147,8 @@ PICTURES = {
 def painted():
     """Whether Chromium paints each pixel of a document, and its size in CSS pixels."""
     with need("playwright.sync_api").sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program("chromium", "google-chrome"))
+        path = program("chromium", "chromium-browser", "google-chrome")
+        browser = playwright.chromium.launch(executable_path=path)
         page = browser.new_page()
 
         def paint(text):
