@@ -49,6 +49,7 @@ nav:
       - viewer.md
   - Exchange:
       - files.md
+      - drawings.md
       - step.md
       - gltf.md
       - 3mf.md
