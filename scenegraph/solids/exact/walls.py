@@ -49,16 +49,21 @@ def solid_of(skin: Skin) -> Brep:
 
 def _without_specks(region: Region) -> Region:
     """Without the edges that a fillet, a chamfer or a taper has shrunk to a point."""
-    rings = [ring[np.abs(ring.chord) > 10 * TOLERANCE] for ring in region.rings()]
+    rings = [ring[np.abs(ring.chord) > _SEAM] for ring in region.rings()]
     return Region.of([Edges.closed(ring.start, ring.bulge) for ring in rings if len(ring) > 1])
 
 
 def _faces(band: Band, count: int) -> list[Brep]:
-    """The face of each of a band's edges."""
-    edges = list(range(count))
-    faces = [analytic_face(grid) for grid in _grids(band, edges, _MITRE_SPANS, 2)]
-    others = [edge for edge in edges if faces[edge] is None]
-    return [face for face in faces if face is not None] + _spline_faces(band, others)
+    """The face of each of a band's edges, but for those that have vanished."""
+    faces, others = [], []
+    for edge, grid in enumerate(_grids(band, list(range(count)), _MITRE_SPANS, 2)):
+        if np.ptp(grid, axis=1).max() < _SEAM:
+            continue
+        if (face := analytic_face(grid)) is None:
+            others.append(edge)
+        else:
+            faces.append(face)
+    return faces + _spline_faces(band, others)
 
 
 def _grids(band: Band, edges: list[int], up: int, along: int) -> Floats:
