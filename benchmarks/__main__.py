@@ -6,12 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks import booleans, clashes, distances, files, growth, poses, sweeps
+from benchmarks import booleans, clashes, distances, exact, files, growth, poses, sweeps
 from benchmarks.harness import Result, Work, measure
 
 WORK = [
     *poses.WORK,
     *booleans.WORK,
+    *exact.WORK,
     *files.WORK,
     *clashes.WORK,
     *distances.WORK,

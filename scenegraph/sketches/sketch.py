@@ -167,8 +167,10 @@ def hull_of(sketches: Iterable[Sketch]) -> Sketch:
 
 
 def _lazy(operation: _Operation, operands: Iterable[Sketch]) -> Sketch:
+    # The union of an empty list is the empty solid, since it cannot know what was meant.
+    sources = tuple(Sketch() if _is_empty_solid(each) else each for each in operands)
     sketch = Sketch()
-    sketch._operation, sketch._sources, sketch._region = operation, tuple(operands), None
+    sketch._operation, sketch._sources, sketch._region = operation, sources, None
     for operand in sketch._sources:
         if not isinstance(operand, Sketch):
             raise BadTypeError(
@@ -176,6 +178,10 @@ def _lazy(operation: _Operation, operands: Iterable[Sketch]) -> Sketch:
                 "sg.extrude makes a solid of one"
             )
     return sketch
+
+
+def _is_empty_solid(operand: object) -> bool:
+    return not isinstance(operand, Sketch) and getattr(operand, "is_empty", False) is True
 
 
 def _batch(sketch: Sketch) -> list[Sketch]:

@@ -160,3 +160,24 @@ def test_build123d_empty_shapes(bd):
         assert sg.Solid.from_mesh(source).is_empty
         with pytest.raises(FormatError, match="no surfaces"):
             sg.load(source)
+
+
+def assert_drilled_ball_goes_out_exact(ball, tmp_path):
+    """Of radius 5: as a solid and as a loaded part, at once and through an archive."""
+    judge = need("tests.formats.step_judge")
+    drill = sg.cylinder(radius=3, height=20, center=True)
+    for solid in sg.Solid.from_mesh(ball), sg.load_part(ball, chord_error=0.05).solid:
+        sg.save(solid - drill, tmp_path / "kept.sgz")
+        for model in solid - drill, sg.load(tmp_path / "kept.sgz"):
+            sg.save(model, tmp_path / "bead.step")
+            found = judge.read(tmp_path / "bead.step")
+            assert found.surfaces == {"Sphere": 1, "Cylinder": 1}
+            assert found.volume == pytest.approx(math.pi * 8**3 / 6)
+
+
+def test_cadquery_surfaces_go_out_to_step(cq, tmp_path):
+    assert_drilled_ball_goes_out_exact(cq.Workplane().sphere(5), tmp_path)
+
+
+def test_build123d_surfaces_go_out_to_step(bd, tmp_path):
+    assert_drilled_ball_goes_out_exact(bd.Sphere(5), tmp_path)

@@ -470,3 +470,15 @@ def test_each_loader_points_to_the_other(tmp_path):
         (tmp_path / name).write_bytes(b"AC1032\0\0\0\0")
         with pytest.raises(sg.FormatError, match=r"DWG.*save it as DXF"):
             sg.load_sketch(tmp_path / name)
+
+
+def test_a_frame_round_a_drilled_plate_gets_a_warning(doc, space, tmp_path):
+    for size, layer in (100, "FRAME"), (20, "CUT"):
+        corners = [(-size, -size), (size, -size), (size, size), (-size, size)]
+        space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
+    space.add_circle((0, 0), 5, dxfattribs={"layer": "CUT"})
+    doc.saveas(tmp_path / "framed.dxf")
+    with pytest.warns(sg.SceneGraphWarning, match="if it is a frame, leave it out with layers="):
+        sg.load_sketch(tmp_path / "framed.dxf")
+    plate = sg.load_sketch(tmp_path / "framed.dxf", layers="CUT")
+    assert plate.area == pytest.approx(1600 - 25 * math.pi)

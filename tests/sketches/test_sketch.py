@@ -202,3 +202,7 @@ def test_a_notebook_shows_it_the_right_way_up():
     drawn = [each for each in path if not isinstance(each, svgelements.Move)]
     middles = np.array([complex(*each.point(0.5)).conjugate() for each in drawn])
     assert region_of(sketch).edges.distance(middles[:, None]).min(axis=1).max() < 1e-6
+
+
+def test_a_union_of_no_holes_cuts_nothing():
+    assert (sg.rectangle(3, 2) - sg.union([])).area == 6

@@ -60,6 +60,11 @@ def enclosed(strokes: Sequence[Stroke], gap: float) -> Region:
             f"two outlines run within {gap:g} mm of each other from {place_text(place)}; "
             "both are kept, though one may be a copy"
         )
+    elif _seems_framed(region):
+        warn(
+            "a rectangle round everything is read as an outline, and what it surrounds as holes; "
+            "if it is a frame, leave it out with layers="
+        )
     return region
 
 
@@ -103,6 +108,15 @@ def _contact(network: Network) -> complex | None:
         is_joint |= ((end == b.start) | (end == b.end)) & (np.abs(points - end) < _AT_JOINT)
     contacts = np.append(crowded, points[~is_joint])
     return complex(contacts[0]) if len(contacts) else None
+
+
+def _seems_framed(region: Region) -> bool:
+    """Whether an upright rectangle holds all the rest, and some hole in it has an island."""
+    rings = region.rings()
+    areas = np.array([ring.signed_areas().sum() for ring in rings])
+    if (areas > 0).sum() < 2:
+        return False
+    return bool(np.isclose(areas.max(), np.ptp(region.bounds, axis=0).prod()))
 
 
 def _doubled_ring(region: Region, gap: float) -> complex | None:
