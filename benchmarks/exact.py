@@ -40,9 +40,13 @@ def their_plate(columns: int, rows: int) -> Any:
 def our_housing() -> Any:
     body = sg.extrude(sg.rectangle(80, 50, center=True).rounded(8), 25, bottom_fillet=3)
     body -= sg.extrude(sg.rectangle(74, 44, center=True).rounded(5), 25).moved(sg.translate(z=3))
-    for x, y in itertools.product((-28, 28), (-13, 13)):
-        body |= sg.cylinder(diameter=8, height=18).moved(sg.translate(x, y, 3))
-        body -= sg.cylinder(diameter=3, height=12).moved(sg.translate(x, y, 9))
+    corners = [sg.translate(x, y) for x, y in itertools.product((-28, 28), (-13, 13))]
+    body |= sg.union(
+        sg.cylinder(diameter=8, height=18).moved(at * sg.translate(z=3)) for at in corners
+    )
+    body -= sg.union(
+        sg.cylinder(diameter=3, height=12).moved(at * sg.translate(z=9)) for at in corners
+    )
     return body - sg.cylinder(diameter=12, height=50).moved(
         sg.translate(z=14) * sg.rotate(sg.Y, 90)
     )

@@ -87,7 +87,7 @@ def test_an_error_in_the_model_shows_the_users_line_and_none_of_ours(command, sc
     ("arguments", "words"),
     [
         (["tree", "absent.stl"], "absent.stl: no such file"),
-        (["export", GEARBOX, "out.step"], "no STEP export"),
+        (["export", GEARBOX, "out.iges"], "cannot write '.iges'"),
         (["tree", GEARBOX, "--joint", "input"], "NAME=VALUE"),
         (["tree", GEARBOX, "--joint", "input=fast"], "'input' must be numeric"),
         (["tree", GEARBOX, "--select", "#gears"], "did you mean '#gear'"),

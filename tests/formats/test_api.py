@@ -117,8 +117,8 @@ def test_a_refused_model_leaves_the_old_file(tmp_path, suffix, model, cause):
 
 
 def test_an_unknown_suffix_lists_the_known(tmp_path):
-    with pytest.raises(sg.SceneGraphError, match=r"no STEP export.*\.3mf"):
-        sg.save(sg.box(1, 1, 1), tmp_path / "a.step")
+    with pytest.raises(sg.SceneGraphError, match=r"cannot write '.iges'.*\.3mf"):
+        sg.save(sg.box(1, 1, 1), tmp_path / "a.iges")
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_a_file_with_no_visible_part(tmp_path):
 @pytest.mark.parametrize(
     ("model", "name", "cause"),
     [
-        (CUBE, "a.step", "cannot write '.step'"),
+        (CUBE, "a.iges", "cannot write '.iges'"),
         (CUBE, "a", "the name needs a suffix"),
         (sg.Assembly("nothing"), "a.stl", "'nothing' has no visible geometry"),
         (sg.bom(CUBE), "a.txt", "a bill of materials"),

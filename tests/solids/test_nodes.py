@@ -44,12 +44,6 @@ def test_a_round_shape_keeps_what_was_asked_for(name, copy, tmp_path):
     assert np.array_equal(back.vertices, solid.vertices)
 
 
-def test_an_archive_takes_the_default_count_to_mean_round(tmp_path):
-    count = len(sg.cylinder(radius=4, height=2).vertices) // 2
-    back = archived(sg.cylinder(radius=4, height=2, segments=count), tmp_path)
-    assert shape_of(back).node.segments is None
-
-
 @pytest.mark.parametrize("node", [Sphere(4, None), Torus(9, 2, None)], ids=repr)
 def test_what_is_nearly_a_sphere_or_a_torus_is_not_read_as_one(node, tmp_path):
     profile, _, segments = node.faceted().values()

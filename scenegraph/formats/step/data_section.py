@@ -18,8 +18,8 @@ _NOT_PLAIN = re.compile(r"[^ -~]+")
 class Fragment(NamedTuple):
     """Entities that refer only to each other. No string in them has a `#`."""
 
-    text: str  # a line for each, numbered from 1 to `last`
-    last: int
+    text: str
+    numbers: range
     solids: list[int]
     surfaces: list[int]  # the surface models
 
@@ -46,9 +46,9 @@ class DataSection:
 
     def add_fragment(self, fragment: Fragment) -> tuple[list[str], list[str]]:
         """Write all its entities. Returns its solids, and its surface models."""
-        before = self._count
+        before = self._count + 1 - fragment.numbers.start
         self._write(_REFERENCE.sub(lambda found: f"#{before + int(found[1])}", fragment.text))
-        self._count += fragment.last
+        self._count += len(fragment.numbers)
         solids, surfaces = (
             [f"#{before + number}" for number in numbers]
             for numbers in (fragment.solids, fragment.surfaces)

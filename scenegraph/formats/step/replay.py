@@ -10,8 +10,7 @@ import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY
 from scenegraph.formats.step.data_section import DataSection, Fragment
-from scenegraph.formats.step.entities import Entities
-from scenegraph.formats.step.exchange_file import ExchangeFile
+from scenegraph.formats.step.exchange_file import references_in
 from scenegraph.formats.step.product_writer import ProductWriter
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.solids.exact import comparison, occt
@@ -24,15 +23,19 @@ from scenegraph.solids.solid import Solid, operand_of
 
 #: They are tried in turn.
 _METHODS = (
-    Method(),
+    Method(cuts_in_sketch=True),
     Method(gap=1e-5, seam=37.0),
     Method(seam=-111.0, stepwise=True),
     Method(gap=1e-4, seam=90.0, stepwise=True),
 )
+_BODY = re.compile(
+    r"\n#(?P<number>\d+) = ((?P<solid>MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS)|SHELL_BASED_SURFACE_MODEL)"
+)
+_CONTEXT = re.compile(r"\n#(?P<number>\d+) = \( GEOMETRIC_REPRESENTATION_CONTEXT\(3\)")
 
 
 def replayed(solid: Solid, mesh: Mesh) -> Fragment | str:
-    """A solid's entities, which have been read back and match its mesh; or why there are none."""
+    """A solid's entities, which match its mesh; or why there are none."""
     reasons = []
     for method in _METHODS:
         try:
@@ -54,9 +57,13 @@ def _replayed_by(method: Method, solid: Operand, mesh: Mesh) -> Fragment:
     failures = []
     # A purchased part keeps its own faces. Merging those of another may spoil it.
     for candidate in [brep] if evaluator.originals else _merged_and_not(brep):
-        fragment = _bodies_in(occt.to_step(candidate))
         try:
-            _require_right(occt.from_step(_as_file(fragment)), solid, mesh, evaluator.originals)
+            # A reader needs no help with a plain solid. Any other may change on the way, and so
+            # it is checked as it is read back.
+            is_plain = occt.is_plain(candidate)
+            fragment = _bodies_in(occt.to_step(candidate, with_surface_curves=not is_plain))
+            found = candidate if is_plain else occt.from_step(_as_file(fragment))
+            _require_right(found, solid, mesh, evaluator.originals)
             return fragment
         except NotExactError as error:
             failures.append(error)
@@ -94,21 +101,22 @@ def _as_imported(solid: Operand) -> Mesh:
 
 
 def _bodies_in(step: str) -> Fragment:
-    """The solids and the surface models of a file that OpenCASCADE wrote."""
-    file = ExchangeFile(step)
-    entities = Entities(file)
-    solids = entities.of_kind("MANIFOLD_SOLID_BREP") + entities.of_kind("BREP_WITH_VOIDS")
-    surfaces = entities.of_kind("SHELL_BASED_SURFACE_MODEL")
-    if not solids and not surfaces:
+    """The solids and the surface models of a file that OpenCASCADE wrote.
+
+    It numbers depth first, so all that they need lies between the first and their context.
+    """
+    bodies = list(_BODY.finditer(step))
+    context = _CONTEXT.search(step, bodies[-1].end()) if bodies else None
+    if context is None:
         raise NotExactError("OpenCASCADE could not write it")
-    used = entities.reachable_from(solids + surfaces)
-    new_number = {old: new for new, old in enumerate(used, 1)}
-    text = re.sub(r"#(\d+)", lambda found: f"#{new_number[int(found[1])]}", entities.lines(used))
+    text = step[bodies[0].start() + 1 : context.start() + 1]
+    numbers = range(int(bodies[0]["number"]), int(context["number"]))
+    references = references_in(text)
+    if min(references) < numbers.start or max(references) >= numbers.stop:
+        raise NotExactError("OpenCASCADE wrote it in a form that we do not know")
+    solids = [int(each["number"]) for each in bodies if each["solid"]]
     return Fragment(
-        file.with_strings(text),
-        len(used),
-        [new_number[each] for each in solids],
-        [new_number[each] for each in surfaces],
+        text, numbers, solids, [int(each["number"]) for each in bodies if not each["solid"]]
     )
 
 

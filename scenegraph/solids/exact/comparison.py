@@ -13,6 +13,7 @@ import numpy as np
 from scenegraph.meshes.mesh import DOUBLE, Mesh, normalized
 from scenegraph.solids import kernel, opencascade
 from scenegraph.solids.exact import occt
+from scenegraph.solids.exact.face_match import facets_match_faces
 from scenegraph.solids.exact.occt import Brep, NotExactError
 from scenegraph.solids.surface import capped, surface_of
 from scenegraph.support.messages import brief
@@ -32,13 +33,19 @@ def require_same_solid(brep: Brep, mesh: Mesh, chord_error: float, flush_gap: fl
     """Raise `NotExactError` if they differ by more than the two distances (mm) allow."""
     mesh_area = float(mesh.areas().sum())
     faces = occt.parts_of(brep, "Face")
-    flat_area = sum(occt.area(face) for face in faces if occt.surface_kind(face) == "Plane")
-    area = occt.area(brep)
-    curved_area = max(area, mesh_area) - min(flat_area, mesh_area)
+    areas = np.array([occt.area(face) for face in faces])
+    flat_area = areas[[occt.surface_kind(face) == "Plane" for face in faces]].sum()
+    curved_area = max(areas.sum(), mesh_area) - min(flat_area, mesh_area)
     allowed = chord_error * curved_area + max(flush_gap, 1e-5) * mesh_area
     if abs((volume := occt.volume(brep)) - mesh.volume()) > allowed:
         raise NotExactError(f"OpenCASCADE gave it {volume:.6g} mm³, not {mesh.volume():.6g}")
+    if not facets_match_faces(faces, areas, mesh, 1.1 * max(chord_error, flush_gap)):
+        _require_no_thick_difference(brep, mesh, chord_error, flush_gap)
 
+
+def _require_no_thick_difference(
+    brep: Brep, mesh: Mesh, chord_error: float, flush_gap: float
+) -> None:
     surface = surface_of(opencascade.face_triangles(brep, chord_error), DOUBLE)
     exact = surface.solid if surface.is_closed else capped(surface, DOUBLE).solid
     bodies = kernel.from_mesh(exact), kernel.from_mesh(mesh)

@@ -26,6 +26,7 @@ from scenegraph.sketches.edges import Edges, as_points
 from scenegraph.sketches.region import Region
 from scenegraph.solids.exact import flat, occt, walls
 from scenegraph.solids.exact.occt import Brep, NotExactError
+from scenegraph.solids.exact.prisms import with_through_cuts_made
 from scenegraph.solids.nodes import (
     Box,
     Cone,
@@ -66,6 +67,8 @@ class Method(NamedTuple):
     seam: float = 0.0
     #: Whether a run of booleans is done one at a time, with faces merged after each.
     stepwise: bool = False
+    #: Whether cuts right through a plate are made in its sketch.
+    cuts_in_sketch: bool = False
 
 
 class Evaluator:
@@ -96,14 +99,17 @@ class Evaluator:
         return self._breps[self._root]
 
     def _is_flat(self, shape: Shape) -> bool:
-        return not self._chord_errors[shape]
+        return self._chord_errors.get(shape) == 0  # a plate that was cut here is not listed
 
     def _batch(self, shape: Shape) -> _Batch:
         if self._is_flat(shape):
             return []
-        if isinstance(shape.node, Union | Intersection | Difference):
-            return operands_of_run(shape, self._is_flat)
-        return shape.operands
+        if not isinstance(shape.node, Union | Intersection | Difference):
+            return shape.operands
+        run = operands_of_run(shape, self._is_flat)
+        if isinstance(shape.node, Difference) and self._method.cuts_in_sketch:
+            return with_through_cuts_made(run)
+        return run
 
     def _made(self, shape: Shape, operands: list[Brep]) -> Brep:
         match node := shape.node:
@@ -163,7 +169,7 @@ class Evaluator:
         """Within a box that stands on the plane."""
         if occt.is_empty(brep):
             return brep
-        size = 2 * (occt.reach(brep) + abs(trim.offset))
+        size = 4 * float(np.abs(occt.bounds(brep)).max() + abs(trim.offset))
         plane = gp_Ax2(gp_Pnt(*(trim.offset * each for each in trim.normal)), gp_Dir(*trim.normal))
         plane.Translate((gp_Vec(plane.XDirection()) + gp_Vec(plane.YDirection())) * -size)
         box = BRepPrimAPI_MakeBox(plane, 2 * size, 2 * size, size).Shape()

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from OCP.Bnd import Bnd_Box
-from OCP.BRep import BRep_Builder
+from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
 from OCP.BRepBndLib import BRepBndLib
@@ -93,6 +93,7 @@ def boolean(operation: str, stock: Brep, tools: Sequence[Brep], gap: float) -> B
     algorithm.SetFuzzyValue(gap)
     algorithm.SetNonDestructive(True)  # an operand may be used again
     algorithm.SetToFillHistory(False)
+    algorithm.SetCheckInverted(False)
     algorithm.SetRunParallel(True)
     algorithm.Build()
     if not algorithm.IsDone():
@@ -156,11 +157,22 @@ def surface_kind(face: Brep) -> str:
     return BRepAdaptor_Surface(face).GetType().name.removeprefix("GeomAbs_")
 
 
-def reach(brep: Brep) -> float:
-    """A distance from the origin, in mm, that no point of it exceeds."""
+def is_plain(brep: Brep) -> bool:
+    """Whether all its edges are lines and circles, on surfaces that have no pole."""
+    if not set(map(surface_kind, parts_of(brep, "Face"))) <= {"Plane", "Cylinder", "Cone", "Torus"}:
+        return False
+    edges = parts_of(brep, "Edge")
+    if any(map(BRep_Tool.Degenerated_s, edges)):
+        return False
+    curves = {BRepAdaptor_Curve(edge).GetType().name for edge in edges}
+    return curves <= {"GeomAbs_Line", "GeomAbs_Circle"}
+
+
+def bounds(brep: Brep) -> Floats:
+    """The lowest and the highest corner (2, 3), in mm, of a box that holds it, perhaps loosely."""
     box = Bnd_Box()
     BRepBndLib.Add_s(brep, box)
-    return float(np.linalg.norm(np.abs([box.CornerMin().Coord(), box.CornerMax().Coord()]).max(0)))
+    return np.array([box.CornerMin().Coord(), box.CornerMax().Coord()])
 
 
 def from_text(text: bytes) -> Brep:
@@ -179,24 +191,13 @@ def from_step(text: bytes) -> Brep:
     return reader.OneShape()
 
 
-def to_step(brep: Brep) -> str:
-    """A STEP file of one product."""
+def to_step(brep: Brep, *, with_surface_curves: bool) -> str:
+    """A STEP file of one product. Surface curves say again, on each face, where its edges run."""
     STEPControl_Writer()  # the first one defines the settings
     Interface_Static.SetIVal_s("write.step.assembly", 0)
-    Interface_Static.SetIVal_s("write.surfacecurve.mode", int(_needs_surface_curves(brep)))
+    Interface_Static.SetIVal_s("write.surfacecurve.mode", int(with_surface_curves))
     writer = STEPControl_Writer()
     writer.Transfer(brep, STEPControl_AsIs)
     stream = io.BytesIO()
     writer.WriteStream(stream)
     return stream.getvalue().decode("latin-1")
-
-
-def _needs_surface_curves(brep: Brep) -> bool:
-    """Whether a reader could not work out exactly where on each face its edges run.
-
-    To tell it doubles the size of the file.
-    """
-    if not set(map(surface_kind, parts_of(brep, "Face"))) <= {"Plane", "Cylinder"}:
-        return True
-    curves = {BRepAdaptor_Curve(edge).GetType().name for edge in parts_of(brep, "Edge")}
-    return not curves <= {"GeomAbs_Line", "GeomAbs_Circle"}

@@ -34,11 +34,14 @@ _PointGrid = occt.collection("Array2_gp_Pnt", "TColgp_Array2OfPnt")
 def solid_of(skin: Skin) -> Brep:
     """A solid for each piece of the skin's section."""
     sewing = BRepBuilderAPI_Sewing(_SEAM)
-    for end, z in zip((skin.bottom, skin.top), skin.heights, strict=True):
-        for face in flat.faces_of(_without_specks(end), z):
+    ends = _without_specks(skin.bottom), _without_specks(skin.top)
+    for end, z in zip(ends, skin.heights, strict=True):
+        for face in flat.faces_of(end, z):
             sewing.Add(face)
+    has_mitres = any(end.turns.any() for end in ends)
+    spans = _MITRE_SPANS if has_mitres or skin.twist else 2
     for band in skin.bands:
-        for face in _faces(band, len(skin.bottom.edges)):
+        for face in _faces(band, len(skin.bottom.edges), spans):
             sewing.Add(face)
     sewing.Perform()
     solids = [flat.solid_of([shell]) for shell in occt.parts_of(sewing.SewedShape(), "Shell")]
@@ -53,10 +56,10 @@ def _without_specks(region: Region) -> Region:
     return Region.of([Edges.closed(ring.start, ring.bulge) for ring in rings if len(ring) > 1])
 
 
-def _faces(band: Band, count: int) -> list[Brep]:
+def _faces(band: Band, count: int, spans: int) -> list[Brep]:
     """The face of each of a band's edges, but for those that have vanished."""
     faces, others = [], []
-    for edge, grid in enumerate(_grids(band, list(range(count)), _MITRE_SPANS, 2)):
+    for edge, grid in enumerate(_grids(band, list(range(count)), spans, 2)):
         if np.ptp(grid, axis=1).max() < _SEAM:
             continue
         if (face := analytic_face(grid)) is None:
