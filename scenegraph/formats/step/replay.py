@@ -29,7 +29,8 @@ _METHODS = (
     Method(gap=1e-4, seam=90.0, stepwise=True),
 )
 _BODY = re.compile(
-    r"\n#(?P<number>\d+) = ((?P<solid>MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS)|SHELL_BASED_SURFACE_MODEL)"
+    r"\n#(?P<number>\d+) = "
+    r"((?P<solid>MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS)|SHELL_BASED_SURFACE_MODEL)"
 )
 _CONTEXT = re.compile(r"\n#(?P<number>\d+) = \( GEOMETRIC_REPRESENTATION_CONTEXT\(3\)")
 
