@@ -14,6 +14,7 @@ from scenegraph.algebra.displacement import Displacement, as_displacement
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.parts.colors import ColorLike, as_color
 from scenegraph.parts.materials import Inertial, Material, MaterialLike, as_mass, as_material
+from scenegraph.parts.standards import Standard
 from scenegraph.solids.solid import Solid
 from scenegraph.support import arguments
 from scenegraph.support.arguments import as_name, as_text
@@ -40,6 +41,11 @@ class Record(NamedTuple):
     mass: float | Inertial | None = None
     part_number: str | None = None
     fields: Mapping[str, FieldValue] = _NO_ENTRIES
+    standard: Standard | None = None
+
+    def with_solid(self, solid: Solid) -> Record:
+        """The record with another solid, which no standard describes."""
+        return self if solid is self.solid else self._replace(solid=solid, standard=None)
 
 
 class Style(NamedTuple):

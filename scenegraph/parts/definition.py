@@ -100,7 +100,9 @@ def was_edited_since(definition: Definition, time: int) -> bool:
 
 
 def _set_field(definition: Definition, field: str, value: Any) -> None:
-    set_record(definition, definition._record._replace(**{field: value}))
+    record = definition._record
+    edited = record.with_solid(value) if field == "solid" else record._replace(**{field: value})
+    set_record(definition, edited)
 
 
 class _Entries(MutableMapping[str, T]):

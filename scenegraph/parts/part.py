@@ -71,9 +71,8 @@ class Part(Definition):
         mass = self.mass
         if isinstance(mass, Inertial):
             mass = Inertial(mass.mass, mirror @ mass.center, mirror @ mass.inertia @ mirror)
-        record = self._record._replace(
+        record = self._record.with_solid(self.solid.mirrored(unit_normal))._replace(
             name=f"{self.name}_mirrored" if name is None else as_text(name),
-            solid=self.solid.mirrored(unit_normal),
             frames={key: _mirrored_frame(frame, mirror) for key, frame in self.frames.items()},
             mass=mass,
             part_number=None,

@@ -56,7 +56,7 @@ def with_remainders(scene: SceneArrays, remainders: Mapping[int, Solid]) -> Scen
         mass = record.mass
         if mass is not None:
             mass = grams_of(mass) * _share(remainder, record.solid)
-        parts[row] = part_from_record(record._replace(solid=remainder, mass=mass))
+        parts[row] = part_from_record(record.with_solid(remainder)._replace(mass=mass))
     return scene.with_cut_parts(parts).kept(is_left)
 
 

@@ -14,6 +14,7 @@ from scenegraph.formats.sgz import constraints, fields, joints
 from scenegraph.formats.sgz.fields import Fields, each, member_of, record
 from scenegraph.formats.sgz.poses import read_pose
 from scenegraph.formats.sgz.shapes import ShapeReader
+from scenegraph.formats.sgz.standards import read_standard
 from scenegraph.formats.sgz.tables import Tables, require_within_limits, tables_of
 from scenegraph.parts import attributes
 from scenegraph.parts.attributes import NO_TAGS, PLAIN, FieldValue, Record, Style
@@ -34,6 +35,7 @@ class _Reader:
     """Fills the tables in order, so that each entry can refer to those before it."""
 
     def __init__(self, version: int, shape_reader: ShapeReader) -> None:
+        self._version = version
         self._shape_reader = shape_reader
         self._material_table: list[Material] = []
         self._definition_table: list[Part | Assembly] = []
@@ -76,6 +78,8 @@ class _Reader:
             fields=entry.take("fields", _read_fields, {}),
         )
         if kind == "part":
+            if self._version > 1:
+                own = own._replace(standard=entry.take("standard", read_standard, None))
             return part_from_record(own)
         assembly = assembly_from_record(own)
         entry.take("nodes", each(record(partial(self._add_node, assembly))), [])

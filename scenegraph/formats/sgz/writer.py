@@ -10,6 +10,7 @@ from scenegraph.formats.sgz import constraints, joints, shapes
 from scenegraph.formats.sgz.fields import Json, given
 from scenegraph.formats.sgz.originals import OriginalWriter
 from scenegraph.formats.sgz.poses import write_pose
+from scenegraph.formats.sgz.standards import write_standard
 from scenegraph.formats.sgz.tables import Tables, require_within_limits, tables_of
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.parts.attributes import PLAIN, Record, Style
@@ -71,6 +72,9 @@ class _Writer:
             part_number=record.part_number,
             fields=dict(record.fields),
         )
+        if record.standard is not None:
+            entry["standard"] = write_standard(record.standard)
+            self._version_needed = max(self._version_needed, 2)
         if isinstance(definition, Part):
             entry["solid"] = shapes.write_operand(operand_of(definition.solid), self._shape_index)
         else:

@@ -1,0 +1,27 @@
+"""What a piece of standard hardware knows of itself, beyond its shape."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Thread(NamedTuple):
+    """What bites into the wall of a hole: a screw's thread, or an insert's knurls.
+
+    It lies about the part's own Z axis, and is modelled as a plain cylinder.
+    """
+
+    diameter: float  # mm, over what bites
+    least_hole: float  # mm: the tap drill, or an insert's pilot hole
+    low: float  # mm: the range of z over which it may bite
+    high: float
+
+
+class Standard(NamedTuple):
+    """Marks a part whose solid is as the catalogue made it.
+
+    Parts of equal `designation` have equal solids. A part loses the mark if its solid changes.
+    """
+
+    designation: str
+    thread: Thread | None = None
