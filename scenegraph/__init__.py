@@ -34,6 +34,7 @@ from scenegraph.kinematics.coordinates import Coordinate, Stage
 from scenegraph.kinematics.joint import Joint
 from scenegraph.kinematics.lower_pairs import Ball, Cylindrical, Prismatic, Revolute, Screw
 from scenegraph.kinematics.universal import Universal
+from scenegraph.parts.features import Feature, Hole, Plane, Shaft
 from scenegraph.parts.materials import MATERIALS, Inertial, Material
 from scenegraph.parts.part import Part
 from scenegraph.scene.joint_states import JointState
@@ -55,6 +56,8 @@ if _typing.TYPE_CHECKING:
     from scenegraph.collision.sweeps.results import Sweep, SweptClash, Unproved
     from scenegraph.collision.sweeps.sweep import sweep
     from scenegraph.collision.testing import assert_fits
+    from scenegraph.features.queries import holes, planes, shafts
+    from scenegraph.features.table import Features
     from scenegraph.formats.api import load, load_part, load_sketch, save, save_parts
     from scenegraph.reports.bom import bom
     from scenegraph.reports.bom_table import Bom, BomRow
@@ -76,6 +79,8 @@ __all__ = [  # noqa: RUF022
     "union", "intersection", "hull", "Solid",
     # Assemblies
     "Part", "Assembly", "Node", "Scene", "Occurrence", "Material", "MATERIALS", "Inertial",
+    # Features
+    "holes", "shafts", "planes", "Features", "Feature", "Hole", "Shaft", "Plane",
     # Mechanisms
     "Joint", "Revolute", "Prismatic", "Cylindrical", "Screw", "Ball", "Universal",
     "Stage", "Coordinate", "Mate", "Loop", "Coupling", "JointState", "Poses", "Motion",
@@ -105,6 +110,8 @@ _DEFERRED = {
     "collision.sweeps.results": "Sweep SweptClash Unproved",
     "collision.sweeps.sweep": "sweep",
     "collision.testing": "assert_fits",
+    "features.queries": "holes planes shafts",
+    "features.table": "Features",
     "formats.api": "load load_part load_sketch save save_parts",
     "sketches.text": "text",
     "visual.observer": "Observer",

@@ -12,7 +12,8 @@ from typing import overload
 import attrs
 
 from scenegraph.parts.attributes import FieldValue
-from scenegraph.support.messages import counted, listing, printable
+from scenegraph.support.messages import counted, listing
+from scenegraph.support.text_tables import cell_text, text_table
 
 #: Text that a spreadsheet would run as a formula, or turn into another number or into a date.
 _MANGLED = re.compile(
@@ -101,13 +102,12 @@ class Bom(Sequence[BomRow]):
     def __str__(self) -> str:
         columns = self._columns()
         columns["name"] = [_indent(row) + row.name for row in self]
-        shown = [
-            _text_column(title, cells)
+        shown = {
+            title: cells
             for title, cells in columns.items()
             if title == "name" or any(cell is not None for cell in cells)
-        ]
-        lines = ["  ".join(line).rstrip() for line in zip(*shown, strict=True)]
-        return "\n".join([*lines, "", f"total mass: {self._total_mass_text()}"])
+        }
+        return f"{text_table(shown)}\n\ntotal mass: {self._total_mass_text()}"
 
     def to_csv(self) -> str:
         """CSV text. `save(bom, "x.csv")` writes it with the mark by which spreadsheets know UTF-8.
@@ -146,32 +146,13 @@ class Bom(Sequence[BomRow]):
 
     def _total_mass_text(self) -> str:
         if self.mass is not None:
-            return f"{_cell_text(self.mass)} g"
+            return f"{cell_text(self.mass)} g"
         unknown = dict.fromkeys(row.name for row in self if row.is_part and row.mass is None)
         return f"unknown, as is that of {listing(unknown)}; see material= (--material)"
 
 
 def _indent(row: BomRow) -> str:
     return "  " * min(row.level - 1, _DEEPEST_INDENT)
-
-
-def _text_column(title: str, cells: list[FieldValue]) -> list[str]:
-    """The title, a rule and the cells, all of one width: text to the left, numbers to the right."""
-    from rich.cells import cell_len  # a terminal gives some characters two places
-
-    texts = [_cell_text(cell) for cell in (title, *cells)]
-    width = max(map(cell_len, texts))
-    texts.insert(1, "-" * width)
-    if any(isinstance(cell, str) for cell in cells):
-        return [text + " " * (width - cell_len(text)) for text in texts]
-    return [" " * (width - cell_len(text)) + text for text in texts]
-
-
-def _cell_text(cell: FieldValue) -> str:
-    """A cell as it is printed, with any control character spelled out."""
-    if isinstance(cell, float):
-        return f"{cell:.2f}" if abs(cell) >= 1e4 else f"{cell:.6g}"
-    return "" if cell is None else printable(str(cell))
 
 
 def _for_spreadsheet(cell: FieldValue) -> FieldValue:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from scenegraph.support.types import Floats, Ints
+from scenegraph.support.types import Bools, Floats, Ints
 
 _PAIRS_AT_ONCE = 1_000_000
 
@@ -51,3 +52,32 @@ def within_ranges(values: Floats, lows: Floats, highs: Floats) -> Iterator[tuple
         own = counts[ranges]
         positions = np.arange(own.sum()) + np.repeat(firsts[ranges] - (np.cumsum(own) - own), own)
         yield np.repeat(ranges, own), order[positions]
+
+
+def sums(groups: Ints, values: Floats | Bools, count: int) -> Floats:
+    """(count, ...): the total of `values` (N, ...) in each group, given each one's group (N,)."""
+    columns = values.reshape(len(values), math.prod(values.shape[1:])).T
+    totals = [np.bincount(groups, column, minlength=count) for column in columns]
+    return np.array(totals, float).T.reshape(count, *values.shape[1:])
+
+
+def means(
+    groups: Ints, values: Floats | Bools, count: int, weights: Floats | None = None
+) -> Floats:
+    """Like `sums`, but the mean, by any `weights` (N,). That of an empty group is 0."""
+    weights = np.ones(len(groups)) if weights is None else weights
+    weights = weights.reshape(-1, *[1] * (values.ndim - 1))
+    return sums(groups, weights * values, count) / sums(groups, weights, count).clip(min=1e-300)
+
+
+def greatest(groups: Ints, values: Floats, count: int) -> Floats:
+    """(count,): the greatest of `values` (N,) in each group. That of an empty group is −inf."""
+    result = np.full(count, -np.inf)
+    np.maximum.at(result, groups, values)
+    return result
+
+
+def distinct(values: Ints) -> Ints:
+    """As `np.unique`, whose hashing is several times slower than this sort."""
+    ranked = np.sort(values)
+    return ranked[np.diff(ranked, prepend=ranked[:1] - 1) != 0]

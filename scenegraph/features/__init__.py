@@ -1,0 +1,6 @@
+"""Holes, shafts and planes, found on any model, and the screws that go through holes.
+
+They are fitted to a shape's triangles (`facets`, `seeds`, `cylinders`, `rounds`, `flats`), made
+exact where the shape knows its surfaces (`known_surfaces`), and kept with the shape (`finding`).
+`queries` places and filters them for a user.
+"""

@@ -1,0 +1,119 @@
+"""Finding the cylinders of a mesh: seed, fit, grow, and join the pieces."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from scenegraph.features import seeds
+from scenegraph.features.axes import coincident
+from scenegraph.features.facets import NONE, Facets, lengths, renumbered
+from scenegraph.features.fitting import Cylinders, fitted
+from scenegraph.support.grouping import components, means
+from scenegraph.support.types import Bools, Floats, Ints
+
+#: Smooth patches are tried with each of these as their sharpest bend, in radians.
+_PATCH_BENDS = np.radians([40, 15, 5])
+#: A better fit may reach more triangles. It is tried this many times.
+_MOST_REFITS = 4
+#: A vertex is on a cylinder if it is within this many mm, or this many times the fit's error.
+_ON_SURFACE, _ERRORS_ALLOWED = 1e-3, 4
+#: In radians: however fine the others, a facet's normal may be this far from a corner's spoke.
+_WIDEST_HALF_FACET = np.radians(20)
+#: Pieces of a cylinder touch if they are within this many mm along it.
+_TOUCHING = 0.01
+#: A bend under this many radians, or this many of a region's own steps, is no edge.
+_SMOOTH_BEND, _SMOOTH_STEPS = np.radians(10), 1.5
+#: A band is no more than this many times as long as its neighbours, along this share of its ends.
+_BAND_LENGTH, _BAND_SHARE = 2.5, 2 / 3
+
+
+def find_cylinders(facets: Facets) -> Cylinders:
+    """Every cylinder of a mesh, however little of the way round it goes."""
+    found = fitted(facets, np.full(len(facets.facet), NONE))
+    found = _with_seeds(facets, found, seeds.regular_runs(facets))
+    for sharpest_bend in _PATCH_BENDS:
+        for sign in (-1, 1):
+            patches = seeds.smooth_patches(facets, found.label == NONE, sign, sharpest_bend)
+            found = _with_seeds(facets, found, patches)
+    one, other, gaps = coaxial_pieces(facets, found)
+    return joined(facets, found, one[gaps < _TOUCHING], other[gaps < _TOUCHING])
+
+
+def half_facet_angles(cylinders: Cylinders) -> Floats:
+    """(N,): the most radians between a facet's normal and the spoke to one of its corners."""
+    return np.maximum(0.6 * cylinders.step, _WIDEST_HALF_FACET)
+
+
+def joined(facets: Facets, cylinders: Cylinders, one: Ints, other: Ints) -> Cylinders:
+    """The cylinders, with each of some pairs fitted anew as one region."""
+    first = components(len(cylinders), one, other)
+    piece_counts = np.bincount(first, minlength=len(first))
+    label = np.append(first, NONE)[cylinders.label]
+    whole = fitted(facets, renumbered(label, piece_counts > 1))
+    return cylinders.only(piece_counts[first] == 1) + whole
+
+
+def coaxial_pieces(facets: Facets, cylinders: Cylinders) -> tuple[Ints, Ints, Floats]:
+    """Pairs of regions on one cylinder, and the gap between each two along it, in mm."""
+    axes = cylinders.axes
+    one, other = coincident(axes, axes)
+    are_pieces = (one < other) & (cylinders.sign[one] == cylinders.sign[other])
+    one, other = one[are_pieces], other[are_pieces]
+    if not len(one):
+        return one, other, np.zeros(0)
+    extents = cylinders.extents(facets)
+    others = np.sort(axes[one].polar(axes[other].at(extents[other])).height, axis=1)
+    return one, other, np.maximum(others[:, 0] - extents[one, 1], extents[one, 0] - others[:, 1])
+
+
+def _with_seeds(facets: Facets, found: Cylinders, label: Ints) -> Cylinders:
+    """`found`, and the cylinders among some regions, each grown over the free triangles on it."""
+    if label.max() == NONE:
+        return found
+    growing = _without_bands(facets, fitted(facets, label).sound())
+    for _ in range(_MOST_REFITS):
+        if not len(growing):
+            break
+        label = _spread(facets, growing, is_free=found.label == NONE)
+        has_grown = np.bincount(label[label != growing.label], minlength=len(growing)) > 0
+        found += growing.only(~has_grown)
+        growing = fitted(facets, renumbered(label, has_grown)).sound()
+    return found + growing
+
+
+def _spread(facets: Facets, cylinders: Cylinders, is_free: Bools) -> Ints:
+    tolerances = _ON_SURFACE + 2 * facets.rounding + _ERRORS_ALLOWED * cylinders.error
+    sagittas = cylinders.axes.radius * (1 - np.cos(0.6 * cylinders.step))
+    least_cosines = np.cos(half_facet_angles(cylinders))
+
+    def belongs(triangles: Ints, region: Ints) -> Bools:
+        axes, normals = cylinders.axes[region], facets.normals[triangles]
+        height, spoke, distance = axes.polar(facets.corners(triangles))  # (N, corner)
+        outside = distance - axes.radius[:, None]
+        # A boolean cuts new corners into a facet, which is inside the cylinder, but along it.
+        lean = np.abs(np.vecdot(normals, axes.direction)) * np.ptp(height, axis=1)
+        is_along_axis = lean < 2 * facets.rounding
+        deepest = tolerances[region] + is_along_axis * sagittas[region]
+        is_near = (outside.max(axis=1) < tolerances[region]) & (outside.min(axis=1) > -deepest)
+        facing = cylinders.sign[region, None] * np.vecdot(spoke, normals[:, None])
+        faces_round = (facing > least_cosines[region, None] * distance).all(axis=1)
+        return is_free[triangles] & is_near & faces_round
+
+    return facets.spread(cylinders.label, belongs)
+
+
+def _without_bands(facets: Facets, cylinders: Cylinders) -> Cylinders:
+    """Without the rings of facets on a ball or a bent tube, each of which is a true cylinder.
+
+    Such a band goes on smoothly at both ends, into facets that are about as long as itself.
+    """
+    borders = facets.borders(cylinders.label)
+    region = cylinders.label[borders // 3]
+    axes = cylinders.axes[region]
+    own_lengths = np.ptp(cylinders.extents(facets), axis=1)[region]
+    next_lengths = np.ptp(axes.polar(facets.corners(facets.beyond[borders])).height, axis=1)
+    smooth_bends = np.maximum(_SMOOTH_STEPS * cylinders.step[region], _SMOOTH_BEND)
+    goes_on = np.abs(facets.bend[borders]) < np.minimum(smooth_bends, 2 * _WIDEST_HALF_FACET)
+    goes_on &= _BAND_LENGTH * next_lengths > own_lengths
+    way_round = lengths(np.cross(facets.vectors(borders), axes.direction))
+    return cylinders.only(means(region, goes_on, len(cylinders), way_round) < _BAND_SHARE)
