@@ -74,14 +74,16 @@ def _with_seeds(facets: Facets, found: Cylinders, label: Ints) -> Cylinders:
     for _ in range(_MOST_REFITS):
         if not len(growing):
             break
-        label = _spread(facets, growing, is_free=found.label == NONE)
-        has_grown = np.bincount(label[label != growing.label], minlength=len(growing)) > 0
-        found += growing.only(~has_grown)
-        growing = fitted(facets, renumbered(label, has_grown)).sound()
+        label = _triangles_on(facets, growing, is_free=found.label == NONE)
+        moved = label != growing.label
+        has_changed = np.isin(np.arange(len(growing)), [label[moved], growing.label[moved]])
+        found += growing.only(~has_changed)
+        growing = fitted(facets, renumbered(label, has_changed)).sound()
     return found + growing
 
 
-def _spread(facets: Facets, cylinders: Cylinders, is_free: Bools) -> Ints:
+def _triangles_on(facets: Facets, cylinders: Cylinders, is_free: Bools) -> Ints:
+    """The regions, less their triangles that are off the cylinder, and spread to those on it."""
     tolerances = _ON_SURFACE + 2 * facets.rounding + _ERRORS_ALLOWED * cylinders.error
     sagittas = cylinders.axes.radius * (1 - np.cos(0.6 * cylinders.step))
     least_cosines = np.cos(half_facet_angles(cylinders))
@@ -99,7 +101,10 @@ def _spread(facets: Facets, cylinders: Cylinders, is_free: Bools) -> Ints:
         faces_round = (facing > least_cosines[region, None] * distance).all(axis=1)
         return is_free[triangles] & is_near & faces_round
 
-    return facets.spread(cylinders.label, belongs)
+    label = cylinders.label.copy()
+    triangles, region = cylinders.triangles()
+    label[triangles[~belongs(triangles, region)]] = NONE
+    return facets.spread(label, belongs)
 
 
 def _without_bands(facets: Facets, cylinders: Cylinders) -> Cylinders:

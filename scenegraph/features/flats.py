@@ -42,7 +42,7 @@ def find_flats(facets: Facets, cylinders: Cylinders) -> Flats:
     normals = means(facets.facet, facets.normals, count)
 
     is_flat = (areas > _LEAST_AREA) & ~_are_curved(facets, areas)
-    is_flat[facets.facet[cylinders.label != NONE]] = False
+    is_flat &= means(facets.facet, cylinders.label != NONE, count, facets.areas) < 0.5
     segment_areas, segment_moments = _circular_segments(facets, cylinders, count)
     areas, moments = (areas + segment_areas)[is_flat], (moments + segment_moments)[is_flat]
     return Flats(moments / areas[:, None], normals[is_flat], areas)
