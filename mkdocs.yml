@@ -41,6 +41,7 @@ nav:
       - solids.md
       - assemblies.md
       - mechanisms.md
+      - hardware.md
   - Check and show:
       - checks.md
       - proofs.md

@@ -75,6 +75,11 @@ def entries():
         value = getattr(sg, name)
         if name in CONSTANTS:
             yield name, CONSTANTS[name], []
+        elif inspect.ismodule(value):
+            yield name, inspect.getdoc(value), []
+            for inner in value.__all__:
+                function = getattr(value, inner)
+                yield f"{name}.{inner}{signature(function)}", inspect.getdoc(function), []
         else:
             heading = name if is_result(value) else name + signature(value)
             yield (

@@ -78,6 +78,29 @@ def tutorial(path):
     sg.render(variables["opened"], path, size=(600, 450))
 
 
+def hardware(path):
+    """One of each kind, in three rows. The small parts are in front."""
+    made = sg.hardware
+    heads = "socket", "button", "countersunk", "hex"
+    screws = [made.screw("M8", 20, head=head) for head in heads]
+    small = [*screws, made.nut("M8"), made.washer("M8"), made.insert("M8"), made.dowel(6, 24)]
+    gears = [made.spur_gear(module=2, teeth=teeth, width=8, bore=8) for teeth in (10, 24)]
+    gears[1].material = "brass"
+    places = [(part, 22 * index, 0) for index, part in enumerate(small)] + [
+        (made.rack(module=2, teeth=14, width=8), -10, 38),
+        (gears[0], 5.7, 48),
+        (gears[1], 50, 72),
+        (made.bearing("608"), 108, 42),
+        (made.bearing("6002"), 145, 42),
+        (made.profile("2040", 30), 5, 115),
+        (made.stepper("NEMA17", 34), 125, 105),
+    ]
+    tray = sg.Assembly("tray")
+    for part, x, y in places:
+        tray.add(part, at=sg.translate(x, y, -part.solid.bounds[0, 2]))
+    sg.render(tray, path, view=(0.15, -1, 1.1), size=(800, 560))
+
+
 def main(names):
     models = [path.stem for path in sorted(EXAMPLES.glob("*.py")) if defines_a_model(path)]
     pictures = {f"{name}.png": partial(whole, name) for name in models} | {
@@ -85,6 +108,7 @@ def main(names):
         "gearbox_cut.png": cut,
         "four_bar.gif": partial(moving, "four_bar"),
         "observer_figures.png": figures,
+        "hardware.png": hardware,
         "tutorial.png": tutorial,
         "shapes": shape_pictures.make,
     }

@@ -48,6 +48,7 @@ from scenegraph.support.version import __version__ as __version__
 from scenegraph.visual import notebook as _notebook
 
 if _typing.TYPE_CHECKING:
+    from scenegraph import hardware
     from scenegraph.assembly.motion import Motion
     from scenegraph.collision.clashes import Clash, Clashes, clashes
     from scenegraph.collision.distance import distance
@@ -76,6 +77,8 @@ __all__ = [  # noqa: RUF022
     "union", "intersection", "hull", "Solid",
     # Assemblies
     "Part", "Assembly", "Node", "Scene", "Occurrence", "Material", "MATERIALS", "Inertial",
+    # Hardware
+    "hardware",
     # Mechanisms
     "Joint", "Revolute", "Prismatic", "Cylindrical", "Screw", "Ball", "Universal",
     "Stage", "Coordinate", "Mate", "Loop", "Coupling", "JointState", "Poses", "Motion",
@@ -116,6 +119,8 @@ _DEFERRED = {
 if not _typing.TYPE_CHECKING:  # a checker would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:
+        if name == "hardware":
+            return _importlib.import_module("scenegraph.hardware")
         for module, names in _DEFERRED.items():
             if name in names.split():
                 globals()[name] = getattr(_importlib.import_module(f"scenegraph.{module}"), name)

@@ -1,5 +1,7 @@
 """What is public is kept for good, so `public_api.txt` may gain lines and options but lose none."""
 
+from operator import attrgetter
+
 import pytest
 
 import scenegraph as sg
@@ -15,7 +17,13 @@ def test_names_signatures_and_flags_are_the_pinned_ones():
 
 def test_the_package_offers_nothing_else():
     offered = {n for n, v in vars(sg).items() if n[0] != "_" and not isinstance(v, type(sg))}
-    assert offered == set(sg.__all__)
+    assert offered | {"hardware"} == set(sg.__all__)
+
+
+def test_the_hardware_module_offers_nothing_else():
+    inside = vars(sg.hardware).items()
+    offered = {n for n, v in inside if n[0] != "_" and not isinstance(v, type(sg))}
+    assert offered == set(sg.hardware.__all__)
 
 
 @pytest.mark.parametrize(
@@ -24,7 +32,7 @@ def test_the_package_offers_nothing_else():
 def test_every_public_name_is_described(entry):
     heading, doc, members = entry
     assert doc
-    for base in getattr(getattr(sg, heading.partition("(")[0]), "__mro__", ()):
+    for base in getattr(attrgetter(heading.partition("(")[0])(sg), "__mro__", ()):
         doc += base.__doc__ or ""
     for member, text in members:
         assert text or f"`{member}`" in doc, member

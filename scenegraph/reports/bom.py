@@ -8,7 +8,13 @@ from typing import NamedTuple
 from scenegraph.assembly.convert import Model, as_arrays, as_assembly
 from scenegraph.errors import BadValueError
 from scenegraph.parts.materials import Material, MaterialLike, grams_of
-from scenegraph.reports.bom_items import Item, Use, items_of_assembly, items_of_hierarchy
+from scenegraph.reports.bom_items import (
+    Item,
+    Use,
+    items_of_assembly,
+    items_of_hierarchy,
+    with_equal_hardware_merged,
+)
 from scenegraph.reports.bom_table import Bom, BomRow
 from scenegraph.reports.density import default_material, grams_by_density, material_or_default
 from scenegraph.reports.weights import WEIGHED_CAPPED
@@ -26,14 +32,14 @@ def bom(model: Model, *, indented: bool = False, material: MaterialLike | None =
 
     The flat list has the most numerous first. An assembly with a stated mass is taken as bought
     whole, and is one row. `indented` lists every sub-assembly, with its contents after it.
-    `material` is for the parts that have no density.
+    `material` is for the parts that have no density. Equal parts from `hardware` share a row.
     """
     default = default_material(material)
     if isinstance(model, Scene):
         items = items_of_hierarchy(as_arrays(model).hierarchy)
     else:
         items = items_of_assembly(as_assembly(model))
-    product = _ProductStructure(items, default)
+    product = _ProductStructure(with_equal_hardware_merged(items), default)
     if product.capped:
         warn(f"{WEIGHED_CAPPED}: {listing(product.capped)}")
     rows = product.indented_rows() if indented else product.flat_rows()

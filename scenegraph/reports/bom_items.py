@@ -31,6 +31,28 @@ class Item(NamedTuple):
     contents: dict[Use, int]
 
 
+def with_equal_hardware_merged(items: list[Item]) -> list[Item]:
+    """The same list, in which all that hold some equal hardware hold its first item.
+
+    That item loses its own material, which each holder then gives it, as a node would.
+    """
+    first_of: dict[Hashable, int] = {}
+    stand_in: dict[int, Use] = {}  # for each item of hardware
+    merged = []
+    for index, (record, contents) in enumerate(items):
+        if record.standard is not None and index < len(items) - 1:
+            fields = frozenset(record.fields.items())
+            identity = record.standard, record.name, record.part_number, record.mass, fields
+            stand_in[index] = Use(first_of.setdefault(identity, index), record.material)
+            record = record._replace(material=None)
+        counts: Counter[Use] = Counter()
+        for (item, on_node), count in contents.items():
+            first, own_material = stand_in.get(item, (item, None))
+            counts[Use(first, on_node or own_material)] += count
+        merged.append(Item(record, counts))
+    return merged
+
+
 def items_of_assembly(root: Assembly) -> list[Item]:
     """An item for each definition, with the root last."""
     definitions = [*root.definitions(), root]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import cache
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from scenegraph.formats.step.product_writer import Product, ProductWriter, Use
 from scenegraph.formats.step.replay_process import REPLAYER
 from scenegraph.meshes.flat_faces import Polyhedron, flatness, polyhedron_of
 from scenegraph.meshes.mesh import Mesh
+from scenegraph.parts.attributes import Record
 from scenegraph.parts.part import Part
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.roundness import chord_errors
@@ -53,6 +55,8 @@ class _TreeWriter:
         self._product_by_row: dict[int, Product] = {}
         #: By definition: a part's product, and the colour that was written for it.
         self._parts: dict[int, tuple[Product, str | None]] = {}
+        #: The products of hardware, which equal parts share.
+        self._hardware: dict[Hashable, Product] = {}
         self._replayed = cache(_replayed)
 
     def write(self, top: int) -> None:
@@ -93,12 +97,22 @@ class _TreeWriter:
         if definition not in self._parts:
             record = self._hierarchy.record(row)
             color = self._own_color(definition)
-            solids, surfaces, uncertainty = self._bodies(record.name, solid)
-            product = self._products.part(
-                record.name, record.part_number, solids, surfaces, color, uncertainty
-            )
-            self._parts[definition] = product, color
+            write = self._new_part if record.standard is None else self._shared_part
+            self._parts[definition] = write(record, solid, color), color
         return self._parts[definition][0]
+
+    def _shared_part(self, record: Record, solid: Solid, color: str | None) -> Product:
+        """The product of an earlier part that would be written alike, or else a new one."""
+        written = record.name, record.part_number, operand_of(solid), color
+        if written not in self._hardware:
+            self._hardware[written] = self._new_part(record, solid, color)
+        return self._hardware[written]
+
+    def _new_part(self, record: Record, solid: Solid, color: str | None) -> Product:
+        solids, surfaces, uncertainty = self._bodies(record.name, solid)
+        return self._products.part(
+            record.name, record.part_number, solids, surfaces, color, uncertainty
+        )
 
     def _own_color(self, definition: int) -> str | None:
         """A part's commonest; or none if it has none anywhere, since a use cannot take one away."""

@@ -1,0 +1,33 @@
+"""`Table`: the dimensions of one kind of hardware, by size."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Generic, TypeVar
+
+import attrs
+
+from scenegraph.errors import UnknownNameError
+from scenegraph.support.arguments import as_text
+
+Row = TypeVar("Row")
+
+
+@attrs.frozen
+class Table(Generic[Row]):
+    """Rows by size, from the standard or the maker that `source` names."""
+
+    source: str
+    subject: str  # what a row describes, for messages
+    rows: Mapping[str, Row]
+
+    def __getitem__(self, size: str) -> Row:
+        """A size's row, or an error that lists every size."""
+        example = next(iter(self.rows))
+        if as_text(size, f"the size of a {self.subject}, such as {example!r},") in self.rows:
+            return self.rows[size]
+        raise UnknownNameError(
+            f"no {self.subject} {size!r} ({self.source}); there is {', '.join(self.rows)}",
+            name=size,
+            suggestions=tuple(each for each in self.rows if each == size.upper().replace(" ", "")),
+        )
