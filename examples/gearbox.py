@@ -1,6 +1,4 @@
-"""A two-stage 7:1 reducer: involute gears, a split housing made by CSG, and reused bolt sets."""
-
-import numpy as np
+"""A two-stage 7:1 reducer: standard gears, bearings and bolts in a split housing made by CSG."""
 
 import scenegraph as sg
 
@@ -15,26 +13,19 @@ FRAMES = {name: sg.translate(x) * sg.rotate(sg.X, -90) for name, x in AXES.items
 BOLTS = [sg.translate(x, y) for x in (-70, -22.5, 27, 90) for y in (-28, 28)]
 
 
-def rod(diameter, start, end, segments=None):
-    shape = sg.cylinder(diameter=diameter, height=end - start, segments=segments)
-    return shape.moved(sg.translate(z=start))
+def rod(diameter, start, end):
+    return sg.cylinder(diameter=diameter, height=end - start).moved(sg.translate(z=start))
 
 
-def gear(teeth, material, backlash=0.1):
-    """A spur gear with a pressure angle of 20°, 12 wide, with a tooth on its X axis."""
-    pitch = MODULE * teeth / 2
-    base, root = pitch * np.cos(np.radians(20)), pitch - 1.25 * MODULE
-    radii = np.unique([root, *np.linspace(max(base, root), pitch + MODULE, 6)])
-    roll = np.arccos(np.minimum(base / np.append(radii, pitch), 1))
-    involute = np.tan(roll) - roll
-    half = np.pi / 2 / teeth - backlash / 4 / pitch + involute[-1] - involute[:-1]
-    tooth = np.concatenate([radii * np.exp(-1j * half), (radii * np.exp(1j * half))[::-1]])
-    outline = np.outer(np.exp(2j * np.pi * np.arange(teeth) / teeth), tooth).ravel()
-    solid = sg.extrude(np.column_stack([outline.real, outline.imag]), 12) - rod(10, 0, 12)
+def gear(teeth, material, backlash):
+    """A spur gear. A large one is drilled, to lighten it."""
+    part = sg.hardware.spur_gear(module=MODULE, teeth=teeth, width=12, bore=10, backlash=backlash)
+    part.material, part.tags = material, {"gear"}
     if teeth > 30:
+        radius = MODULE * teeth / 2
         for turn in sg.circular_pattern(6):
-            solid -= rod(0.38 * pitch, 0, 12).moved(turn * sg.translate(0.56 * pitch))
-    return sg.Part(f"gear_{teeth}", solid, material=material, tags={"gear"})
+            part.solid -= rod(0.38 * radius, 0, 12).moved(turn * sg.translate(0.56 * radius))
+    return part
 
 
 def housing():
@@ -56,9 +47,9 @@ def housing():
     for frame in FRAMES.values():
         body -= sg.union([rod(20, -37, 37), rod(26, 24, 32), rod(26, -32, -24)]).moved(frame)
     for place in BOLTS:
-        body -= rod(4.5, -5, 5).moved(place)
+        body -= sg.hardware.hole("M4", depth=10).moved(place * sg.translate(z=5))
     for x, y in (-42, -30), (-42, 30), (92, -30), (92, 30):
-        body -= rod(6.6, -56, -50).moved(sg.translate(x, y))
+        body -= sg.hardware.hole("M6", depth=6).moved(sg.translate(x, y, -50))
     cover, base = body.split(sg.Z)
     window = sg.box(170, 60, 40).moved(sg.translate(-57, -30, 21))
     return (
@@ -69,16 +60,13 @@ def housing():
 
 def bolt_set():
     """An M4 bolt through 10 mm of flange, with a washer under the head and one under the nut."""
-    washer = sg.Part("washer", rod(9, 0, 0.8) - rod(4.3, 0, 0.8), part_number="ISO 7089-4")
-    head = rod(7, 0, 4) - rod(3.46, 1.5, 4, segments=6)
-    bolt = sg.Part("bolt", head | rod(4, -16, 0), color="#3c4046", part_number="ISO 4762-M4x16")
-    nut = sg.Part("nut", rod(8.08, 0, 3.2, segments=6) - rod(4, 0, 3.2), part_number="ISO 4032-M4")
+    washer = sg.hardware.washer("M4")
     lock = sg.Assembly("nut_and_washer")
-    lock.add(washer)
-    lock.add(nut, at=sg.translate(z=0.8))
-    fastener = sg.Assembly("bolt_set", material="steel", tags={"fastener"})
-    fastener.add(washer, at=sg.translate(z=5))
-    fastener.add(bolt, at=sg.translate(z=5.8))
+    lock.add(washer, name="washer")
+    lock.mate(sg.hardware.nut("M4"), to="washer:top", name="nut")
+    fastener = sg.Assembly("bolt_set", tags={"fastener"})
+    fastener.add(washer, at=sg.translate(z=5), name="washer")
+    fastener.mate(sg.hardware.screw("M4", 20), to="washer:top", name="bolt")
     fastener.add(lock, at=sg.translate(z=-5) * sg.rotate(sg.X, 180))
     return fastener
 
@@ -95,9 +83,8 @@ def build(backlash=0.1):
         "lay": (rod(10, -33, 33), [first, (pinion, sg.translate(z=2))]),
         "output": (rod(10, -33, 62), [second]),
     }
-    bearing = sg.Part(
-        "bearing", rod(26, 0, 8) - rod(10, 0, 8), mass=19, color="#c8553d", part_number="6000-2RS"
-    )
+    bearing = sg.hardware.bearing("6000-2RS")
+    bearing.name, bearing.color = "bearing", "#c8553d"
 
     gearbox = sg.Assembly("gearbox")
     for half in housing():
@@ -108,7 +95,7 @@ def build(backlash=0.1):
         for part, place in gears:
             shaft.add(part, at=place)
         gearbox.mate(shaft, to=f"base:{name}", name=name, joint=sg.Revolute())
-        for z in -32, 24:
+        for z in -24, 32:
             gearbox.mate(bearing, to=f"base:{name}", offset=sg.translate(z=z))
     gearbox.couple("lay", to="input", ratio=-PINION / FIRST_WHEEL)
     gearbox.couple("output", to="lay", ratio=-PINION / SECOND_WHEEL)

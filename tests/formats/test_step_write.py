@@ -340,7 +340,8 @@ def test_every_solid_of_an_example_is_valid_with_our_volume(path, file):
         )
     if path.stem == "gearbox":
         assert {4.5, 6.6, 20, 26} <= set(judge.cylinder_diameters(found["base"].shape))
-        assert judge.cylinder_diameters(found["input/gear_18"].shape) == [10]
+        pinion = judge.cylinder_diameters(found["input/gear_18"].shape)
+        assert [pinion.count(each) for each in (10, 23.25, 30)] == [1, 18, 18]  # bore, root, tip
 
 
 # Purchased parts
