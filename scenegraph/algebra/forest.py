@@ -23,7 +23,7 @@ class _Step(NamedTuple):
 class Forest:
     """A schedule that turns each row's pose in its parent into its pose in the root.
 
-    `parent[i] < i`, except that row 0 is the root, is its own parent and holds the identity.
+    Row 0 is the root, is its own parent and holds the identity. The others are in any order.
     The rows with children are resolved first; then one pass in row order does every row.
     """
 
@@ -57,7 +57,7 @@ class Forest:
 def _schedule(parent: Ints) -> list[_Step]:
     """The steps that take every row of a tree from its parent's frame to the root's."""
     rows = np.arange(1, len(parent))
-    depth = _depths(parent)[1:]
+    depth = depths(parent)[1:]
     ancestor = parent.copy()  # the row in whose frame each pose is, after the steps so far
     steps: list[_Step] = []
     postponed: list[_Step] = []
@@ -77,7 +77,7 @@ def _schedule(parent: Ints) -> list[_Step]:
     return steps + postponed[::-1]
 
 
-def _depths(parent: Ints) -> Ints:
+def depths(parent: Ints) -> Ints:
     """How many steps each row is below the root, by pointer jumping."""
     depth = np.ones(len(parent), np.intp)  # the steps from each row up to its `ancestor`
     depth[0] = 0

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
 from scenegraph.assembly import (
+    attachment,
     constraints,
     copying,
     edits,
@@ -176,6 +177,28 @@ class Assembly(BaseAssembly):
         nodes.require_free_name(self, name)
         constraints.set_loop(self, BoundLoop(name, mate, joint))
         return name
+
+    def attach(
+        self,
+        path: str,
+        *,
+        to: str = "",
+        frame: str | Displacement | None = None,
+        joint: Joint | None = None,
+    ) -> Node:
+        """Mate the node at `path`, which is already placed, to the node `to`. Nothing moves.
+
+        `to` is any node that it does not carry, within the assembly that holds it; by default it
+        is that assembly. The `joint` acts at `frame`: a `"path:frame"`, or a displacement in this
+        assembly, or by default the node's origin. Where the node stands is the joint's rest value.
+        Any mate and joint that it had are replaced.
+        """
+        node = self[path]
+        chain, target = paths.find_chain(self, path), paths.find_chain(self, to)
+        pose = attachment.joint_frame(self, chain, frame)
+        if changes := attachment.attach(self, chain, target, pose, as_joint(joint)):
+            warn(f"attached {path!r}: {'; '.join(changes)}")
+        return node
 
     def couple(self, joint: str, *, to: str, ratio: float = 1.0, offset: float = 0.0) -> None:
         """Make one joint follow another: `joint = ratio × to + offset`, in degrees or mm."""

@@ -107,6 +107,9 @@ def fill(assembly: BaseAssembly, contents: Contents) -> None:
     """Put contents into an empty assembly."""
     for node in contents.nodes:
         add_node(assembly, node)
+    for node in contents.nodes:  # only now, as a target may come after what is mated to it
+        if node.mate is not None:
+            add_mate(assembly, node.name, node.mate)
     for loop in contents.loops:
         add_loop(assembly, loop)
     for coupling in contents.couplings:
@@ -114,11 +117,15 @@ def fill(assembly: BaseAssembly, contents: Contents) -> None:
 
 
 def add_node(assembly: BaseAssembly, entry: NodeEntry) -> None:
-    """Add a node, whose name must be free, and whose mate's frames must exist."""
+    """Add a node, whose name must be free. Its mate is left for `add_mate`."""
     node = assembly._new_node(entry.definition, entry.displacement, entry.style, entry.joint)
     nodes.insert(assembly, node, entry.name)
-    if entry.mate is not None:
-        constraints.set_mate(node, _bound_mate(entry.mate, entry.definition, assembly))
+
+
+def add_mate(assembly: BaseAssembly, name: str, entry: MateEntry) -> None:
+    """Mate the node of a name. The frames must exist, and the node must not carry its target."""
+    node = assembly._by_name[name]
+    constraints.set_mate(node, _bound_mate(entry, node._definition, assembly))
 
 
 def add_named_freely(

@@ -22,8 +22,8 @@ class Mate:
     """How the node named `node` is placed: its `frame` on the frame `target`.
 
     Those two, `offset`, `flip` and `joint` are as `Assembly.mate` takes them. `frame_offset` is
-    the identity, unless `frame` was on something inside the node that has since been removed.
-    It then says where that frame stood, from what is left of its path.
+    the identity, unless the node's frame has no name: `attach` made it, or it was on something
+    that has since been removed. It then says where that frame stands, from `frame`.
     """
 
     node: str

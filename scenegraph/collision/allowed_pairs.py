@@ -28,7 +28,7 @@ class _Rule(NamedTuple):
 
 
 class _Links(NamedTuple):
-    """The rigid bodies of a mechanism. Each is known by its first row in the whole model."""
+    """The rigid bodies of a mechanism. Each is known by its base row in the whole model."""
 
     link: Ints  # (rows,): the one that each row is in
     parent: Ints  # (rows,): the one that this is jointed to

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from scenegraph.algebra.forest import Forest
+from scenegraph.algebra.forest import Forest, depths
 from scenegraph.support.grouping import roots
 from scenegraph.support.types import Bools, Ints
 
@@ -25,8 +25,8 @@ class InnerMate(NamedTuple):
 class KinematicTree:
     """A row's carrier is what it moves with: its mate's target, or else its parent.
 
-    A carrier is always an earlier row. Row 0 is the ground, and is its own carrier. Rows that are
-    occurrences of one node share what is stored by node.
+    A carrier may be an earlier row or a later one. Row 0 is the ground, and is its own carrier.
+    Rows that are occurrences of one node share what is stored by node.
     """
 
     carrier: Ints  # (rows,)
@@ -42,6 +42,11 @@ class KinematicTree:
     def forest(self) -> Forest:
         """The schedule that composes poses down the carriers."""
         return Forest(self.carrier)
+
+    @cached_property
+    def depth(self) -> Ints:
+        """(rows,): how many carriers each row has, down to the ground."""
+        return depths(self.carrier)
 
     @cached_property
     def inner_row(self) -> dict[int, int]:
@@ -68,7 +73,9 @@ class KinematicTree:
     def common_carrier(self, a: int, b: int) -> int:
         """The lowest row that carries two rows, or is one of them."""
         while a != b:
-            a, b = min(a, b), self.carrier.item(max(a, b))
+            if self.depth[a] < self.depth[b]:
+                a, b = b, a
+            a = self.carrier.item(a)
         return a
 
     def displaced_with(self, rows: Sequence[int]) -> Bools:
@@ -81,5 +88,5 @@ class KinematicTree:
         return is_moving
 
     def rigid_bodies(self, is_moving: Bools) -> Ints:
-        """For each row, the first row of its rigid body, if only some move on their carriers."""
+        """For each row, the base row of its rigid body, if only some move on their carriers."""
         return roots(np.where(is_moving, np.arange(len(self)), self.carrier))

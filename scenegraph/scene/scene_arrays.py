@@ -95,7 +95,7 @@ class SceneArrays:
     def carrier(self) -> Ints:
         """What each row moves with, (rows,): its parent if its carrier is not in this scene."""
         in_model = self.mechanism.tree.carrier[self.selection]
-        here = np.searchsorted(self.model_rows, in_model)
+        here = np.searchsorted(self.model_rows, in_model).clip(max=len(self) - 1)
         return np.where(self.model_rows[here] == in_model, here, self.hierarchy.parent)
 
     @cached_property

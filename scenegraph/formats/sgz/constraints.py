@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.assembly import contents
 from scenegraph.assembly.assembly import Assembly
-from scenegraph.assembly.contents import AnchorEntry, CouplingEntry, LoopEntry, MateEntry
+from scenegraph.assembly.contents import AnchorEntry, CouplingEntry, LoopEntry, MateEntry, NodeEntry
 from scenegraph.assembly.node import Node
 from scenegraph.errors import FormatError, UnknownNameError
 from scenegraph.formats.sgz import fields
@@ -22,6 +23,22 @@ from scenegraph.support.arguments import as_name
 from scenegraph.support.messages import describe
 
 # Writing
+
+
+def version_needed(nodes: Sequence[NodeEntry]) -> int:
+    """The earliest version of the archive that holds the mates of an assembly's nodes."""
+    targets = {node.name: _first_step(node.mate) for node in nodes if node.mate is not None}
+    earlier = {""}
+    for node in nodes if targets else ():
+        if targets.get(node.name, "") not in earlier:
+            return 2
+        earlier.add(node.name)
+    return 1
+
+
+def _first_step(mate: MateEntry) -> str:
+    """The name of the sibling that a node is mated to or into; "" for its assembly."""
+    return mate.target.path.partition("/")[0]
 
 
 def write_mate(mate: MateEntry) -> Json:
@@ -54,11 +71,23 @@ def write_coupling(coupling: CouplingEntry) -> Json:
 # Reading
 
 
-def mate_reader(own_start: Part | Assembly, owner: Assembly) -> Reader[MateEntry]:
-    """The reader of a mate whose own path starts at `own_start`, and whose target's at `owner`.
+def add_mates(assembly: Assembly, unread: Mapping[str, object], version: int) -> None:
+    """Give an assembly, which has its nodes, their mates. `unread` has those by node's name."""
+    position_of = {node.name: position for position, node in enumerate(assembly)}
+    carrier_of = {}
+    for name, value in unread.items():
+        with fields.reading_at(f"nodes[{position_of[name]}]: mate"):
+            mate = _mate_reader(assembly[name].definition, assembly)(value)
+            carrier_of[name] = _first_step(mate)
+            if version == 1 and position_of.get(carrier_of[name], -1) >= position_of[name]:
+                path = describe(mate.target.path)
+                raise FormatError(f"target: {path} is not the path of a node that comes earlier")
+        contents.add_mate(assembly, name, mate)
+    _require_no_circle(carrier_of, "mates")
 
-    The target must be in `owner` already, so mates cannot carry each other round.
-    """
+
+def _mate_reader(own_start: Part | Assembly, owner: Assembly) -> Reader[MateEntry]:
+    """The reader of a mate whose own path starts at `own_start`, and whose target's at `owner`."""
 
     def read_mate(entry: Fields) -> MateEntry:
         return MateEntry(
@@ -93,7 +122,7 @@ def _find_node(start: Part | Assembly, value: object) -> Node:
     if isinstance(start, Assembly) and path == path.strip("/"):
         with contextlib.suppress(UnknownNameError):
             return start[path]
-    raise FormatError(f"{describe(path)} is not the path of a node that comes earlier")
+    raise FormatError(f"{describe(path)} is not the path of a node")
 
 
 def add_loops(assembly: Assembly, entry: Fields, read_joint: Reader[Joint]) -> None:
@@ -101,7 +130,7 @@ def add_loops(assembly: Assembly, entry: Fields, read_joint: Reader[Joint]) -> N
 
     def add_loop(loop: Fields) -> None:
         name = loop.take("name", as_name)
-        mate = loop.take("mate", mate_reader(assembly, assembly))
+        mate = loop.take("mate", _mate_reader(assembly, assembly))
         joint = loop.take("joint", read_joint, None)
         contents.add_loop(assembly, LoopEntry(name, mate, joint))
 
@@ -124,7 +153,7 @@ def add_couplings(assembly: Assembly, entry: Fields) -> None:
         contents.add_coupling(assembly, CouplingEntry(follower, leader, ratio, offset))
 
     entry.take("couplings", each(record(add_coupling)))
-    _require_no_circle(leader_of)
+    _require_no_circle(leader_of, "couplings")
 
 
 def _read_coupled_path(assembly: Assembly, value: object) -> str:
@@ -135,7 +164,7 @@ def _read_coupled_path(assembly: Assembly, value: object) -> str:
     return path
 
 
-def _require_no_circle(leader_of: dict[str, str]) -> None:
+def _require_no_circle(leader_of: dict[str, str], links: str) -> None:
     """Follow the leaders from each follower. A walk that meets its own trail is in a circle."""
     walk_through: dict[str, int] = {}  # the first walk that passed each follower
     for walk, start in enumerate(leader_of):
@@ -144,4 +173,4 @@ def _require_no_circle(leader_of: dict[str, str]) -> None:
             walk_through[path] = walk
             path = leader_of[path]
         if walk_through.get(path) == walk:
-            raise FormatError(f"the couplings of {describe(path)} form a circle")
+            raise FormatError(f"the {links} of {describe(path)} form a circle")

@@ -7,7 +7,8 @@ a list, that step is put before its message: `definitions[3]: nodes[0]: name: ex
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 from scenegraph.errors import FormatError, SceneGraphError
@@ -54,6 +55,15 @@ class Fields:
             return read(self.left.pop(key))
         except SceneGraphError as error:
             raise _inside(key, error) from None
+
+
+@contextlib.contextmanager
+def reading_at(place: str) -> Iterator[None]:
+    """Name the place in the block's errors, for a value that was put aside to be read later."""
+    try:
+        yield
+    except SceneGraphError as error:
+        raise _inside(place, error) from None
 
 
 def _inside(step: str, error: SceneGraphError) -> FormatError:

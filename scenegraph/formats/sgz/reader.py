@@ -34,6 +34,7 @@ class _Reader:
     """Fills the tables in order, so that each entry can refer to those before it."""
 
     def __init__(self, version: int, shape_reader: ShapeReader) -> None:
+        self._version = version
         self._shape_reader = shape_reader
         self._material_table: list[Material] = []
         self._definition_table: list[Part | Assembly] = []
@@ -78,7 +79,10 @@ class _Reader:
         if kind == "part":
             return part_from_record(own)
         assembly = assembly_from_record(own)
-        entry.take("nodes", each(record(partial(self._add_node, assembly))), [])
+        unread_mates: dict[str, object] = {}  # a target may be a node that is still to come
+        entry.take("nodes", each(record(partial(self._add_node, assembly, unread_mates))), [])
+        if unread_mates:
+            constraints.add_mates(assembly, unread_mates, self._version)
         if "loops" in entry.left:
             constraints.add_loops(assembly, entry, self._read_joint)
         if "couplings" in entry.left:
@@ -89,19 +93,18 @@ class _Reader:
         operand = self._shape_reader.operand(value)
         return placed(operand.shape, operand.displacement)
 
-    def _add_node(self, owner: Assembly, entry: Fields) -> None:
+    def _add_node(self, owner: Assembly, unread_mates: dict[str, object], entry: Fields) -> None:
         name = entry.take("name", fields.text)
         definition = entry.take("definition", self._look_up_definition)
         if "mate" in entry.left:
-            mate = entry.take("mate", constraints.mate_reader(definition, owner))
+            unread_mates[name] = entry.take("mate", fields.mapping)
             at = IDENTITY
         else:
-            mate = None
             at = entry.take("at", read_pose, IDENTITY)
         # Most nodes have no further key.
         joint = entry.take("joint", self._read_joint, None) if entry.left else None
         style = self._read_style(entry) if entry.left else PLAIN
-        contents.add_node(owner, NodeEntry(name, definition, at, style, joint, mate))
+        contents.add_node(owner, NodeEntry(name, definition, at, style, joint))
 
     def _read_style(self, entry: Fields) -> Style:
         return Style(

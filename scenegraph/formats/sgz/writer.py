@@ -79,6 +79,7 @@ class _Writer:
 
     def _write_contents(self, assembly: Assembly) -> Json:
         nodes, loops, couplings = contents_of(assembly)
+        self._version_needed = max(self._version_needed, constraints.version_needed(nodes))
         for joint in [node.joint for node in nodes] + [loop.joint for loop in loops]:
             if joint is not None:
                 self._version_needed = max(self._version_needed, joints.version_needed(joint))

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scenegraph.algebra.forest import depths
 from scenegraph.meshes.boxes import enclosing
 from scenegraph.scene.placements import part_bounds
 from scenegraph.scene.scene_arrays import SceneArrays
@@ -49,7 +50,7 @@ def explosion_moves(scene: SceneArrays) -> Floats:
     explosion = _Explosion(scene)
     siblings = grouped(carrier[1:], np.arange(1, len(scene)))
     carried_by = {carrier.item(rows[0]): rows for rows in siblings}
-    for row in sorted(carried_by, reverse=True):  # a carrier is an earlier row than what it carries
+    for row in sorted(carried_by, key=depths(carrier).item, reverse=True):
         explosion.take_apart(row, carried_by[row])
     return _summed_to_the_root(explosion.move, carrier)
 
