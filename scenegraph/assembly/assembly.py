@@ -8,25 +8,30 @@ from typing import TYPE_CHECKING, Any, cast
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
 from scenegraph.assembly import (
+    anchors,
+    attachment,
     constraints,
     copying,
     edits,
     flattening,
+    mating,
     nesting,
     nodes,
     paths,
     records,
     removal,
 )
+from scenegraph.assembly.mating import End
 from scenegraph.assembly.node import Node
 from scenegraph.assembly.records import Coupling, Loop, Mate
 from scenegraph.assembly.rest_pose import rest_pose
-from scenegraph.assembly.structure import Anchor, BaseAssembly, BoundCoupling, BoundLoop, BoundMate
+from scenegraph.assembly.structure import BaseAssembly, BoundCoupling, BoundLoop
 from scenegraph.errors import BadTypeError, BadValueError, UnknownNameError
 from scenegraph.kinematics.joint import Joint, as_joint
 from scenegraph.parts.attributes import FieldValue, Record, Style, checked_record, checked_style
 from scenegraph.parts.colors import ColorLike
 from scenegraph.parts.definition import Definition
+from scenegraph.parts.features import Feature, Hole
 from scenegraph.parts.materials import Inertial, MaterialLike
 from scenegraph.parts.part import Part
 from scenegraph.scene.outline import outline
@@ -123,9 +128,9 @@ class Assembly(BaseAssembly):
     def mate(
         self,
         definition: Part | Assembly,
-        frame: str = "",
+        frame: End = "",
         *,
-        to: str,
+        to: End,
         offset: Displacement = IDENTITY,
         flip: bool = False,
         name: str | None = None,
@@ -142,31 +147,35 @@ class Assembly(BaseAssembly):
         assembly's own. `frame` is a name, `"path:frame"` inside an assembly, or `""` for the
         origin. From the target come `offset`, then `joint`, then with `flip` a half turn about X,
         which opposes the Z axes.
+
+        Either end may be a hole, a shaft or a plane. If both are, their Z axes are opposed, and
+        `flip` undoes that. Both may be two features: the second pair then fixes the turn.
         """
         style = checked_style(color, material, tags, visible, label)
         node = Node(_as_definition(definition), IDENTITY, style, joint)
-        own = paths.find_anchor(definition, frame, bare="frame")
-        mate = self._bound_mate(own, to, offset, flip)
+        offset = as_displacement(offset, "offset")
+        mate = mating.bound_mate(definition, frame, self, to, offset, bool(flip), bare="frame")
         self._insert(node, name)
         constraints.set_mate(node, mate)
         return node
 
     def close_loop(
         self,
-        frame: str,
+        frame: End,
         *,
-        to: str,
+        to: End,
         offset: Displacement = IDENTITY,
         flip: bool = False,
         name: str | None = None,
         joint: Joint | None = None,
     ) -> str:
-        """Mate two frames (`"path:frame"`) of nodes that are already placed; returns its name.
+        """Mate two frames or features of nodes that are already placed; returns the loop's name.
 
         The joints around the loop that are given no value are then solved, starting from their
         rest values, which therefore choose the branch. `remove(name)` opens the loop again.
         """
-        mate = self._bound_mate(paths.find_anchor(self, frame, bare="path"), to, offset, flip)
+        offset = as_displacement(offset, "offset")
+        mate = mating.bound_mate(self, frame, self, to, offset, bool(flip), bare="path")
         joint = as_joint(joint)
         if name is None and joint is not None:
             name = joint.name
@@ -176,6 +185,49 @@ class Assembly(BaseAssembly):
         nodes.require_free_name(self, name)
         constraints.set_loop(self, BoundLoop(name, mate, joint))
         return name
+
+    def attach(
+        self,
+        path: str,
+        *,
+        to: str = "",
+        frame: str | Feature | Displacement | None = None,
+        joint: Joint | None = None,
+    ) -> Node:
+        """Mate the node at `path`, which is already placed, to the node `to`. Nothing moves.
+
+        `to` is any node that it does not carry, within the assembly that holds it; by default it
+        is that assembly. The `joint` acts at `frame`: a `"path:frame"`, a feature, a displacement
+        in this assembly, or by default the node's origin. Where the node stands is the joint's rest
+        value. Any mate and joint that it had are replaced.
+        """
+        node = self[path]
+        chain, target = paths.find_chain(self, path), paths.find_chain(self, to)
+        pose = attachment.joint_frame(self, chain, frame)
+        if changes := attachment.attach(self, chain, target, pose, as_joint(joint)):
+            warn(f"attached {path!r}: {'; '.join(changes)}")
+        return node
+
+    def fasten(
+        self,
+        holes: Hole | Iterable[Hole],
+        size: str,
+        *,
+        head: str = "socket",
+        nut: bool = False,
+        washer: bool = False,
+        length: float | None = None,
+    ) -> list[Node]:
+        """Put a screw of `hardware.screw` into the mouth of each hole; returns the screws' nodes.
+
+        Each is the shortest standard one that holds, unless `length` (mm) is given: two pitches
+        past its `nut`, or 1.5 diameters into a tapped hole or an insert. With `washer` there is
+        one under the head, and one under any nut. All are mated to the parts that they bear on.
+        Holes that do not line up are refused, and then nothing is added.
+        """
+        from scenegraph.fastening.fasten import fasten
+
+        return fasten(self, holes, size, head, nut, washer, length)
 
     def couple(self, joint: str, *, to: str, ratio: float = 1.0, offset: float = 0.0) -> None:
         """Make one joint follow another: `joint = ratio × to + offset`, in degrees or mm."""
@@ -257,14 +309,14 @@ class Assembly(BaseAssembly):
         """The couplings that were made in this assembly, in order."""
         return tuple(map(records.coupling_record, self._couplings.values()))
 
-    def world(self, path: str, *, relative_to: str = "") -> Displacement:
-        """The pose of a `"path"` or `"path:frame"`, in this assembly or `relative_to` another.
+    def world(self, path: str | Feature, *, relative_to: str | Feature = "") -> Displacement:
+        """The pose of a `"path"`, `"path:frame"` or feature, here or `relative_to` another.
 
         Joints are at rest. With no loop or coupling, the time taken is proportional to the depth.
         """
         if relative_to:
             return self.world(relative_to).to(self.world(path))
-        anchor = paths.find_anchor(self, path, bare="path")
+        anchor = anchors.find(self, path, bare="path")
         pose = rest_pose(anchor.chain, strict=True)
         return pose if anchor.frame is IDENTITY else pose * anchor.frame_pose(self)
 
@@ -346,10 +398,6 @@ class Assembly(BaseAssembly):
             nodes.insert_numbered(self, node, node._definition.name)
         else:
             nodes.insert(self, node, name)
-
-    def _bound_mate(self, own: Anchor, to: str, offset: Displacement, flip: bool) -> BoundMate:
-        target = paths.find_anchor(self, to, bare="path")
-        return BoundMate(own, target, as_displacement(offset, "offset"), bool(flip))
 
 
 def assembly_from_record(record: Record) -> Assembly:

@@ -22,8 +22,9 @@ class Mate:
     """How the node named `node` is placed: its `frame` on the frame `target`.
 
     Those two, `offset`, `flip` and `joint` are as `Assembly.mate` takes them. `frame_offset` is
-    the identity, unless `frame` was on something inside the node that has since been removed.
-    It then says where that frame stood, from what is left of its path.
+    the identity, unless the node's frame has no name: it is a feature's, `attach` made it, or it
+    was on something since removed. It then says where that frame stands, from `frame`. A target
+    with no name is given by its part and the `offset`.
     """
 
     node: str
@@ -39,7 +40,8 @@ class Mate:
 class Loop:
     """A further mate, called `name`, between the placed frames `frame` and `target`.
 
-    Those two, `offset`, `flip` and `joint` are as `Assembly.close_loop` takes them.
+    Those two, `offset`, `flip` and `joint` are as `Assembly.close_loop` takes them, and
+    `frame_offset` is as for a `Mate`.
     """
 
     name: str
@@ -48,6 +50,7 @@ class Loop:
     offset: Displacement
     flip: bool
     joint: Joint | None
+    frame_offset: Displacement = attrs.field(default=IDENTITY, repr=False)
 
 
 @attrs.frozen
@@ -62,14 +65,11 @@ class Coupling:
 
 def mate_record(node: BaseNode, mate: BoundMate) -> Mate:
     """The record of a node's mate."""
-    offset = mate.offset
-    if _unnamed_frame(mate.target) != IDENTITY:  # its target has been removed
-        offset = _unnamed_frame(mate.target) * offset
     return Mate(
         node=node._name,
         frame=_frame_text(mate.own),
         target=_path_text(mate.target),
-        offset=offset,
+        offset=_offset_from_named(mate),
         flip=mate.flip,
         joint=node._joint,
         frame_offset=_unnamed_frame(mate.own),
@@ -83,9 +83,10 @@ def loop_record(loop: BoundLoop) -> Loop:
         name=loop.name,
         frame=_path_text(mate.own),
         target=_path_text(mate.target),
-        offset=mate.offset,
+        offset=_offset_from_named(mate),
         flip=mate.flip,
         joint=loop.joint,
+        frame_offset=_unnamed_frame(mate.own),
     )
 
 
@@ -93,6 +94,11 @@ def coupling_record(coupling: BoundCoupling) -> Coupling:
     """The record of a coupling."""
     follower, leader = joint_path_of(coupling.follower), joint_path_of(coupling.leader)
     return Coupling(follower, leader, coupling.ratio, coupling.offset)
+
+
+def _offset_from_named(mate: BoundMate) -> Displacement:
+    unnamed = _unnamed_frame(mate.target)
+    return mate.offset if unnamed == IDENTITY else unnamed * mate.offset
 
 
 def _frame_name(anchor: Anchor) -> str:

@@ -18,7 +18,8 @@ from scenegraph.parts.definition import Definition, mark_edited, record_of
 #: The nodes along a path, outermost first.
 Chain: TypeAlias = "tuple[BaseNode, ...]"
 
-_FLIP = rotate(X, 180)
+#: The half turn that opposes two Z axes.
+FLIP = rotate(X, 180)
 
 
 class BaseNode:
@@ -99,7 +100,7 @@ class BaseAssembly(Definition):
 class Anchor(NamedTuple):
     """A frame on the last node of `chain`, or with no chain on the definition it starts from.
 
-    `frame` is a name, or a displacement: the origin, or where a removed node's frame stood.
+    `frame` is a name, or a displacement: the origin, a feature's, or where a removed node's stood.
     """
 
     chain: Chain
@@ -137,7 +138,7 @@ class BoundMate(NamedTuple):
     def after_joint(self, own_start: Definition) -> Displacement:
         """From the joint's moving side to what holds the own frame."""
         back = self.own.frame_pose(own_start).inverse()
-        return _FLIP * back if self.flip else back
+        return FLIP * back if self.flip else back
 
     def refers_to(self, node: BaseNode) -> bool:
         """Whether the path of either frame passes through a node."""

@@ -161,7 +161,8 @@ def clashes(
     Contact is no overlap. A connected piece that two parts share counts when its thickness
     (twice its volume over its area) exceeds `tolerance` (mm), or when it is as thick as one of
     the parts: so a buried part always counts. So do parts that pass right through each other. With
-    a clearance, contact is a gap of zero.
+    a clearance, contact is a gap of zero. The thread of a `hardware` screw or insert may overlap
+    the wall of a coaxial hole of at least tap size.
 
     `allow` lists what is intended. A pair `("shaft", "bearing_*")` exempts those from each other,
     and a single name exempts it from everything. A name is a path, a pattern as in

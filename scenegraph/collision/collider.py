@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from scenegraph.algebra.displacement import Displacement
 from scenegraph.meshes import boxes
 from scenegraph.meshes.erosion import eroded
-from scenegraph.meshes.mesh import Mesh
+from scenegraph.meshes.mesh import Mesh, concatenate
+from scenegraph.parts.standards import Thread
 from scenegraph.solids import kernel
 from scenegraph.solids.shape import Shape
 from scenegraph.support.types import Floats
 
 if TYPE_CHECKING:
+    from scenegraph.features.rounds import Rounds
     from scenegraph.meshes.triangle_tree import TriangleTree
 
 #: Lengths under this, in mm, are the rounding of poses.
@@ -23,17 +26,32 @@ POSE_ROUNDING = 1e-7
 _MOST_CORES = 4
 
 #: A shape's collider lasts as long as the shape does, so its tree is built once.
-_colliders: WeakKeyDictionary[Shape, Collider] = WeakKeyDictionary()
+_colliders: WeakKeyDictionary[Shape, dict[PlacedThread | None, Collider]] = WeakKeyDictionary()
+
+
+class PlacedThread(NamedTuple):
+    """A part's thread, and the pose of that part's frame in the frame of its shape."""
+
+    thread: Thread
+    pose: Displacement
 
 
 class Collider:
     """A `solid` and `sheets`, in their shape's frame. What is derived from them is not pickled.
 
     `is_closed` says whether the solid stands for the whole shape, as it does for a capped one.
-    `precision` is the relative precision of the coordinates.
+    `precision` is the relative precision of the coordinates. A screw or an insert has a `thread`.
     """
 
-    def __init__(self, solid: Mesh, sheets: Mesh, is_closed: bool, precision: float) -> None:
+    def __init__(
+        self,
+        solid: Mesh,
+        sheets: Mesh,
+        is_closed: bool,
+        precision: float,
+        thread: PlacedThread | None = None,
+    ) -> None:
+        self.thread = thread
         self.solid = solid
         self.sheets = sheets
         self.is_closed = is_closed
@@ -48,18 +66,19 @@ class Collider:
         self._core_by_depth: dict[float, TriangleTree] = {}
 
     @classmethod
-    def of(cls, shape: Shape) -> Collider:
+    def of(cls, shape: Shape, thread: PlacedThread | None = None) -> Collider:
         """The collider of a shape that is not empty."""
-        collider = _colliders.get(shape)
+        by_thread = _colliders.setdefault(shape, {})
+        collider = by_thread.get(thread)
         if collider is None:
             mesh, solid, sheets, is_closed = shape.enclosure()
             if not len(solid.faces) and not len(sheets.faces):  # no triangle has any area
                 sheets, is_closed = mesh, False
-            collider = _colliders[shape] = cls(solid, sheets, is_closed, shape.precision)
+            collider = by_thread[thread] = cls(solid, sheets, is_closed, shape.precision, thread)
         return collider
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Collider, (self.solid, self.sheets, self.is_closed, self.precision)
+        return Collider, (self.solid, self.sheets, self.is_closed, self.precision, self.thread)
 
     def body(self, precision: float = 0.0) -> kernel.Body:
         """Its solid for booleans, at its own precision or a coarser one."""
@@ -92,6 +111,13 @@ class Collider:
     def box(self) -> boxes.OrientedBox:
         """The box round all of it."""
         return boxes.oriented_box(np.concatenate([self.solid.vertices, self.sheets.vertices]))
+
+    @cached_property
+    def rounds(self) -> Rounds:
+        """Its holes and shafts. They are sought only once a thread overlaps it."""
+        from scenegraph.features.finding import fitted_rounds
+
+        return fitted_rounds(concatenate([self.solid, self.sheets]), self.precision)
 
     @cached_property
     def thickness(self) -> float:

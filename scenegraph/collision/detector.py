@@ -21,7 +21,6 @@ from scenegraph.collision.narrow_phase import (
 )
 from scenegraph.collision.placed_parts import PartPairs, PlacedParts, query_keys
 from scenegraph.collision.worker_pool import WorkerPool, open_pool
-from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import arguments
 from scenegraph.support.progress import Progress
@@ -97,7 +96,7 @@ def open_detector(
     tolerance = arguments.positive(tolerance, "tolerance", or_zero=True)
     allowed = AllowedPairs(scene, allow, displaced)
 
-    parts = PlacedParts(placements(scene, scene.hierarchy.is_part))
+    parts = PlacedParts(scene, scene.hierarchy.is_part)
     coverage = coverage_of(scene.hierarchy, parts, is_exempt=allowed.exempt_from_everything())
     with open_pool(NarrowPhase(parts.colliders, clearance, tolerance), executor) as pool:
         yield Detector(parts, coverage, BroadPhase(parts, allowed, clearance), pool)

@@ -16,7 +16,6 @@ from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.meshes import box_pairs
 from scenegraph.parts.attributes import MISSING_GEOMETRY
 from scenegraph.scene.occurrence import Occurrence, arrays_around
-from scenegraph.scene.placements import placements
 from scenegraph.solids.shape import Operand
 from scenegraph.solids.solid import Solid, operand_of
 from scenegraph.support.messages import listing, warn
@@ -87,7 +86,7 @@ def _side(given: Model | Occurrence, name: str) -> _Side:
         top = 0
     rows = np.zeros(len(scene), bool)
     rows[scene.hierarchy.subtree(top)] = True
-    parts = PlacedParts(placements(scene, rows))
+    parts = PlacedParts(scene, rows)
     if not len(parts):
         path = scene.hierarchy.path(top) or scene.name
         raise BadValueError(f"{name} ({path!r}) holds no geometry to measure from")

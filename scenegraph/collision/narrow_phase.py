@@ -13,6 +13,7 @@ import numpy as np
 from scenegraph.collision.collider import Collider, mean_thickness, rounding_between, without_skin
 from scenegraph.collision.overlap import find_overlap
 from scenegraph.collision.passage import passage_of_solids, sheet_overlap
+from scenegraph.collision.threads import without_bite
 from scenegraph.solids import kernel
 from scenegraph.support.types import Floats, Ints
 
@@ -113,7 +114,14 @@ class NarrowPhase:
         return among[~tree_a.is_clear_of(tree_b, b_in_a[among])].tolist()
 
     def overlap(self, pair: PosedPair) -> LocalClash | None:
-        """How two parts that touch overlap; None if they are only in contact."""
+        """How two parts that touch overlap; None if they are only in contact, or a thread bites."""
+        clash = self._plain_overlap(pair)
+        if clash is None or (relieved := _without_bite(pair)) is None:
+            return clash
+        beyond_thread = self._plain_overlap(relieved)
+        return None if beyond_thread is None else clash._replace(point=beyond_thread.point)
+
+    def _plain_overlap(self, pair: PosedPair) -> LocalClash | None:
         a, b, b_in_a = pair.a, pair.b, pair.b_in_a
         tolerance = max(self.tolerance, rounding_between(a, b))
         are_closed = a.is_closed and b.is_closed
@@ -146,6 +154,18 @@ class NarrowPhase:
             return False
         _, body_b = _bodies(a, b, pair.b_in_a)
         return mean_thickness(_intersection(overlap.piece, body_b)) > rounding_between(a, b)
+
+
+def _without_bite(pair: PosedPair) -> PosedPair | None:
+    """The pair without what a thread of one is meant to share with the other, if there is any."""
+    if pair.a.thread is None and pair.b.thread is None:
+        return None
+    b_in_a = np.vstack([pair.b_in_a, (0, 0, 0, 1)])
+    if relieved := without_bite(pair.a, pair.b, b_in_a):
+        return PosedPair(relieved, pair.b, pair.b_in_a)
+    if relieved := without_bite(pair.b, pair.a, np.linalg.inv(b_in_a)):
+        return PosedPair(pair.a, relieved, pair.b_in_a)
+    return None
 
 
 def _bodies(a: Collider, b: Collider, b_in_a: Floats) -> tuple[kernel.Body, kernel.Body]:

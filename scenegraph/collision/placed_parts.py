@@ -9,10 +9,13 @@ import numpy as np
 
 from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import IDENTITY, pair_of
-from scenegraph.collision.collider import Collider
+from scenegraph.collision.collider import Collider, PlacedThread
 from scenegraph.meshes import boxes, separating_axes
-from scenegraph.scene.placements import Placements
-from scenegraph.solids.solid import operand_of
+from scenegraph.scene.hierarchy import Hierarchy
+from scenegraph.scene.placements import Placements, placements
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.solids.solid import Solid, operand_of
+from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Bools, Floats, Ints
 
 #: Relative poses that agree to these steps are one: far finer than `POSE_ROUNDING` on any part.
@@ -59,21 +62,23 @@ class PlacedParts:
     Poses are not stored: each method is given them.
     """
 
-    def __init__(self, groups: list[Placements]) -> None:
-        groups = sorted(groups, key=lambda group: -len(group.solid.faces))
+    def __init__(self, scene: SceneArrays, rows: Bools) -> None:
+        groups = _by_thread(scene.hierarchy, placements(scene, rows))
+        groups.sort(key=lambda group: -len(group.solid.faces))
         operands = [operand_of(group.solid) for group in groups]
+        keys = [(operand_of(group.solid).shape, group.thread) for group in groups]
         counts = [len(group.rows) for group in groups]
         # By collider
-        self.shapes = list(dict.fromkeys(shape for shape, _ in operands))
-        self.colliders = [Collider.of(shape) for shape in self.shapes]
+        number_of = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+        self.shapes = [shape for shape, _ in number_of]
+        self.colliders = [Collider.of(*key) for key in number_of]
         box_poses = np.array([each.box.pose for each in self.colliders]).reshape(-1, 7)
         half_sizes = np.array([each.box.half_size for each in self.colliders]).reshape(-1, 3)
 
         #: (parts,): each one's row in the scene.
         self.rows: Ints = np.concatenate([np.zeros(0, np.intp), *(group.rows for group in groups)])
         #: (parts,): each one's index into `shapes` and `colliders`.
-        number_of = {shape: number for number, shape in enumerate(self.shapes)}
-        numbers = np.array([number_of[shape] for shape, _ in operands], np.intp)
+        numbers = np.array([number_of[key] for key in keys], np.intp)
         self.collider_of: Ints = np.repeat(numbers, counts)
         #: (7, parts): the pose of each one's shape in its row; None if all are the identity.
         self._offsets: Floats | None = None
@@ -111,6 +116,28 @@ class PlacedParts:
     def bounds(self, poses: Floats) -> Floats:
         """Axis-aligned boxes (2, 3, parts, configurations) at poses (7, parts, configurations)."""
         return boxes.aligned_bounds(self.placed_boxes(poses), self.half_sizes[:, :, None])
+
+
+class _Group(NamedTuple):
+    solid: Solid
+    rows: Ints
+    thread: PlacedThread | None
+
+
+def _by_thread(hierarchy: Hierarchy, groups: list[Placements]) -> list[_Group]:
+    """Placements, split where only some have a thread: a part may borrow a screw's solid."""
+    threads = [record.standard.thread if record.standard else None for record in hierarchy.records]
+    if not any(threads):
+        return [_Group(solid, rows, None) for solid, rows in groups]
+    number_of = {thread: number for number, thread in enumerate(dict.fromkeys(threads))}
+    numbers = np.array([number_of[thread] for thread in threads])[hierarchy.definition]  # (rows,)
+    split = []
+    for solid, rows in groups:
+        part_in_shape = operand_of(solid).displacement.inverse()
+        for alike in grouped(numbers[rows], rows):
+            thread = threads[hierarchy.definition[alike[0]]]
+            split.append(_Group(solid, alike, thread and PlacedThread(thread, part_in_shape)))
+    return split
 
 
 def box_separation(a: PlacedParts, b: PlacedParts, pairs: PartPairs, b_in_a: Floats) -> Floats:

@@ -13,7 +13,7 @@ from scenegraph.features.facets import Facets
 from scenegraph.features.flats import Flats, find_flats
 from scenegraph.features.known_surfaces import KnownSurfaces
 from scenegraph.features.rounds import Rounds, find_rounds
-from scenegraph.meshes.mesh import concatenate
+from scenegraph.meshes.mesh import Mesh, concatenate
 from scenegraph.solids.shape import Shape
 from scenegraph.support.types import Floats
 
@@ -41,6 +41,12 @@ def features_of(shape: Shape) -> ShapeFeatures:
         centroids, normals = known.exact_planes(flats.centroid, flats.normal)
         _found[shape] = ShapeFeatures(rounds, Flats(centroids, normals, flats.area))
     return _found[shape]
+
+
+def fitted_rounds(mesh: Mesh, precision: float) -> Rounds:
+    """The holes and shafts of a bare mesh, whose coordinates have a relative `precision`."""
+    facets = Facets.of(mesh, precision)
+    return find_rounds(facets, find_cylinders(facets))
 
 
 def _exact_rounds(rounds: Rounds, known: KnownSurfaces) -> Rounds:

@@ -45,6 +45,11 @@ class Rounds:
     #: (N, 2): whether the face there looks away from it, as at a hole's mouth and a shaft's tip.
     is_free: Bools
 
+    def widths(self) -> Floats:
+        """(N,): the diameters in mm, but a polygon's is that of the circle inside it."""
+        inside = np.cos(np.pi / self.sides.clip(min=1))
+        return 2 * self.axes.radius * np.where(self.sides > 0, inside, 1)
+
 
 def find_rounds(facets: Facets, cylinders: Cylinders) -> Rounds:
     """The holes and shafts among a mesh's cylinders."""

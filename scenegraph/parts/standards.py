@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+#: A hole takes a thread if its axis is within this many mm of the thread's,
+COAXIAL = 0.05
+#: and it is no more than this many mm under the least size.
+UNDERSIZE = 0.02
+
 
 class Thread(NamedTuple):
     """What bites into the wall of a hole: a screw's thread, or an insert's knurls.

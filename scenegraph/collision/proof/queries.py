@@ -123,7 +123,7 @@ def _stays_inside(pair: PosedPair, moves: PackedMotion, radius: float) -> bool:
     from scenegraph.meshes.triangle_tree import TriangleTree  # it loads numba
 
     a, b = pair.a, pair.b
-    if not (a.has_solid and b.has_solid):
+    if not (a.has_solid and b.has_solid) or a.thread or b.thread:  # a thread's overlap is no clash
         return False
     rotation, shift = pair.b_in_a[:, :3], pair.b_in_a[:, 3]
     in_a = _points_within(kernel.to_mesh(pair.shared), mean_thickness(pair.shared))

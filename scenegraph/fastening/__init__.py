@@ -1,0 +1,1 @@
+"""`Assembly.fasten`: measure what a screw would pass through, choose it, and mate it."""

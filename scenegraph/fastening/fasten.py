@@ -1,0 +1,130 @@
+"""`fasten`: plan a screw for each hole, and only then add them all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, NamedTuple
+
+from scenegraph import hardware
+from scenegraph.algebra.displacement import Displacement, rotate, translate
+from scenegraph.algebra.vector import X, Z
+from scenegraph.assembly import anchors
+from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.convert import as_arrays
+from scenegraph.assembly.node import Node
+from scenegraph.assembly.structure import path_of
+from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.fastening.planning import Plan, Planner, Request
+from scenegraph.fastening.probing import Surroundings
+from scenegraph.hardware import sizes
+from scenegraph.hardware.fastener_tables import SCREW_LENGTHS
+from scenegraph.parts.features import Hole, site_of
+from scenegraph.parts.part import Part
+from scenegraph.support import arguments
+from scenegraph.support.messages import counted, describe, figure, warn
+
+#: Parts are looked at if they are within this many head diameters of the axis.
+_HEADS_ROUND_AXIS = 1.0
+#: In mm: two screws are at one place if they are this near.
+_SAME_PLACE = 0.01
+
+
+class _Screw(NamedTuple):
+    hole: Hole
+    path: str  # of the hole's part
+    mouth: Displacement  # in the assembly
+    plan: Plan
+
+
+def fasten(
+    assembly: Assembly,
+    holes: Hole | Iterable[Hole],
+    size: str,
+    head: str,
+    nut: bool,
+    washer: bool,
+    length: float | None,
+) -> list[Node]:
+    """As `Assembly.fasten`."""
+    length = None if length is None else arguments.positive(length, "length")
+    request = Request(size, head, bool(nut), bool(washer), length)
+    radius = _HEADS_ROUND_AXIS * sizes.head_diameter(size, head)
+    if length is not None:
+        hardware.screw(size, length, head=head)  # it refuses one that is shorter than its head
+    surroundings = Surroundings(as_arrays(assembly))
+    scene = surroundings.scene
+
+    def pose_of(path: str) -> Displacement:
+        return scene.pose(scene.hierarchy.find(path))
+
+    screws: list[_Screw] = []
+    for hole in _checked(holes):
+        path = path_of(anchors.find(assembly, hole, bare="path").chain)
+        mouth = pose_of(path) * site_of(hole).frame
+        neighbours = surroundings.near_axis(mouth, radius, reach=length or SCREW_LENGTHS[-1])
+        try:
+            screw = _Screw(hole, path, mouth, Planner(request, path, neighbours).plan())
+            if not any(_is_same(screw, other, request) for other in screws):
+                screws.append(screw)
+        except BadValueError as error:
+            raise BadValueError(f"no {size} screw goes in {hole}: {error}") from None
+    _warn_of_short_engagement(screws, size)
+
+    # One part of each kind serves all its places.
+    screw_of = cache(lambda length: hardware.screw(size, length, head=head))
+    washer_part, nut_part = hardware.washer(size), hardware.nut(size)
+
+    def seat(part: Part, path: str, pose: Displacement) -> Node:
+        return assembly.mate(part, to=f"{path}:", offset=pose_of(path).to(pose))
+
+    nodes = []
+    for _, path, mouth, plan in screws:
+        head_seat = mouth * translate(z=-plan.seat)
+        under_head = head_seat * translate(z=request.head_washer_thickness)
+        nodes.append(seat(screw_of(plan.length), path, under_head))
+        if request.head_washer_thickness:
+            seat(washer_part, path, head_seat)
+        if plan.nut is not None:
+            turn = rotate(Z, plan.nut.degrees) * rotate(X, 180)
+            nut_seat = mouth * translate(z=-plan.nut.depth) * turn
+            if request.washer:
+                seat(washer_part, plan.nut.path, nut_seat)
+            seat(nut_part, plan.nut.path, nut_seat * translate(z=request.washer_thickness))
+    return nodes
+
+
+def _checked(holes: Any) -> list[Hole]:
+    listed = list(holes) if isinstance(holes, Iterable) and not isinstance(holes, str) else [holes]
+    for each in listed:
+        if not isinstance(each, Hole):
+            raise BadTypeError(f"holes must come from sg.holes, got {describe(each)}")
+    if not listed:
+        raise BadValueError(f"there is no hole to fasten: {holes}")
+    return listed
+
+
+def _is_same(screw: _Screw, other: _Screw, request: Request) -> bool:
+    """Whether two are one, as for a counterbore and its hole. Two that collide are refused."""
+    head = other.mouth * translate(z=-other.plan.seat)
+    relative = head.to(screw.mouth * translate(z=-screw.plan.seat))
+    x, y, z = relative.u
+    along = relative.r.apply(Z)[2]
+    if abs(complex(x, y)) > sizes.nominal_diameter(request.size) / 2 or abs(along) < 0.99:
+        return False
+    if abs(z) < _SAME_PLACE and along > 0:
+        return True
+    low, high = sorted([z, z - along * screw.plan.length])
+    if low < 0 and high > -other.plan.length:
+        raise BadValueError(f"one goes through there already, from {other.hole}")
+    return False
+
+
+def _warn_of_short_engagement(screws: list[_Screw], size: str) -> None:
+    short = [each for each in screws if each.plan.short_engagement is not None]
+    if short:
+        least = min(each.plan.short_engagement or 0.0 for each in short)
+        warn(
+            f"only {figure(least)} mm of thread holds {counted(len(short), f'{size} screw')}, as "
+            f"in {short[0].hole}: the next standard length would bottom out"
+        )

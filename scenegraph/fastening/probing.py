@@ -1,0 +1,128 @@
+"""What lies along a screw's axis: the parts' material, found by rays, and their holes.
+
+A *depth* is in mm below the mouth of the hole that the screw enters, along its −Z.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from scenegraph.algebra.displacement import Displacement
+from scenegraph.features.finding import features_of
+from scenegraph.scene.placements import part_bounds
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.solids.solid import Solid, operand_of
+from scenegraph.support.types import Floats
+
+#: A ring has this many rays. They are turned by some radians, to miss a part's edges.
+_RAYS, _RAY_TURN = 24, 0.0731
+
+
+class Bore(NamedTuple):
+    """A part's hole, as the screw finds it."""
+
+    path: str
+    width: float  # mm, across a polygon's flats
+    sides: int  # 0 if round
+    top: float  # the depths of its two faces
+    bottom: float
+    is_open_below: bool
+    offset: float  # mm from the screw's axis, at its top
+    degrees: float  # between the two axes
+
+
+class Span(NamedTuple):
+    """A stretch of one ray that is inside a part, from one depth to another."""
+
+    top: float
+    bottom: float
+    path: str
+
+
+@attrs.frozen(eq=False, slots=False)
+class Neighbour:
+    """A part that is near a screw's axis."""
+
+    path: str
+    solid: Solid
+    pose: Displacement  # in the frame of the mouth
+
+    @cached_property
+    def vertices(self) -> Floats:
+        """(V, 3), in the frame of the mouth."""
+        return self.pose.apply(self.solid.vertices)
+
+    def bores(self) -> list[Bore]:
+        """All its holes."""
+        shape, displacement = operand_of(self.solid)
+        rounds = features_of(shape).rounds
+        ends = (self.pose * displacement).apply(rounds.axes.at(rounds.faces).reshape(-1, 3))
+        bores = []
+        widths = rounds.widths()
+        for index in np.flatnonzero(rounds.is_hole).tolist():
+            own_ends = ends[2 * index : 2 * index + 2]
+            upper = int(own_ends[1, 2] > own_ends[0, 2])
+            top, bottom = own_ends[upper], own_ends[1 - upper]
+            across, along = math.dist(top[:2], bottom[:2]), top[2] - bottom[2]
+            bores.append(
+                Bore(
+                    path=self.path,
+                    width=widths.item(index),
+                    sides=rounds.sides.item(index),
+                    top=-top.item(2),
+                    bottom=-bottom.item(2),
+                    is_open_below=rounds.is_free.item(index, 1 - upper),
+                    offset=math.hypot(*top[:2]),
+                    degrees=math.degrees(math.atan2(across, along)),
+                )
+            )
+        return bores
+
+    def spans(self, radius: float) -> list[Span]:
+        """Where a ring of rays along the axis, of some radius in mm, is inside it."""
+        corners = self.vertices[self.solid.faces]  # (F, corner, x y z)
+        is_near = (corners[:, :, :2].min(axis=1) < radius) & (
+            corners[:, :, :2].max(axis=1) > -radius
+        )
+        corners = corners[is_near.all(axis=1)]
+        points = corners[:, :, 0] + 1j * corners[:, :, 1]
+        spans = []
+        for ray in radius * np.exp(1j * (_RAY_TURN + 2 * np.pi * np.arange(_RAYS) / _RAYS)):
+            spokes = points - ray
+            # Twice the area that each corner's opposite side makes with the ray: its weight.
+            weights = (np.roll(spokes, -1, axis=1).conj() * np.roll(spokes, -2, axis=1)).imag
+            enters, leaves = (weights > 0).all(axis=1), (weights < 0).all(axis=1)
+            tops, bottoms = (
+                np.sort(-np.average(corners[hit, :, 2], axis=1, weights=weights[hit])).tolist()
+                for hit in (enters, leaves)
+            )
+            spans += [Span(*depths, self.path) for depths in zip(tops, bottoms, strict=False)]
+        return spans
+
+
+class Surroundings:
+    """The parts of a scene, hidden ones too."""
+
+    def __init__(self, scene: SceneArrays) -> None:
+        self.scene = scene
+        bounds = part_bounds(scene, scene.hierarchy.is_part)
+        self._rows = np.flatnonzero(np.isfinite(bounds).all(axis=(1, 2)))
+        self._centers = bounds[self._rows].mean(axis=1)  # (parts, 3)
+        self._half_sizes = np.ptp(bounds[self._rows], axis=1) / 2
+
+    def near_axis(self, mouth: Displacement, radius: float, reach: float) -> list[Neighbour]:
+        """Those whose boxes come within `radius` of a mouth's Z axis, and `reach` along it."""
+        rotation = mouth.r.as_matrix()
+        centers = (self._centers - mouth.u) @ rotation
+        gaps = np.abs(centers) - self._half_sizes @ np.abs(rotation)
+        neighbours = []
+        for row in self._rows[(gaps < (radius, radius, reach)).all(axis=1)].tolist():
+            solid, path = self.scene.solid(row), self.scene.hierarchy.path(row)
+            assert solid is not None
+            neighbours.append(Neighbour(path, solid, mouth.to(self.scene.pose(row))))
+        return neighbours
