@@ -186,6 +186,12 @@ def test_a_fillet_as_large_as_the_corners_makes_them_spheres(exported):
     assert found.volume == pytest.approx(6 * (336 + 16 * pi) + 576 + 192 * pi + 128 * pi / 3)
 
 
+@pytest.mark.parametrize("x, y", [(5, 10), (15, 10), (10, 5), (10, 15), (5, 5)])
+def test_a_hole_that_touches_the_side_of_a_plate_is_valid_as_it_is_read(x, y, exported):
+    found = exported(sg.box(20, 20, 4) - sg.cylinder(radius=5, height=4).moved(sg.translate(x, y)))
+    assert found.volume == pytest.approx(1600 - 100 * pi)
+
+
 def test_lettering_is_a_solid_for_each_letter(exported):
     letters = sg.text("B8o", size=10)
     found = exported(sg.extrude(letters, 2))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import io
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -23,6 +24,7 @@ from OCP.GProp import GProp_GProps
 from OCP.Interface import Interface_Static
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Reader, STEPControl_Writer
+from OCP.TopExp import TopExp
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Shape
 
@@ -158,14 +160,36 @@ def surface_kind(face: Brep) -> str:
 
 
 def is_plain(brep: Brep) -> bool:
-    """Whether all its edges are lines and circles, on surfaces that have no pole."""
-    if not set(map(surface_kind, parts_of(brep, "Face"))) <= {"Plane", "Cylinder", "Cone", "Torus"}:
+    """Whether a STEP reader is sure to find it as it is, with no surface curves to help.
+
+    All its edges are lines and circles. No face has a pole, or an outline that touches itself.
+    """
+    return all(map(_is_plain_face, parts_of(brep, "Face")))
+
+
+def _is_plain_face(face: Brep) -> bool:
+    kind = surface_kind(face)
+    if kind not in ("Plane", "Cylinder", "Cone", "Torus"):
         return False
-    edges = parts_of(brep, "Edge")
-    if any(map(BRep_Tool.Degenerated_s, edges)):
-        return False
-    curves = {BRepAdaptor_Curve(edge).GetType().name for edge in edges}
-    return curves <= {"GeomAbs_Line", "GeomAbs_Circle"}
+    if kind == "Torus":
+        torus = BRepAdaptor_Surface(face).Torus()
+        if torus.MajorRadius() <= torus.MinorRadius():  # it is written as a surface of revolution
+            return False
+    edge_ends: Counter[tuple[float, ...]] = Counter()  # by place
+    for edge in parts_of(face, "Edge"):
+        if BRep_Tool.Degenerated_s(edge):
+            return False
+        if BRepAdaptor_Curve(edge).GetType().name not in ("GeomAbs_Line", "GeomAbs_Circle"):
+            return False
+        is_seam = kind != "Plane" and BRep_Tool.IsClosed_s(edge, face)
+        if not is_seam:
+            edge_ends.update(map(_place, (TopExp.FirstVertex_s(edge), TopExp.LastVertex_s(edge))))
+    return max(edge_ends.values(), default=0) <= 2
+
+
+def _place(vertex: Brep) -> tuple[float, ...]:
+    """Rounded, so that two vertices at one point have the same."""
+    return tuple(round(each, 5) for each in BRep_Tool.Pnt_s(vertex).Coord())
 
 
 def bounds(brep: Brep) -> Floats:
