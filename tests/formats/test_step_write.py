@@ -2,7 +2,7 @@
 
 import runpy
 import warnings
-from math import pi, radians, sqrt, tan
+from math import acos, pi, radians, sqrt, tan
 
 import numpy as np
 import pytest
@@ -190,6 +190,25 @@ def test_a_fillet_as_large_as_the_corners_makes_them_spheres(exported):
 def test_a_hole_that_touches_the_side_of_a_plate_is_valid_as_it_is_read(x, y, exported):
     found = exported(sg.box(20, 20, 4) - sg.cylinder(radius=5, height=4).moved(sg.translate(x, y)))
     assert found.volume == pytest.approx(1600 - 100 * pi)
+
+
+@pytest.mark.parametrize("center", [-4, 0, 4], ids=["lemon", "sphere", "apple"])
+def test_an_arc_that_is_revolved_about_its_chord_is_exact(center, exported):
+    profile = disc(10).moved(sg.translate(center)) & sg.rectangle(20, 20).moved(sg.translate(y=-10))
+    found = exported(sg.revolve(profile))
+    half_chord = sqrt(25 - center**2)
+    area = 25 * acos(-center / 5) + center * half_chord
+    assert found.volume == pytest.approx(2 * pi * (center * area + 2 / 3 * half_chord**3))
+    assert set(found.surfaces) == {"SurfaceOfRevolution" if center else "Sphere"}
+
+
+@pytest.mark.parametrize("degrees", [360, 100])
+def test_a_pointed_nose_on_a_rod_is_exact(degrees, exported):
+    nose = disc(10).moved(sg.translate(-3)) & sg.rectangle(9, 9)
+    found = exported(sg.revolve(nose | sg.rectangle(2, 6).moved(sg.translate(y=-6)), degrees))
+    nose_volume = pi * (128 / 3 - 3 * (25 * acos(0.6) - 12))
+    assert found.volume == pytest.approx((24 * pi + nose_volume) * degrees / 360)
+    assert (found.surfaces["SurfaceOfRevolution"], found.surfaces["Cylinder"]) == (1, 1)
 
 
 def test_lettering_is_a_solid_for_each_letter(exported):
@@ -413,3 +432,49 @@ def test_a_real_assembly_read_as_one_part_keeps_its_bodies(exported):
         part = sg.load_part(source)
     found, original = exported(part), judge.read(source)
     assert (found.solids, found.surfaces) == (18, original.surfaces)
+
+
+def bought_surfaces(path, *shapes):
+    """The solid of one product that holds OpenCASCADE's shapes."""
+    need("cascadio")
+    whole, builder = judge.OCP.TopoDS.TopoDS_Compound(), judge.OCP.BRep.BRep_Builder()
+    builder.MakeCompound(whole)
+    for shape in shapes:
+        builder.Add(whole, shape)
+    writer = judge.OCP.STEPControl.STEPControl_Writer()
+    writer.Transfer(whole, judge.OCP.STEPControl.STEPControl_AsIs)
+    writer.Write(str(path))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # it may be open
+        return sg.load_part(path).solid
+
+
+def rod(radius=2):
+    return judge.OCP.BRepPrimAPI.BRepPrimAPI_MakeCylinder(radius, 100).Shape()
+
+
+@pytest.mark.parametrize("kind", ["Shell", "Face"])
+def test_a_closed_surface_model_is_exact_as_it_came_and_drilled(kind, exported, tmp_path):
+    bought = bought_surfaces(tmp_path / "rod.step", *judge.within(rod(), kind))
+    assert exported(bought).surfaces == {"Cylinder": 1, "Plane": 2}
+    found = exported(bought - sg.cylinder(radius=1, height=100))
+    assert (found.solids, found.surfaces) == (1, {"Cylinder": 2, "Plane": 2})
+    assert found.volume == pytest.approx(300 * pi)
+
+
+def test_an_open_surface_model_goes_out_open_until_we_close_it(exported, tmp_path):
+    bought = bought_surfaces(tmp_path / "pipe.step", next(judge.within(rod(), "Face")))
+    assert exported(bought).surfaces == {"Cylinder": 1}
+    with pytest.warns(SceneGraphWarning, match="facets, since the surfaces that it came with"):
+        found = exported(bought.closed())
+    assert (found.solids, found.volume) == (1, pytest.approx(400 * pi, rel=0.005))
+
+
+def test_a_stray_sheet_that_closing_leaves_out_is_not_written(exported, tmp_path):
+    end = list(judge.within(rod(0.5), "Face"))[1]
+    shift = judge.OCP.gp.gp_Trsf()
+    shift.SetTranslation(judge.OCP.gp.gp_Vec(1.9, 1.9, -50))
+    sheet = end.Moved(judge.OCP.TopLoc.TopLoc_Location(shift))
+    bought = bought_surfaces(tmp_path / "rod.step", rod(), sheet)
+    assert exported(bought).surfaces == {"Cylinder": 1, "Plane": 3}
+    assert exported(bought.closed()).surfaces == {"Cylinder": 1, "Plane": 2}

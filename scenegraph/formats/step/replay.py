@@ -64,7 +64,7 @@ def _replayed_by(method: Method, solid: Operand, mesh: Mesh) -> Fragment:
             is_plain = occt.is_plain(candidate)
             fragment = _bodies_in(occt.to_step(candidate, with_surface_curves=not is_plain))
             found = candidate if is_plain else occt.from_step(_as_file(fragment))
-            _require_right(found, solid, mesh, evaluator.originals)
+            _require_right(found, solid, mesh, evaluator)
             return fragment
         except NotExactError as error:
             failures.append(error)
@@ -77,14 +77,14 @@ def _merged_and_not(brep: Brep) -> Iterator[Brep]:
     yield brep
 
 
-def _require_right(found: Brep, solid: Operand, mesh: Mesh, originals: list[Brep]) -> None:
+def _require_right(found: Brep, solid: Operand, mesh: Mesh, evaluator: Evaluator) -> None:
     """Check what a reader will find. Faults that a purchased part came with are not ours."""
     shape = solid.shape
     chord_error = chord_errors(shape)[shape]
-    if isinstance(shape.source().node, ImportedMesh):
+    if evaluator.is_as_it_came:
         comparison.require_same_surface(found, _as_imported(solid), chord_error)
         return
-    if not occt.is_valid(found) and all(map(occt.is_valid, originals)):
+    if not occt.is_valid(found) and all(map(occt.is_valid, evaluator.originals)):
         raise NotExactError("OpenCASCADE made a solid of it that is not valid")
     comparison.require_same_solid(found, mesh, chord_error, shape.flush_gap)
 

@@ -21,6 +21,7 @@ from OCP.gp import gp, gp_Ax2, gp_Dir, gp_Pnt, gp_Vec
 from scenegraph.algebra.displacement import Displacement, rotate
 from scenegraph.algebra.vector import X, Z
 from scenegraph.meshes.flat_faces import flatness, polyhedron_of
+from scenegraph.meshes.mesh import DOUBLE
 from scenegraph.sketches import arrangement
 from scenegraph.sketches.edges import Edges, as_points
 from scenegraph.sketches.region import Region
@@ -45,12 +46,13 @@ from scenegraph.solids.nodes import (
     Trim,
     Union,
 )
-from scenegraph.solids.opencascade import bodies, compound
+from scenegraph.solids.opencascade import bodies, compound, tessellate
 from scenegraph.solids.paths import Run, pieces_of
 from scenegraph.solids.roundness import chord_errors
 from scenegraph.solids.runs import operands_of_run
 from scenegraph.solids.shape import Shape
 from scenegraph.solids.skins import skin_of
+from scenegraph.solids.surface import surface_of
 
 #: OpenCASCADE's booleans take minutes on a mesh with many more flat faces than this.
 MOST_FLAT_FACES = 5000
@@ -82,6 +84,8 @@ class Evaluator:
         self._breps: dict[Shape, Brep] = {}
         #: The surfaces that imported parts came with, as far as they have been met.
         self.originals: list[Brep] = []
+        #: Whether the result is such surfaces, only moved, scaled or mirrored.
+        self.is_as_it_came = False
 
     def brep(self) -> Brep:
         """The root's solids. The walk has its own stack, since a tree may be thousands deep."""
@@ -143,12 +147,16 @@ class Evaluator:
                 return self._combined(node.kind, operands)
 
     def _imported(self, shape: Shape, node: ImportedMesh) -> Brep:
-        """As it came. For a boolean, its bodies are first united, as those of its mesh are."""
+        """As it came; or, for a boolean or after `closed`, its solids united as in its mesh."""
         found = [body for each in node.originals for body in bodies(_brep_of(each))]
         self.originals += found
+        whole = compound(found)
         if shape is self._root.source():
-            return compound(found)
-        solids = occt.parts_of(compound(found), "Solid")
+            was_closed = not shape.has_sheets() and _has_sheets(whole, self._chord_errors[shape])
+            self.is_as_it_came = not was_closed
+            if self.is_as_it_came:
+                return whole
+        solids = occt.parts_of(whole, "Solid") + occt.sewn_solids(occt.loose_faces(whole))
         if not solids:
             raise NotExactError("the surfaces that it came with are no solid")
         return self._combined("union", solids)
@@ -204,6 +212,13 @@ def _faceted(shape: Shape) -> Brep:
     return flat.solids_of(polyhedron)
 
 
+def _has_sheets(brep: Brep, chord_error: float) -> bool:
+    """Whether some of its faces enclose nothing, once they are meshed to a chord error in mm."""
+    if not occt.loose_faces(brep):
+        return False
+    return len(surface_of(tessellate(brep, chord_error), DOUBLE).sheets.faces) > 0
+
+
 def _round_primitive(node: Cone | Torus) -> Brep:
     if isinstance(node, Torus):
         return BRepPrimAPI_MakeTorus(node.major_radius, node.minor_radius).Shape()
@@ -219,7 +234,8 @@ def _prism(region: Region, height: float) -> Brep:
 
 def _revolved(profile: Region, degrees: float) -> Brep:
     """From a region of (radius, z)."""
-    upright = [occt.moved(face, rotate(X, 90)) for face in flat.faces_of(profile)]
+    faces = map(flat.with_pointed_arcs_as_splines, flat.faces_of(profile))
+    upright = [occt.moved(face, rotate(X, 90)) for face in faces]
     angle = math.radians(degrees)
     return compound([BRepPrimAPI_MakeRevol(face, gp.OZ_s(), angle).Shape() for face in upright])
 

@@ -6,16 +6,21 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise
 
-from OCP.BRep import BRep_Builder
+from OCP.BRep import BRep_Builder, BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace
+from OCP.BRepTools import BRepTools_ReShape
+from OCP.Geom import Geom_Circle, Geom_TrimmedCurve
+from OCP.GeomConvert import GeomConvert
 from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pln, gp_Pnt
 from OCP.ShapeFix import ShapeFix_ShapeTolerance
+from OCP.TopExp import TopExp
 from OCP.TopoDS import TopoDS_Shell, TopoDS_Solid, TopoDS_Vertex, TopoDS_Wire
 
 from scenegraph.meshes.flat_faces import Polyhedron, Shell
 from scenegraph.sketches.edges import TOLERANCE, Edges
 from scenegraph.sketches.region import Region, circle_of
-from scenegraph.solids.exact.occt import Brep
+from scenegraph.solids.exact.occt import Brep, parts_of
 from scenegraph.solids.opencascade import compound
 
 _BUILDER = BRep_Builder()
@@ -25,6 +30,28 @@ def faces_of(region: Region, z: float = 0.0) -> list[Brep]:
     """A face for each piece of a region, at a height in mm and facing up."""
     plane = gp_Pln(gp_Pnt(0, 0, z), gp_Dir(0, 0, 1))
     return [_face(plane, [_wire(ring, z) for ring in rings]) for rings in region.pieces()]
+
+
+def with_pointed_arcs_as_splines(profile: Brep) -> Brep:
+    """A face to be revolved about Y, with an equal spline for each arc that will make a point.
+
+    STEP would hold the arc's whole circle, which crosses the axis. A reader takes the wrong side.
+    """
+    edits = BRepTools_ReShape()
+    for edge in parts_of(profile, "Edge"):
+        curve = BRepAdaptor_Curve(edge)
+        if curve.GetType().name != "GeomAbs_Circle":
+            continue
+        ends = TopExp.FirstVertex_s(edge), TopExp.LastVertex_s(edge)
+        circle = curve.Circle()
+        ends_on_axis = any(abs(BRep_Tool.Pnt_s(end).X()) < TOLERANCE for end in ends)
+        if ends_on_axis and TOLERANCE < abs(circle.Location().X()) < circle.Radius() - TOLERANCE:
+            arc = Geom_TrimmedCurve(
+                Geom_Circle(circle), curve.FirstParameter(), curve.LastParameter()
+            )
+            spline = BRepBuilderAPI_MakeEdge(GeomConvert.CurveToBSplineCurve_s(arc), *ends).Edge()
+            edits.Replace(edge, spline.Oriented(edge.Orientation()))
+    return edits.Apply(profile)
 
 
 def solids_of(polyhedron: Polyhedron) -> Brep:

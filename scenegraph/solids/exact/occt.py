@@ -14,7 +14,11 @@ from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
 from OCP.BRepBndLib import BRepBndLib
-from OCP.BRepBuilderAPI import BRepBuilderAPI_GTransform, BRepBuilderAPI_Transform
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_GTransform,
+    BRepBuilderAPI_Sewing,
+    BRepBuilderAPI_Transform,
+)
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepClass3d import BRepClass3d_SolidClassifier
 from OCP.BRepGProp import BRepGProp
@@ -22,6 +26,7 @@ from OCP.BRepTools import BRepTools
 from OCP.gp import gp_GTrsf, gp_Mat, gp_Pnt, gp_Trsf, gp_XYZ
 from OCP.GProp import GProp_GProps
 from OCP.Interface import Interface_Static
+from OCP.ShapeFix import ShapeFix_Solid
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Reader, STEPControl_Writer
 from OCP.TopExp import TopExp
@@ -35,6 +40,8 @@ from scenegraph.support.types import Bools, Floats
 #: A `TopoDS_Shape`.
 Brep: TypeAlias = Any
 
+#: The edges of a surface model that are nearer than this, in mm, are sewn into one.
+_SURFACE_MODEL_GAP = 1e-3
 _BOOLEANS = {
     "union": BRepAlgoAPI_Fuse,
     "difference": BRepAlgoAPI_Cut,
@@ -116,6 +123,24 @@ def unified(brep: Brep) -> Brep:
     algorithm = ShapeUpgrade_UnifySameDomain(brep, merges_edges, merges_faces, joins_splines)
     algorithm.Build()
     return algorithm.Shape()
+
+
+def loose_faces(brep: Brep) -> list[Brep]:
+    """Those that are in no solid."""
+    return list(within(brep, "FACE", outside="SOLID"))
+
+
+def sewn_solids(faces: Sequence[Brep]) -> list[Brep]:
+    """A solid for each closed shell that some faces make."""
+    if not faces:
+        return []
+    sewing = BRepBuilderAPI_Sewing(_SURFACE_MODEL_GAP)
+    for face in faces:
+        sewing.Add(face)
+    sewing.Perform()
+    shells = parts_of(sewing.SewedShape(), "Shell")
+    # The mender turns a shell so that its inside is the finite one.
+    return [ShapeFix_Solid().SolidFromShell(each) for each in shells if BRep_Tool.IsClosed_s(each)]
 
 
 def is_empty(brep: Brep) -> bool:
