@@ -113,7 +113,17 @@ SHAPES = {
     "stretched": (
         sg.cylinder(radius=4, height=5).scaled((1, 2, 1)),
         160 * pi,
-        {"BSplineSurface": 3},
+        {"Plane": 2, "BSplineSurface": 1},
+    ),
+    "turned, stretched and mirrored": (
+        six_holes().moved(sg.rotate((1, 2, 3), 40)).scaled((1, 2, 3)).mirrored(sg.X),
+        6 * SIX_HOLES,
+        {"Plane": 6, "BSplineSurface": 6},
+    ),
+    "stretched and drilled": (
+        sg.cylinder(radius=4, height=5).scaled((1, 2, 1)) - sg.cylinder(radius=1, height=5),
+        155 * pi,
+        {"Plane": 2, "BSplineSurface": 1, "Cylinder": 1},
     ),
     "flat cavity": (
         sg.box(9, 9, 9, center=True) - sg.box(4, 4, 4, center=True),

@@ -23,7 +23,8 @@ from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepClass3d import BRepClass3d_SolidClassifier
 from OCP.BRepGProp import BRepGProp
 from OCP.BRepTools import BRepTools
-from OCP.gp import gp_GTrsf, gp_Mat, gp_Pnt, gp_Trsf, gp_XYZ
+from OCP.Geom import Geom_Plane
+from OCP.gp import gp_Dir, gp_GTrsf, gp_Mat, gp_Pnt, gp_Trsf, gp_Vec, gp_XYZ
 from OCP.GProp import GProp_GProps
 from OCP.Interface import Interface_Static
 from OCP.ShapeFix import ShapeFix_Solid
@@ -79,13 +80,26 @@ def moved(brep: Brep, pose: Displacement) -> Brep:
 
 
 def mapped(brep: Brep, matrix: Floats) -> Brep:
-    """A copy under a matrix (3, 4). An uneven scale turns every surface into a spline."""
+    """A copy under a matrix (3, 4). An uneven scale turns each curved surface into a spline."""
     stretches = np.linalg.svd(matrix[:, :3], compute_uv=False)
     makes_copy = True
     if np.ptp(stretches) < 1e-9 * stretches[0]:
         return BRepBuilderAPI_Transform(brep, _similarity(matrix), makes_copy).Shape()
     affine = gp_GTrsf(gp_Mat(*matrix[:, :3].ravel().tolist()), gp_XYZ(*matrix[:, 3].tolist()))
-    return BRepBuilderAPI_GTransform(brep, affine, makes_copy).Shape()
+    stretched = BRepBuilderAPI_GTransform(brep, affine, makes_copy).Shape()
+    for before, after in zip(parts_of(brep, "Face"), parts_of(stretched, "Face"), strict=True):
+        if surface_kind(before) == "Plane":
+            _put_on_plane(after)
+    return stretched
+
+
+def _put_on_plane(face: Brep) -> None:
+    """Give a face on a flat spline that spline's plane. Its edges need no curves on a plane."""
+    spline = BRepAdaptor_Surface(face)
+    point, along_u, along_v = gp_Pnt(), gp_Vec(), gp_Vec()
+    spline.D1(spline.FirstUParameter(), spline.FirstVParameter(), point, along_u, along_v)
+    plane = Geom_Plane(point, gp_Dir(along_u.Crossed(along_v)))
+    BRep_Builder().UpdateFace(face, plane, TopLoc_Location(), BRep_Tool.Tolerance_s(face))
 
 
 def _similarity(matrix: Floats) -> Any:
@@ -155,9 +169,10 @@ def is_valid(brep: Brep) -> bool:
 
 
 def volume(brep: Brep) -> float:
-    """In mm³."""
+    """In mm³. The integration is adaptive, since a fixed rule can be 1% off on a spline."""
     properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(brep, properties)
+    relative_error = 1e-6
+    BRepGProp.VolumeProperties_s(brep, properties, relative_error)
     return properties.Mass()
 
 
