@@ -1,5 +1,6 @@
 """STEP export, judged by OpenCASCADE's own reader and by closed forms."""
 
+import re
 import runpy
 import warnings
 from math import acos, pi, radians, sqrt, tan
@@ -247,6 +248,21 @@ def test_an_stl_is_flat_faces_merged_and_a_hole_in_it_is_a_cylinder(exported, tm
     found = exported(block - sg.cylinder(radius=2, height=10).moved(pose * sg.translate(20, 10)))
     assert found.surfaces == {"Plane": 10, "Cylinder": 1}
     assert found.volume == pytest.approx(5840 - 40 * pi, rel=1e-5)
+
+
+def test_the_stated_uncertainty_covers_the_gaps_of_a_drilled_stl(exported, file, tmp_path):
+    sg.save(sg.box(900, 600, 30).moved(sg.rotate((1, 2, 3), 40)), tmp_path / "a.stl")
+    hole = sg.cylinder(radius=5, height=2000, center=True).moved(sg.translate(100, 300))
+    found = exported(sg.load_part(tmp_path / "a.stl").solid - hole)
+    gaps = [
+        face.Plane().Distance(judge.OCP.BRep.BRep_Tool.Pnt_s(vertex))
+        for face in judge.surfaces_of(found.shape)
+        if face.GetType().name == "GeomAbs_Plane"
+        for vertex in judge.within(face.Face(), "Vertex")
+    ]
+    [stated] = re.findall(r"LENGTH_MEASURE\((.*?)\)", file.read_text(encoding="ascii"))
+    assert found.surfaces == {"Plane": 6, "Cylinder": 1}
+    assert 1e-6 < max(gaps) <= float(stated) <= 0.001
 
 
 def test_fine_facets_of_a_curve_are_not_merged_into_one_face(exported):

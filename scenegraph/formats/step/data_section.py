@@ -22,6 +22,8 @@ class Fragment(NamedTuple):
     numbers: range
     solids: list[int]
     surfaces: list[int]  # the surface models
+    #: In mm: how far its vertices and edges may be from the faces that they bound.
+    uncertainty: float
 
 
 class DataSection:

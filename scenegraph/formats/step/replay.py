@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -28,6 +27,8 @@ _METHODS = (
     Method(seam=-111.0, stepwise=True),
     Method(gap=1e-4, seam=90.0, stepwise=True),
 )
+#: In mm. A reader may merge away whatever is smaller than the uncertainty that a file states.
+_MOST_UNCERTAINTY = 1e-3
 _BODY = re.compile(
     r"\n#(?P<number>\d+) = "
     r"((?P<solid>MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS)|SHELL_BASED_SURFACE_MODEL)"
@@ -55,26 +56,23 @@ def _replayed_by(method: Method, solid: Operand, mesh: Mesh) -> Fragment:
         raise NotExactError("OpenCASCADE found nothing left of it")
     if solid.displacement != IDENTITY:
         brep = occt.mapped(brep, solid.displacement.as_matrix()[:3])
-    failures = []
-    # A purchased part keeps its own faces. Merging those of another may spoil it.
-    for candidate in [brep] if evaluator.originals else _merged_and_not(brep):
-        try:
-            # A reader needs no help with a plain solid. Any other may change on the way, and so
-            # it is checked as it is read back.
-            is_plain = occt.is_plain(candidate)
-            fragment = _bodies_in(occt.to_step(candidate, with_surface_curves=not is_plain))
-            found = candidate if is_plain else occt.from_step(_as_file(fragment))
-            _require_right(found, solid, mesh, evaluator)
-            return fragment
-        except NotExactError as error:
-            failures.append(error)
-    raise failures[0]
+    if evaluator.originals:  # a purchased part keeps its own faces
+        return _checked_fragment(brep, solid, mesh, evaluator)
+    try:
+        copy = occt.mapped(brep, np.eye(3, 4))  # merging changes what it is given
+        return _checked_fragment(occt.unified(copy), solid, mesh, evaluator)
+    except Exception:  # merging the faces of one surface may fail, or spoil the solid
+        return _checked_fragment(brep, solid, mesh, evaluator)
 
 
-def _merged_and_not(brep: Brep) -> Iterator[Brep]:
-    """With the faces of one surface merged, and then as it is."""
-    yield occt.unified(occt.mapped(brep, np.eye(3, 4)))
-    yield brep
+def _checked_fragment(brep: Brep, solid: Operand, mesh: Mesh, evaluator: Evaluator) -> Fragment:
+    """A plain solid is checked as it is. Any other may change on the way, so it is read back."""
+    is_plain = occt.is_plain(brep)
+    step = occt.to_step(brep, with_surface_curves=not is_plain)
+    fragment = _bodies_in(step, min(occt.tolerance(brep), _MOST_UNCERTAINTY))
+    found = brep if is_plain else occt.from_step(_as_file(fragment))
+    _require_right(found, solid, mesh, evaluator)
+    return fragment
 
 
 def _require_right(found: Brep, solid: Operand, mesh: Mesh, evaluator: Evaluator) -> None:
@@ -101,7 +99,7 @@ def _as_imported(solid: Operand) -> Mesh:
     return Mesh(shape.node.vertices @ matrix[:, :3].T + matrix[:, 3], shape.node.faces)
 
 
-def _bodies_in(step: str) -> Fragment:
+def _bodies_in(step: str, uncertainty: float) -> Fragment:
     """The solids and the surface models of a file that OpenCASCADE wrote.
 
     It numbers depth first, so all that they need lies between the first and their context.
@@ -116,15 +114,15 @@ def _bodies_in(step: str) -> Fragment:
     if min(references) < numbers.start or max(references) >= numbers.stop:
         raise NotExactError("OpenCASCADE wrote it in a form that we do not know")
     solids = [int(each["number"]) for each in bodies if each["solid"]]
-    return Fragment(
-        text, numbers, solids, [int(each["number"]) for each in bodies if not each["solid"]]
-    )
+    surfaces = [int(each["number"]) for each in bodies if not each["solid"]]
+    return Fragment(text, numbers, solids, surfaces, uncertainty)
 
 
 def _as_file(fragment: Fragment) -> bytes:
     """As it will stand in the user's."""
     stream = io.BytesIO()
     data = DataSection(stream, "part")
-    ProductWriter(data).part("part", None, *data.add_fragment(fragment))
+    solids, surfaces = data.add_fragment(fragment)
+    ProductWriter(data).part("part", None, solids, surfaces, uncertainty=fragment.uncertainty)
     data.end()
     return stream.getvalue()

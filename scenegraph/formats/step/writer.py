@@ -110,7 +110,7 @@ class _TreeWriter:
         """Write a part's solids and surface models. Returns those, and their uncertainty in mm."""
         exact = self._replayed(operand_of(solid))
         if isinstance(exact, Fragment):
-            return *self._data.add_fragment(exact), 0.0
+            return *self._data.add_fragment(exact), exact.uncertainty
         if exact is not None:
             self._losses.add(f"written as facets, since {exact}", name)
         polyhedron = _polyhedron(solid)

@@ -27,6 +27,7 @@ from OCP.Geom import Geom_Plane
 from OCP.gp import gp_Dir, gp_GTrsf, gp_Mat, gp_Pnt, gp_Trsf, gp_Vec, gp_XYZ
 from OCP.GProp import GProp_GProps
 from OCP.Interface import Interface_Static
+from OCP.ShapeAnalysis import ShapeAnalysis_ShapeTolerance
 from OCP.ShapeFix import ShapeFix_Solid
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Reader, STEPControl_Writer
@@ -181,6 +182,12 @@ def area(brep: Brep) -> float:
     properties = GProp_GProps()
     BRepGProp.SurfaceProperties_s(brep, properties)
     return properties.Mass()
+
+
+def tolerance(brep: Brep) -> float:
+    """How far, in mm, its worst vertex or edge may be from a face that it bounds."""
+    greatest = 1
+    return ShapeAnalysis_ShapeTolerance().Tolerance(brep, greatest)
 
 
 def contains(brep: Brep, points: Floats) -> Bools:
