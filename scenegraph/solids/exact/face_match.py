@@ -50,7 +50,7 @@ def facets_match_faces(faces: list[Brep], areas: Floats, mesh: Mesh, distance: f
 def _gaps(face: Brep, points: Floats) -> Floats | None:
     """How far some points (N, 3) are from a face's whole surface; None if that is not analytic."""
     kind = occt.surface_kind(face)
-    if kind not in ("Plane", "Cylinder", "Cone", "Sphere", "Torus"):
+    if kind not in occt.ANALYTIC_KINDS:
         return None
     surface = getattr(BRepAdaptor_Surface(face), kind)()
     frame = surface.Position()

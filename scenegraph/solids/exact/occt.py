@@ -42,6 +42,7 @@ from scenegraph.support.types import Bools, Floats
 #: A `TopoDS_Shape`.
 Brep: TypeAlias = Any
 
+ANALYTIC_KINDS = ("Plane", "Cylinder", "Cone", "Sphere", "Torus")
 #: The edges of a surface model that are nearer than this, in mm, are sewn into one.
 _SURFACE_MODEL_GAP = 1e-3
 _BOOLEANS = {
@@ -170,10 +171,13 @@ def is_valid(brep: Brep) -> bool:
 
 
 def volume(brep: Brep) -> float:
-    """In mm³. The integration is adaptive, since a fixed rule can be 1% off on a spline."""
+    """In mm³."""
     properties = GProp_GProps()
-    relative_error = 1e-6
-    BRepGProp.VolumeProperties_s(brep, properties, relative_error)
+    if all(surface_kind(face) in ANALYTIC_KINDS for face in parts_of(brep, "Face")):
+        BRepGProp.VolumeProperties_s(brep, properties)
+    else:  # that quick rule of integration can be 1% off on a spline
+        relative_error = 1e-6
+        BRepGProp.VolumeProperties_s(brep, properties, relative_error)
     return properties.Mass()
 
 
