@@ -1,8 +1,9 @@
 """STEP export, judged by OpenCASCADE's own reader and by closed forms."""
 
+import re
 import runpy
 import warnings
-from math import pi, radians, sqrt, tan
+from math import acos, pi, radians, sqrt, tan
 
 import numpy as np
 import pytest
@@ -113,7 +114,17 @@ SHAPES = {
     "stretched": (
         sg.cylinder(radius=4, height=5).scaled((1, 2, 1)),
         160 * pi,
-        {"BSplineSurface": 3},
+        {"Plane": 2, "BSplineSurface": 1},
+    ),
+    "turned, stretched and mirrored": (
+        six_holes().moved(sg.rotate((1, 2, 3), 40)).scaled((1, 2, 3)).mirrored(sg.X),
+        6 * SIX_HOLES,
+        {"Plane": 6, "BSplineSurface": 6},
+    ),
+    "stretched and drilled": (
+        sg.cylinder(radius=4, height=5).scaled((1, 2, 1)) - sg.cylinder(radius=1, height=5),
+        155 * pi,
+        {"Plane": 2, "BSplineSurface": 1, "Cylinder": 1},
     ),
     "flat cavity": (
         sg.box(9, 9, 9, center=True) - sg.box(4, 4, 4, center=True),
@@ -186,6 +197,31 @@ def test_a_fillet_as_large_as_the_corners_makes_them_spheres(exported):
     assert found.volume == pytest.approx(6 * (336 + 16 * pi) + 576 + 192 * pi + 128 * pi / 3)
 
 
+@pytest.mark.parametrize("x, y", [(5, 10), (15, 10), (10, 5), (10, 15), (5, 5)])
+def test_a_hole_that_touches_the_side_of_a_plate_is_valid_as_it_is_read(x, y, exported):
+    found = exported(sg.box(20, 20, 4) - sg.cylinder(radius=5, height=4).moved(sg.translate(x, y)))
+    assert found.volume == pytest.approx(1600 - 100 * pi)
+
+
+@pytest.mark.parametrize("center", [-4, 0, 4], ids=["lemon", "sphere", "apple"])
+def test_an_arc_that_is_revolved_about_its_chord_is_exact(center, exported):
+    profile = disc(10).moved(sg.translate(center)) & sg.rectangle(20, 20).moved(sg.translate(y=-10))
+    found = exported(sg.revolve(profile))
+    half_chord = sqrt(25 - center**2)
+    area = 25 * acos(-center / 5) + center * half_chord
+    assert found.volume == pytest.approx(2 * pi * (center * area + 2 / 3 * half_chord**3))
+    assert set(found.surfaces) == {"SurfaceOfRevolution" if center else "Sphere"}
+
+
+@pytest.mark.parametrize("degrees", [360, 100])
+def test_a_pointed_nose_on_a_rod_is_exact(degrees, exported):
+    nose = disc(10).moved(sg.translate(-3)) & sg.rectangle(9, 9)
+    found = exported(sg.revolve(nose | sg.rectangle(2, 6).moved(sg.translate(y=-6)), degrees))
+    nose_volume = pi * (128 / 3 - 3 * (25 * acos(0.6) - 12))
+    assert found.volume == pytest.approx((24 * pi + nose_volume) * degrees / 360)
+    assert (found.surfaces["SurfaceOfRevolution"], found.surfaces["Cylinder"]) == (1, 1)
+
+
 def test_lettering_is_a_solid_for_each_letter(exported):
     letters = sg.text("B8o", size=10)
     found = exported(sg.extrude(letters, 2))
@@ -212,6 +248,21 @@ def test_an_stl_is_flat_faces_merged_and_a_hole_in_it_is_a_cylinder(exported, tm
     found = exported(block - sg.cylinder(radius=2, height=10).moved(pose * sg.translate(20, 10)))
     assert found.surfaces == {"Plane": 10, "Cylinder": 1}
     assert found.volume == pytest.approx(5840 - 40 * pi, rel=1e-5)
+
+
+def test_the_stated_uncertainty_covers_the_gaps_of_a_drilled_stl(exported, file, tmp_path):
+    sg.save(sg.box(900, 600, 30).moved(sg.rotate((1, 2, 3), 40)), tmp_path / "a.stl")
+    hole = sg.cylinder(radius=5, height=2000, center=True).moved(sg.translate(100, 300))
+    found = exported(sg.load_part(tmp_path / "a.stl").solid - hole)
+    gaps = [
+        face.Plane().Distance(judge.OCP.BRep.BRep_Tool.Pnt_s(vertex))
+        for face in judge.surfaces_of(found.shape)
+        if face.GetType().name == "GeomAbs_Plane"
+        for vertex in judge.within(face.Face(), "Vertex")
+    ]
+    [stated] = re.findall(r"LENGTH_MEASURE\((.*?)\)", file.read_text(encoding="ascii"))
+    assert found.surfaces == {"Plane": 6, "Cylinder": 1}
+    assert 1e-6 < max(gaps) <= float(stated) <= 0.001
 
 
 def test_fine_facets_of_a_curve_are_not_merged_into_one_face(exported):
@@ -407,3 +458,49 @@ def test_a_real_assembly_read_as_one_part_keeps_its_bodies(exported):
         part = sg.load_part(source)
     found, original = exported(part), judge.read(source)
     assert (found.solids, found.surfaces) == (18, original.surfaces)
+
+
+def bought_surfaces(path, *shapes):
+    """The solid of one product that holds OpenCASCADE's shapes."""
+    need("cascadio")
+    whole, builder = judge.OCP.TopoDS.TopoDS_Compound(), judge.OCP.BRep.BRep_Builder()
+    builder.MakeCompound(whole)
+    for shape in shapes:
+        builder.Add(whole, shape)
+    writer = judge.OCP.STEPControl.STEPControl_Writer()
+    writer.Transfer(whole, judge.OCP.STEPControl.STEPControl_AsIs)
+    writer.Write(str(path))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # it may be open
+        return sg.load_part(path).solid
+
+
+def rod(radius=2):
+    return judge.OCP.BRepPrimAPI.BRepPrimAPI_MakeCylinder(radius, 100).Shape()
+
+
+@pytest.mark.parametrize("kind", ["Shell", "Face"])
+def test_a_closed_surface_model_is_exact_as_it_came_and_drilled(kind, exported, tmp_path):
+    bought = bought_surfaces(tmp_path / "rod.step", *judge.within(rod(), kind))
+    assert exported(bought).surfaces == {"Cylinder": 1, "Plane": 2}
+    found = exported(bought - sg.cylinder(radius=1, height=100))
+    assert (found.solids, found.surfaces) == (1, {"Cylinder": 2, "Plane": 2})
+    assert found.volume == pytest.approx(300 * pi)
+
+
+def test_an_open_surface_model_goes_out_open_until_we_close_it(exported, tmp_path):
+    bought = bought_surfaces(tmp_path / "pipe.step", next(judge.within(rod(), "Face")))
+    assert exported(bought).surfaces == {"Cylinder": 1}
+    with pytest.warns(SceneGraphWarning, match="facets, since the surfaces that it came with"):
+        found = exported(bought.closed())
+    assert (found.solids, found.volume) == (1, pytest.approx(400 * pi, rel=0.005))
+
+
+def test_a_stray_sheet_that_closing_leaves_out_is_not_written(exported, tmp_path):
+    end = list(judge.within(rod(0.5), "Face"))[1]
+    shift = judge.OCP.gp.gp_Trsf()
+    shift.SetTranslation(judge.OCP.gp.gp_Vec(1.9, 1.9, -50))
+    sheet = end.Moved(judge.OCP.TopLoc.TopLoc_Location(shift))
+    bought = bought_surfaces(tmp_path / "rod.step", rod(), sheet)
+    assert exported(bought).surfaces == {"Cylinder": 1, "Plane": 3}
+    assert exported(bought.closed()).surfaces == {"Cylinder": 1, "Plane": 2}

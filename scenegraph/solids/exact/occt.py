@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import io
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -13,16 +14,24 @@ from OCP.BRep import BRep_Builder, BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve, BRepAdaptor_Surface
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
 from OCP.BRepBndLib import BRepBndLib
-from OCP.BRepBuilderAPI import BRepBuilderAPI_GTransform, BRepBuilderAPI_Transform
+from OCP.BRepBuilderAPI import (
+    BRepBuilderAPI_GTransform,
+    BRepBuilderAPI_Sewing,
+    BRepBuilderAPI_Transform,
+)
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepClass3d import BRepClass3d_SolidClassifier
 from OCP.BRepGProp import BRepGProp
 from OCP.BRepTools import BRepTools
-from OCP.gp import gp_GTrsf, gp_Mat, gp_Pnt, gp_Trsf, gp_XYZ
+from OCP.Geom import Geom_Plane
+from OCP.gp import gp_Dir, gp_GTrsf, gp_Mat, gp_Pnt, gp_Trsf, gp_Vec, gp_XYZ
 from OCP.GProp import GProp_GProps
 from OCP.Interface import Interface_Static
+from OCP.ShapeAnalysis import ShapeAnalysis_ShapeTolerance
+from OCP.ShapeFix import ShapeFix_Solid
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Reader, STEPControl_Writer
+from OCP.TopExp import TopExp
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Shape
 
@@ -33,6 +42,9 @@ from scenegraph.support.types import Bools, Floats
 #: A `TopoDS_Shape`.
 Brep: TypeAlias = Any
 
+ANALYTIC_KINDS = ("Plane", "Cylinder", "Cone", "Sphere", "Torus")
+#: The edges of a surface model that are nearer than this, in mm, are sewn into one.
+_SURFACE_MODEL_GAP = 1e-3
 _BOOLEANS = {
     "union": BRepAlgoAPI_Fuse,
     "difference": BRepAlgoAPI_Cut,
@@ -70,13 +82,26 @@ def moved(brep: Brep, pose: Displacement) -> Brep:
 
 
 def mapped(brep: Brep, matrix: Floats) -> Brep:
-    """A copy under a matrix (3, 4). An uneven scale turns every surface into a spline."""
+    """A copy under a matrix (3, 4). An uneven scale turns each curved surface into a spline."""
     stretches = np.linalg.svd(matrix[:, :3], compute_uv=False)
     makes_copy = True
     if np.ptp(stretches) < 1e-9 * stretches[0]:
         return BRepBuilderAPI_Transform(brep, _similarity(matrix), makes_copy).Shape()
     affine = gp_GTrsf(gp_Mat(*matrix[:, :3].ravel().tolist()), gp_XYZ(*matrix[:, 3].tolist()))
-    return BRepBuilderAPI_GTransform(brep, affine, makes_copy).Shape()
+    stretched = BRepBuilderAPI_GTransform(brep, affine, makes_copy).Shape()
+    for before, after in zip(parts_of(brep, "Face"), parts_of(stretched, "Face"), strict=True):
+        if surface_kind(before) == "Plane":
+            _put_on_plane(after)
+    return stretched
+
+
+def _put_on_plane(face: Brep) -> None:
+    """Give a face on a flat spline that spline's plane. Its edges need no curves on a plane."""
+    spline = BRepAdaptor_Surface(face)
+    point, along_u, along_v = gp_Pnt(), gp_Vec(), gp_Vec()
+    spline.D1(spline.FirstUParameter(), spline.FirstVParameter(), point, along_u, along_v)
+    plane = Geom_Plane(point, gp_Dir(along_u.Crossed(along_v)))
+    BRep_Builder().UpdateFace(face, plane, TopLoc_Location(), BRep_Tool.Tolerance_s(face))
 
 
 def _similarity(matrix: Floats) -> Any:
@@ -116,6 +141,24 @@ def unified(brep: Brep) -> Brep:
     return algorithm.Shape()
 
 
+def loose_faces(brep: Brep) -> list[Brep]:
+    """Those that are in no solid."""
+    return list(within(brep, "FACE", outside="SOLID"))
+
+
+def sewn_solids(faces: Sequence[Brep]) -> list[Brep]:
+    """A solid for each closed shell that some faces make."""
+    if not faces:
+        return []
+    sewing = BRepBuilderAPI_Sewing(_SURFACE_MODEL_GAP)
+    for face in faces:
+        sewing.Add(face)
+    sewing.Perform()
+    shells = parts_of(sewing.SewedShape(), "Shell")
+    # The mender turns a shell so that its inside is the finite one.
+    return [ShapeFix_Solid().SolidFromShell(each) for each in shells if BRep_Tool.IsClosed_s(each)]
+
+
 def is_empty(brep: Brep) -> bool:
     """Whether it has no face."""
     return next(within(brep, "FACE"), None) is None
@@ -130,7 +173,11 @@ def is_valid(brep: Brep) -> bool:
 def volume(brep: Brep) -> float:
     """In mm³."""
     properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(brep, properties)
+    if all(surface_kind(face) in ANALYTIC_KINDS for face in parts_of(brep, "Face")):
+        BRepGProp.VolumeProperties_s(brep, properties)
+    else:  # that quick rule of integration can be 1% off on a spline
+        relative_error = 1e-6
+        BRepGProp.VolumeProperties_s(brep, properties, relative_error)
     return properties.Mass()
 
 
@@ -139,6 +186,12 @@ def area(brep: Brep) -> float:
     properties = GProp_GProps()
     BRepGProp.SurfaceProperties_s(brep, properties)
     return properties.Mass()
+
+
+def tolerance(brep: Brep) -> float:
+    """How far, in mm, its worst vertex or edge may be from a face that it bounds."""
+    greatest = 1
+    return ShapeAnalysis_ShapeTolerance().Tolerance(brep, greatest)
 
 
 def contains(brep: Brep, points: Floats) -> Bools:
@@ -158,14 +211,36 @@ def surface_kind(face: Brep) -> str:
 
 
 def is_plain(brep: Brep) -> bool:
-    """Whether all its edges are lines and circles, on surfaces that have no pole."""
-    if not set(map(surface_kind, parts_of(brep, "Face"))) <= {"Plane", "Cylinder", "Cone", "Torus"}:
+    """Whether a STEP reader is sure to find it as it is, with no surface curves to help.
+
+    All its edges are lines and circles. No face has a pole, or an outline that touches itself.
+    """
+    return all(map(_is_plain_face, parts_of(brep, "Face")))
+
+
+def _is_plain_face(face: Brep) -> bool:
+    kind = surface_kind(face)
+    if kind not in ("Plane", "Cylinder", "Cone", "Torus"):
         return False
-    edges = parts_of(brep, "Edge")
-    if any(map(BRep_Tool.Degenerated_s, edges)):
-        return False
-    curves = {BRepAdaptor_Curve(edge).GetType().name for edge in edges}
-    return curves <= {"GeomAbs_Line", "GeomAbs_Circle"}
+    if kind == "Torus":
+        torus = BRepAdaptor_Surface(face).Torus()
+        if torus.MajorRadius() <= torus.MinorRadius():  # it is written as a surface of revolution
+            return False
+    edge_ends: Counter[tuple[float, ...]] = Counter()  # by place
+    for edge in parts_of(face, "Edge"):
+        if BRep_Tool.Degenerated_s(edge):
+            return False
+        if BRepAdaptor_Curve(edge).GetType().name not in ("GeomAbs_Line", "GeomAbs_Circle"):
+            return False
+        is_seam = kind != "Plane" and BRep_Tool.IsClosed_s(edge, face)
+        if not is_seam:
+            edge_ends.update(map(_place, (TopExp.FirstVertex_s(edge), TopExp.LastVertex_s(edge))))
+    return max(edge_ends.values(), default=0) <= 2
+
+
+def _place(vertex: Brep) -> tuple[float, ...]:
+    """Rounded, so that two vertices at one point have the same."""
+    return tuple(round(each, 5) for each in BRep_Tool.Pnt_s(vertex).Coord())
 
 
 def bounds(brep: Brep) -> Floats:
