@@ -40,6 +40,7 @@ nav:
       - sketches.md
       - solids.md
       - assemblies.md
+      - features.md
       - mechanisms.md
       - hardware.md
   - Check and show:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks import booleans, clashes, distances, exact, files, growth, poses, sweeps
+from benchmarks import booleans, clashes, distances, exact, features, files, growth, poses, sweeps
 from benchmarks.harness import Result, Work, measure
 
 WORK = [
@@ -16,6 +16,7 @@ WORK = [
     *files.WORK,
     *clashes.WORK,
     *distances.WORK,
+    *features.WORK,
     *growth.WORK,
     *sweeps.WORK,
 ]

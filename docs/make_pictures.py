@@ -19,7 +19,12 @@ EXAMPLES = ROOT / "examples"
 IMAGES = ROOT / "docs" / "images"
 SIZE = (800, 600)
 #: The direction from a model to the eye, for those that the default view does not suit.
-VIEWS = {"gearbox": (0.7, -1, 0.75), "four_bar": (0.2, -1, 1.3), "slider_crank": (0.4, -1, 1)}
+VIEWS = {
+    "stepper_drive": (-0.45, -1, 0.55),
+    "gearbox": (0.7, -1, 0.75),
+    "four_bar": (0.2, -1, 1.3),
+    "slider_crank": (0.4, -1, 1),
+}
 
 
 @cache

@@ -80,7 +80,7 @@ def fasten(
 
     nodes = []
     for _, path, mouth, plan in screws:
-        head_seat = mouth * translate(z=-plan.seat)
+        head_seat = mouth * translate(z=-plan.head.depth) * rotate(Z, plan.head.degrees)
         under_head = head_seat * translate(z=request.head_washer_thickness)
         nodes.append(seat(screw_of(plan.length), path, under_head))
         if request.head_washer_thickness:
@@ -106,8 +106,8 @@ def _checked(holes: Any) -> list[Hole]:
 
 def _is_same(screw: _Screw, other: _Screw, request: Request) -> bool:
     """Whether two are one, as for a counterbore and its hole. Two that collide are refused."""
-    head = other.mouth * translate(z=-other.plan.seat)
-    relative = head.to(screw.mouth * translate(z=-screw.plan.seat))
+    head = other.mouth * translate(z=-other.plan.head.depth)
+    relative = head.to(screw.mouth * translate(z=-screw.plan.head.depth))
     x, y, z = relative.u
     along = relative.r.apply(Z)[2]
     if abs(complex(x, y)) > sizes.nominal_diameter(request.size) / 2 or abs(along) < 0.99:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from scenegraph.errors import BadValueError
-from scenegraph.fastening.probing import Bore, Neighbour, Span
+from scenegraph.fastening.probing import Bore, Neighbour, Span, circle, hexagon
 from scenegraph.hardware import sizes
 from scenegraph.hardware.fastener_tables import NUTS, SCREW_LENGTHS, SCREWS, WASHERS
+from scenegraph.hardware.shapes import across_corners
 from scenegraph.parts.standards import COAXIAL, UNDERSIZE
+from scenegraph.sketches.edges import Points
 from scenegraph.support.messages import figure
 
 #: A screw holds if it goes this many pitches past a nut, or this many diameters into a thread.
@@ -21,7 +24,7 @@ _LEAST_DIAMETERS_ENGAGED = 1.0
 #: A printed counterbore's floor may be this many mm above its hole's mouth: bridging layers.
 _SEAT_ABOVE_MOUTH = 1.0
 #: Rays stay this many mm inside what they stand for, and depths this near are the same.
-_MARGIN, _FLUSH = 0.02, 1e-3
+_MARGIN, _FLUSH = 0.012, 1e-3
 #: A hole is modelled as threaded if it is no more than this many mm over the nominal diameter.
 _OVERSIZE = 0.05
 #: Axes are parallel within this many degrees.
@@ -47,25 +50,21 @@ class Request(NamedTuple):
         """A countersunk head has no washer."""
         return 0.0 if self.head == "countersunk" else self.washer_thickness
 
-    def bearing_radius(self, width: float) -> float:
-        """Of the rays that find what a head or a nut of some width, or its washer, bears on."""
-        return (WASHERS[self.size].diameter if self.washer else width) / 2 - _MARGIN
 
-
-class NutSeat(NamedTuple):
-    """Where a nut, or its washer, bears."""
+class Seat(NamedTuple):
+    """Where a head or a nut, or its washer, bears."""
 
     path: str
     depth: float
-    degrees: float  # about Z, from +X to a corner of the pocket that it is in
+    degrees: float = 0.0  # about Z, from +X to a corner of a hexagon
 
 
 class Plan(NamedTuple):
     """One screw."""
 
-    seat: float  # the depth at which its head, or its washer, bears
+    head: Seat
     length: float
-    nut: NutSeat | None = None
+    nut: Seat | None = None
     #: How many mm of it are in the thread, if that is less than it should be.
     short_engagement: float | None = None
 
@@ -81,7 +80,8 @@ class Planner:
     def plan(self) -> Plan:
         """The shortest screw that holds, or the one of the length that was asked for."""
         request = self._request
-        seat = self._seat()
+        head = self._head_seat()
+        seat = head.depth
         under_head = seat - request.head_washer_thickness
         threads = [] if request.nut else self._threaded_bores(seat)
         obstacle = self._first_obstacle(seat, threads)
@@ -113,34 +113,58 @@ class Planner:
             )
         length = request.length or self._shortest(needed)
         if length <= room + _FLUSH:
-            return Plan(seat, length, nut)
+            return Plan(head, length, nut)
         assert obstacle is not None
         if request.length is None and threads and obstacle.top > threads[0].top:
             fitting = [each for each in self._lengths() if each <= room + _FLUSH]
             engaged = under_head + max(fitting, default=0.0) - threads[0].top
             if engaged >= _LEAST_DIAMETERS_ENGAGED * self._diameter - _FLUSH:
-                return Plan(seat, max(fitting), short_engagement=engaged)
+                return Plan(head, max(fitting), short_engagement=engaged)
         raise self._blocked(obstacle, length)
 
-    def _spans(self, radius: float) -> list[Span]:
-        return sorted(span for each in self._neighbours for span in each.spans(radius))
+    def _spans(self, rays: Points) -> list[Span]:
+        return sorted(span for each in self._neighbours for span in each.spans(rays))
 
-    def _seat(self) -> float:
-        """The depth of the face under the head, which must have room above it."""
+    def _outline(self, width: float, degrees: float | None = None) -> Points:
+        """Rays just inside a head or a nut, or its washer. A hexagon has `degrees`."""
+        if self._request.washer:
+            return circle(WASHERS[self._request.size].diameter - 2 * _MARGIN)
+        width -= 2 * _MARGIN
+        return circle(width) if degrees is None else hexagon(width, degrees)
+
+    def _hexagon_turn(self, width: float, depth: float) -> float:
+        """The degrees to a corner, if a flat is to face any wall that is near at some depth."""
+        walls = [each.nearest_wall(depth, across_corners(width) / 2) for each in self._neighbours]
+        nearest = min(filter(None, walls), key=abs, default=None)
+        return 0.0 if nearest is None else round(math.degrees(cmath.phase(nearest)) + 30, 6) % 60
+
+    def _head_seat(self) -> Seat:
         size, head = self._request.size, self._request.head
-        width = SCREWS[head][size].head_width
+        row = SCREWS[head][size]
         if head == "countersunk":
-            return self._countersunk_seat(width)
-        spans = self._spans(self._request.bearing_radius(width))
+            return Seat(self._path, self._countersunk_seat(row.head_width))
+        depth = self._face_under_head(self._outline(row.head_width))
+        if head != "hex":
+            return Seat(self._path, depth)
+        degrees = self._hexagon_turn(row.head_width, depth - row.head_height / 2)
+        depth = self._face_under_head(self._outline(row.head_width, degrees))
+        return Seat(self._path, depth, degrees)
+
+    def _face_under_head(self, outline: Points) -> float:
+        """Its depth. The head must have room above it."""
+        request = self._request
+        spans = self._spans(outline)
         below = [span for span in spans if span.path == self._path and span.bottom > _FLUSH]
         if not below:
             raise BadValueError("its head would fall through: the hole is too wide")
         seat = below[0].top
-        top_of_head = seat - self._request.washer_thickness - sizes.head_height(size, head)
+        top_of_head = (
+            seat - request.washer_thickness - sizes.head_height(request.size, request.head)
+        )
         in_the_way = [s for s in spans if s.top < seat - _FLUSH and s.bottom > top_of_head + _FLUSH]
         if seat < -_SEAT_ABOVE_MOUTH or in_the_way:
             path = in_the_way[0].path if in_the_way else self._path
-            what = "washer" if self._request.washer else "head"
+            what = "washer" if request.washer else "head"
             raise BadValueError(f"{path!r} leaves no room for its {what}")
         return seat
 
@@ -148,7 +172,11 @@ class Planner:
         """The depth at which a 90° cone of some width touches the part, at or below the mouth."""
         lowest_seats = []
         for radius in np.linspace(self._diameter, width, 5)[1:] / 2 - _MARGIN:
-            spans = [s for s in self._spans(radius) if s.path == self._path and s.bottom > _FLUSH]
+            spans = [
+                s
+                for s in self._spans(circle(2 * radius))
+                if s.path == self._path and s.bottom > _FLUSH
+            ]
             lowest_seats += [span.top - (width / 2 - radius) for span in spans[:1]]
         if not lowest_seats:
             raise BadValueError("its head would fall through: the hole is too wide")
@@ -171,8 +199,8 @@ class Planner:
 
     def _first_obstacle(self, seat: float, threads: list[Bore]) -> Span | None:
         """The first material that the shank would meet, apart from the walls of threaded holes."""
-        obstacles = self._spans(_MARGIN)
-        for span in self._spans(self._diameter / 2 - _MARGIN):
+        obstacles = self._spans(circle(2 * _MARGIN))
+        for span in self._spans(circle(self._diameter - 2 * _MARGIN)):
             top = span.top
             for bore in sorted(threads, key=lambda bore: bore.top):
                 if bore.path == span.path and bore.top - _FLUSH <= top < bore.bottom:
@@ -187,35 +215,27 @@ class Planner:
         past_nut = _PITCHES_PAST_NUT * sizes.pitch(size)
         return self._request.washer_thickness + sizes.nut_height(size) + past_nut
 
-    def _nut_seat(self, seat: float, obstacle: Span | None) -> NutSeat:
-        """The first face behind two parts that has room for the nut, or else the last face."""
-        size = self._request.size
-        radius = self._request.bearing_radius(NUTS[size].across_flats)
-        room = self._request.washer_thickness + sizes.nut_height(size)
-        last, passed = Span(seat, seat, self._path), {self._path}
-        for span in self._spans(radius):
-            if span.bottom <= seat + _FLUSH:
+    def _nut_seat(self, head_seat: float, obstacle: Span | None) -> Seat:
+        width, height = NUTS[self._request.size]
+        _, depth = self._face_for_nut(head_seat, self._outline(width))
+        degrees = self._hexagon_turn(width, depth + height / 2)
+        path, depth = self._face_for_nut(head_seat, self._outline(width, degrees))
+        if obstacle is not None and obstacle.top < depth:
+            raise self._blocked(obstacle)
+        return Seat(path, depth, degrees)
+
+    def _face_for_nut(self, head_seat: float, outline: Points) -> tuple[str, float]:
+        """The part and depth of the first face behind two parts that has room, or else the last."""
+        room = self._request.washer_thickness + sizes.nut_height(self._request.size)
+        last, passed = Span(head_seat, head_seat, self._path), {self._path}
+        for span in self._spans(outline):
+            if span.bottom <= head_seat + _FLUSH:
                 continue
             if len(passed) > 1 and span.top >= last.bottom + room - _FLUSH:
                 break
             passed.add(span.path)
             last = max(last, span, key=lambda each: each.bottom)
-        if obstacle is not None and obstacle.top < last.bottom:
-            raise self._blocked(obstacle)
-        return NutSeat(last.path, last.bottom, self._pocket_turn(last))
-
-    def _pocket_turn(self, seat: Span) -> float:
-        """The degrees from +X to a corner of a hexagonal pocket below a seat, or else 0."""
-        for part in self._neighbours:
-            for bore in part.bores():
-                is_at_seat = bore.top - _SEAT_ABOVE_MOUTH < seat.bottom < bore.bottom
-                if bore.sides == 6 and is_at_seat and bore.offset < self._diameter / 2:
-                    x, y, z = part.vertices.T
-                    corner_radius = bore.width / math.sqrt(3)
-                    misses = np.hypot(np.hypot(x, y) - corner_radius, z + bore.top)
-                    corner = misses.argmin()
-                    return round(math.degrees(math.atan2(y[corner], x[corner])) % 60, 6)
-        return 0.0
+        return last.path, last.bottom
 
     def _lengths(self) -> list[float]:
         """The standard series, from the shortest that is made. Long ones go on past its range."""

@@ -16,11 +16,12 @@ from scenegraph.algebra.displacement import Displacement
 from scenegraph.features.finding import features_of
 from scenegraph.scene.placements import part_bounds
 from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.sketches.edges import Points
 from scenegraph.solids.solid import Solid, operand_of
 from scenegraph.support.types import Floats
 
 #: A ring has this many rays. They are turned by some radians, to miss a part's edges.
-_RAYS, _RAY_TURN = 24, 0.0731
+_RAYS, _RAY_TURN, _CORNER_MISS = 24, 0.0731, 0.000731
 
 
 class Bore(NamedTuple):
@@ -28,7 +29,6 @@ class Bore(NamedTuple):
 
     path: str
     width: float  # mm, across a polygon's flats
-    sides: int  # 0 if round
     top: float  # the depths of its two faces
     bottom: float
     is_open_below: bool
@@ -73,7 +73,6 @@ class Neighbour:
                 Bore(
                     path=self.path,
                     width=widths.item(index),
-                    sides=rounds.sides.item(index),
                     top=-top.item(2),
                     bottom=-bottom.item(2),
                     is_open_below=rounds.is_free.item(index, 1 - upper),
@@ -83,16 +82,12 @@ class Neighbour:
             )
         return bores
 
-    def spans(self, radius: float) -> list[Span]:
-        """Where a ring of rays along the axis, of some radius in mm, is inside it."""
-        corners = self.vertices[self.solid.faces]  # (F, corner, x y z)
-        is_near = (corners[:, :, :2].min(axis=1) < radius) & (
-            corners[:, :, :2].max(axis=1) > -radius
-        )
-        corners = corners[is_near.all(axis=1)]
+    def spans(self, rays: Points) -> list[Span]:
+        """Where rays along the axis are inside it."""
+        corners = self._corners_within(np.abs(rays).max())
         points = corners[:, :, 0] + 1j * corners[:, :, 1]
         spans = []
-        for ray in radius * np.exp(1j * (_RAY_TURN + 2 * np.pi * np.arange(_RAYS) / _RAYS)):
+        for ray in rays:
             spokes = points - ray
             # Twice the area that each corner's opposite side makes with the ray: its weight.
             weights = (np.roll(spokes, -1, axis=1).conj() * np.roll(spokes, -2, axis=1)).imag
@@ -103,6 +98,39 @@ class Neighbour:
             )
             spans += [Span(*depths, self.path) for depths in zip(tops, bottoms, strict=False)]
         return spans
+
+    def nearest_wall(self, depth: float, radius: float) -> complex | None:
+        """Its point, as x + iy, that is nearest the axis at a depth, if within a radius."""
+        corners = self._corners_within(radius)
+        is_above = corners[:, :, 2] > -depth
+        triangle, side = np.nonzero(is_above != np.roll(is_above, -1, axis=1))  # two sides each
+        first, second = corners[triangle, side], corners[triangle, (side + 1) % 3]
+        shares = (first[:, 2] + depth) / (first[:, 2] - second[:, 2])
+        x, y, _ = (first + shares[:, None] * (second - first)).T
+        starts, ends = (x + 1j * y).reshape(-1, 2).T  # the section's edges
+        chords = ends - starts
+        along = (-starts * chords.conj()).real / (np.abs(chords) ** 2).clip(min=1e-300)
+        nearest = min(starts + along.clip(0, 1) * chords, key=abs, default=radius)
+        return complex(nearest) if abs(nearest) < radius else None
+
+    def _corners_within(self, radius: float) -> Floats:
+        """(N, corner, x y z): the triangles whose boxes come within a radius of the axis."""
+        x, y, _ = self.vertices.T
+        beyond = (x > radius) | (x < -radius) << 1 | (y > radius) << 2 | (y < -radius) << 3  # bits
+        first, second, third = beyond[self.solid.faces.T]
+        return self.vertices[self.solid.faces[first & second & third == 0]]
+
+
+def circle(diameter: float) -> Points:
+    """Rays round a circle."""
+    return diameter / 2 * np.exp(1j * (_RAY_TURN + 2 * np.pi * np.arange(_RAYS) / _RAYS))
+
+
+def hexagon(across_flats: float, degrees: float) -> Points:
+    """Rays round a hexagon that has a corner some degrees from +X."""
+    angles = _CORNER_MISS + 2 * np.pi * np.arange(_RAYS) / _RAYS
+    radii = across_flats / 2 / np.cos(angles % (np.pi / 3) - np.pi / 6)
+    return radii * np.exp(1j * (angles + np.radians(degrees)))
 
 
 class Surroundings:

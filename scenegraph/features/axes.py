@@ -40,7 +40,8 @@ class Axes:
         return len(self.radius)
 
     def __getitem__(self, index: Ints | Bools) -> Axes:
-        return Axes(self.point[index], self.direction[index], self.radius[index])
+        rows = np.flatnonzero(index) if index.dtype == bool else index
+        return Axes(self.point.take(rows, 0), self.direction.take(rows, 0), self.radius.take(rows))
 
     def __add__(self, more: Axes) -> Axes:
         return Axes(

@@ -6,17 +6,19 @@ import numpy as np
 
 from scenegraph.features import seeds
 from scenegraph.features.axes import coincident
-from scenegraph.features.facets import NONE, Facets, lengths, renumbered
+from scenegraph.features.facets import NONE, Facets, least, lengths, most, renumbered
 from scenegraph.features.fitting import Cylinders, fitted
 from scenegraph.support.grouping import components, means
 from scenegraph.support.types import Bools, Floats, Ints
 
-#: Smooth patches are tried with each of these as their sharpest bend, in radians.
-_PATCH_BENDS = np.radians([40, 15, 5])
+#: Smooth patches are tried with each of these signs, and sharpest bends in degrees.
+_PATCHES = ((-1, 40), (1, 40), (0, 25), (-1, 15), (1, 15), (-1, 5), (1, 5))
 #: A better fit may reach more triangles. It is tried this many times.
 _MOST_REFITS = 4
 #: A vertex is on a cylinder if it is within this many mm, or this many times the fit's error.
 _ON_SURFACE, _ERRORS_ALLOWED = 1e-3, 4
+#: A facet may be this many times as wide as the mean.
+_UNEVEN_FACETS = 1.2
 #: In radians: however fine the others, a facet's normal may be this far from a corner's spoke.
 _WIDEST_HALF_FACET = np.radians(20)
 #: Pieces of a cylinder touch if they are within this many mm along it.
@@ -31,17 +33,16 @@ def find_cylinders(facets: Facets) -> Cylinders:
     """Every cylinder of a mesh, however little of the way round it goes."""
     found = fitted(facets, np.full(len(facets.facet), NONE))
     found = _with_seeds(facets, found, seeds.regular_runs(facets))
-    for sharpest_bend in _PATCH_BENDS:
-        for sign in (-1, 1):
-            patches = seeds.smooth_patches(facets, found.label == NONE, sign, sharpest_bend)
-            found = _with_seeds(facets, found, patches)
+    for sign, sharpest_bend in _PATCHES:
+        patches = seeds.smooth_patches(facets, found.label == NONE, sign, np.radians(sharpest_bend))
+        found = _with_seeds(facets, found, patches)
     one, other, gaps = coaxial_pieces(facets, found)
     return joined(facets, found, one[gaps < _TOUCHING], other[gaps < _TOUCHING])
 
 
 def half_facet_angles(cylinders: Cylinders) -> Floats:
     """(N,): the most radians between a facet's normal and the spoke to one of its corners."""
-    return np.maximum(0.6 * cylinders.step, _WIDEST_HALF_FACET)
+    return np.maximum(_UNEVEN_FACETS * cylinders.step / 2, _WIDEST_HALF_FACET)
 
 
 def joined(facets: Facets, cylinders: Cylinders, one: Ints, other: Ints) -> Cylinders:
@@ -85,7 +86,7 @@ def _with_seeds(facets: Facets, found: Cylinders, label: Ints) -> Cylinders:
 def _triangles_on(facets: Facets, cylinders: Cylinders, is_free: Bools) -> Ints:
     """The regions, less their triangles that are off the cylinder, and spread to those on it."""
     tolerances = _ON_SURFACE + 2 * facets.rounding + _ERRORS_ALLOWED * cylinders.error
-    sagittas = cylinders.axes.radius * (1 - np.cos(0.6 * cylinders.step))
+    sagittas = _UNEVEN_FACETS**2 * cylinders.sagittas()
     least_cosines = np.cos(half_facet_angles(cylinders))
 
     def belongs(triangles: Ints, region: Ints) -> Bools:
@@ -93,12 +94,12 @@ def _triangles_on(facets: Facets, cylinders: Cylinders, is_free: Bools) -> Ints:
         height, spoke, distance = axes.polar(facets.corners(triangles))  # (N, corner)
         outside = distance - axes.radius[:, None]
         # A boolean cuts new corners into a facet, which is inside the cylinder, but along it.
-        lean = np.abs(np.vecdot(normals, axes.direction)) * np.ptp(height, axis=1)
+        lean = np.abs(np.vecdot(normals, axes.direction)) * (most(height) - least(height))
         is_along_axis = lean < 2 * facets.rounding
         deepest = tolerances[region] + is_along_axis * sagittas[region]
-        is_near = (outside.max(axis=1) < tolerances[region]) & (outside.min(axis=1) > -deepest)
+        is_near = (most(outside) < tolerances[region]) & (least(outside) > -deepest)
         facing = cylinders.sign[region, None] * np.vecdot(spoke, normals[:, None])
-        faces_round = (facing > least_cosines[region, None] * distance).all(axis=1)
+        faces_round = least(facing - least_cosines[region, None] * distance) > 0
         return is_free[triangles] & is_near & faces_round
 
     label = cylinders.label.copy()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -20,7 +21,7 @@ _LEAST_ROUNDING = 1e-4
 NONE = -1
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Facets:
     """F triangles and their 3F half-edges. Half-edge h belongs to triangle h // 3."""
 
@@ -33,9 +34,8 @@ class Facets:
     normals: Floats
     #: (F,): each triangle's, in mm².
     areas: Floats
-    #: (3F,): the vertices that each half-edge runs between.
+    #: (3F,): the vertex that each half-edge starts from.
     start: Ints
-    end: Ints
     #: (3F,): the triangle on its other side, or `NONE`.
     beyond: Ints
     #: (3F,): the angle between the two facets, in radians: positive if convex, 0 within a facet.
@@ -64,15 +64,28 @@ class Facets:
         sines = np.copysign(lengths(turn), np.vecdot(turn, along))
         bend = np.zeros(len(start))
         bend[one] = bend[other] = np.arctan2(sines, np.vecdot(own_normals, other_normals))
-        return cls(mesh, rounding, facet, normals, mesh.areas(), start, end, beyond, bend)
+        return cls(mesh, rounding, facet, normals, mesh.areas(), start, beyond, bend)
 
     def corners(self, triangles: Ints) -> Floats:
         """(N, corner, x y z), in mm."""
-        return self.mesh.vertices[self.mesh.faces[triangles]]
+        return self._corners.take(triangles, axis=0)
 
     def vectors(self, half_edges: Ints) -> Floats:
         """(N, 3): from the start of each to its end, in mm."""
-        return self.mesh.vertices[self.end[half_edges]] - self.mesh.vertices[self.start[half_edges]]
+        return self._vectors.take(half_edges, axis=0)
+
+    @cached_property
+    def edge_lengths(self) -> Floats:
+        """(3F,), in mm."""
+        return lengths(self._vectors)
+
+    @cached_property
+    def _corners(self) -> Floats:
+        return self.mesh.vertices.take(self.mesh.faces, axis=0)
+
+    @cached_property
+    def _vectors(self) -> Floats:
+        return (np.roll(self._corners, -1, axis=1) - self._corners).reshape(-1, 3)
 
     def borders(self, label: Ints) -> Ints:
         """The half-edges round the regions that a label (F,) marks, except any open ones."""
@@ -110,6 +123,16 @@ def half_edges_of(triangles: Ints) -> Ints:
 def lengths(vectors: Floats) -> Floats:
     """(...,): those of vectors (..., 3)."""
     return np.sqrt(np.einsum("...i,...i", vectors, vectors))
+
+
+def most(values: Floats) -> Floats:
+    """(N,): the greatest in each row of (N, 3). NumPy's `max` is slow on so short an axis."""
+    return np.maximum(np.maximum(values[:, 0], values[:, 1]), values[:, 2])
+
+
+def least(values: Floats) -> Floats:
+    """(N,): the least in each row of (N, 3)."""
+    return np.minimum(np.minimum(values[:, 0], values[:, 1]), values[:, 2])
 
 
 def renumbered(label: Ints, is_kept: Bools) -> Ints:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from scenegraph.features.axes import Axes
-from scenegraph.features.facets import NONE, Facets, lengths, renumbered
+from scenegraph.features.facets import NONE, Facets, least, most, renumbered
 from scenegraph.features.seeds import normal_axes
 from scenegraph.meshes.mesh import normalized
 from scenegraph.support.grouping import distinct, greatest, means, sums
@@ -53,6 +53,10 @@ class Cylinders:
             error=np.concatenate([self.error, more.error]),
         )
 
+    def sagittas(self) -> Floats:
+        """(N,): how far, in mm, the middle of a facet is inside each."""
+        return self.axes.radius * (1 - np.cos(self.step / 2))
+
     def triangles(self) -> tuple[Ints, Ints]:
         """The triangles that are in a region, and the region of each."""
         triangles = np.flatnonzero(self.label != NONE)
@@ -62,20 +66,22 @@ class Cylinders:
         """(N, 2): the lowest and the highest that each region reaches along its axis, in mm."""
         triangles, region = self.triangles()
         heights = self.axes[region].polar(facets.corners(triangles)).height
-        lowest = -greatest(region, -heights.min(axis=1), len(self))
-        return np.column_stack([lowest, greatest(region, heights.max(axis=1), len(self))])
+        lowest = -greatest(region, -least(heights), len(self))
+        return np.column_stack([lowest, greatest(region, most(heights), len(self))])
 
 
 def fitted(facets: Facets, label: Ints) -> Cylinders:
     """The nearest cylinder to each region of a label (F,), however bad the fit.
 
-    The points are the ends of the bent edges inside a region. They lie on the true surface, while a
-    vertex that a boolean has cut into the middle of a facet does not.
+    The points are the ends of the edges inside a region that bend its way. They lie on the true
+    surface, while a vertex that a boolean has cut into the middle of a facet does not.
     """
     count = label.max() + 1
     edges = facets.creases_inside(label)
+    sign = np.sign(sums(label[edges // 3], facets.bend[edges] * facets.edge_lengths[edges], count))
+    edges = edges[facets.bend[edges] * sign[label[edges // 3]] > 0]
     region_of_edge = label[edges // 3]
-    step = means(region_of_edge, facets.bend[edges], count, lengths(facets.vectors(edges)))
+    step = means(region_of_edge, facets.bend[edges], count, facets.edge_lengths[edges])
     vertex_count = len(facets.mesh.vertices)
     distinct_points = distinct(region_of_edge * vertex_count + facets.start[edges])
     region, vertex = np.divmod(distinct_points, vertex_count)
@@ -89,7 +95,7 @@ def fitted(facets: Facets, label: Ints) -> Cylinders:
     residuals = axes[region].polar(points).distance - axes.radius[region]
     error = np.sqrt(means(region, residuals**2, count))
     error[np.bincount(region, minlength=count) < _FEWEST_POINTS] = np.inf
-    return Cylinders(label, axes, np.sign(step), np.abs(step), error)
+    return Cylinders(label, axes, sign, np.abs(step), error)
 
 
 def _circles(axes: Axes, region: Ints, points: Floats) -> Axes:

@@ -36,7 +36,7 @@ def find_flats(facets: Facets, cylinders: Cylinders) -> Flats:
     """The flat faces of a mesh. Where one meets a round cylinder squarely, its edge is the arc."""
     cylinders = cylinders.only(polygon_sides(cylinders) == 0)
     count = facets.facet.max() + 1
-    centers = facets.mesh.vertices[facets.mesh.faces].mean(axis=1)
+    centers = np.einsum("ijk->ik", facets.corners(np.arange(len(facets.facet)))) / 3
     areas = sums(facets.facet, facets.areas, count)
     moments = sums(facets.facet, facets.areas[:, None] * centers, count)
     normals = means(facets.facet, facets.normals, count)
@@ -52,7 +52,7 @@ def _are_curved(facets: Facets, areas: Floats) -> Bools:
     """(facets,): whether each, of some area in mm², is one of several that make up a curve."""
     edges = np.flatnonzero((facets.bend != 0) & (np.abs(facets.bend) < _SHARPEST_BEND))
     own, other = facets.facet[edges // 3], facets.facet[facets.beyond[edges]]
-    widths = areas[own] / lengths(facets.vectors(edges)).clip(min=facets.rounding)
+    widths = areas[own] / facets.edge_lengths[edges].clip(min=facets.rounding)
     sagittas = widths * np.abs(facets.bend[edges]) / 8
     is_like_other = (sagittas < _HIGHEST_SAGITTA) & (areas[own] < _AREA_RATIO * areas[other])
     has_like = np.bincount(own[is_like_other], minlength=len(areas)) > 0

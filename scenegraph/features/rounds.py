@@ -9,7 +9,7 @@ import numpy as np
 
 from scenegraph.features.axes import Axes
 from scenegraph.features.cylinders import coaxial_pieces, half_facet_angles, joined
-from scenegraph.features.facets import NONE, Facets, lengths
+from scenegraph.features.facets import NONE, Facets, least, lengths, most
 from scenegraph.features.fitting import Cylinders
 from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.support.grouping import greatest, sums
@@ -25,6 +25,8 @@ _MOST_SIDES = 8
 _MOST_OF_A_RIM = 0.45
 #: The way round is counted in this many sectors.
 _SECTORS = 120
+#: A ledge is no wider than this many times the rise of an arc over a facet.
+_LEDGE_SAGITTAS = 1.2
 #: A chamfer's or fillet's normal leans toward the axis by a sine between these.
 _FLARE_LEANS = np.sin(np.radians([1, 89]))
 #: In the arrays of ends, the lower comes first. This is the way that each points along the axis.
@@ -56,7 +58,7 @@ def find_rounds(facets: Facets, cylinders: Cylinders) -> Rounds:
     sides = polygon_sides(cylinders)
     least_shares = np.where(sides > 0, _LEAST_POLYGON_SHARE, _LEAST_ROUND_SHARE)
     cylinders = cylinders.only(_shares_of_turn(facets, cylinders) >= least_shares)
-    cylinders = _joined_across_bores(facets, cylinders)
+    cylinders = _with_ledges(facets, _joined_across_bores(facets, cylinders))
     rims = _Rims.of(facets, cylinders)
     ends = cylinders.extents(facets)
     return Rounds(
@@ -72,8 +74,7 @@ def find_rounds(facets: Facets, cylinders: Cylinders) -> Rounds:
 def polygon_sides(cylinders: Cylinders) -> Ints:
     """(N,): the number of sides that each would have all the way round; 0 if it is round."""
     sides = np.rint(2 * np.pi / cylinders.step.clip(min=1e-6)).astype(np.intp)
-    sagittas = cylinders.axes.radius * (1 - np.cos(cylinders.step / 2))
-    return np.where((sides <= _MOST_SIDES) & (sagittas > CHORD_ERROR), sides, 0)
+    return np.where((sides <= _MOST_SIDES) & (cylinders.sagittas() > CHORD_ERROR), sides, 0)
 
 
 def _shares_of_turn(facets: Facets, cylinders: Cylinders) -> Floats:
@@ -82,12 +83,12 @@ def _shares_of_turn(facets: Facets, cylinders: Cylinders) -> Floats:
     spokes = cylinders.axes[region].polar(facets.corners(triangles)).spoke
     x, y = (np.vecdot(spokes, axis[region, None]) for axis in cylinders.axes.across())
     sectors = np.arctan2(y, x) / (2 * np.pi) * _SECTORS % _SECTORS  # (N, corner)
-    crosses_zero = np.ptp(sectors, axis=1, keepdims=True) > _SECTORS / 2
+    crosses_zero = (most(sectors) - least(sectors))[:, None] > _SECTORS / 2
     sectors += _SECTORS * (crosses_zero & (sectors < _SECTORS / 2))
 
     changes = np.zeros((len(cylinders), 2 * _SECTORS + 1), np.int32)  # over two turns
-    np.add.at(changes, (region, np.ceil(sectors.min(axis=1)).astype(np.intp)), 1)
-    np.add.at(changes, (region, np.ceil(sectors.max(axis=1)).astype(np.intp)), -1)
+    np.add.at(changes, (region, np.ceil(least(sectors)).astype(np.intp)), 1)
+    np.add.at(changes, (region, np.ceil(most(sectors)).astype(np.intp)), -1)
     is_covered = changes[:, :-1].cumsum(axis=1) > 0
     return is_covered.reshape(-1, 2, _SECTORS).any(axis=1).mean(axis=1)
 
@@ -106,6 +107,19 @@ def _joined_across_bores(facets: Facets, cylinders: Cylinders) -> Cylinders:
     pairs = zip(one.tolist(), other.tolist(), strict=True)
     are_one = np.array([bool(bores_met[a] & bores_met[b]) for a, b in pairs])
     return joined(facets, cylinders, one[are_one], other[are_one])
+
+
+def _with_ledges(facets: Facets, cylinders: Cylinders) -> Cylinders:
+    """With the slivers that are left where two polygons stand for one circle, as under a cone."""
+    widths = _LEDGE_SAGITTAS * np.maximum(cylinders.sagittas(), CHORD_ERROR)
+
+    def is_ledge(triangles: Ints, region: Ints) -> Bools:
+        axes, corners = cylinders.axes[region], facets.corners(triangles)
+        height, _, distance = axes.polar(np.hstack([corners, corners.mean(axis=1, keepdims=True)]))
+        is_level = np.ptp(height, axis=1) < 2 * facets.rounding
+        return is_level & (np.abs(distance - axes.radius[:, None]).max(axis=1) < widths[region])
+
+    return attrs.evolve(cylinders, label=facets.spread(cylinders.label, is_ledge))
 
 
 @attrs.frozen(eq=False)

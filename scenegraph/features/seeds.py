@@ -65,9 +65,10 @@ def smooth_patches(facets: Facets, is_free: Bools, sign: int, sharpest_bend: flo
     """Patches of the free triangles that bend one way, by less than `sharpest_bend` radians.
 
     They find a cylinder whose triangles are irregular, as where it ends on a curved face.
-    `sign` is 1 for convex patches, and −1 for concave ones.
+    `sign` is 1 for convex patches, −1 for concave ones, and 0 for those that zigzag, as where a
+    hole was drilled twice.
     """
-    turn = sign * facets.bend
+    turn = sign * facets.bend if sign else np.abs(facets.bend)
     is_smooth = (turn >= -sharpest_bend / 8) & (turn < sharpest_bend) & (facets.beyond != NONE)
     links = np.flatnonzero(is_smooth & np.repeat(is_free, 3) & is_free[facets.beyond])
     patch = components(len(is_free), links // 3, facets.beyond[links])
@@ -83,9 +84,11 @@ def normal_axes(facets: Facets, label: Ints) -> tuple[Floats, Floats]:
     The lean is the root mean square of the sine, by area.
     """
     triangles = np.flatnonzero(label != NONE)
-    normals = facets.normals[triangles]
-    products = normals[:, :, None] * normals[:, None, :]
-    scatter = means(label[triangles], products, label.max() + 1, facets.areas[triangles])
+    region, count = label[triangles], label.max() + 1
+    areas, normals = facets.areas[triangles], facets.normals.take(triangles, axis=0).T
+    scatter = np.zeros((count, 3, 3))  # only its lower half is read
+    for row, column in zip(*np.tril_indices(3), strict=True):
+        scatter[:, row, column] = means(region, normals[row] * normals[column], count, areas)
     values, vectors = np.linalg.eigh(scatter)
     return np.sqrt(values[:, 0].clip(min=0)), vectors[:, :, 0]
 
@@ -109,7 +112,7 @@ def _creases(facets: Facets) -> _Creases:
 def _rulings(creases: _Creases) -> tuple[Ints, Ints]:
     """Pairs of creases that lie along opposite sides of one facet, and bend alike."""
     group = 2 * creases.facet + (creases.bend > 0)
-    order = np.lexsort((-lengths(creases.vector), group))  # in each group, the longest first
+    order = np.argsort(group + 1 / (2 + lengths(creases.vector)))  # each group's longest first
     _, starts, sizes = np.unique(group[order], return_index=True, return_counts=True)
     directions = normalized(creases.vector)
     firsts, seconds = [], []

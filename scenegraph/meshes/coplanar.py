@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.meshes.mesh import Mesh, normalized
-from scenegraph.support.grouping import components
+from scenegraph.meshes.mesh import Mesh, normalized, triangle_normals
+from scenegraph.support.grouping import components, means, sums
 from scenegraph.support.types import Bools, Floats, Ints
 
 
@@ -24,9 +24,11 @@ def coplanar_groups(mesh: Mesh, one: Ints, other: Ints, tolerance: float) -> Int
 
     `one` and `other` are pairs of neighbours. A group is within `tolerance` mm of its plane.
     """
-    corners = mesh.vertices[mesh.faces]  # (F, corner, x y z)
-    normals, areas = normalized(mesh.normals()), mesh.areas()
-    longest_sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    corners = mesh.vertices.take(mesh.faces, axis=0)  # (F, corner, x y z)
+    area_vectors = mesh.normals() / 2
+    normals, areas = normalized(area_vectors), np.linalg.norm(area_vectors, axis=1)
+    sides = corners - np.roll(corners, 1, axis=1)
+    longest_sides = np.sqrt(np.einsum("ijk,ijk->ji", sides, sides).max(axis=0))
     widths = 2 * areas / longest_sides.clip(min=1e-300)
     is_sliver = widths <= tolerance  # its normal means nothing
 
@@ -58,13 +60,11 @@ def coplanar_groups(mesh: Mesh, one: Ints, other: Ints, tolerance: float) -> Int
 
 def planes_of(mesh: Mesh, groups: Ints) -> Planes:
     """Those of the groups that are numbered from 0 to the greatest in `groups` (F,)."""
-
-    def sums(values: Floats) -> Floats:
-        return np.column_stack([np.bincount(groups, column) for column in values.T])
-
-    weights = mesh.areas()[:, None] + 1e-300
-    centers = sums(weights * mesh.vertices[mesh.faces].mean(axis=1))
-    return Planes(centers / sums(weights).clip(min=1e-300), normalized(sums(mesh.normals())))
+    count = groups.max(initial=-1) + 1
+    corners = mesh.vertices.take(mesh.faces.T, axis=0)  # (corner, F, x y z)
+    normals = triangle_normals(*corners)
+    centers = means(groups, corners.mean(axis=0), count, np.linalg.norm(normals, axis=1) + 1e-300)
+    return Planes(centers, normalized(sums(groups, normals, count)))
 
 
 def _regroup(
@@ -83,16 +83,21 @@ def _regroup(
         if is_loose[seed] and not is_free[seed]:
             continue
         is_free[seed] = False
+        a, b, c = normals[seed].tolist()
+        x, y, z = corners[seed, 0].tolist()
+        offset = a * x + b * y + c * z
         frontier = [seed]
         while frontier:
-            near = [each for each in neighbours[frontier.pop()] if is_free[each]]
-            if near:
-                fits = _heights(corners[near], corners[seed, 0], normals[seed]) <= tolerance
-                joined = np.array(near)[fits]
-                groups[joined], is_free[joined] = groups[seed], False
-                frontier += joined.tolist()
+            for each in neighbours[frontier.pop()]:
+                if is_free[each] and all(
+                    abs(a * x + b * y + c * z - offset) <= tolerance
+                    for x, y, z in corners[each].tolist()
+                ):
+                    groups[each], is_free[each] = groups[seed], False
+                    frontier.append(each)
 
 
 def _heights(corners: Floats, points: Floats, normals: Floats) -> Floats:
-    """(N,): how far each of some triangles (N, 3, 3) reaches from its plane, or from one plane."""
-    return np.abs(np.vecdot(corners - points[..., None, :], normals[..., None, :])).max(axis=1)
+    """(N,): how far each of some triangles (N, 3, 3) reaches from its own plane."""
+    first, second, third = np.abs(np.einsum("ijk,ik->ji", corners - points[:, None], normals))
+    return np.maximum(np.maximum(first, second), third)

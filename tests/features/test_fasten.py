@@ -1,0 +1,253 @@
+"""`fasten`, and the rule that a thread may bite its hole."""
+
+import pytest
+
+import scenegraph as sg
+
+screw, hole = sg.hardware.screw, sg.hardware.hole
+
+
+def rod(diameter, low, high, x=0, segments=None):
+    cylinder = sg.cylinder(diameter=diameter, height=high - low, segments=segments)
+    return cylinder.moved(sg.translate(x, 0, low))
+
+
+def stack(lid_cut, base_cut, *, lid=4, base=4, gap=0):
+    """A lid above z = 0, on a base that is a gap below that."""
+
+    def plate(low, high):
+        return sg.box(60, 20, high - low).moved(sg.translate(-30, -10, low))
+
+    model = sg.Assembly("stack")
+    model.add(sg.Part("base", plate(-gap - base, -gap) - base_cut))
+    model.mate(sg.Part("lid", plate(0, lid) - lid_cut), to="base")
+    return model
+
+
+def bolted(**sizes):
+    cuts = rod(3.4, -99, 99, -15) | rod(3.4, -99, 99, 15)
+    return stack(cuts, cuts, **sizes)
+
+
+def tapped(depth, *, diameter=2.5, x=0, base=12):
+    return stack(rod(3.4, 0, 4), rod(diameter, -depth, 0, x), base=base)
+
+
+def mouths(model):
+    return sg.holes(model, on="lid", facing=sg.Z)
+
+
+def numbers(nodes):
+    return [node.definition.part_number.partition("-")[2] for node in nodes]
+
+
+def heights(model, pattern):
+    return model.flatten().select(pattern).bounds[:, 2]
+
+
+def test_two_plates_take_the_shortest_screw_that_passes_its_nut():
+    model = bolted()
+    assert numbers(model.fasten(mouths(model), "M3", nut=True)) == ["M3x12"] * 2
+    assert sg.clashes(model).ok
+    assert heights(model, "nut*") == pytest.approx([-6.4, -4])
+    rows = {row.name: row.quantity for row in sg.bom(model)}
+    assert rows == {"base": 1, "lid": 1, "screw_M3x12": 2, "nut_M3": 2}
+
+
+def test_washers_go_under_the_head_and_the_nut():
+    model = bolted()
+    assert numbers(model.fasten(mouths(model)[0], "M3", nut=True, washer=True)) == ["M3x16"]
+    assert heights(model, "screw*") == pytest.approx([-11.5, 7.5])
+    assert heights(model, "washer*") == pytest.approx([-4.5, 4.5])
+    assert heights(model, "nut*") == pytest.approx([-6.9, -4.5])
+    assert sg.clashes(model).ok
+
+
+def test_the_screw_moves_with_the_lid_and_the_nut_with_the_base(tmp_path):
+    model = bolted()
+    model.fasten(mouths(model)[0], "M3", nut=True)
+    sg.save(model, tmp_path / "model.sgz")
+    model = sg.load(tmp_path / "model.sgz")
+    model["lid"].joint = sg.Prismatic()
+    scene = model.flatten({"lid": 10})
+    assert (scene["screw_M3x12"].world.u.z, scene["nut_M3"].world.u.z) == pytest.approx((14, -4))
+
+
+def test_a_screw_crosses_a_gap_to_the_second_part():
+    model = bolted(gap=10)
+    assert numbers(model.fasten(mouths(model)[0], "M3", nut=True)) == ["M3x25"]
+    assert heights(model, "nut*") == pytest.approx([-16.4, -14])
+
+
+def test_a_head_sinks_into_a_counterbore_and_a_nut_turns_to_its_trap():
+    trap = rod(6.6, -8, -5, segments=6).moved(sg.rotate(sg.Z, 17))
+    model = stack(rod(3.4, 0, 8) | rod(6.5, 5, 8), rod(3.4, -8, 0) | trap, lid=8, base=8)
+    assert numbers(model.fasten(mouths(model), "M3", nut=True)) == ["M3x16"]
+    assert heights(model, "screw*") == pytest.approx([-11, 8])
+    assert heights(model, "nut*") == pytest.approx([-7.4, -5])
+    assert sg.clashes(model).ok
+
+
+def test_a_nut_slides_into_a_slot_and_a_hex_head_sits_in_its_pocket():
+    slot = sg.box(40, 5.7, 2.6).moved(sg.rotate(sg.Z, 50) * sg.translate(-3.4, -2.85, -6))
+    pocket = rod(6.6, 5, 8, segments=6).moved(sg.rotate(sg.Z, 41))
+    model = stack(rod(3.4, 0, 8) | pocket, rod(3.4, -12, 0) | slot, lid=8, base=12)
+    assert numbers(model.fasten(mouths(model)[0], "M3", head="hex", nut=True)) == ["M3x12"]
+    assert heights(model, "nut*") == pytest.approx([-5.8, -3.4])
+    assert sg.clashes(model).ok
+
+
+def test_a_countersunk_head_is_flush():
+    model = stack(
+        hole("M3", 4, countersink=True).moved(sg.translate(z=4)), rod(2.5, -9, 0), base=12
+    )
+    assert numbers(model.fasten(mouths(model), "M3", head="countersunk")) == ["M3x10"]
+    assert heights(model, "screw*") == pytest.approx([-6, 4])
+    assert sg.clashes(model).ok
+
+
+@pytest.mark.parametrize("head", ["socket", "button", "hex"])
+def test_a_tapped_hole_takes_one_and_a_half_diameters(head):
+    model = tapped(8)
+    assert numbers(model.fasten(mouths(model), "M3", head=head))[0].endswith("M3x10")
+    assert sg.clashes(model).ok
+
+
+def test_a_thin_tapped_plate_is_passed_through():
+    model = tapped(2, base=2)
+    assert numbers(model.fasten(mouths(model), "M3")) == ["M3x6"]
+
+
+def test_a_shallow_hole_gets_the_longest_screw_that_does_not_bottom_out():
+    model = tapped(4.5)
+    with pytest.warns(sg.SceneGraphWarning, match="only 4 mm of thread"):
+        assert numbers(model.fasten(mouths(model), "M3")) == ["M3x8"]
+    assert sg.clashes(model).ok
+
+
+def test_a_screw_goes_into_an_insert():
+    model = tapped(8, diameter=4)
+    model.mate(sg.hardware.insert("M3"), to=sg.holes(model, on="base")[0])
+    assert numbers(model.fasten(mouths(model), "M3")) == ["M3x10"]
+    assert sg.clashes(model).ok
+
+
+def test_a_length_can_be_given_where_nothing_in_the_model_holds_the_screw():
+    model = bolted()
+    assert numbers(model.fasten(mouths(model), "M3", length=14)) == ["M3x14"] * 2
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "message"),
+    [
+        (lambda: tapped(8, x=0.3), {}, "do not line up.* 0.3 mm off"),
+        (lambda: tapped(12, diameter=3.4, x=0.5), {"nut": True}, "do not line up.* 0.5 mm off"),
+        (lambda: tapped(12, diameter=3.4, x=7), {"nut": True}, "do not line up.* 7 mm off"),
+        (lambda: stack(rod(3.4, 0, 4), sg.Solid()), {"nut": True}, "'base' is in its way"),
+        (lambda: tapped(8, diameter=2), {}, "Ø2, and it needs at least Ø2.5"),
+        (lambda: tapped(12), {"nut": True}, "Ø2.5, and it needs at least Ø3"),
+        (lambda: tapped(2), {}, "would bottom out in 'base'"),
+        (lambda: tapped(8), {"length": 16}, "M3 × 16 would bottom out"),
+        (lambda: tapped(8), {"head": "countersunk"}, "needs a countersink"),
+        (bolted, {}, "nothing would hold it"),
+        (bolted, {"nut": True, "length": 6}, "would not reach its nut"),
+        (lambda: stack(rod(9, 0, 4), rod(2.5, -4, 0)), {}, "fall through"),
+        (lambda: stack(rod(3.4, 0, 9) | rod(5, 4, 9), rod(2.5, -4, 0), lid=9), {}, "no room"),
+    ],
+)
+def test_what_cannot_be_fastened_is_refused_and_nothing_is_added(model, options, message):
+    model = model()
+    with pytest.raises(sg.BadValueError, match=message):
+        model.fasten(mouths(model), "M3", **options)
+    assert len(model) == 2
+
+
+def test_a_mouth_that_another_part_covers_is_refused():
+    model = bolted()
+    with pytest.raises(sg.BadValueError, match="'lid' leaves no room for its head"):
+        model.fasten(sg.holes(model), "M3", nut=True)
+
+
+def test_both_ends_of_one_hole_are_refused():
+    model = bolted()
+    both = mouths(model) + sg.holes(model, on="base", facing=-sg.Z)
+    with pytest.raises(sg.BadValueError, match="goes through there already"):
+        model.fasten(both, "M3", nut=True)
+
+
+def test_no_holes_and_an_unknown_size_are_refused():
+    model = bolted()
+    with pytest.raises(sg.BadValueError, match="no hole has a diameter"):
+        model.fasten(sg.holes(model, diameter=9), "M3")
+    with pytest.raises(sg.UnknownNameError, match=r"M2.5"):
+        model.fasten(mouths(model), "M7")
+
+
+def with_screw(model, part=None):
+    model.add(part or screw("M3", 10), sg.translate(z=4), name="screw")
+    return model
+
+
+@pytest.mark.parametrize("diameter", [2.5, 2.8, 3])
+def test_a_thread_in_a_hole_of_tap_size_or_more_is_no_clash(diameter):
+    assert sg.clashes(with_screw(tapped(8, diameter=diameter))).ok
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda: tapped(4),
+        lambda: tapped(5.9),
+        lambda: tapped(8, diameter=2.4),
+        lambda: tapped(8, x=0.1),
+        lambda: tapped(8, diameter=3.4, x=0.3),
+        lambda: stack(
+            rod(3.4, 0, 4), sg.box(30, 20, 12).moved(sg.translate(-28.7, -10, -12)), base=12
+        ),
+        lambda: stack(rod(3.4, 0, 4), rod(2.5, -3, 0) | rod(2.2, -9, 0), base=12),
+        lambda: stack(rod(2.5, 0, 9), rod(2.5, -9, 0), lid=5, base=12),
+    ],
+    ids=[
+        "bottoms out",
+        "only just",
+        "too small",
+        "off centre",
+        "off a clearance hole",
+        "grazes a wall",
+        "narrows",
+        "the head hits",
+    ],
+)
+def test_any_other_overlap_of_a_screw_is_a_clash(model):
+    [clash] = sg.clashes(with_screw(model()))
+    assert clash.b == "screw"
+
+
+def test_a_screw_that_bottoms_out_is_located_at_its_tip():
+    [clash] = sg.clashes(with_screw(tapped(4)))
+    assert clash.location == pytest.approx((0, 0, -5), abs=0.3)
+
+
+def test_a_part_that_only_borrows_a_screws_solid_has_no_thread():
+    model = with_screw(tapped(8), sg.Part("pin", screw("M3", 10).solid))
+    model.add(screw("M3", 10), sg.translate(z=50))
+    assert len(sg.clashes(model)) == 1
+
+
+def test_a_screwed_assembly_is_proved_through_a_sweep_and_after_an_archive(tmp_path):
+    inner = with_screw(tapped(8))
+    model = sg.Assembly("model")
+    model.add(inner, joint=sg.Revolute())
+    model.add(sg.Part("floor", sg.box(9, 9, 1)), sg.translate(z=-14))
+    sg.save(model, tmp_path / "model.sgz")
+    found = sg.sweep(sg.load(tmp_path / "model.sgz"), "stack")
+    assert found.ok
+    assert found.proved
+
+
+def test_a_screw_that_is_driven_in_is_found_to_bottom_out():
+    model = with_screw(tapped(4))
+    model["screw"].joint = sg.Prismatic(limits=(0, 4), rest=4)
+    [clash] = sg.sweep(model, "screw", step=0.5)
+    assert (clash.a, clash.b) == ("base", "screw")
+    assert sg.sweep(model, {"screw": (2.5, 4)}, step=0.5).ok
