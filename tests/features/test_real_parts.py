@@ -1,12 +1,13 @@
 """Published parts, against the holes in their exact surfaces."""
 
 import json
+import runpy
 
 import numpy as np
 import pytest
 
 import scenegraph as sg
-from tests.support import corpus, need
+from tests.support import ROOT, corpus, need
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::scenegraph.SceneGraphWarning")]
 
@@ -63,3 +64,13 @@ def test_as1_gets_a_hinge_at_a_hole_and_is_swept():
     found = sg.sweep(model, rod)
     assert found.ok
     assert found.proved
+
+
+def test_the_stepper_example_is_short_is_proved_and_numbers_what_is_bought():
+    path = ROOT / "examples" / "stepper_drive.py"
+    assert len(path.read_text(encoding="utf-8").splitlines()) < 40
+    model = runpy.run_path(str(path))["model"]
+    sg.assert_fits(model, "pinion", require_proof=True)
+    rows = sg.bom(model)
+    assert {row.name for row in rows if not row.part_number} == {"bracket", "shaft"}
+    assert {("ISO 4762-M3x10", 4), ("608", 2)} < {(row.part_number, row.quantity) for row in rows}
