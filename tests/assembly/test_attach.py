@@ -336,7 +336,7 @@ def test_only_a_later_target_needs_version_2(tmp_path):
 @pytest.mark.parametrize(
     ("version", "target", "cause"),
     [
-        (1, "plate0", r"nodes\[0\]: mate: target: 'plate1' is not .* comes earlier"),
+        (1, "plate0", r"nodes\[0\]: mate: target: path: 'plate1' is not .* comes earlier"),
         (2, "plate2", "the mates of 'plate2' form a circle"),
         (2, "plate1", "the mates of 'plate1' form a circle"),
         (2, "gone", r"nodes\[1\]: mate: target: path: 'gone' is not the path of a node"),

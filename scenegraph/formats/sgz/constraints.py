@@ -27,7 +27,7 @@ from scenegraph.support.messages import describe
 
 def version_needed(nodes: Sequence[NodeEntry]) -> int:
     """The earliest version of the archive that holds the mates of an assembly's nodes."""
-    targets = {node.name: _first_step(node.mate) for node in nodes if node.mate is not None}
+    targets = {node.name: _first_step(node.mate.target.path) for node in nodes if node.mate}
     earlier = {""}
     for node in nodes if targets else ():
         if targets.get(node.name, "") not in earlier:
@@ -36,9 +36,9 @@ def version_needed(nodes: Sequence[NodeEntry]) -> int:
     return 1
 
 
-def _first_step(mate: MateEntry) -> str:
+def _first_step(target_path: str) -> str:
     """The name of the sibling that a node is mated to or into; "" for its assembly."""
-    return mate.target.path.partition("/")[0]
+    return target_path.partition("/")[0]
 
 
 def write_mate(mate: MateEntry) -> Json:
@@ -74,25 +74,36 @@ def write_coupling(coupling: CouplingEntry) -> Json:
 def add_mates(assembly: Assembly, unread: Mapping[str, object], version: int) -> None:
     """Give an assembly, which has its nodes, their mates. `unread` has those by node's name."""
     position_of = {node.name: position for position, node in enumerate(assembly)}
+
+    def find_target(position: int, value: object) -> Node:
+        node = _find_node(assembly, value)
+        if version == 1 and position_of[_first_step(fields.text(value))] >= position:
+            raise FormatError(f"{describe(value)} is not the path of a node that comes earlier")
+        return node
+
     carrier_of = {}
     for name, value in unread.items():
-        with fields.reading_at(f"nodes[{position_of[name]}]: mate"):
-            mate = _mate_reader(assembly[name].definition, assembly)(value)
-            carrier_of[name] = _first_step(mate)
-            if version == 1 and position_of.get(carrier_of[name], -1) >= position_of[name]:
-                path = describe(mate.target.path)
-                raise FormatError(f"target: {path} is not the path of a node that comes earlier")
+        position = position_of[name]
+        read_mate = _mate_reader(
+            assembly[name].definition, assembly, partial(find_target, position)
+        )
+        with fields.reading_at(f"nodes[{position}]: mate"):
+            mate = read_mate(value)
         contents.add_mate(assembly, name, mate)
+        carrier_of[name] = _first_step(mate.target.path)
     _require_no_circle(carrier_of, "mates")
 
 
-def _mate_reader(own_start: Part | Assembly, owner: Assembly) -> Reader[MateEntry]:
+def _mate_reader(
+    own_start: Part | Assembly, owner: Assembly, find_target: Reader[Node]
+) -> Reader[MateEntry]:
     """The reader of a mate whose own path starts at `own_start`, and whose target's at `owner`."""
+    find_own = partial(_find_node, own_start)
 
     def read_mate(entry: Fields) -> MateEntry:
         return MateEntry(
-            own=entry.take("own", record(partial(_read_anchor, own_start))),
-            target=entry.take("target", record(partial(_read_anchor, owner))),
+            own=entry.take("own", record(partial(_read_anchor, own_start, find_own))),
+            target=entry.take("target", record(partial(_read_anchor, owner, find_target))),
             offset=entry.take("offset", read_pose, IDENTITY),
             flip=entry.take("flip", fields.flag, False),
         )
@@ -100,10 +111,10 @@ def _mate_reader(own_start: Part | Assembly, owner: Assembly) -> Reader[MateEntr
     return record(read_mate)
 
 
-def _read_anchor(start: Part | Assembly, entry: Fields) -> AnchorEntry:
+def _read_anchor(start: Part | Assembly, find_node: Reader[Node], entry: Fields) -> AnchorEntry:
     """One end of a mate, whose path from `start` and whose frame both exist."""
     path = entry.left.get("path", "")
-    node = entry.take("path", partial(_find_node, start), None)
+    node = entry.take("path", find_node, None)
     holder = start if node is None else node.definition
     frame = entry.take("frame", _read_frame, IDENTITY)
     if isinstance(frame, str) and frame not in record_of(holder).frames:
@@ -130,7 +141,7 @@ def add_loops(assembly: Assembly, entry: Fields, read_joint: Reader[Joint]) -> N
 
     def add_loop(loop: Fields) -> None:
         name = loop.take("name", as_name)
-        mate = loop.take("mate", _mate_reader(assembly, assembly))
+        mate = loop.take("mate", _mate_reader(assembly, assembly, partial(_find_node, assembly)))
         joint = loop.take("joint", read_joint, None)
         contents.add_loop(assembly, LoopEntry(name, mate, joint))
 
