@@ -7,12 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, cast
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, as_displacement
+from scenegraph.algebra.vector import as_direction
 from scenegraph.assembly import (
     attachment,
     constraints,
     copying,
     edits,
     flattening,
+    mirroring,
     nesting,
     nodes,
     paths,
@@ -35,6 +37,7 @@ from scenegraph.scene.scene import Poses, Scene
 from scenegraph.support import arguments
 from scenegraph.support.arguments import as_name
 from scenegraph.support.messages import counted, describe, warn
+from scenegraph.support.types import VectorLike
 
 if TYPE_CHECKING:
     import networkx
@@ -259,6 +262,18 @@ class Assembly(BaseAssembly):
     def copy(self, name: str | None = None, *, deep: bool = False) -> Assembly:
         """A new assembly with its own nodes. With `deep`, every definition under it is new too."""
         twin = copying.deep_copies([self], {})[0] if deep else copying.shallow_copy(self)
+        if name is not None:
+            twin.name = name
+        return twin
+
+    def mirrored(self, normal: VectorLike, *, name: str | None = None) -> Assembly:
+        """The other hand of this assembly, in the plane through its origin with the given `normal`.
+
+        It has the same paths, mates, loops and couplings, and the same joint values give the
+        mirrored pose. A part that is its own mirror image, such as a screw, is placed again as it
+        is. Any other becomes its `Part.mirrored`, once.
+        """
+        twin = cast(Assembly, mirroring.mirrored(self, as_direction(normal, "normal")))
         if name is not None:
             twin.name = name
         return twin

@@ -29,7 +29,7 @@ def shaded(mesh: Mesh) -> Shaded:
     Corners are numbered as half-edges are: corner 3f + k is where half-edge 3f + k starts.
     """
     face_normals = mesh.normals()
-    one, other = _smooth_edges(mesh, normalized(face_normals))
+    one, other = smooth_edges(mesh, normalized(face_normals), CREASE)
 
     # The two half-edges run opposite ways, so each one's start meets the other's end.
     first_of_fan = components(
@@ -45,8 +45,8 @@ def shaded(mesh: Mesh) -> Shaded:
     return Shaded(vertices, normals, fan_of_corner.reshape(-1, 3))
 
 
-def _smooth_edges(mesh: Mesh, unit_normals: Floats) -> tuple[Ints, Ints]:
-    """The two opposite half-edges of each edge that is no crease, given the normals (F, 3)."""
+def smooth_edges(mesh: Mesh, unit_normals: Floats, crease: float) -> tuple[Ints, Ints]:
+    """The two opposite half-edges of each edge at which normals (F, 3) bend under `crease`°."""
     keys, _ = mesh.edge_keys()
     by_edge = np.argsort(keys)
     one, other = by_edge[1:], by_edge[:-1]
@@ -56,7 +56,7 @@ def _smooth_edges(mesh: Mesh, unit_normals: Floats) -> tuple[Ints, Ints]:
     start, end = mesh.half_edges()
     opposite = start[one] == end[other]
     cos_bend = np.vecdot(unit_normals[one // 3], unit_normals[other // 3])
-    smooth = opposite & (cos_bend > math.cos(math.radians(CREASE)))
+    smooth = opposite & (cos_bend > math.cos(math.radians(crease)))
     return one[smooth], other[smooth]
 
 

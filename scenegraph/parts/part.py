@@ -7,7 +7,7 @@ from typing import Any
 
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.algebra.quaternion import Quaternion
-from scenegraph.algebra.vector import as_direction, mirror_matrix
+from scenegraph.algebra.vector import Vector, as_direction, mirror_matrix
 from scenegraph.parts.attributes import FieldValue, Record, checked_record
 from scenegraph.parts.colors import ColorLike
 from scenegraph.parts.definition import Attribute, Definition
@@ -66,19 +66,8 @@ class Part(Definition):
         It is a new part with no part number. Frames are mirrored too, and kept right-handed by
         reversing their Y axes.
         """
-        unit_normal = as_direction(normal, "normal")
-        mirror = mirror_matrix(unit_normal)
-        mass = self.mass
-        if isinstance(mass, Inertial):
-            mass = Inertial(mass.mass, mirror @ mass.center, mirror @ mass.inertia @ mirror)
-        record = self._record._replace(
-            name=f"{self.name}_mirrored" if name is None else as_text(name),
-            solid=self.solid.mirrored(unit_normal),
-            frames={key: _mirrored_frame(frame, mirror) for key, frame in self.frames.items()},
-            mass=mass,
-            part_number=None,
-        )
-        return part_from_record(record)
+        record = mirrored_record(self._record, as_direction(normal, "normal"))
+        return part_from_record(record if name is None else record._replace(name=as_text(name)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return part_from_record, (self._record,)
@@ -92,6 +81,21 @@ def part_from_record(record: Record) -> Part:
     part = object.__new__(Part)
     Definition.__init__(part, record)
     return part
+
+
+def mirrored_record(record: Record, normal: Vector) -> Record:
+    """The attributes of a part's or an assembly's other hand, for a unit `normal`."""
+    mirror = mirror_matrix(normal)
+    mass = record.mass
+    if isinstance(mass, Inertial):
+        mass = Inertial(mass.mass, mirror @ mass.center, mirror @ mass.inertia @ mirror)
+    return record._replace(
+        name=f"{record.name}_mirrored",
+        solid=None if record.solid is None else record.solid.mirrored(normal),
+        frames={key: _mirrored_frame(frame, mirror) for key, frame in record.frames.items()},
+        mass=mass,
+        part_number=None,
+    )
 
 
 def _mirrored_frame(frame: Displacement, mirror: Floats) -> Displacement:

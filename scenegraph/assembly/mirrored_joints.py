@@ -1,0 +1,60 @@
+"""A joint as seen in a mirror: at each value, it makes the mirror image of the original's move.
+
+A slide's axis is reflected. A turn's is reflected and then reversed, as a mirror reverses the sense
+of a turn. So a screw changes hand, and values, limits and couplings need no change.
+"""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from scenegraph.algebra.vector import as_vector
+from scenegraph.kinematics.coordinates import Coordinate, Stage
+from scenegraph.kinematics.joint import Joint, coordinates_of, stages_of
+from scenegraph.kinematics.lower_pairs import Prismatic, Revolute, Screw
+from scenegraph.support.types import Floats
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class MirroredJoint(Joint):
+    """The mirror image of a joint whose own kind cannot express that."""
+
+    stages: tuple[Stage, ...]
+
+    def coordinates(self) -> list[Stage]:
+        """The original's stages, mirrored."""
+        return list(self.stages)
+
+    def __repr__(self) -> str:
+        name = "" if self.name is None else f", name={self.name!r}"
+        return f"MirroredJoint(rest={self.rest}{name})"
+
+
+def mirrored_joint(joint: Joint, mirror: Floats) -> Joint:
+    """A joint under an orthogonal matrix (3, 3) of determinant −1; of its own kind if possible."""
+    stages = tuple(
+        Stage(*(_mirrored_coordinate(each, mirror) for each in stage), limit=stage.limit)
+        for stage in stages_of(joint)
+    )
+    first = stages[0][0]
+    if stages == tuple(stages_of(joint)):
+        return joint
+    if type(joint) is Screw:
+        return attrs.evolve(joint, axis=first.axis, lead=first.lead)
+    if type(joint) is Revolute or type(joint) is Prismatic:
+        return attrs.evolve(joint, axis=first.axis)
+    return MirroredJoint(stages=stages, rest=joint.rest, name=joint.name)
+
+
+def needs_inversion(joint: Joint) -> bool:
+    """Whether a joint keeps its kind only under −I, which leaves turns as they are: a ball does."""
+    coordinates = coordinates_of(joint)
+    return len(coordinates) > 1 and not any(any(each.shift) for each in coordinates)
+
+
+def _mirrored_coordinate(coordinate: Coordinate, mirror: Floats) -> Coordinate:
+    axis = mirror @ coordinate.axis * (-1 if coordinate.unit == "°" else 1)
+    without_rounding = np.where(abs(axis - axis.round()) < 1e-14, axis.round() + 0.0, axis)
+    lead = -coordinate.lead + 0.0
+    return attrs.evolve(coordinate, axis=as_vector(without_rounding, "axis"), lead=lead)
