@@ -17,7 +17,7 @@ from scenegraph.cli.model_file import Loaded
 from scenegraph.cli.options import assignments, literal, option
 from scenegraph.cli.status import Status
 from scenegraph.errors import BadValueError
-from scenegraph.formats import api
+from scenegraph.formats import api, folders
 from scenegraph.scene import selection
 from scenegraph.scene.scene import Scene, arrays_of
 
@@ -26,7 +26,8 @@ _POSE = "The model"
 _FILE = "Reading a file"
 
 _MODEL = typer.Argument(
-    metavar="MODEL", help="A CAD or mesh file, or a Python file that defines model or build()."
+    metavar="MODEL",
+    help="A CAD or mesh file, a folder of them, or a Python file that defines model or build().",
 )
 _SET = option("--set", "NAME=VALUE", "A parameter of build(). Repeatable.", _POSE)
 _JOINT = option("--joint", "PATH=VALUE", "A joint's value, in degrees or mm. Repeatable.", _POSE)
@@ -56,7 +57,7 @@ class Source:
 
     def load(self) -> Loaded:
         """Read or run the file. The model is an `Assembly`, unless it is posed or selected."""
-        is_python = self.path.suffix.lower() == ".py"
+        is_python = self.path.suffix.lower() == ".py" and not folders.is_folder(self.path)
         loaded = self._run() if is_python else self._read()
         if not self.joints and not self.select:
             return loaded
@@ -75,11 +76,13 @@ class Source:
         return loaded.motion
 
     def _read(self) -> Loaded:
-        """The model in a CAD or mesh file."""
+        """The model in a CAD or mesh file, or in a folder of them."""
         options = self._reading_options()
         if self.parameters:
             raise BadValueError(f"{self.path}: --set is only for a Python model file")
-        return Loaded(api.load(self.path, **options), motion=None, files=[self.path])
+        model = api.load(self.path, **options)
+        inside = folders.sources(self.path) if folders.is_folder(self.path) else []
+        return Loaded(model, motion=None, files=[self.path, *inside])
 
     def _run(self) -> Loaded:
         """The model that a Python file makes."""

@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeGuard, TypeVar
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion
 from scenegraph.errors import BadTypeError, BadValueError, FileAccessError, FormatError
-from scenegraph.formats import files, registry, tables
+from scenegraph.formats import files, folders, registry, tables
 from scenegraph.formats.drawings.options import DrawingOptions
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.reading import read_drawing, read_file
@@ -40,6 +40,7 @@ def load(
 ) -> Assembly:
     """Read a file, or a trimesh, manifold3d, CadQuery or build123d object, with its hierarchy.
 
+    A folder gives a node for each model file and sub-folder in it, named after that.
     The result is in mm with Z up. `units` (`"mm"`, `"in"`, `"m"`, … or the mm in one unit) and
     `up` say what the source is in, overriding what it or its format says. `chord_error` is how
     closely (mm) STEP surfaces are faceted. For URDF, `geometry` chooses the shapes, and
@@ -71,7 +72,7 @@ def load_part(
             raise FormatError("it holds no surfaces", path=files.as_path(path))
         raise FormatError(f"{_source_name(path)}: it holds no surfaces")
     solid = merged([part.solid for part in parts])
-    name = Path(path).stem if _is_path(path) else scene.name
+    name = Path(path).stem if _is_path(path) and not folders.is_folder(path) else scene.name
     color = _shared_value(part.color for part in parts)
     material = _shared_value(part.material for part in parts)
     whole = Part(name, solid, color=color, material=material)
@@ -178,7 +179,8 @@ def _distinct_visible_parts(scene: SceneArrays) -> Iterator[Part]:
 def _read_source(source: object, options: ReadOptions) -> Assembly:
     """The model in a file, or in another library's object."""
     if _is_path(source):
-        return read_file(files.as_path(source), options)
+        read = folders.read if folders.is_folder(source) else read_file
+        return read(files.as_path(source), options)
     from scenegraph.formats import objects
 
     return objects.read(source, options)
@@ -190,7 +192,7 @@ def _shared_value(values: Iterable[T]) -> T | None:
     return distinct.pop() if len(distinct) == 1 else None
 
 
-def _is_path(source: object) -> bool:
+def _is_path(source: object) -> TypeGuard[FilePath]:
     return isinstance(source, str | os.PathLike)
 
 

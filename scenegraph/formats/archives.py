@@ -105,7 +105,8 @@ def _model_files(unpacked: list[Path], options: ReadOptions) -> list[Path]:
             models.append(file)
             if file_format.places_files:
                 placing.append(file)
-            placed.update(file_format.placed_by(file, options))
+            else:
+                placed.update(file_format.placed_by(file, options))
     return placing or [file for file in models if file not in placed] or models
 
 

@@ -52,7 +52,7 @@ class Format(NamedTuple):
     states_unit: bool = False
     #: Whether a file places other model files, which in an archive are then no models of their own.
     places_files: bool = False
-    #: If only some of its files place others, the function that lists those, named as `reader` is.
+    #: The function that lists the model files that a file places, named as `reader` is.
     lists_placed: str | None = None
     #: For a flat drawing, its `SketchReader`, named as `reader` is. Its writer takes a sketch too.
     sketch_reader: str | None = None
@@ -112,7 +112,14 @@ FORMATS = (
     ),
     Format("3MF", (".3mf",), reader="threemf.read", writer="threemf.write", states_unit=True),
     Format("SGZ", (".sgz",), reader="sgz.read", writer="sgz.write", states_unit=True),
-    Format("URDF", (".urdf",), reader="urdf.read", writer="urdf.write", places_files=True),
+    Format(
+        "URDF",
+        (".urdf",),
+        reader="urdf.read",
+        writer="urdf.write",
+        places_files=True,
+        lists_placed="urdf.placed_files",
+    ),
     Format("OFF", (".off",), reader="off.read"),
     Format(
         "STEP",

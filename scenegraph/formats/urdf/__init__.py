@@ -5,7 +5,8 @@
 them in XML.
 """
 
+from scenegraph.formats.urdf.mesh_files import placed_files
 from scenegraph.formats.urdf.reader import read
 from scenegraph.formats.urdf.writer import write
 
-__all__ = ["read", "write"]
+__all__ = ["placed_files", "read", "write"]

@@ -9,8 +9,9 @@ import numpy as np
 
 from scenegraph.algebra.vector import Vector
 from scenegraph.errors import SceneGraphError
-from scenegraph.formats import reading
+from scenegraph.formats import files, reading
 from scenegraph.formats.options import ReadOptions
+from scenegraph.formats.urdf import document
 from scenegraph.formats.urdf.locate import Locator
 from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.units import MM_PER_METRE
@@ -74,6 +75,18 @@ class MeshFiles:
             self._notes.add("there are no surfaces in meshes", filename)
             return None
         return pieces
+
+
+def placed_files(path: Path, options: ReadOptions) -> list[Path]:
+    """The meshes of a URDF, visual or collision. A damaged one is refused when it is read."""
+    unheeded = Notes()
+    try:
+        robot = document.parse(files.read_bytes(path), unheeded)
+    except SceneGraphError:
+        return []
+    locator = Locator(path, options, unheeded)
+    names = dict.fromkeys(mesh.get("filename", "").strip() for mesh in robot.iter("mesh"))
+    return [file for name in names if name and (file := locator.find(name))]
 
 
 def _by_color(scene: Scene, name: str) -> list[Piece]:
