@@ -251,3 +251,14 @@ def test_a_screw_that_is_driven_in_is_found_to_bottom_out():
     [clash] = sg.sweep(model, "screw", step=0.5)
     assert (clash.a, clash.b) == ("base", "screw")
     assert sg.sweep(model, {"screw": (2.5, 4)}, step=0.5).ok
+
+
+def test_a_mirrored_assembly_keeps_its_screws_and_still_fits():
+    model = stack(
+        rod(3.4, 0, 4, x=9) | rod(1, 2, 4).moved(sg.translate(y=5)), rod(2.5, -8, 0, x=9), base=12
+    )
+    model.fasten(sg.holes(model, diameter=3.4), "M3")
+    other_hand = model.mirrored(sg.X)
+    assert other_hand["screw_M3x10"].definition is model["screw_M3x10"].definition
+    assert other_hand.world("screw_M3x10").u == pytest.approx((-9, 0, 4))
+    assert sg.clashes(other_hand).ok
