@@ -67,7 +67,7 @@ class Shaft(Feature):
     """One cylinder with material in it. Its `frame` is at its root, with Z toward its tip.
 
     `ends` holds the centres of the cylinder's ends, the root's first, and `length` is the distance
-    between them, in mm. `sides` is as for a `Hole`.
+    between them, in mm. `diameter` and `sides` are as for a `Hole`.
     """
 
     diameter: float
