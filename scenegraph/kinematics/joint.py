@@ -29,6 +29,9 @@ from scenegraph.support.types import Floats
 #: Rounding that a value may show beyond a limit, as from a conversion of radians.
 LIMIT_SLACK = 1e-9
 
+#: The fields that rate a joint's drive.
+RATINGS = ("effort", "velocity", "damping", "friction")
+
 #: The library's own kinds of joint, by the name that files and reports use. Defining one adds it.
 BUILT_IN_KINDS: dict[str, type[Joint]] = {}
 
@@ -39,10 +42,18 @@ class Joint:
 
     `rest` is the value when none is given: by default zero, or the limit nearest to it. `name`
     defaults to that of the joint's node. A joint is only a description, and can be reused.
+
+    Its drive may be rated, for simulators and `holding_efforts`: the greatest `effort`, in N·m for
+    a turn and N for a slide; the greatest `velocity`, in degrees or mm a second; the `friction`, an
+    effort; and the `damping`, an effort per velocity. Several values take a tuple of each.
     """
 
     rest: Any = None
     name: str | None = attrs.field(default=None, converter=attrs.converters.optional(as_name))
+    effort: Any = None
+    velocity: Any = None
+    damping: Any = None
+    friction: Any = None
 
     def coordinates(self) -> Sequence[Stage]:
         """Its degrees of freedom, as stages. Each moves in the frame that the one before it left.
@@ -78,10 +89,13 @@ class Joint:
         else:
             rest = checked_values(self, self.rest, "the rest value", many=False)[:, 0].tolist()
         object.__setattr__(self, "rest", plain_value(rest))
+        for name in RATINGS:
+            if (given := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _checked_rating(given, name, coordinates))
 
     def __repr__(self) -> str:
         shown = []
-        for field in attrs.fields(type(self)):
+        for field in sorted(attrs.fields(type(self)), key=lambda field: field.name in RATINGS):
             value = getattr(self, field.name)
             is_default = (
                 not any(rest_values(self)) if field.name == "rest" else value == field.default
@@ -116,6 +130,12 @@ def has_one_value(joint: Joint | None) -> bool:
 def rest_values(joint: Joint) -> tuple[float, ...]:
     """The rest value of each coordinate."""
     return joint.rest if isinstance(joint.rest, tuple) else (joint.rest,)
+
+
+def ratings_of(joint: Joint, name: str) -> tuple[float | None, ...]:
+    """One of the `RATINGS`, for each coordinate. It is None where it is not stated."""
+    rating = getattr(joint, name)
+    return rating if isinstance(rating, tuple) else (rating,) * len(rest_values(joint))
 
 
 def resting_at(joint: Joint, values: Floats) -> Joint:
@@ -193,6 +213,22 @@ def require_within_limits(joint: Joint, values: Floats, what: str) -> None:
         shown = f"{value[0]:.10g}" if len(value) == 1 else brief(value)
         ranges = " and ".join(text for stage in stages_of(joint) for text in _ranges(stage))
         raise BadValueError(f"{what} is {shown}, outside its range of {ranges}")
+
+
+def _checked_rating(given: Any, name: str, coordinates: list[Coordinate]) -> Any:
+    """A number, or for several coordinates a tuple. One number serves all that have one unit."""
+    count = len(coordinates)
+    if isinstance(given, list | tuple | np.ndarray):
+        ratings = list(given)
+    else:
+        ratings = [given] * (count if len({each.unit for each in coordinates}) == 1 else 1)
+    if len(ratings) != count:
+        expected = "one number" if count == 1 else f"{count} numbers, one for each value"
+        raise BadValueError(f"{name} must be {expected}; got {describe(given)}")
+    checked = [
+        each if each is None else arguments.positive(each, name, or_zero=True) for each in ratings
+    ]
+    return checked[0] if count == 1 else tuple(checked)
 
 
 def _ranges(stage: Stage) -> list[str]:
