@@ -11,6 +11,7 @@ import typer
 from scenegraph.cli.bom import bom
 from scenegraph.cli.check import check
 from scenegraph.cli.export import export
+from scenegraph.cli.features import features
 from scenegraph.cli.free_range import free_range
 from scenegraph.cli.mass import mass
 from scenegraph.cli.output import terminal_output
@@ -44,7 +45,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in export, tree, bom, mass, check, free_range, render, view:
+for _command in export, tree, features, bom, mass, check, free_range, render, view:
     app.command()(_finishing(_command))
 
 

@@ -38,6 +38,8 @@ class Loaded(NamedTuple):
     model: Assembly | Scene
     motion: Motion | None
     files: list[Path]
+    #: Whether a model that has been posed or selected was a `Scene` before that.
+    was_scene: bool = False
 
 
 class ModelFileError(SceneGraphError):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+from collections.abc import Container
 from typing import Annotated, Any
 
 import typer
@@ -41,3 +42,20 @@ def literal(text: str) -> Any:
         return ast.literal_eval(_PYTHON_SPELLING.get(text, text).strip())
     except (ValueError, SyntaxError, TypeError):
         return text
+
+
+def numbers(text: str, separator: str, counts: Container[int], usage: str) -> tuple[float, ...]:
+    """The numbers in a text such as `1,2,3`. If they are not one of `counts`, `usage` is raised."""
+    try:
+        found = tuple(map(float, text.split(separator)))
+    except ValueError:
+        found = ()
+    if len(found) not in counts:
+        raise BadValueError(f"{usage}, got {text!r}")
+    return found
+
+
+def python_call(function: str, /, *code: str, **values: object) -> str:
+    """A call as Python text: some arguments as `code`, and then the `values` that are not None."""
+    named = [f"{name}={value!r}" for name, value in values.items() if value is not None]
+    return f"{function}({', '.join([*code, *named])})"

@@ -12,16 +12,20 @@ import typer
 from scenegraph.algebra.vector import Vector
 from scenegraph.assembly.convert import as_scene
 from scenegraph.cli.output import print_written, progress_bar
+from scenegraph.cli.picture_options import (
+    DEFAULT_SIZE,
+    DEFAULT_VIEW,
+    Size,
+    View,
+    parse_size,
+    parse_view,
+)
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.errors import BadValueError
 from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.visual import camera, views
 
 _OUT = typer.Argument(metavar="OUT", help="A .png file, or with --motion a .gif file.")
-_VIEW = typer.Option(
-    metavar="SIDE", help=f"Where to look from: {', '.join(camera.VIEWS)}, or a direction X,Y,Z."
-)
-_SIZE = typer.Option(metavar="WIDTHxHEIGHT", help="The picture's size in pixels.")
 _ORTHOGRAPHIC = typer.Option("--orthographic", help="No perspective.")
 _EXPLODE = typer.Option(metavar="FACTOR", help="Pull the parts apart; at 1 they are clear.")
 _SECTION = typer.Option(
@@ -31,7 +35,6 @@ _SECTION = typer.Option(
 _BACKGROUND = typer.Option(metavar="COLOR", help="A name or hex text; #0000 is transparent.")
 _MOTION = typer.Option("--motion", help="Animate the file's motion.")
 
-_SIZE_TEXT = r"(?P<width>\d{1,30})\s*[xX×,]\s*(?P<height>\d{1,30})"
 _SECTION_TEXT = r"(?P<sign>[-+]?)(?P<axis>[xyz])(?:=(?P<mm>[-+]?(?:\d+\.?\d*|\.\d+)))?"
 
 
@@ -39,8 +42,8 @@ _SECTION_TEXT = r"(?P<sign>[-+]?)(?P<axis>[xyz])(?:=(?P<mm>[-+]?(?:\d+\.?\d*|\.\
 def render(
     source: Source,
     output: Annotated[Path, _OUT],
-    view: Annotated[str, _VIEW] = "iso",
-    size: Annotated[str, _SIZE] = "1200x900",
+    view: View = DEFAULT_VIEW,
+    size: Size = DEFAULT_SIZE,
     orthographic: Annotated[bool, _ORTHOGRAPHIC] = False,
     explode: Annotated[float | None, _EXPLODE] = None,
     section: Annotated[str | None, _SECTION] = None,
@@ -49,7 +52,6 @@ def render(
     fps: Annotated[float, typer.Option(help="Frames a second, with --motion.")] = 20,
 ) -> None:
     """Draw the model as a PNG picture, or its motion as an animated GIF."""
-    from scenegraph.visual.render import checked_size
     from scenegraph.visual.render import render as draw
 
     if motion and (explode is not None or section is not None):
@@ -57,8 +59,8 @@ def render(
     suffix = ".gif" if motion else ".png"
     if output.suffix.lower() != suffix:
         raise BadValueError(f"{output}: OUT must be a .png file, or with --motion a .gif file")
-    side = _parse_view(view)
-    pixels = checked_size(_parse_size(size))
+    side = parse_view(view)
+    pixels = parse_size(size)
     line_of_sight = camera.facing(side).direction
     loaded = source.load()
     scene = as_scene(loaded.model)
@@ -79,24 +81,6 @@ def render(
             progress=progress,
         )
     print_written(output)
-
-
-def _parse_view(text: str) -> str | list[float]:
-    """The name of a side, or a direction."""
-    if "," not in text:
-        return text
-    try:
-        return [float(each) for each in text.split(",")]
-    except ValueError:
-        raise BadValueError(f"--view takes a name or a direction X,Y,Z, got {text!r}") from None
-
-
-def _parse_size(text: str) -> tuple[int, int]:
-    """The width and the height, in pixels."""
-    match = re.fullmatch(_SIZE_TEXT, text.strip())
-    if not match:
-        raise BadValueError(f"--size takes WIDTHxHEIGHT, such as 800x600; got {text!r}")
-    return int(match["width"]), int(match["height"])
 
 
 def _cut(scene: Scene, text: str, line_of_sight: Vector) -> Scene:

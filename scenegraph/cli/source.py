@@ -14,7 +14,7 @@ from scenegraph.assembly.convert import as_scene
 from scenegraph.assembly.motion import Motion
 from scenegraph.cli import model_file
 from scenegraph.cli.model_file import Loaded
-from scenegraph.cli.options import assignments, literal, option
+from scenegraph.cli.options import assignments, literal, option, python_call
 from scenegraph.cli.status import Status
 from scenegraph.errors import BadValueError
 from scenegraph.formats import api
@@ -54,19 +54,50 @@ class Source:
     geometry: Annotated[str | None, _GEOMETRY] = None
     packages: Annotated[list[str] | None, _PACKAGE] = None
 
+    @property
+    def is_python(self) -> bool:
+        """Whether the file is run, and not read."""
+        return self.path.suffix.lower() == ".py"
+
     def load(self) -> Loaded:
         """Read or run the file. The model is an `Assembly`, unless it is posed or selected."""
-        is_python = self.path.suffix.lower() == ".py"
-        loaded = self._run() if is_python else self._read()
+        loaded = self._run() if self.is_python else self._read()
         if not self.joints and not self.select:
             return loaded
         scene = as_scene(loaded.model)
         if self.joints:
-            given = assignments(self.joints, "--joint", names_are_paths=True)
-            scene = scene.posed(_literals(given))
+            scene = scene.posed(self._joint_values())
         if self.select:
             scene = _selected(scene, self.select)
-        return loaded._replace(model=scene)
+        return loaded._replace(model=scene, was_scene=isinstance(loaded.model, Scene))
+
+    def as_python(self, loaded: Loaded) -> list[str]:
+        """The statements that leave what `load` gave in `model`.
+
+        Those for a Python file go after its own code, so it may need none.
+        """
+        statements = []
+        if not self.is_python:
+            statements.append(
+                python_call("sg.load", repr(str(self.path)), **self._reading_options())
+            )
+        elif self.parameters:
+            statements.append(
+                python_call("build", **_literals(assignments(self.parameters, "--set")))
+            )
+        joints = repr(self._joint_values()) if self.joints else ""
+        if self.joints or self.select:
+            if not loaded.was_scene:
+                statements.append(f"model.flatten({joints})")
+            elif joints:
+                statements.append(f"model.posed({joints})")
+        if self.select:
+            statements.append(python_call("model.select", *map(repr, self.select)))
+        return [f"model = {each}" for each in statements]
+
+    def _joint_values(self) -> dict[str, Any]:
+        """The value of each --joint, by path."""
+        return _literals(assignments(self.joints, "--joint", names_are_paths=True))
 
     def motion(self, loaded: Loaded) -> Motion:
         """The motion that --motion asks for."""

@@ -67,7 +67,9 @@ class Planes(NamedTuple):
             per_row=(dv2 * dx1 - dv1 * dx2) / determinant,
         )
 
-    def at(self, triangle: Ints | TriangleIds, column: Ints, row: Ints) -> Interpolated:
+    def at(
+        self, triangle: Ints | TriangleIds, column: Ints | Floats, row: Ints | Floats
+    ) -> Interpolated:
         """The values at the centres of some pixels, each on the plane of its `triangle`."""
         dx = column + 0.5 - self.origin[triangle, 0]
         dy = row + 0.5 - self.origin[triangle, 1]

@@ -72,10 +72,10 @@ def render(
 
     if motion is None:
         frames = [scene]
-        samples = _supersampling(lens, _LARGE_STILL)
+        samples = supersampling(lens)
     elif is_opaque:
         frames = _frames(scene, motion, _frame_count(motion, fps, lens))
-        samples = _supersampling(lens, _LARGE_FRAME)
+        samples = supersampling(lens, _LARGE_FRAME)
     else:
         raise BadValueError(f"a GIF needs an opaque background, got {describe(background)}")
     painter = Painter(_camera(frames, observer, view, lens), samples, outlines)
@@ -88,11 +88,11 @@ def render(
     if motion is None:
         still = draw(0)
         if target is not None:
-            _write(target, png_bytes(still))
+            write_picture(target, png_bytes(still))
         return still
     animation = gif.encode(draw, len(frames), gif.frame_delay(fps), progress)
     if target is not None:
-        _write(target, animation)
+        write_picture(target, animation)
     return Image.open(io.BytesIO(animation))
 
 
@@ -103,7 +103,8 @@ def png_bytes(picture: Image.Image) -> bytes:
     return stream.getvalue()
 
 
-def _write(path: Path, content: bytes) -> None:
+def write_picture(path: Path, content: bytes) -> None:
+    """Write a picture's file, whole or not at all."""
     with files.replacing(path) as file:
         file.write(content)
 
@@ -136,7 +137,7 @@ def _lens(size: object, fov: float, orthographic: bool) -> Lens:
     return Lens(width, height, math.tan(math.radians(fov) / 2), bool(orthographic))
 
 
-def _supersampling(lens: Lens, large: int) -> int:
+def supersampling(lens: Lens, large: int = _LARGE_STILL) -> int:
     """The samples across a pixel: fewer if the picture has `large` pixels or more."""
     return 3 if lens.width * lens.height < large else 2
 
