@@ -13,6 +13,7 @@ import shape_pictures
 from PIL import Image
 
 import scenegraph as sg
+from scenegraph.cli.app import main as command
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
@@ -101,6 +102,23 @@ def hardware(path):
     sg.render(tray, path, view=(0.15, -1, 1.1), size=(800, 560))
 
 
+def features(path):
+    """What `scenegraph features` draws of a bracket with a boss and counterbored holes."""
+    bracket = sg.box(70, 44, 8) | sg.box(6, 44, 40)
+    bracket |= sg.cylinder(diameter=18, height=16).moved(sg.translate(34, 22, 0))
+    bracket -= sg.cylinder(diameter=8, height=16).moved(sg.translate(34, 22, 0))
+    for y in 9, 35:
+        bracket -= sg.hardware.hole("M4", depth=8, counterbore=True).moved(sg.translate(60, y, 8))
+        in_the_wall = sg.translate(6, y, 31) * sg.rotate(sg.Y, 90)
+        bracket -= sg.hardware.hole("M5", depth=6).moved(in_the_wall)
+    bracket -= sg.cylinder(diameter=5, height=4).moved(sg.translate(16, 22, 0))  # from below
+    with tempfile.TemporaryDirectory() as folder:
+        saved = Path(folder) / "bracket.sgz"
+        sg.save(sg.Part("bracket", bracket), saved)
+        if command(["features", str(saved), "--picture", str(path), "--size", "1200x680"]):
+            sys.exit("scenegraph features failed")
+
+
 def main(names):
     models = [path.stem for path in sorted(EXAMPLES.glob("*.py")) if defines_a_model(path)]
     pictures = {f"{name}.png": partial(whole, name) for name in models} | {
@@ -108,6 +126,7 @@ def main(names):
         "gearbox_cut.png": cut,
         "four_bar.gif": partial(moving, "four_bar"),
         "observer_figures.png": figures,
+        "features.png": features,
         "hardware.png": hardware,
         "tutorial.png": tutorial,
         "shapes": shape_pictures.make,

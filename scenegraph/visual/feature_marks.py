@@ -68,7 +68,7 @@ def marks_of(features: Iterable[Feature]) -> Iterator[Mark]:
             yield Mark(_closed(mouth), mouth, np.array(normal_of(feature)))
         elif isinstance(feature, Shaft):
             root, tip = (_circle(feature, end) for end in feature.ends)
-            on_its_side = [root + share * (tip - root) for share in (0.15, 0.5, 0.85)]
+            on_its_side = [root + share * (tip - root) for share in np.linspace(0.05, 0.95, 7)]
             yield Mark(np.vstack([_closed(root), _closed(tip)]), np.vstack(on_its_side), None)
         elif isinstance(feature, Plane):
             shape = operand_of(site_of(feature).solid).shape

@@ -54,7 +54,7 @@ _SHRINK = 0.9
 #: A face shows if the cosine between its normal and the way to the eye is above this,
 _LEAST_COSINE = 0.05
 #: and a feature shows if this share of its targets is seen.
-_LEAST_SEEN = 0.15
+_LEAST_SEEN = 0.1
 
 
 class FeaturePicture(NamedTuple):
