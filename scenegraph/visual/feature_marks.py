@@ -96,7 +96,8 @@ def _plane_mark(plane: Plane, pieces: _FlatPieces) -> Mark:
 
     half_edges = half_edges_of(triangles)
     border = half_edges[~np.isin(facets.beyond[half_edges], triangles)]
-    edges = facets.mesh.vertices[np.column_stack([facets.start[border], facets.end[border]])]
+    starts = facets.mesh.vertices[facets.start[border]]
+    edges = np.stack([starts, starts + facets.vectors(border)], axis=1)
     return Mark(
         outline=shape_in_scene.apply(edges.reshape(-1, 3)).reshape(-1, 2, 3),
         targets=shape_in_scene.apply(_inner_points(facets, triangles, edges)),
