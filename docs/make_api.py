@@ -25,6 +25,7 @@ CONSTANTS = {
 RESULTS = (
     *(sg.Node, sg.Scene, sg.Occurrence, sg.Joint, sg.JointState, sg.Poses, sg.Viewer),
     *(sg.Coordinate, sg.Mate, sg.Loop, sg.Coupling),
+    *(sg.Feature, sg.Features, sg.Hole, sg.Shaft, sg.Plane),
     *(
         sg.Clash,
         sg.Clashes,
