@@ -47,6 +47,7 @@ nav:
       - checks.md
       - proofs.md
       - mass-and-bom.md
+      - robots.md
       - pictures.md
       - viewer.md
   - Exchange:

@@ -6,11 +6,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks import booleans, clashes, distances, exact, features, files, growth, poses, sweeps
+from benchmarks import (
+    booleans,
+    clashes,
+    distances,
+    exact,
+    features,
+    files,
+    growth,
+    poses,
+    robots,
+    sweeps,
+)
 from benchmarks.harness import Result, Work, measure
 
 WORK = [
     *poses.WORK,
+    *robots.WORK,
     *booleans.WORK,
     *exact.WORK,
     *files.WORK,

@@ -25,6 +25,7 @@ from scenegraph.errors import (
     MissingExtraError,
     MissingFileError,
     NotClosedError,
+    ReachError,
     SceneGraphError,
     SceneGraphWarning,
     UnknownNameError,
@@ -62,7 +63,10 @@ if _typing.TYPE_CHECKING:
     from scenegraph.formats.api import load, load_part, load_sketch, save, save_parts
     from scenegraph.reports.bom import bom
     from scenegraph.reports.bom_table import Bom, BomRow
+    from scenegraph.reports.efforts import holding_efforts
     from scenegraph.reports.mass import MassProperties, mass_properties
+    from scenegraph.robotics.jacobian import jacobian
+    from scenegraph.robotics.reach import reach
     from scenegraph.sketches.text import text
     from scenegraph.visual.observer import Observer
     from scenegraph.visual.render import render
@@ -91,14 +95,15 @@ __all__ = [  # noqa: RUF022
     "clashes", "sweep", "distance", "assert_fits", "Clash", "Clashes", "SweptClash", "Sweep",
     "Unproved", "free_range",
     "mass_properties", "MassProperties", "bom", "Bom", "BomRow",
+    "reach", "jacobian", "holding_efforts",
     # Files
     "load", "load_part", "load_sketch", "save", "save_parts",
     # Viewing
     "render", "explode", "section", "Observer", "show", "Viewer",
     # Errors
     "SceneGraphError", "SceneGraphWarning", "BadValueError", "BadTypeError", "BadIndexError",
-    "UnknownNameError", "ZeroQuaternionError", "NotClosedError", "LoopError", "FormatError",
-    "FileAccessError", "MissingFileError", "MissingExtraError",
+    "UnknownNameError", "ZeroQuaternionError", "NotClosedError", "LoopError", "ReachError",
+    "FormatError", "FileAccessError", "MissingFileError", "MissingExtraError",
 ]  # fmt: skip
 
 #: These modules are imported when one of their names is first used, which keeps start-up short.
@@ -116,6 +121,9 @@ _DEFERRED = {
     "features.queries": "holes planes shafts",
     "features.table": "Features",
     "formats.api": "load load_part load_sketch save save_parts",
+    "reports.efforts": "holding_efforts",
+    "robotics.jacobian": "jacobian",
+    "robotics.reach": "reach",
     "sketches.text": "text",
     "visual.observer": "Observer",
     "visual.render": "render",

@@ -87,6 +87,21 @@ class LoopError(BadValueError):
         self.degrees = degrees
 
 
+class ReachError(BadValueError):
+    """A target that `reach` found no pose for. A `BadValueError`.
+
+    In the nearest pose that it found, the frame is `gap` mm and `degrees` from the target.
+    """
+
+    gap: float
+    degrees: float
+
+    def __init__(self, message: str, *, gap: float = 0.0, degrees: float = 0.0) -> None:
+        super().__init__(message)
+        self.gap = gap
+        self.degrees = degrees
+
+
 class _AboutFile(SceneGraphError):
     """An error whose message is a file's path, then the cause."""
 

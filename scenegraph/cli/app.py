@@ -16,6 +16,7 @@ from scenegraph.cli.free_range import free_range
 from scenegraph.cli.mass import mass
 from scenegraph.cli.output import terminal_output
 from scenegraph.cli.render import render
+from scenegraph.cli.robotics import efforts, jacobian, reach
 from scenegraph.cli.status import Status, status_of
 from scenegraph.cli.tree import tree
 from scenegraph.cli.view import view
@@ -45,7 +46,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in export, tree, features, bom, mass, check, free_range, render, view:
+for _command in (
+    export,
+    tree,
+    features,
+    bom,
+    mass,
+    check,
+    free_range,
+    reach,
+    jacobian,
+    efforts,
+    render,
+    view,
+):
     app.command()(_finishing(_command))
 
 

@@ -68,10 +68,15 @@ class Couplings:
         """`rest`, with each leader moved as little as keeps its followers within their limits."""
         if not self.leader_of:
             return rest
+        low, high = self.feasible_limits(low, high)
+        return np.where(low <= high, np.clip(rest, low, high), rest)
+
+    def feasible_limits(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Limits, with each leader's narrowed to keep its followers within theirs."""
         moving = self._following[self.ratio[self._following] != 0]
         # (2, followers): the leader's values at which each follower is at its two limits.
         ends = (np.array([low[moving], high[moving]]) - self.offset[moving]) / self.ratio[moving]
         low, high = low.copy(), high.copy()
         np.maximum.at(low, self.source[moving], ends.min(axis=0))
         np.minimum.at(high, self.source[moving], ends.max(axis=0))
-        return np.where(low <= high, np.clip(rest, low, high), rest)
+        return low, high

@@ -91,7 +91,9 @@ class JointTable:
         #: The row that each joint moves, for those that close no loop.
         self.rows: Ints = np.array([entry.row for entry in in_tree], np.intp)
         afters = [entry.after for entry in in_tree]
-        self._afters = None if all(after == IDENTITY for after in afters) else stacked(afters)
+        #: Pairs (7, len(rows)): from each one's moving side to its row.
+        self.afters: Floats = stacked(afters)
+        self._has_afters = any(after != IDENTITY for after in afters)
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -121,6 +123,17 @@ class JointTable:
     def by_path(self) -> dict[str, int]:
         """Each joint's number."""
         return {self.path(joint): joint for joint in range(len(self))}
+
+    def clip_to_stage_limits(self, values: Floats) -> None:
+        """Shorten each stage's vector in `values` (coordinates, N) to any `limit` that it has."""
+        for coordinates, limit in self._stage_limits:
+            length = np.linalg.norm(values[coordinates], axis=0)
+            values[coordinates] *= np.where(length > limit, limit / length.clip(min=1e-300), 1)
+
+    @cached_property
+    def _stage_limits(self) -> list[tuple[range, float]]:
+        limits = enumerate(stage.limit for stage in self.stages)
+        return [(self.coordinates_in(stage), limit) for stage, limit in limits if limit is not None]
 
     def find(self, path: str) -> int:
         """The number of the joint at a path."""
@@ -160,7 +173,7 @@ class JointTable:
         if len(self) < len(self.stages):
             moves = self._stages_composed(moves)
         moves = moves[:, : len(self.rows)]
-        return moves if self._afters is None else arrays.compose(moves, self._afters[:, :, None])
+        return arrays.compose(moves, self.afters[:, :, None]) if self._has_afters else moves
 
     def _stages_composed(self, by_stage: Floats) -> Floats:
         """From each stage's move (7, stages, N) to each joint's (7, joints, N)."""

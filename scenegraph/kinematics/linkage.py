@@ -28,6 +28,8 @@ _RESTARTS = 48
 #: About how far from a possible dead centre the inputs are chosen, and from how many directions.
 _OFFSET = 0.05
 _BRANCH_TRIES = 12
+#: At a dead centre, one more singular value than usual is under this share of the greatest.
+_DEAD_CENTER = 1e-5
 
 
 class _Attempt(NamedTuple):
@@ -71,7 +73,7 @@ class Linkage:
     """
 
     def __init__(self, paths: Sequence[LoopPath], joints: JointTable) -> None:
-        self._paths = paths
+        self.paths = paths
         self._table = joints
         self._joints = sorted({joint for path in paths for joint in path.joints})
         self._equations = LoopEquations(paths, joints)
@@ -89,6 +91,26 @@ class Linkage:
         """The coordinates that closing the loops sets, if those of `is_given` are given."""
         given = is_given[self.coordinates]
         return self.coordinates[~(given | self._drive(given).inputs)]
+
+    def input_coordinates(self, is_given: Bools) -> Ints:
+        """As many coordinates as can be chosen freely, with those of `is_given` preferred."""
+        return self.coordinates[self._drive(is_given[self.coordinates]).inputs]
+
+    def tangents(self, values: Floats, is_given: Bools) -> Floats:
+        """(N, unknowns, inputs): how its `coordinates` change with its `input_coordinates`.
+
+        That is at closed `values` (coordinates, N). It is NaN at a dead centre.
+        """
+        inputs, scale = self._drive(is_given[self.coordinates]).inputs, self._equations.scale
+        x = values[self.coordinates] * scale[:, None]
+        jacobians = self._equations.jacobians(x, np.ones(len(x), bool))
+        by_solved, by_input = jacobians[:, :, ~inputs], jacobians[:, :, inputs]
+        tangents = np.zeros((x.shape[1], len(x), inputs.sum()))
+        tangents[:, inputs] = np.eye(inputs.sum())
+        tangents[:, ~inputs] = -np.linalg.pinv(by_solved, _DEAD_CENTER) @ by_input
+        usual_rank = rank(self._equations.jacobians(self._home.regular, ~inputs)[0])
+        tangents[np.linalg.matrix_rank(by_solved, rtol=_DEAD_CENTER) < usual_rank] = np.nan
+        return tangents * scale[inputs] / scale[:, None]
 
     def idle_count(self, is_given: Bools) -> int:
         """In how many ways the `solved_coordinates` can still move: a rod between balls spins."""
@@ -161,7 +183,7 @@ class Linkage:
     @cached_property
     def _ground_first(self) -> Ints:
         """The unknowns in order: leaders outside the loops, then outward from the ground."""
-        levels = {joint: level for path in self._paths for joint, level in path.levels.items()}
+        levels = {joint: level for path in self.paths for joint, level in path.levels.items()}
         inside = set(self._joints)
         owners = self._table.joint_of[self.coordinates].tolist()
         keys = [levels.get(joint, math.inf) if joint in inside else -1 for joint in owners]
@@ -243,11 +265,11 @@ class Linkage:
     # Reporting
 
     def _loop_paths(self) -> tuple[str, ...]:
-        loops = (path.loop for path in self._paths)
+        loops = (path.loop for path in self.paths)
         return tuple(path_within(self._table.names, loop.owner, loop.name) for loop in loops)
 
     def _title(self) -> str:
-        noun = "the loop" if len(self._paths) == 1 else "the loops"
+        noun = "the loop" if len(self.paths) == 1 else "the loops"
         return f"{noun} {listing(self._loop_paths())}"
 
     def _setting(self, x: Floats, shown: Bools) -> str:
@@ -270,7 +292,7 @@ class Linkage:
             return LoopError(message, loops=self._loop_paths())
 
         worst = int(misses.sum(axis=1).argmax())
-        path = self._paths[worst]
+        path = self.paths[worst]
         gap = float(misses[worst, 0] * self._equations.size)
         degrees = math.degrees(misses[worst, 1])
         mates = listing(map(self._table.names.path, sorted(path.rows)))

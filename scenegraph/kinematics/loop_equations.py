@@ -34,18 +34,20 @@ class LoopEquations:
     def __init__(self, paths: Sequence[LoopPath], joints: JointTable) -> None:
         self.paths = paths
         stages = sorted({move.stage for path in paths for move in path.moves})
-        self._position_of = {stage: position for position, stage in enumerate(stages)}
+        #: Where each of the loops' stages is, in `gain` and `bias`.
+        self.position_of = {stage: position for position, stage in enumerate(stages)}
         used = [index for stage in stages for index in joints.coordinates_in(stage)]
         self.coordinates: Ints = np.unique(joints.couplings.source[np.array(used, np.intp)])
         #: The longest link of any of the loops, in mm.
         self.size = max(math.hypot(*c.u) for path in paths for c in path.constants) or 1.0
 
-        gain, self._bias = self._twist_terms(stages, joints)
+        gain, self.bias = self._twist_terms(stages, joints)
         shift = np.linalg.norm(gain[:3], axis=0)  # (stages, unknowns), mm a unit
         turn = np.linalg.norm(gain[3:], axis=0)  # (stages, unknowns), degrees a unit
         effect = np.maximum(shift / self.size, np.radians(turn)).max(axis=0, initial=0)
         self.scale: Floats = np.where(effect > 0, effect, 1)
-        self._gain = gain / self.scale
+        #: (6, stages, unknowns): the stages' twists are gain @ x + bias.
+        self.gain = gain / self.scale
 
         self.rest: Floats = joints.rest[self.coordinates] * self.scale
         self.bounds = Bounds(
@@ -64,12 +66,12 @@ class LoopEquations:
 
     def residual(self, x: Floats) -> Floats:
         """From (unknowns, N) to each loop's gap, then its misalignment: (6 × loops, N)."""
-        moves = stage_moves(self._gain @ x + self._bias)  # (7, stages, N)
+        moves = stage_moves(self.gain @ x + self.bias)  # (7, stages, N)
         residuals = []
         for path in self.paths:
             pose = pair_of(path.constants[0])
             for (stage, backwards), constant in zip(path.moves, path.constants[1:], strict=True):
-                move = moves[:, self._position_of[stage]]
+                move = moves[:, self.position_of[stage]]
                 pose = formulas.product(pose, formulas.inverse(move) if backwards else move)
                 pose = formulas.product(pose, pair_of(constant))
             # A loop with no joint gives seven numbers, which hold for all N.

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -78,9 +78,14 @@ class Mechanism:
         self._require_followers_within_limits(values)
         return Configuration(read_only(values), given, origins)
 
-    def world(self, configuration: Configuration) -> Floats:
-        """Every row's world pose, as a new array of pairs (7, rows, N)."""
-        poses = self._origins_by_row(configuration)
+    def world(self, configuration: Configuration, *, compiled: bool = False) -> Floats:
+        """Every row's world pose, as a new array of pairs (7, rows, N).
+
+        With `compiled` it may load numba, and is then many times quicker.
+        """
+        if compiled and not self.tree.inner_mates and not configuration.origins:
+            return self._compiled_world(np.array(configuration.values, order="C"))
+        poses = self.origins_by_row(configuration)
         jointed = self.joints.rows
         if len(jointed):
             moves = self.joints.moves(configuration.values)
@@ -92,6 +97,23 @@ class Mechanism:
             poses[:, mate.rows] = pose
         self.tree.forest.resolve(poses[:, :, 0] if len(configuration) == 1 else poses)
         return poses
+
+    @cached_property
+    def _compiled_world(self) -> Callable[[Floats], Floats]:
+        from scenegraph.kinematics.kernels.forward import world_poses
+
+        tree, joints = self.tree, self.joints
+        joint_at = np.full(len(tree), -1)
+        joint_at[joints.rows] = np.arange(len(joints.rows))
+        order = np.argsort(tree.depth, kind="stable")
+        by_row = order, tree.carrier, tree.node, self.origins, joint_at
+        by_joint = joints.first_stage, joints.stage_start, joints.unit_twists, joints.afters
+        # Writable arrays in C order are the kernel's one signature.
+        tables: list[Any] = [np.require(each, None, ["C", "W"]) for each in by_row + by_joint]
+        return partial(world_poses, *tables)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_compiled_world"}
 
     def is_derived(self, configuration: Configuration) -> Bools:
         """(rows,): whether a row's pose in its parent is other than its node's stored origin."""
@@ -119,7 +141,7 @@ class Mechanism:
         in_tree = changing_joints[changing_joints < len(joints.rows)]
         return self.tree.displaced_with(joints.rows[in_tree].tolist())
 
-    def _origins_by_row(self, configuration: Configuration) -> Floats:
+    def origins_by_row(self, configuration: Configuration) -> Floats:
         """Each row's origin in each pose, as a new array (7, rows, N)."""
         count = len(configuration)
         if len(self) == self.origins.shape[1]:  # no node is shared, so rows and nodes are the same

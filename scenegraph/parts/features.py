@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.algebra.vector import Vector
-from scenegraph.solids.solid import Solid
+from scenegraph.solids.solid import Solid, operand_of
 from scenegraph.support.messages import brief
 
 
@@ -90,6 +91,14 @@ def normal_of(feature: Feature) -> Vector:
     """The Z of a feature's frame."""
     w, x, y, z = feature.frame.r
     return Vector(2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y))
+
+
+def is_on(feature: Feature, solid: Solid | None) -> bool:
+    """Whether a feature was found on that very geometry, or on a copy, as an archive gives."""
+    own = feature._site.solid
+    if solid is None:
+        return False
+    return operand_of(own) == operand_of(solid) or np.array_equal(own.vertices, solid.vertices)
 
 
 def site_of(feature: Feature) -> Site:

@@ -10,9 +10,10 @@ from scenegraph.errors import BadValueError, NotClosedError
 from scenegraph.parts.materials import IMPOSSIBLE_INERTIA, Inertial, MaterialLike, is_physical
 from scenegraph.reports.weights import Weights, first_paths
 from scenegraph.scene.hierarchy import Hierarchy
+from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import shape_of
 from scenegraph.support.messages import brief, warn
-from scenegraph.support.types import Floats, read_only
+from scenegraph.support.types import Bools, Floats, read_only
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -54,16 +55,11 @@ def mass_properties(model: Model, *, material: MaterialLike | None = None) -> Ma
     One with neither takes `material`; without that, it is an error that names the parts.
     """
     scene = as_arrays(model)
-    weights = Weights(scene, material)
-    _require_weighable(scene.hierarchy, weights)
+    weights = checked_weights(scene, material, among=np.ones(len(scene), bool))
     total = weights.total(np.arange(len(scene)))
     if not total.amount:
         raise BadValueError(f"{scene.name!r} holds nothing that has mass, so it has no centre")
     _warn_of_impossible_inertia(scene.hierarchy, weights)
-    missing = scene.hierarchy.lacks_geometry & ~scene.hierarchy.under(weights.is_stated)
-    if missing.any():
-        paths = first_paths(scene.hierarchy, np.flatnonzero(missing))
-        warn(f"geometry is missing, so the mass may be more: {paths}")
     return MassProperties(
         mass=total.amount,
         center=read_only(total.center + 0.0),  # with no negative zero
@@ -72,15 +68,26 @@ def mass_properties(model: Model, *, material: MaterialLike | None = None) -> Ma
     )
 
 
-def _require_weighable(hierarchy: Hierarchy, weights: Weights) -> None:
+def checked_weights(scene: SceneArrays, material: MaterialLike | None, among: Bools) -> Weights:
+    """A scene's weights, if those of some rows are all known. Missing geometry is warned of."""
+    weights, hierarchy = Weights(scene, material), scene.hierarchy
+    _require_weighable(hierarchy, weights, among)
+    missing = among & hierarchy.lacks_geometry & ~hierarchy.under(weights.is_stated)
+    if missing.any():
+        paths = first_paths(hierarchy, np.flatnonzero(missing))
+        warn(f"geometry is missing, so the mass may be more: {paths}")
+    return weights
+
+
+def _require_weighable(hierarchy: Hierarchy, weights: Weights, among: Bools) -> None:
     """Refuse a model with a part that has no density, or no volume, and no stated mass."""
-    no_density = np.flatnonzero(weights.no_density)
+    no_density = np.flatnonzero(weights.no_density & among)
     if len(no_density):
         raise BadValueError(
             f"no density or stated mass for {first_paths(hierarchy, no_density)}: give each a "
             "material or a mass, or pass material= (--material) for all that have none"
         )
-    not_closed = np.flatnonzero(weights.not_closed)
+    not_closed = np.flatnonzero(weights.not_closed & among)
     if len(not_closed):
         first = not_closed.item(0)
         solid = hierarchy.record(first).solid

@@ -220,3 +220,8 @@ class Poses:
 def arrays_of(scene: Scene) -> SceneArrays:
     """The arrays behind a scene. `Scene(arrays)` is the way back."""
     return scene._arrays
+
+
+def pose_arrays_of(poses: Poses) -> PoseArrays:
+    """The arrays behind some poses."""
+    return poses._arrays

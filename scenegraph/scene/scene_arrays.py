@@ -104,6 +104,13 @@ class SceneArrays:
         groups = grouped(self.carrier[1:], np.arange(1, len(self)))
         return {self.carrier.item(rows[0]): rows for rows in groups}
 
+    def at(self, configuration: Configuration, world: Floats) -> SceneArrays:
+        """The same rows in another configuration, given the whole model's poses (7, rows, 1)."""
+        poses = world[:, self.selection, 0]
+        return SceneArrays(
+            self.hierarchy, poses, self.mechanism, configuration, self.whole, self.selection
+        )
+
     def kept(self, rows: Bools) -> SceneArrays:
         """Only the root and some rows, which must include their ancestors."""
         rows = rows.copy()

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,6 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 #: Python never calls a helper. None makes an array, so none need count references to them.
 _HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+_ALGEBRA = Path(__file__).parents[1] / "algebra" / "formulas.py"
 #: Ours, among all that a program may compile.
 _kernels: set[Callable[..., Any]] = set()
 
@@ -48,10 +50,16 @@ def routine(function: Function) -> Function:
     return numba.njit(**_HELPER_OPTIONS)(function)
 
 
+def share(*functions: Callable[..., Any]) -> None:
+    """Let kernels call some plain functions, which stay as they are for Python."""
+    for function in functions:
+        register_jitable(**_HELPER_OPTIONS)(function)
+
+
 @functools.cache
 def _digest(folder: Path) -> str:
-    """A few characters that change when any module in a folder does."""
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    """A few characters that change when any module in a folder does, or the shared algebra."""
+    sources = b"".join(path.read_bytes() for path in [*sorted(folder.glob("*.py")), _ALGEBRA])
     return hashlib.sha256(sources).hexdigest()[:8]
 
 

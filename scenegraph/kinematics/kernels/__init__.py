@@ -1,0 +1,1 @@
+"""Compiled loops over joints and rows. Importing one of these modules loads numba."""

@@ -1,0 +1,38 @@
+"""`Place`: a frame that moves with one row of a scene."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from scenegraph.algebra.displacement import IDENTITY, Displacement
+from scenegraph.errors import BadTypeError, BadValueError
+from scenegraph.parts.features import Feature, is_on, site_of
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.support.messages import describe, unknown
+
+
+class Place(NamedTuple):
+    """A `frame` on a `row` of the whole model, which a selection may have left out."""
+
+    row: int
+    frame: Displacement
+
+    @classmethod
+    def of(cls, scene: SceneArrays, where: str | Feature) -> Place:
+        """That of a user's `"path"`, `"path:frame"` or feature."""
+        hierarchy = scene.whole
+        if isinstance(where, Feature):
+            row = hierarchy.find(where.path)
+            if not is_on(where, hierarchy.record(row).solid):
+                raise BadValueError(f"{where} is not on {scene.name!r}; find it on that")
+            return cls(row, site_of(where).frame)
+        if not isinstance(where, str):
+            raise BadTypeError(f'expected "path", "path:frame" or a feature, got {describe(where)}')
+        path, colon, name = where.rpartition(":")
+        if not colon or hierarchy.has(where):  # a node's name may hold a colon
+            return cls(hierarchy.find(where), IDENTITY)
+        row = hierarchy.find(path)
+        record = hierarchy.record(row)
+        if name and name not in record.frames:
+            raise unknown("frame", name, record.frames, repr(record.name))
+        return cls(row, record.frames.get(name, IDENTITY))
