@@ -2,6 +2,7 @@
 
 import itertools
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -47,13 +48,21 @@ def _targets(scene: sg.Scene) -> list[sg.Displacement]:
     return list(scene.poses(dict(zip(JOINTS, values, strict=True)))["tool0"])
 
 
+def _on_each(targets: list[Any], solve: Callable[[Any], Any]) -> Trial:
+    """Each run solves the next target, several times over."""
+    repeats = 10
+
+    def run(target: Any) -> Any:
+        return [solve(target) for _ in range(repeats)]
+
+    return Trial(run, prepare=itertools.cycle(targets).__next__, calls=repeats)
+
+
 def our_reach(scale: int) -> Trial:
     scene = ur5()
-    targets = itertools.cycle(_targets(scene))
+    targets = _targets(scene)
     sg.reach(scene, "tool0", (300, 0, 300))  # load the compiled solver
-    return Trial(
-        lambda target: sg.reach(scene, "tool0", target)["tool0"].world.u, prepare=targets.__next__
-    )
+    return _on_each(targets, lambda target: sg.reach(scene, "tool0", target)["tool0"].world.u)
 
 
 def pinocchio_reach(scale: int) -> Trial:
@@ -79,7 +88,7 @@ def pinocchio_reach(scale: int) -> Trial:
                 q = q + jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + ridge, error)
         raise AssertionError("the target was not reached")
 
-    return Trial(run, prepare=itertools.cycle(goals).__next__)
+    return _on_each(goals, run)
 
 
 WORK = [
