@@ -68,6 +68,11 @@ class Axes:
         return x, np.cross(self.direction, x)
 
 
+def parallel(a: Axes, b: Axes) -> Bools:
+    """(N,): whether each of `a` is parallel to its own of `b`, either way round."""
+    return lengths(np.cross(a.direction, b.direction)) < _SAME_DIRECTION
+
+
 def coincident(a: Axes, b: Axes) -> tuple[Ints, Ints]:
     """Every pair of one of `a` and one of `b` that are the same cylinder, as their indices."""
     ones, others = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)]
@@ -77,7 +82,7 @@ def coincident(a: Axes, b: Axes) -> tuple[Ints, Ints]:
         for one, other in within_ranges(keys_b, keys_a - _KEY_WINDOW, keys_a + _KEY_WINDOW):
             are_same = (
                 (np.abs(a.radius[one] - b.radius[other]) < _SAME_PLACE)
-                & (lengths(np.cross(a.direction[one], b.direction[other])) < _SAME_DIRECTION)
+                & parallel(a[one], b[other])
                 & (b[other].polar(a.point[one]).distance < _SAME_PLACE)
             )
             ones.append(one[are_same])

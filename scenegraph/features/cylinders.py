@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from scenegraph.features import seeds
-from scenegraph.features.axes import coincident
+from scenegraph.features.axes import coincident, parallel
 from scenegraph.features.facets import NONE, Facets, least, lengths, most, renumbered
 from scenegraph.features.fitting import Cylinders, fitted
 from scenegraph.support.grouping import components, means
@@ -20,9 +20,11 @@ _ON_SURFACE, _ERRORS_ALLOWED = 1e-3, 4
 #: A facet may be this many times as wide as the mean.
 _UNEVEN_FACETS = 1.2
 #: In radians: however fine the others, a facet's normal may be this far from a corner's spoke.
-_WIDEST_HALF_FACET = np.radians(20)
+WIDEST_HALF_FACET = np.radians(20)
 #: Pieces of a cylinder touch if they are within this many mm along it.
 _TOUCHING = 0.01
+#: Arcs that meet may be one cylinder if their radii differ by less than this share.
+_LIKE_RADII = 0.03
 #: A bend under this many radians, or this many of a region's own steps, is no edge.
 _SMOOTH_BEND, _SMOOTH_STEPS = np.radians(10), 1.5
 #: A band is no more than this many times as long as its neighbours, along this share of its ends.
@@ -36,22 +38,19 @@ def find_cylinders(facets: Facets) -> Cylinders:
     for sign, sharpest_bend in _PATCHES:
         patches = seeds.smooth_patches(facets, found.label == NONE, sign, np.radians(sharpest_bend))
         found = _with_seeds(facets, found, patches)
+    found = _with_arcs_joined(facets, found)
     one, other, gaps = coaxial_pieces(facets, found)
     return joined(facets, found, one[gaps < _TOUCHING], other[gaps < _TOUCHING])
 
 
 def half_facet_angles(cylinders: Cylinders) -> Floats:
     """(N,): the most radians between a facet's normal and the spoke to one of its corners."""
-    return np.maximum(_UNEVEN_FACETS * cylinders.step / 2, _WIDEST_HALF_FACET)
+    return np.maximum(_UNEVEN_FACETS * cylinders.step / 2, WIDEST_HALF_FACET)
 
 
 def joined(facets: Facets, cylinders: Cylinders, one: Ints, other: Ints) -> Cylinders:
     """The cylinders, with each of some pairs fitted anew as one region."""
-    first = components(len(cylinders), one, other)
-    piece_counts = np.bincount(first, minlength=len(first))
-    label = np.append(first, NONE)[cylinders.label]
-    whole = fitted(facets, renumbered(label, piece_counts > 1))
-    return cylinders.only(piece_counts[first] == 1) + whole
+    return _replaced_by(cylinders, _fitted_together(facets, cylinders, one, other))
 
 
 def coaxial_pieces(facets: Facets, cylinders: Cylinders) -> tuple[Ints, Ints, Floats]:
@@ -81,6 +80,43 @@ def _with_seeds(facets: Facets, found: Cylinders, label: Ints) -> Cylinders:
         found += growing.only(~has_changed)
         growing = fitted(facets, renumbered(label, has_changed)).sound()
     return found + growing
+
+
+def _with_arcs_joined(facets: Facets, cylinders: Cylinders) -> Cylinders:
+    """With arcs that meet as one region, where one cylinder fits them all.
+
+    Coordinates of few digits put an arc's own fit too far off for it to grow all the way round.
+    """
+    borders = facets.borders(cylinders.label)
+    borders = borders[cylinders.label[facets.beyond[borders]] != NONE]
+    one, other = cylinders.label[borders // 3], cylinders.label[facets.beyond[borders]]
+    radius, sign = cylinders.axes.radius, cylinders.sign
+    are_alike = (
+        (sign[one] == sign[other])
+        & (np.abs(radius[one] - radius[other]) < _LIKE_RADII * radius[one])
+        & (np.abs(facets.bend[borders]) < _SMOOTH_STEPS * cylinders.step[one])
+    )
+    one, other = one[are_alike], other[are_alike]
+    are_parallel = parallel(cylinders.axes[one], cylinders.axes[other])
+    if not are_parallel.any():
+        return cylinders
+    whole = _fitted_together(facets, cylinders, one[are_parallel], other[are_parallel]).sound()
+    return _replaced_by(cylinders, whole)
+
+
+def _fitted_together(facets: Facets, cylinders: Cylinders, one: Ints, other: Ints) -> Cylinders:
+    """One cylinder for each set of regions that some pairs link."""
+    first = components(len(cylinders), one, other)
+    piece_counts = np.bincount(first, minlength=len(first))
+    label = np.append(first, NONE)[cylinders.label]
+    return fitted(facets, renumbered(label, piece_counts > 1))
+
+
+def _replaced_by(pieces: Cylinders, whole: Cylinders) -> Cylinders:
+    """`whole`, and the pieces that are no part of it."""
+    is_kept = np.ones(len(pieces), bool)
+    is_kept[pieces.label[whole.label != NONE]] = False
+    return pieces.only(is_kept) + whole
 
 
 def _triangles_on(facets: Facets, cylinders: Cylinders, is_free: Bools) -> Ints:
@@ -119,7 +155,7 @@ def _without_bands(facets: Facets, cylinders: Cylinders) -> Cylinders:
     own_lengths = np.ptp(cylinders.extents(facets), axis=1)[region]
     next_lengths = np.ptp(axes.polar(facets.corners(facets.beyond[borders])).height, axis=1)
     smooth_bends = np.maximum(_SMOOTH_STEPS * cylinders.step[region], _SMOOTH_BEND)
-    goes_on = np.abs(facets.bend[borders]) < np.minimum(smooth_bends, 2 * _WIDEST_HALF_FACET)
+    goes_on = np.abs(facets.bend[borders]) < np.minimum(smooth_bends, 2 * WIDEST_HALF_FACET)
     goes_on &= _BAND_LENGTH * next_lengths > own_lengths
     way_round = lengths(np.cross(facets.vectors(borders), axes.direction))
     return cylinders.only(means(region, goes_on, len(cylinders), way_round) < _BAND_SHARE)

@@ -269,3 +269,10 @@ def test_a_countersink_with_other_facets_than_its_hole_still_leads_to_the_face(r
 def test_a_hole_that_was_drilled_from_both_sides_is_one(route):
     upper = rod(5, 4, 8).moved(sg.rotate(sg.Z, 5))
     assert sizes(sg.holes(route(slab() - rod(5, 0, 4) - upper))) == near([(5, 8, True)])
+
+
+@pytest.mark.parametrize("diameter", [4.2, 5, 5.1, 8])
+def test_a_hole_is_found_whose_coordinates_have_two_decimals(diameter):
+    solid = slab() - rod(diameter, 0, 8, segments=26)
+    [hole] = sg.holes(sg.Solid.from_mesh((solid.vertices.round(2), solid.faces)))
+    assert (hole.diameter, hole.depth) == pytest.approx((diameter, 8), abs=0.01)
