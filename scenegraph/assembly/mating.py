@@ -16,6 +16,7 @@ from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.parts.definition import Definition, record_of
 from scenegraph.parts.features import Feature, Hole, Plane, Shaft
 from scenegraph.support.messages import counted, describe, figure
+from scenegraph.support.types import Floats
 
 End: TypeAlias = str | Feature | Sequence[Feature]
 
@@ -44,9 +45,9 @@ def bound_mate(
     if not isinstance(own_ends[0], Feature) or not isinstance(target_ends[0], Feature):
         return BoundMate(own[0], target[0], offset, flip)
 
-    for own_end, target_end, anchor in zip(own_ends, target_ends, own, strict=True):
-        holder = anchor.chain[-1]._definition if anchor.chain else start
-        _require_shaft_enters(own_end, target_end, holder)
+    for n, (own_end, target_end) in enumerate(zip(own_ends, target_ends, strict=True)):
+        _require_shaft_enters(own_end, target_end, _part_of(own[n], start))
+        _require_shaft_enters(target_end, own_end, _part_of(target[n], owner))
     mate = BoundMate(own[0], target[0], offset, flip=not flip)
     if len(own) == 1:
         return mate
@@ -71,15 +72,24 @@ def _listed(end: End) -> list[str | Feature]:
     return list(end)
 
 
-def _require_shaft_enters(own: object, target: object, own_part: Definition) -> None:
-    """Refuse a round shaft that is thicker than its hole, unless it is a thread that may bite."""
-    shaft, hole = (own, target) if isinstance(own, Shaft) else (target, own)
-    if not isinstance(shaft, Shaft) or not isinstance(hole, Hole) or shaft.sides:
+def _part_of(anchor: Anchor, start: Definition) -> Definition:
+    return anchor.chain[-1]._definition if anchor.chain else start
+
+
+def _require_shaft_enters(shaft: object, hole: object, part: Definition) -> None:
+    """Refuse a shaft of some part that is thicker than its hole. A thread needs only tap size."""
+    if not isinstance(shaft, Shaft) or not isinstance(hole, Hole):
         return
-    standard = record_of(own_part).standard
-    bites = shaft is own and standard and standard.thread
-    if shaft.diameter > hole.diameter + _LENGTH_TOLERANCE and not bites:
-        raise BadValueError(f"{shaft} is too thick for {hole}")
+    thickness, room = shaft.diameter, hole.diameter
+    if hole.sides and not shaft.sides:
+        room *= math.cos(math.pi / hole.sides)  # the circle inside it
+    standard = record_of(part).standard
+    thread = standard.thread if standard else None
+    if thread and abs(thread.diameter - shaft.diameter) < _LENGTH_TOLERANCE:
+        thickness = thread.least_hole
+    if thickness > room + _LENGTH_TOLERANCE:
+        flats = f", which has room for Ø{figure(room)}" if room < hole.diameter else ""
+        raise BadValueError(f"{shaft} is too thick for {hole}{flats}")
 
 
 def _second_in_first(first: Anchor, second: Anchor) -> Displacement:
@@ -110,10 +120,9 @@ def _aligning_moves(
 
     Those are given as they stand once the first frames are mated, in that frame.
     """
-    own_axis, target_axis = own_second.r.apply(Z) * (1 if flip else -1), target_second.r.apply(Z)
-    own_tilt, target_tilt = (
-        math.degrees(math.acos(_clamped(z))) for *_, z in (own_axis, target_axis)
-    )
+    own_axis = own_second.r.apply(Z) * (1 if flip else -1)  # the way that its partner must face
+    target_axis = target_second.r.apply(Z)
+    own_tilt, target_tilt = _tilt(own_axis), _tilt(target_axis)
     if _is_along_z(own_tilt) and _is_along_z(target_tilt):
         return _parallel_moves(own, own_second, target, target_second)
     if abs(own_tilt - target_tilt) > _ANGLE_TOLERANCE:
@@ -161,5 +170,7 @@ def _is_along_z(tilt: float) -> bool:
     return min(tilt, 180 - tilt) < _ANGLE_TOLERANCE
 
 
-def _clamped(cosine: float) -> float:
-    return max(-1.0, min(1.0, cosine))
+def _tilt(direction: Floats) -> float:
+    """Its degrees from Z."""
+    x, y, z = direction
+    return math.degrees(math.atan2(math.hypot(x, y), z))

@@ -171,3 +171,32 @@ def test_ends_that_do_not_pair_up_are_refused(model):
     ]:
         with pytest.raises(sg.SceneGraphError, match=message):
             model.mate(lid, own, to=upper_holes(model))
+
+
+def drilled(diameter, segments=None):
+    bore = sg.cylinder(diameter=diameter, height=20, segments=segments)
+    return sg.Part("block", sg.box(20, 20, 20).moved(sg.translate(-10, -10)) - bore)
+
+
+def mate_shaft_and_hole(part, diameter, block, shaft_is_fixed):
+    ends = [(part, sg.shafts(part, diameter=diameter)[0]), (block, sg.holes(block)[0])]
+    (fixed, target), (moving, own) = ends if shaft_is_fixed else ends[::-1]
+    model = sg.Assembly("model")
+    model.add(fixed)
+    model.mate(moving, own, to=target)
+    return model
+
+
+@pytest.mark.parametrize("shaft_is_fixed", [False, True])
+def test_a_thread_enters_a_hole_of_tap_size_and_no_less(shaft_is_fixed):
+    screw = sg.hardware.screw("M3", 10)
+    assert sg.clashes(mate_shaft_and_hole(screw, 3, drilled(2.5), shaft_is_fixed)).ok
+    for diameter, hole in (3, 2), (5.5, 3.4):  # its shank, and its head
+        with pytest.raises(sg.BadValueError, match="too thick"):
+            mate_shaft_and_hole(screw, diameter, drilled(hole), shaft_is_fixed)
+
+
+def test_a_round_shaft_must_pass_between_the_flats_of_a_hexagon():
+    with pytest.raises(sg.BadValueError, match=r"too thick.* room for Ø5.196"):
+        mate_shaft_and_hole(sg.hardware.dowel(6, 12), 6, drilled(6, segments=6), False)
+    mate_shaft_and_hole(sg.hardware.dowel(5, 12), 5, drilled(6, segments=6), False)
