@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,46 +12,62 @@ from scenegraph.parts.standards import COAXIAL, UNDERSIZE, Thread
 from scenegraph.solids import kernel
 from scenegraph.support.types import Floats
 
-#: The wall of a round hole of nine facets or more lies outside this share of its radius.
-_INSIDE_FACETS = math.cos(math.radians(20))
-#: A sleeve reaches this many mm past its hole's ends, and this far outside the thread.
-_PAST_ENDS, _OUTSIDE = 1e-3, 0.05
+#: A sleeve reaches this many mm past its hole's ends and wall, and this far outside the thread.
+_PAST_ENDS, _PAST_WALL, _OUTSIDE = 1e-3, 0.005, 0.05
 _SLEEVE_SEGMENTS = 64
+
+
+class _Sleeve(NamedTuple):
+    """The part of a thread that is in the wall of one hole, in mm about the thread's Z."""
+
+    inner: float
+    outer: float
+    low: float
+    high: float
+
+    def body(self) -> kernel.Body:
+        inner, outer, low, high = self
+        profile = np.array([(inner, low), (outer, low), (outer, high), (inner, high)])
+        return kernel.revolution(profile, _SLEEVE_SEGMENTS, 360)
 
 
 def without_bite(threaded: Collider, host: Collider, host_pose: Floats) -> Collider | None:
     """A threaded part, less what is meant to bite into another. None if nothing is.
 
-    `host_pose` (4, 4) is the other's pose in the frame of the first. The thread loses a sleeve for
-    the length of each hole that takes it, so its core, its tip and its head can still clash.
+    `host_pose` (4, 4) is the other's pose in the frame of the first. The thread loses only what is
+    in the wall of a hole that takes it. So its tip and its head can still clash, and so can a rib
+    or a flat that stands in the hole.
     """
     if threaded.thread is None:
         return None
     thread, pose = threaded.thread
-    host_in_part = pose.inverse().as_matrix() @ host_pose
-    sleeves = [_sleeve(thread, *span) for span in _spans_in_holes(thread, host, host_in_part)]
+    sleeves = _sleeves(thread, host, pose.inverse().as_matrix() @ host_pose)
     if not sleeves:
         return None
-    body = kernel.combine(
-        "difference", [threaded.body(), *(kernel.moved(s, pose) for s in sleeves)]
-    )
+    bites = [kernel.moved(sleeve.body(), pose) for sleeve in sleeves]
+    body = kernel.combine("difference", [threaded.body(), *bites])
     return Collider(kernel.to_mesh(body), EMPTY, threaded.is_closed, threaded.precision)
 
 
-def _spans_in_holes(thread: Thread, host: Collider, host_pose: Floats) -> list[list[float]]:
-    """The (low, high) in mm along a thread's Z that lie in each hole that takes it."""
-    rounds = host.rounds
+def _sleeves(thread: Thread, host: Collider, host_pose: Floats) -> list[_Sleeve]:
+    """One for each hole that takes a thread. `host_pose` (4, 4) is in the thread's frame."""
+    rounds, radius = host.rounds, thread.diameter / 2
+    # An insert is threaded already, so it takes no screw but one of its own size.
+    least_hole = thread.diameter if host.thread else thread.least_hole
     ends = rounds.axes.at(rounds.faces) @ host_pose[:3, :3].T + host_pose[:3, 3]  # (N, end, x y z)
-    is_coaxial = (np.linalg.norm(ends[:, :, :2], axis=2) <= COAXIAL).all(axis=1)
-    is_wide_enough = rounds.widths() >= thread.least_hole - UNDERSIZE
-    heights = ends[rounds.is_hole & is_coaxial & is_wide_enough, :, 2]
-    spans = np.sort(heights, axis=1) + np.array([-_PAST_ENDS, _PAST_ENDS])
-    spans = spans.clip(thread.low, thread.high)
-    return spans[spans[:, 0] < spans[:, 1]].tolist()
+    heights, across = ends[:, :, 2], ends[:, :, 0] + 1j * ends[:, :, 1]
+    is_along = np.abs(across[:, 1] - across[:, 0]) < np.abs(heights[:, 1] - heights[:, 0])
+    is_wide_enough = rounds.widths() >= least_hole - UNDERSIZE
+    walls, runouts = rounds.clear_radii(), rounds.runouts(thread.diameter)
 
-
-def _sleeve(thread: Thread, low: float, high: float) -> kernel.Body:
-    inner = _INSIDE_FACETS * thread.least_hole / 2 - COAXIAL
-    outer = thread.diameter / 2 + _OUTSIDE
-    profile = np.array([(inner, low), (outer, low), (outer, high), (inner, high)])
-    return kernel.revolution(profile, _SLEEVE_SEGMENTS, 360)
+    sleeves = []
+    for hole in np.flatnonzero(rounds.is_hole & is_along & is_wide_enough).tolist():
+        upward = np.argsort(heights[hole])
+        span = heights[hole, upward] + (runouts[hole, upward] + _PAST_ENDS) * (-1, 1)
+        low, high = span.clip(thread.low, thread.high).tolist()
+        centers = np.interp([low, high], heights[hole, upward], across[hole, upward])
+        offset = np.abs(centers).max().item()
+        inner = walls.item(hole) - offset - _PAST_WALL
+        if low < high and offset <= COAXIAL and inner < radius:
+            sleeves.append(_Sleeve(inner, radius + _OUTSIDE, low, high))
+    return sleeves

@@ -15,14 +15,15 @@ from scenegraph.assembly.convert import as_arrays
 from scenegraph.assembly.node import Node
 from scenegraph.assembly.structure import path_of
 from scenegraph.errors import BadTypeError, BadValueError
-from scenegraph.fastening.planning import Plan, Planner, Request
+from scenegraph.fastening.planning import Plan, Planner
 from scenegraph.fastening.probing import Surroundings
+from scenegraph.fastening.request import Request
 from scenegraph.hardware import sizes
 from scenegraph.hardware.fastener_tables import SCREW_LENGTHS
 from scenegraph.parts.features import Hole, site_of
 from scenegraph.parts.part import Part
 from scenegraph.support import arguments
-from scenegraph.support.messages import counted, describe, figure, warn
+from scenegraph.support.messages import counted, describe, warn
 
 #: Parts are looked at if they are within this many head diameters of the axis.
 _HEADS_ROUND_AXIS = 1.0
@@ -50,6 +51,7 @@ def fasten(
     length = None if length is None else arguments.positive(length, "length")
     request = Request(size, head, bool(nut), bool(washer), length)
     radius = _HEADS_ROUND_AXIS * sizes.head_diameter(size, head)
+    reach = max(length or 0.0, SCREW_LENGTHS[-1])
     if length is not None:
         hardware.screw(size, length, head=head)  # it refuses one that is shorter than its head
     surroundings = Surroundings(as_arrays(assembly))
@@ -62,14 +64,14 @@ def fasten(
     for hole in _checked(holes):
         path = path_of(anchors.find(assembly, hole, bare="path").chain)
         mouth = pose_of(path) * site_of(hole).frame
-        neighbours = surroundings.near_axis(mouth, radius, reach=length or SCREW_LENGTHS[-1])
+        neighbours = surroundings.near_axis(mouth, radius, reach)
         try:
             screw = _Screw(hole, path, mouth, Planner(request, path, neighbours).plan())
             if not any(_is_same(screw, other, request) for other in screws):
                 screws.append(screw)
         except BadValueError as error:
             raise BadValueError(f"no {size} screw goes in {hole}: {error}") from None
-    _warn_of_short_engagement(screws, size)
+    _warn_of_doubts(screws, size)
 
     # One part of each kind serves all its places.
     screw_of = cache(lambda length: hardware.screw(size, length, head=head))
@@ -110,7 +112,7 @@ def _is_same(screw: _Screw, other: _Screw, request: Request) -> bool:
     relative = head.to(screw.mouth * translate(z=-screw.plan.head.depth))
     x, y, z = relative.u
     along = relative.r.apply(Z)[2]
-    if abs(complex(x, y)) > sizes.nominal_diameter(request.size) / 2 or abs(along) < 0.99:
+    if abs(complex(x, y)) > request.diameter / 2 or abs(along) < 0.99:
         return False
     if abs(z) < _SAME_PLACE and along > 0:
         return True
@@ -120,11 +122,8 @@ def _is_same(screw: _Screw, other: _Screw, request: Request) -> bool:
     return False
 
 
-def _warn_of_short_engagement(screws: list[_Screw], size: str) -> None:
-    short = [each for each in screws if each.plan.short_engagement is not None]
-    if short:
-        least = min(each.plan.short_engagement or 0.0 for each in short)
-        warn(
-            f"only {figure(least)} mm of thread holds {counted(len(short), f'{size} screw')}, as "
-            f"in {short[0].hole}: the next standard length would bottom out"
-        )
+def _warn_of_doubts(screws: list[_Screw], size: str) -> None:
+    """Once for each doubt, however many screws share it."""
+    for doubt in dict.fromkeys(screw.plan.doubt for screw in screws if screw.plan.doubt):
+        holes = [screw.hole for screw in screws if screw.plan.doubt == doubt]
+        warn(f"for {counted(len(holes), f'{size} screw')}, as in {holes[0]}, {doubt}")

@@ -7,13 +7,16 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
 
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.features.finding import features_of
+from scenegraph.hardware.bearings import BEARINGS
+from scenegraph.hardware.fastener_tables import INSERTS, NUTS, WASHERS
+from scenegraph.parts.standards import COAXIAL, Standard
 from scenegraph.scene.placements import part_bounds
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.sketches.edges import Points
@@ -22,6 +25,13 @@ from scenegraph.support.types import Floats
 
 #: A ring has this many rays. They are turned by some radians, to miss a part's edges.
 _RAYS, _RAY_TURN, _CORNER_MISS = 24, 0.0731, 0.000731
+#: Rays stay this many mm inside what they stand for, and depths this near are the same.
+MARGIN, FLUSH = 0.012, 1e-3
+#: Axes are parallel within this many degrees.
+PARALLEL = 0.5
+
+#: Hardware whose bore is not there to be tapped.
+Bought: TypeAlias = Literal["nut", "insert", "washer", "bearing"]
 
 
 class Bore(NamedTuple):
@@ -29,11 +39,19 @@ class Bore(NamedTuple):
 
     path: str
     width: float  # mm, across a polygon's flats
+    clear_radius: float  # mm: none of its facets is nearer its axis
     top: float  # the depths of its two faces
     bottom: float
     is_open_below: bool
+    runout: tuple[float, float]  # mm above and below those, where the screw may be in its wall
     offset: float  # mm from the screw's axis, at its top
     degrees: float  # between the two axes
+    bought: Bought | None  # what its part is
+
+    @property
+    def is_coaxial(self) -> bool:
+        """Whether it is on the screw's axis."""
+        return self.offset <= COAXIAL and self.degrees < PARALLEL
 
 
 class Span(NamedTuple):
@@ -42,6 +60,7 @@ class Span(NamedTuple):
     top: float
     bottom: float
     path: str
+    ray: int = 0  # its index in the ring
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -51,19 +70,21 @@ class Neighbour:
     path: str
     solid: Solid
     pose: Displacement  # in the frame of the mouth
+    bought: Bought | None
 
     @cached_property
     def vertices(self) -> Floats:
         """(V, 3), in the frame of the mouth."""
         return self.pose.apply(self.solid.vertices)
 
-    def bores(self) -> list[Bore]:
+    def bores(self, screw_diameter: float) -> list[Bore]:
         """All its holes."""
         shape, displacement = operand_of(self.solid)
         rounds = features_of(shape).rounds
         ends = (self.pose * displacement).apply(rounds.axes.at(rounds.faces).reshape(-1, 3))
         bores = []
-        widths = rounds.widths()
+        widths, clear_radii = rounds.widths(), rounds.clear_radii()
+        runouts = rounds.runouts(screw_diameter)
         for index in np.flatnonzero(rounds.is_hole).tolist():
             own_ends = ends[2 * index : 2 * index + 2]
             upper = int(own_ends[1, 2] > own_ends[0, 2])
@@ -73,11 +94,14 @@ class Neighbour:
                 Bore(
                     path=self.path,
                     width=widths.item(index),
+                    clear_radius=clear_radii.item(index),
                     top=-top.item(2),
                     bottom=-bottom.item(2),
                     is_open_below=rounds.is_free.item(index, 1 - upper),
+                    runout=(runouts.item(index, upper), runouts.item(index, 1 - upper)),
                     offset=math.hypot(*top[:2]),
                     degrees=math.degrees(math.atan2(across, along)),
+                    bought=self.bought,
                 )
             )
         return bores
@@ -87,7 +111,7 @@ class Neighbour:
         corners = self._corners_within(np.abs(rays).max())
         points = corners[:, :, 0] + 1j * corners[:, :, 1]
         spans = []
-        for ray in rays:
+        for index, ray in enumerate(rays):
             spokes = points - ray
             # Twice the area that each corner's opposite side makes with the ray: its weight.
             weights = (np.roll(spokes, -1, axis=1).conj() * np.roll(spokes, -2, axis=1)).imag
@@ -96,7 +120,8 @@ class Neighbour:
                 np.sort(-np.average(corners[hit, :, 2], axis=1, weights=weights[hit])).tolist()
                 for hit in (enters, leaves)
             )
-            spans += [Span(*depths, self.path) for depths in zip(tops, bottoms, strict=False)]
+            for top, bottom in zip(tops, bottoms, strict=False):
+                spans.append(Span(top, bottom, self.path, index))
         return spans
 
     def nearest_wall(self, depth: float, radius: float) -> complex | None:
@@ -133,6 +158,26 @@ def hexagon(across_flats: float, degrees: float) -> Points:
     return radii * np.exp(1j * (angles + np.radians(degrees)))
 
 
+class Probe:
+    """The parts that are near one screw's axis, all together."""
+
+    def __init__(self, neighbours: list[Neighbour], screw_diameter: float) -> None:
+        self._neighbours = neighbours
+        #: Their holes, on the axis or off it, from the top down.
+        self.bores = [bore for each in neighbours for bore in each.bores(screw_diameter)]
+        self.bores.sort(key=lambda bore: bore.top)
+
+    def spans(self, rays: Points, below: float = -math.inf) -> list[Span]:
+        """Where rays are inside any part, from the top down. Each goes on `below` some depth."""
+        spans = (span for each in self._neighbours for span in each.spans(rays))
+        return sorted(span for span in spans if span.bottom > below + FLUSH)
+
+    def nearest_wall(self, depth: float, radius: float) -> complex | None:
+        """The material, as x + iy, that is nearest the axis at a depth, if within a radius."""
+        walls = [each.nearest_wall(depth, radius) for each in self._neighbours]
+        return min(filter(None, walls), key=abs, default=None)
+
+
 class Surroundings:
     """The parts of a scene, hidden ones too."""
 
@@ -148,9 +193,25 @@ class Surroundings:
         rotation = mouth.r.as_matrix()
         centers = (self._centers - mouth.u) @ rotation
         gaps = np.abs(centers) - self._half_sizes @ np.abs(rotation)
-        neighbours = []
-        for row in self._rows[(gaps < (radius, radius, reach)).all(axis=1)].tolist():
-            solid, path = self.scene.solid(row), self.scene.hierarchy.path(row)
-            assert solid is not None
-            neighbours.append(Neighbour(path, solid, mouth.to(self.scene.pose(row))))
-        return neighbours
+        rows = self._rows[(gaps < (radius, radius, reach)).all(axis=1)]
+        return [self._neighbour(row, mouth) for row in rows.tolist()]
+
+    def _neighbour(self, row: int, mouth: Displacement) -> Neighbour:
+        hierarchy, solid = self.scene.hierarchy, self.scene.solid(row)
+        assert solid is not None
+        bought = _bought(hierarchy.records[hierarchy.definition[row]].standard)
+        return Neighbour(hierarchy.path(row), solid, mouth.to(self.scene.pose(row)), bought)
+
+
+def _bought(standard: Standard | None) -> Bought | None:
+    if standard is None:
+        return None
+    kinds: dict[Bought, str] = {
+        "nut": NUTS.source,
+        "insert": INSERTS.source,
+        "washer": WASHERS.source,
+    }
+    for kind, source in kinds.items():
+        if standard.designation.startswith(source):
+            return kind
+    return "bearing" if standard.designation.startswith(tuple(BEARINGS.rows)) else None

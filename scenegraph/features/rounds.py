@@ -8,7 +8,12 @@ import attrs
 import numpy as np
 
 from scenegraph.features.axes import Axes
-from scenegraph.features.cylinders import coaxial_pieces, half_facet_angles, joined
+from scenegraph.features.cylinders import (
+    WIDEST_HALF_FACET,
+    coaxial_pieces,
+    half_facet_angles,
+    joined,
+)
 from scenegraph.features.facets import NONE, Facets, least, lengths, most
 from scenegraph.features.fitting import Cylinders
 from scenegraph.meshes.mesh import CHORD_ERROR
@@ -29,6 +34,8 @@ _SECTORS = 120
 _LEDGE_SAGITTAS = 1.2
 #: A chamfer's or fillet's normal leans toward the axis by a sine between these.
 _FLARE_LEANS = np.sin(np.radians([1, 89]))
+#: The face at a tapped hole's mouth has a slope of no more than this.
+_STEEPEST_FACE = 2.0
 #: In the arrays of ends, the lower comes first. This is the way that each points along the axis.
 END_SIGNS = np.array([-1.0, 1.0])
 
@@ -40,6 +47,7 @@ class Rounds:
     axes: Axes
     is_hole: Bools  # (N,)
     sides: Ints  # (N,): of a polygon; 0 if round
+    step: Floats  # (N,): the mean bend from one facet to the next, in radians
     #: (N, 2): the heights on its axis where the cylinder ends, in mm.
     ends: Floats
     #: (N, 2): the heights of the faces there, beyond any chamfer or fillet that widens from it.
@@ -51,6 +59,22 @@ class Rounds:
         """(N,): the diameters in mm, but a polygon's is that of the circle inside it."""
         inside = np.cos(np.pi / self.sides.clip(min=1))
         return 2 * self.axes.radius * np.where(self.sides > 0, inside, 1)
+
+    def clear_radii(self) -> Floats:
+        """(N,): the mm from each axis within which there is none of its facets.
+
+        That allows for facets that are twice as wide as the mean, as a mesher may leave.
+        """
+        inside = np.cos(np.where(self.sides > 0, 0, self.step.clip(max=WIDEST_HALF_FACET)))
+        return inside * self.widths() / 2
+
+    def runouts(self, diameter: float) -> Floats:
+        """(N, 2): how many mm past each face a thread of some diameter may still be in the wall.
+
+        It is wider than its hole, so it leaves a curved or slanted face later than the hole does.
+        """
+        bites = (diameter - self.widths()).clip(min=0) / 2
+        return _STEEPEST_FACE * bites[:, None] * self.is_free
 
 
 def find_rounds(facets: Facets, cylinders: Cylinders) -> Rounds:
@@ -65,6 +89,7 @@ def find_rounds(facets: Facets, cylinders: Cylinders) -> Rounds:
         axes=cylinders.axes,
         is_hole=cylinders.sign < 0,
         sides=polygon_sides(cylinders),
+        step=cylinders.step,
         ends=ends,
         faces=_beyond_flares(facets, cylinders, rims, ends),
         is_free=~rims.are_mostly(rims.lean < -_FLARE_LEANS[0]),

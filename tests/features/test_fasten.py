@@ -251,3 +251,155 @@ def test_a_screw_that_is_driven_in_is_found_to_bottom_out():
     [clash] = sg.sweep(model, "screw", step=0.5)
     assert (clash.a, clash.b) == ("base", "screw")
     assert sg.sweep(model, {"screw": (2.5, 4)}, step=0.5).ok
+
+
+def block(x, y, z):
+    """A box between three pairs of bounds."""
+    lows = x[0], y[0], z[0]
+    return sg.box(*(high - low for low, high in (x, y, z))).moved(sg.translate(*lows))
+
+
+def plate(name, low, high, diameter=3.4):
+    return sg.Part(name, block((-30, 30), (-10, 10), (low, high)) - rod(diameter, low, high))
+
+
+def assembly_of(*parts):
+    model = sg.Assembly("model")
+    for part in parts:
+        model.add(part)
+    return model
+
+
+def top_mouth(model):
+    return sg.holes(model, on="lid", facing=sg.Z, near=(0, 0, 99))[0]
+
+
+def with_bought(part, z):
+    model = assembly_of(plate("lid", 0, 4))
+    model.add(part, sg.translate(z=z), name="bought")
+    return model
+
+
+@pytest.mark.parametrize("diameter", [2.5, 3.4, 20])
+def test_a_rib_that_stands_in_a_hole_is_no_thread(diameter):
+    cut = rod(diameter, -9, 0) - block((1.15, 20), (-0.5, 0.5), (-5, -1))
+    [clash] = sg.clashes(with_screw(stack(rod(3.4, 0, 4), cut, base=12)))
+    assert (clash.a, clash.b) == ("base", "screw")
+
+
+def test_an_insert_takes_no_screw_of_the_next_size():
+    assert len(sg.clashes(with_screw(with_bought(sg.hardware.insert("M2.5"), 0)))) == 1
+
+
+def test_a_hole_need_be_on_the_axis_only_where_the_screw_is():
+    model = assembly_of(plate("base", -100, 0, 2.5))
+    model.add(screw("M3", 10), sg.translate(z=1) * sg.rotate(sg.X, 0.1))
+    assert sg.clashes(model).ok
+
+
+def test_a_set_screw_goes_through_the_curved_wall_of_a_collar():
+    collar = (rod(16, -5, 5) - rod(5, -5, 5)).moved(sg.rotate(sg.X, 90)) - rod(3.3, 0, 9)
+    model = assembly_of(sg.Part("collar", collar))
+    model.add(screw("M4", 10), sg.translate(z=10))
+    assert sg.clashes(model).ok
+
+
+def test_a_tapped_hole_in_the_wall_of_a_tube_does_not_bottom_out():
+    tube = (rod(20, -9, 9) - rod(16, -9, 9)).moved(sg.translate(z=-10) * sg.rotate(sg.X, 90))
+    model = assembly_of(plate("lid", 0, 4), sg.Part("tube", tube - rod(2.5, -5, 1)))
+    assert numbers(model.fasten(mouths(model), "M3")) == ["M3x8"]
+    assert sg.clashes(model).ok
+
+
+def test_the_facets_of_a_coarse_clearance_hole_do_not_stop_a_screw():
+    cut = rod(3.1, -9, 9, segments=10)
+    model = stack(cut, cut)
+    assert numbers(model.fasten(mouths(model), "M3", nut=True)) == ["M3x12"]
+    assert sg.clashes(model).ok
+
+
+def test_a_bolt_goes_through_both_ears_of_a_clevis():
+    clevis = plate("lid", -14, 4).solid - block((-20, 30), (-10, 10), (-10, 0))
+    link = block((-9, 9), (-9, 9), (-6, -4)) - rod(3.4, -6, -4)
+    model = assembly_of(sg.Part("lid", clevis), sg.Part("link", link))
+    assert numbers(model.fasten(top_mouth(model), "M3", nut=True)) == ["M3x25"]
+    assert heights(model, "nut*") == pytest.approx([-16.4, -14])
+
+
+@pytest.mark.parametrize(("drilled_to", "seat"), [(-20, -20), (-2, -2)])
+def test_a_nut_is_inside_a_tube_only_if_the_far_wall_has_no_hole(drilled_to, seat):
+    cut = rod(3.4, drilled_to, 0) | block((-30, 30), (-8, 8), (-18, -2))
+    model = stack(rod(3.4, 0, 4), cut, base=20)
+    model.fasten(mouths(model), "M3", nut=True)
+    assert heights(model, "nut*") == pytest.approx([seat - 2.4, seat])
+
+
+SIDE_TRAP = block((-3.4, 30), (-2.85, 2.85), (-6, -3.4))
+
+
+def test_a_nut_goes_into_a_trap_in_the_part_under_the_head():
+    model = assembly_of(sg.Part("lid", plate("lid", -16, 4).solid - SIDE_TRAP))
+    assert numbers(model.fasten(top_mouth(model), "M3", nut=True)) == ["M3x12"]
+    assert heights(model, "nut*") == pytest.approx([-5.8, -3.4])
+    assert sg.clashes(model).ok
+
+
+def test_a_blind_hole_behind_a_nut_gets_a_screw_that_only_just_passes_it():
+    model = stack(rod(3.4, 0, 4), rod(3.4, -7, 0) | SIDE_TRAP, base=20)
+    with pytest.warns(sg.SceneGraphWarning, match="only 2.6 mm of thread enters its nut"):
+        assert numbers(model.fasten(mouths(model), "M3", nut=True)) == ["M3x10"]
+    assert sg.clashes(model).ok
+
+
+def test_a_nut_is_not_perched_on_the_end_of_a_wall_beside_its_hole():
+    model = stack(rod(3.4, 0, 4), rod(3.4, -4, 0) | block((-30, 2), (-10, 10), (-30, -4)), base=30)
+    with pytest.raises(sg.BadValueError, match="'base' leaves no room for its nut"):
+        model.fasten(mouths(model), "M3", nut=True)
+
+
+def test_holes_of_the_nominal_diameter_are_passed_on_the_way_to_a_tapped_one():
+    model = assembly_of(plate("lid", 0, 4, 3), plate("mid", -6, 0, 3), plate("base", -16, -6, 2.5))
+    assert numbers(model.fasten(mouths(model), "M3")) == ["M3x16"]
+
+
+def test_a_far_part_that_is_in_line_is_warned_of_unless_a_length_is_given():
+    def model():
+        return assembly_of(plate("lid", 0, 4), plate("far", -104, -100, 2.5))
+
+    with pytest.warns(sg.SceneGraphWarning, match="gap of 100 mm is crossed to reach 'far'"):
+        assert numbers(model().fasten(mouths(model()), "M3")) == ["M3x110"]
+    for length in 10, 110:
+        assert numbers(model().fasten(mouths(model()), "M3", length=length)) == [f"M3x{length}"]
+
+
+def test_a_length_that_holds_too_little_is_warned_of_and_one_that_holds_nothing_is_refused():
+    model = tapped(8)
+    for length in 3, 4:
+        with pytest.raises(sg.BadValueError, match=r"would not reach 'base'.* 8.5 mm"):
+            model.fasten(mouths(model), "M3", length=length)
+    with pytest.warns(sg.SceneGraphWarning, match="only 1 mm of thread enters 'base'"):
+        model.fasten(mouths(model), "M3", length=5)
+    model = bolted()
+    with pytest.raises(sg.BadValueError, match="would not reach its nut on 'base'"):
+        model.fasten(mouths(model), "M3", nut=True, length=8)
+
+
+@pytest.mark.parametrize(
+    ("part", "z", "nut", "message"),
+    [
+        (sg.hardware.nut("M2.5"), -2, False, "Ø2.5, and it needs at least Ø3"),
+        (sg.hardware.insert("M2.5"), 0, False, "Ø2.5, and it needs at least Ø3"),
+        (sg.hardware.washer("M2.5"), -0.5, False, "Ø2.7, and it needs at least Ø3"),
+        (sg.hardware.bearing("623"), 0, False, "nothing would hold it"),
+        (sg.hardware.nut("M3"), -2.4, True, "'bought' holds it already"),
+    ],
+)
+def test_the_bore_of_bought_hardware_is_not_tapped(part, z, nut, message):
+    model = with_bought(part, z)
+    with pytest.raises(sg.BadValueError, match=message):
+        model.fasten(mouths(model), "M3", nut=nut)
+
+
+def test_a_screw_goes_two_pitches_past_a_nut_that_is_there():
+    model = with_bought(sg.hardware.nut("M3"), -3.5)
+    assert numbers(model.fasten(mouths(model), "M3")) == ["M3x10"]
