@@ -12,7 +12,7 @@ from scenegraph.algebra.displacement import Displacement
 from scenegraph.meshes import boxes
 from scenegraph.meshes.erosion import eroded
 from scenegraph.meshes.mesh import Mesh, concatenate
-from scenegraph.parts.standards import Thread
+from scenegraph.parts.standards import Standard
 from scenegraph.solids import kernel
 from scenegraph.solids.shape import Shape
 from scenegraph.support.types import Floats
@@ -26,13 +26,13 @@ POSE_ROUNDING = 1e-7
 _MOST_CORES = 4
 
 #: A shape's collider lasts as long as the shape does, so its tree is built once.
-_colliders: WeakKeyDictionary[Shape, dict[PlacedThread | None, Collider]] = WeakKeyDictionary()
+_colliders: WeakKeyDictionary[Shape, dict[Hardware | None, Collider]] = WeakKeyDictionary()
 
 
-class PlacedThread(NamedTuple):
-    """A part's thread, and the pose of that part's frame in the frame of its shape."""
+class Hardware(NamedTuple):
+    """What a standard part is, and the pose of that part's frame in the frame of its shape."""
 
-    thread: Thread
+    standard: Standard
     pose: Displacement
 
 
@@ -40,7 +40,7 @@ class Collider:
     """A `solid` and `sheets`, in their shape's frame. What is derived from them is not pickled.
 
     `is_closed` says whether the solid stands for the whole shape, as it does for a capped one.
-    `precision` is the relative precision of the coordinates. A screw or an insert has a `thread`.
+    `precision` is the relative precision of the coordinates. A standard part has `hardware`.
     """
 
     def __init__(
@@ -49,9 +49,10 @@ class Collider:
         sheets: Mesh,
         is_closed: bool,
         precision: float,
-        thread: PlacedThread | None = None,
+        hardware: Hardware | None = None,
     ) -> None:
-        self.thread = thread
+        self.hardware = hardware
+        self.thread = hardware.standard.thread if hardware else None
         self.solid = solid
         self.sheets = sheets
         self.is_closed = is_closed
@@ -66,19 +67,21 @@ class Collider:
         self._core_by_depth: dict[float, TriangleTree] = {}
 
     @classmethod
-    def of(cls, shape: Shape, thread: PlacedThread | None = None) -> Collider:
+    def of(cls, shape: Shape, hardware: Hardware | None = None) -> Collider:
         """The collider of a shape that is not empty."""
-        by_thread = _colliders.setdefault(shape, {})
-        collider = by_thread.get(thread)
+        by_hardware = _colliders.setdefault(shape, {})
+        collider = by_hardware.get(hardware)
         if collider is None:
             mesh, solid, sheets, is_closed = shape.enclosure()
             if not len(solid.faces) and not len(sheets.faces):  # no triangle has any area
                 sheets, is_closed = mesh, False
-            collider = by_thread[thread] = cls(solid, sheets, is_closed, shape.precision, thread)
+            collider = by_hardware[hardware] = cls(
+                solid, sheets, is_closed, shape.precision, hardware
+            )
         return collider
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Collider, (self.solid, self.sheets, self.is_closed, self.precision, self.thread)
+        return Collider, (self.solid, self.sheets, self.is_closed, self.precision, self.hardware)
 
     def body(self, precision: float = 0.0) -> kernel.Body:
         """Its solid for booleans, at its own precision or a coarser one."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from scenegraph.algebra import arrays
 from scenegraph.algebra.displacement import IDENTITY, pair_of
-from scenegraph.collision.collider import Collider, PlacedThread
+from scenegraph.collision.collider import Collider, Hardware
 from scenegraph.meshes import boxes, separating_axes
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.placements import Placements, placements
@@ -63,10 +63,10 @@ class PlacedParts:
     """
 
     def __init__(self, scene: SceneArrays, rows: Bools) -> None:
-        groups = _by_thread(scene.hierarchy, placements(scene, rows))
+        groups = _by_standard(scene.hierarchy, placements(scene, rows))
         groups.sort(key=lambda group: -len(group.solid.faces))
         operands = [operand_of(group.solid) for group in groups]
-        keys = [(operand_of(group.solid).shape, group.thread) for group in groups]
+        keys = [(operand_of(group.solid).shape, group.hardware) for group in groups]
         counts = [len(group.rows) for group in groups]
         # By collider
         number_of = {key: number for number, key in enumerate(dict.fromkeys(keys))}
@@ -121,22 +121,24 @@ class PlacedParts:
 class _Group(NamedTuple):
     solid: Solid
     rows: Ints
-    thread: PlacedThread | None
+    hardware: Hardware | None
 
 
-def _by_thread(hierarchy: Hierarchy, groups: list[Placements]) -> list[_Group]:
-    """Placements, split where only some have a thread: a part may borrow a screw's solid."""
-    threads = [record.standard.thread if record.standard else None for record in hierarchy.records]
-    if not any(threads):
+def _by_standard(hierarchy: Hierarchy, groups: list[Placements]) -> list[_Group]:
+    """Placements, split where only some are standard: a part may borrow a screw's solid."""
+    standards = [record.standard for record in hierarchy.records]
+    if not any(standards):
         return [_Group(solid, rows, None) for solid, rows in groups]
-    number_of = {thread: number for number, thread in enumerate(dict.fromkeys(threads))}
-    numbers = np.array([number_of[thread] for thread in threads])[hierarchy.definition]  # (rows,)
+    number_of = {standard: number for number, standard in enumerate(dict.fromkeys(standards))}
+    numbers = np.array([number_of[standard] for standard in standards])[
+        hierarchy.definition
+    ]  # (rows,)
     split = []
     for solid, rows in groups:
         part_in_shape = operand_of(solid).displacement.inverse()
         for alike in grouped(numbers[rows], rows):
-            thread = threads[hierarchy.definition[alike[0]]]
-            split.append(_Group(solid, alike, thread and PlacedThread(thread, part_in_shape)))
+            standard = standards[hierarchy.definition[alike[0]]]
+            split.append(_Group(solid, alike, standard and Hardware(standard, part_in_shape)))
     return split
 
 

@@ -38,9 +38,9 @@ def without_bite(threaded: Collider, host: Collider, host_pose: Floats) -> Colli
     in the wall of a hole that takes it. So its tip and its head can still clash, and so can a rib
     or a flat that stands in the hole.
     """
-    if threaded.thread is None:
+    if threaded.hardware is None or threaded.thread is None:
         return None
-    thread, pose = threaded.thread
+    thread, pose = threaded.thread, threaded.hardware.pose
     sleeves = _sleeves(thread, host, pose.inverse().as_matrix() @ host_pose)
     if not sleeves:
         return None
@@ -52,8 +52,8 @@ def without_bite(threaded: Collider, host: Collider, host_pose: Floats) -> Colli
 def _sleeves(thread: Thread, host: Collider, host_pose: Floats) -> list[_Sleeve]:
     """One for each hole that takes a thread. `host_pose` (4, 4) is in the thread's frame."""
     rounds, radius = host.rounds, thread.diameter / 2
-    # An insert is threaded already, so it takes no screw but one of its own size.
-    least_hole = thread.diameter if host.thread else thread.least_hole
+    is_finished = host.hardware and host.hardware.standard.ring  # as a nut's bore is
+    least_hole = thread.diameter if is_finished else thread.least_hole
     ends = rounds.axes.at(rounds.faces) @ host_pose[:3, :3].T + host_pose[:3, 3]  # (N, end, x y z)
     heights, across = ends[:, :, 2], ends[:, :, 0] + 1j * ends[:, :, 1]
     is_along = np.abs(across[:, 1] - across[:, 0]) < np.abs(heights[:, 1] - heights[:, 0])

@@ -141,7 +141,7 @@ class Planner:
         if seat.depth > self._floor:
             raise self._blocked()
         for bore in self._bores:
-            if bore.bought in ("nut", "insert") and bore.top < seat.depth:
+            if bore.ring in ("nut", "insert") and bore.top < seat.depth:
                 raise BadValueError(f"{bore.path!r} holds it already; leave out nut=True")
         return seat
 
@@ -162,7 +162,7 @@ class Planner:
             return None
         bore = min(threads, key=self._unlikeliness)
         name, diameter = repr(bore.path), self._request.diameter
-        if bore.bought == "nut":
+        if bore.ring == "nut":
             return self._hold_through(name, bore.top)
         end = bore.bottom if bore.is_open_below else math.inf
         least_tip = min(bore.top + _LEAST_DIAMETERS_ENGAGED * diameter, end)
@@ -171,11 +171,11 @@ class Planner:
 
     def _unlikeliness(self, thread: Bore) -> tuple[bool, bool, bool, float]:
         """Orders threads. A hole of the nominal diameter may also stand for a clearance hole."""
-        may_be_clearance = not thread.bought and thread.width > self._request.diameter - _NOMINAL
+        may_be_clearance = not thread.ring and thread.width > self._request.diameter - _NOMINAL
         return self._is_far(thread.top), thread.path == self._path, may_be_clearance, thread.top
 
     def _is_thread(self, bore: Bore) -> bool:
-        if bore.bought in ("washer", "bearing"):
+        if bore.ring in ("washer", "bearing"):
             return False
         return self._is_wide_enough(bore) and bore.width <= self._request.diameter + _NOMINAL
 
@@ -184,7 +184,7 @@ class Planner:
 
     def _least_width(self, bore: Bore) -> float:
         """Tap size, if the screw may cut its thread there, and otherwise the screw's diameter."""
-        is_tapped = not self._request.nut and not bore.bought
+        is_tapped = not self._request.nut and not bore.ring
         return sizes.tap_drill(self._request.size) if is_tapped else self._request.diameter
 
     def _first_obstacle(self) -> Span | None:

@@ -7,16 +7,14 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.features.finding import features_of
-from scenegraph.hardware.bearings import BEARINGS
-from scenegraph.hardware.fastener_tables import INSERTS, NUTS, WASHERS
-from scenegraph.parts.standards import COAXIAL, Standard
+from scenegraph.parts.standards import COAXIAL, Ring
 from scenegraph.scene.placements import part_bounds
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.sketches.edges import Points
@@ -29,9 +27,6 @@ _RAYS, _RAY_TURN, _CORNER_MISS = 24, 0.0731, 0.000731
 MARGIN, FLUSH = 0.012, 1e-3
 #: Axes are parallel within this many degrees.
 PARALLEL = 0.5
-
-#: Hardware whose bore is not there to be tapped.
-Bought: TypeAlias = Literal["nut", "insert", "washer", "bearing"]
 
 
 class Bore(NamedTuple):
@@ -46,7 +41,7 @@ class Bore(NamedTuple):
     runout: tuple[float, float]  # mm above and below those, where the screw may be in its wall
     offset: float  # mm from the screw's axis, at its top
     degrees: float  # between the two axes
-    bought: Bought | None  # what its part is
+    ring: Ring | None  # what its part is
 
     @property
     def is_coaxial(self) -> bool:
@@ -70,7 +65,7 @@ class Neighbour:
     path: str
     solid: Solid
     pose: Displacement  # in the frame of the mouth
-    bought: Bought | None
+    ring: Ring | None
 
     @cached_property
     def vertices(self) -> Floats:
@@ -101,7 +96,7 @@ class Neighbour:
                     runout=(runouts.item(index, upper), runouts.item(index, 1 - upper)),
                     offset=math.hypot(*top[:2]),
                     degrees=math.degrees(math.atan2(across, along)),
-                    bought=self.bought,
+                    ring=self.ring,
                 )
             )
         return bores
@@ -199,19 +194,6 @@ class Surroundings:
     def _neighbour(self, row: int, mouth: Displacement) -> Neighbour:
         hierarchy, solid = self.scene.hierarchy, self.scene.solid(row)
         assert solid is not None
-        bought = _bought(hierarchy.records[hierarchy.definition[row]].standard)
-        return Neighbour(hierarchy.path(row), solid, mouth.to(self.scene.pose(row)), bought)
-
-
-def _bought(standard: Standard | None) -> Bought | None:
-    if standard is None:
-        return None
-    kinds: dict[Bought, str] = {
-        "nut": NUTS.source,
-        "insert": INSERTS.source,
-        "washer": WASHERS.source,
-    }
-    for kind, source in kinds.items():
-        if standard.designation.startswith(source):
-            return kind
-    return "bearing" if standard.designation.startswith(tuple(BEARINGS.rows)) else None
+        standard = hierarchy.record(row).standard
+        ring = standard.ring if standard else None
+        return Neighbour(hierarchy.path(row), solid, mouth.to(self.scene.pose(row)), ring)

@@ -16,7 +16,7 @@ _PATCHES = ((-1, 40), (1, 40), (0, 25), (-1, 15), (1, 15), (-1, 5), (1, 5))
 #: A better fit may reach more triangles. It is tried this many times.
 _MOST_REFITS = 4
 #: A vertex is on a cylinder if it is within this many mm, or this many times the fit's error.
-_ON_SURFACE, _ERRORS_ALLOWED = 1e-3, 4
+_ON_SURFACE, _ERRORS_ALLOWED = 1e-3, 2
 #: A facet may be this many times as wide as the mean.
 _UNEVEN_FACETS = 1.2
 #: In radians: however fine the others, a facet's normal may be this far from a corner's spoke.

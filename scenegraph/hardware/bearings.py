@@ -88,5 +88,6 @@ def _bearing(number: str, basic_number: str) -> Record:
         tube(row.diameter, row.bore, *z_range),
         z_range,
         color=_POLISHED_STEEL,
+        ring="bearing",
         mass=estimated_mass(volume, _DENSITY),
     )

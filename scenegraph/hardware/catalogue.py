@@ -11,7 +11,7 @@ from scenegraph.algebra.vector import X
 from scenegraph.parts.attributes import Record
 from scenegraph.parts.materials import MATERIALS
 from scenegraph.parts.part import Part, part_from_record
-from scenegraph.parts.standards import Standard, Thread
+from scenegraph.parts.standards import Ring, Standard, Thread
 from scenegraph.solids.solid import Solid
 
 Arguments = ParamSpec("Arguments")
@@ -40,6 +40,7 @@ def hardware_record(
     color: str | None = None,
     mass: float | None = None,
     thread: Thread | None = None,
+    ring: Ring | None = None,
     frames: Mapping[str, Displacement] | None = None,
 ) -> Record:
     """The `designation` is also the part number, and must tell this solid from every other.
@@ -56,7 +57,7 @@ def hardware_record(
         frames={**ends, **(frames or {})},
         mass=mass,
         part_number=designation,
-        standard=Standard(designation, thread),
+        standard=Standard(designation, thread, ring),
     )
 
 

@@ -55,7 +55,7 @@ def _nut(size: str, row: Nut) -> Record:
     outline = hexagon(row.across_flats) - circle(diameter=sizes.nominal_diameter(size))
     z_range = 0, row.height
     solid = prism(outline, *z_range)
-    return hardware_record(f"nut_{size}", f"{NUTS.source}-{size}", solid, z_range)
+    return hardware_record(f"nut_{size}", f"{NUTS.source}-{size}", solid, z_range, ring="nut")
 
 
 @cached_part
@@ -63,7 +63,7 @@ def _washer(size: str, row: Washer) -> Record:
     z_range = 0, row.thickness
     solid = tube(row.diameter, row.bore, *z_range)
     designation = f"{WASHERS.source}-{size.removeprefix('M')}"
-    return hardware_record(f"washer_{size}", designation, solid, z_range)
+    return hardware_record(f"washer_{size}", designation, solid, z_range, ring="washer")
 
 
 @cached_part
@@ -75,6 +75,7 @@ def _insert(size: str, row: Insert) -> Record:
         tube(row.diameter, sizes.nominal_diameter(size), *z_range),
         z_range,
         material="brass",
+        ring="insert",
         thread=Thread(row.diameter, row.pilot_hole, *z_range),
     )
 

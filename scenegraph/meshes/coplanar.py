@@ -47,6 +47,7 @@ def coplanar_groups(mesh: Mesh, one: Ints, other: Ints, tolerance: float) -> Int
     groups = components(len(corners), one[is_sound], other[is_sound])
     planes = planes_of(mesh, groups)
     strays = _heights(corners, planes.centers[groups], planes.normals[groups]) > tolerance
+    strays |= np.vecdot(planes.normals[groups], normals) <= 0  # a whole ring's normals cancel
     is_loose = np.isin(groups, groups[strays]) | is_sliver
     if is_loose.any():
         neighbours = defaultdict(list)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 #: A hole takes a thread if its axis is within this many mm of the thread's,
 COAXIAL = 0.05
 #: and it is no more than this many mm under the least size.
 UNDERSIZE = 0.02
+
+#: The kinds of hardware whose bore is finished, so that no screw may cut a thread in it.
+Ring: TypeAlias = Literal["nut", "insert", "washer", "bearing"]
 
 
 class Thread(NamedTuple):
@@ -30,3 +33,4 @@ class Standard(NamedTuple):
 
     designation: str
     thread: Thread | None = None
+    ring: Ring | None = None

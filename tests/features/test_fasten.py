@@ -298,8 +298,16 @@ def test_a_rib_that_stands_in_a_hole_is_no_thread(diameter):
     assert (clash.a, clash.b) == ("base", "screw")
 
 
-def test_an_insert_takes_no_screw_of_the_next_size():
-    assert len(sg.clashes(with_screw(with_bought(sg.hardware.insert("M2.5"), 0)))) == 1
+@pytest.mark.parametrize(("kind", "z"), [("insert", 0), ("nut", -3), ("washer", -3)])
+def test_a_standard_ring_takes_no_screw_of_the_next_size(kind, z, tmp_path):
+    model = with_screw(with_bought(getattr(sg.hardware, kind)("M2.5"), z))
+    sg.save(model, tmp_path / "model.sgz")
+    assert len(sg.clashes(model)) == len(sg.clashes(sg.load(tmp_path / "model.sgz"))) == 1
+
+
+def test_a_bearing_is_not_tapped():
+    model = assembly_of(sg.hardware.bearing("625"), screw("M6", 10))
+    assert len(sg.clashes(model)) == 1
 
 
 def test_a_hole_need_be_on_the_axis_only_where_the_screw_is():

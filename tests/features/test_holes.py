@@ -276,3 +276,10 @@ def test_a_hole_is_found_whose_coordinates_have_two_decimals(diameter):
     solid = slab() - rod(diameter, 0, 8, segments=26)
     [hole] = sg.holes(sg.Solid.from_mesh((solid.vertices.round(2), solid.faces)))
     assert (hole.diameter, hole.depth) == pytest.approx((diameter, 8), abs=0.01)
+
+
+def test_a_fine_deep_hole_far_from_the_origin_is_found(tmp_path):
+    block = sg.box(3000, 50, 100) - rod(10, 0, 100, 2900, 25, segments=720)
+    sg.save(block, tmp_path / "block.stl")
+    [hole] = sg.holes(sg.load(tmp_path / "block.stl"))
+    assert (hole.diameter, hole.depth) == pytest.approx((10, 100), abs=1e-3)

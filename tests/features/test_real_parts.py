@@ -55,6 +55,12 @@ def test_the_voron_frames_are_mated_and_screwed_together_with_no_coordinate():
     assert sg.distance(drive.flatten()["lower"], drive.flatten()["upper"]) == 0
 
 
+def test_a_hole_that_an_equal_one_crosses_with_fillets_opens_on_the_face():
+    upper = sg.load_part(corpus("parts/voron_drive/A_Drive_Frame_Upper_x1.stl"))
+    [hole] = sg.holes(upper, diameter=(6.29, 6.31), facing=sg.Z)
+    assert hole.frame.u.z == pytest.approx(upper.solid.bounds[1, 2], abs=1e-3)
+
+
 def test_as1_gets_a_hinge_at_a_hole_and_is_swept():
     path = corpus("step/as1-oc-214.stp")
     need("cascadio")

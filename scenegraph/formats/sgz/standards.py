@@ -2,23 +2,36 @@
 
 from __future__ import annotations
 
+from typing import Any, get_args
+
 from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.fields import Fields, Json, given, record
-from scenegraph.parts.standards import Standard, Thread
+from scenegraph.parts.standards import Ring, Standard, Thread
 from scenegraph.support.arguments import as_text
+from scenegraph.support.messages import describe, listing
 
 
 def write_standard(standard: Standard) -> Json:
     """A part's `standard`."""
     thread = None if standard.thread is None else standard.thread._asdict()
-    return given(designation=standard.designation, thread=thread)
+    return given(designation=standard.designation, thread=thread, ring=standard.ring)
 
 
 @record
 def read_standard(entry: Fields) -> Standard:
     """A part's `standard`."""
-    return Standard(entry.take("designation", as_text), entry.take("thread", _read_thread, None))
+    return Standard(
+        entry.take("designation", as_text),
+        entry.take("thread", _read_thread, None),
+        entry.take("ring", _read_ring, None),
+    )
+
+
+def _read_ring(value: Any) -> Ring:
+    if value not in get_args(Ring):
+        raise FormatError(f"expected one of {listing(get_args(Ring))}, got {describe(value)}")
+    return value
 
 
 @record
