@@ -23,7 +23,7 @@ def _drilled_tile() -> Any:
 
 def of_a_mesh(scale: int) -> Trial:
     tile = _drilled_tile()
-    count = -(-100_000 * scale // len(tile.faces))
+    count = round(107_000 * scale / len(tile.faces))  # loading drops some slivers
     turn = sg.rotate((1, 2, 3), 40)
     places = [turn * sg.translate(35 * (n % 12), 35 * (n // 12)) for n in range(count)]
     vertices = np.vstack([place.apply(tile.vertices) for place in places]).astype(np.float32)

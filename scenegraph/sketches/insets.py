@@ -95,14 +95,16 @@ class Inset:
 
     def _mitres(self, corners: _Corners, depths: Floats | float) -> Points:
         """Where some corners are at some depths; NaN where the two edges no longer meet."""
+        travel = self._side * (depths - corners.since) / np.cos(corners.turn / 2)
+        smooth = corners.origin + 1j * corners.heading * travel
+        is_smooth = np.abs(corners.turn) < _NEARLY_SMOOTH
+        if is_smooth.all():
+            return smooth
+
         edges = self._region.edges
         before = edges[corners.before].shifted_left(self._side * depths)
         after = edges[corners.after].shifted_left(self._side * depths)
-        sharp = corner_crossings(before, after, corners.turn)
-
-        travel = self._side * (depths - corners.since) / np.cos(corners.turn / 2)
-        smooth = corners.origin + 1j * corners.heading * travel
-        return np.where(np.abs(corners.turn) < _NEARLY_SMOOTH, smooth, sharp)
+        return np.where(is_smooth, smooth, corner_crossings(before, after, corners.turn))
 
     def _radii(self, edges: Edges, depths: Floats | float) -> Floats:
         return edges.radius - np.sign(edges.bulge) * self._side * depths
