@@ -31,8 +31,10 @@ from scenegraph.errors import (
     ZeroQuaternionError,
 )
 from scenegraph.kinematics.coordinates import Coordinate, Stage
+from scenegraph.kinematics.free import Free
 from scenegraph.kinematics.joint import Joint
 from scenegraph.kinematics.lower_pairs import Ball, Cylindrical, Prismatic, Revolute, Screw
+from scenegraph.kinematics.planar import Planar
 from scenegraph.kinematics.universal import Universal
 from scenegraph.parts.features import Feature, Hole, Plane, Shaft
 from scenegraph.parts.materials import MATERIALS, Inertial, Material
@@ -86,6 +88,7 @@ __all__ = [  # noqa: RUF022
     "hardware",
     # Mechanisms
     "Joint", "Revolute", "Prismatic", "Cylindrical", "Screw", "Ball", "Universal",
+    "Planar", "Free",
     "Stage", "Coordinate", "Mate", "Loop", "Coupling", "JointState", "Poses", "Motion",
     # Answers
     "clashes", "sweep", "distance", "assert_fits", "Clash", "Clashes", "SweptClash", "Sweep",

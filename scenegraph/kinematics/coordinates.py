@@ -40,6 +40,16 @@ def as_travel(travel: Any) -> Limits:
     return as_limits(travel, "travel")
 
 
+def as_limits_of_each(limits: Any, count: int, name: str) -> tuple[Limits, ...] | None:
+    """The limits of `count` coordinates, from those of each or from one (low, high) for all."""
+    if limits is None:
+        return None
+    has_count = hasattr(limits, "__len__") and len(limits) == count
+    if has_count and all(each is None or hasattr(each, "__len__") for each in limits):
+        return tuple(as_limits(each, name) for each in limits)
+    return (as_limits(limits, name),) * count
+
+
 def as_limit(limit: Any) -> float | None:
     """`limit` as a size of zero or more, or None."""
     return None if limit is None else arguments.positive(limit, "limit", or_zero=True)
@@ -49,6 +59,11 @@ def as_axis(axis: VectorLike) -> Vector:
     """`axis` as a unit vector. One that is already keeps its digits, so that files repeat."""
     given = axis if isinstance(axis, Vector) else as_vector(axis, "axis")
     return given if abs(math.hypot(*given) - 1) < 1e-15 else as_direction(given, "axis")
+
+
+def without_rounding(axes: Floats) -> Floats:
+    """Computed unit vectors (..., 3), with what is all but 0, 1 or −1 made exactly that."""
+    return np.where(abs(axes - axes.round()) < 1e-14, axes.round() + 0.0, axes)
 
 
 @attrs.frozen
