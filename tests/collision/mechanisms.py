@@ -183,6 +183,8 @@ def moved(random):
         lambda: (sg.Cylindrical(axis=some_axis(random)), 2, 70),
         lambda: (sg.Universal(), 2, 80),
         lambda: (sg.Ball(), 3, 90),
+        lambda: (sg.Planar(axis=some_axis(random)), 3, 70),
+        lambda: (sg.Free(), 6, 70),
     ]
     drawn = [kinds[random.integers(len(kinds))]() for _ in range(random.integers(1, 7))]
     model = sg.Assembly("moved")

@@ -12,7 +12,6 @@ from scenegraph.collision.sweeps.moving_parts import MovingParts
 from scenegraph.collision.sweeps.sampling import joint_grid, motion_grid
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.meshes.triangle_tree import TriangleTree
-from scenegraph.scene.placements import placements
 from tests.collision import mechanisms
 
 SAMPLES = 150
@@ -32,7 +31,7 @@ def checked_proofs(model, random, joints=None, motion=None, boxes=6):
     """Check random triangles on random pairs of parts. Counts the proofs of half their gap."""
     scene = as_arrays(model)
     grid = motion_grid(scene, motion, None) if motion else joint_grid(scene, joints, None)
-    moving = MovingParts(grid, PlacedParts(placements(scene, scene.hierarchy.is_part)))
+    moving = MovingParts(grid, PlacedParts(scene, scene.hierarchy.is_part))
     motions, proofs = PartMotions(moving), 0
     for _ in range(boxes):
         pair = PartPairs(*random.choice(len(moving.parts), (2, 1), replace=False))
