@@ -9,10 +9,16 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from scenegraph.algebra.vector import as_vector
-from scenegraph.kinematics.coordinates import Coordinate, Stage
-from scenegraph.kinematics.joint import Joint, coordinates_of, stages_of
+from scenegraph.algebra.vector import as_vector, mirror_matrix
+from scenegraph.kinematics.coordinates import (
+    Coordinate,
+    Stage,
+    is_rotation_vector,
+    without_rounding,
+)
+from scenegraph.kinematics.joint import Joint, coordinates_of, stages_of, stated_ratings
 from scenegraph.kinematics.lower_pairs import Prismatic, Revolute, Screw
+from scenegraph.kinematics.planar import Planar
 from scenegraph.support.types import Floats
 
 
@@ -38,23 +44,33 @@ def mirrored_joint(joint: Joint, mirror: Floats) -> Joint:
         for stage in stages_of(joint)
     )
     first = stages[0][0]
-    if stages == tuple(stages_of(joint)):
+    if stages == tuple(stages_of(joint)) or _is_in_mirror_plane(joint, mirror):
         return joint
     if type(joint) is Screw:
         return attrs.evolve(joint, axis=first.axis, lead=first.lead)
     if type(joint) is Revolute or type(joint) is Prismatic:
         return attrs.evolve(joint, axis=first.axis)
-    return MirroredJoint(stages=stages, rest=joint.rest, name=joint.name)
+    return MirroredJoint(stages=stages, rest=joint.rest, name=joint.name, **stated_ratings(joint))
 
 
-def needs_inversion(joint: Joint) -> bool:
-    """Whether a joint keeps its kind only under −I, which leaves turns as they are: a ball does."""
+def needed_reflection(joint: Joint) -> Floats | None:
+    """The reflection (3, 3) of its own frame that a joint is to be mirrored by; None for any.
+
+    A planar joint is its own image in its plane. −I leaves turns as they are, so a ball keeps its
+    kind, and a free joint's rotation vector stays one, which a motion takes by the shortest arc.
+    """
+    if isinstance(joint, Planar):
+        return mirror_matrix(joint.axis)
     coordinates = coordinates_of(joint)
-    return len(coordinates) > 1 and not any(any(each.shift) for each in coordinates)
+    only_turns = len(coordinates) > 1 and not any(any(each.shift) for each in coordinates)
+    return -np.eye(3) if only_turns or any(map(is_rotation_vector, stages_of(joint))) else None
+
+
+def _is_in_mirror_plane(joint: Joint, mirror: Floats) -> bool:
+    return type(joint) is Planar and np.allclose(mirror, mirror_matrix(joint.axis), rtol=0)
 
 
 def _mirrored_coordinate(coordinate: Coordinate, mirror: Floats) -> Coordinate:
     axis = mirror @ coordinate.axis * (-1 if coordinate.unit == "°" else 1)
-    without_rounding = np.where(abs(axis - axis.round()) < 1e-14, axis.round() + 0.0, axis)
     lead = -coordinate.lead + 0.0
-    return attrs.evolve(coordinate, axis=as_vector(without_rounding, "axis"), lead=lead)
+    return attrs.evolve(coordinate, axis=as_vector(without_rounding(axis), "axis"), lead=lead)

@@ -15,7 +15,7 @@ import numpy as np
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.algebra.vector import Vector, mirror_matrix
 from scenegraph.assembly.contents import AnchorEntry, MateEntry, NodeEntry, contents_of, fill
-from scenegraph.assembly.mirrored_joints import mirrored_joint, needs_inversion
+from scenegraph.assembly.mirrored_joints import mirrored_joint, needed_reflection
 from scenegraph.assembly.nesting import contents_first
 from scenegraph.assembly.paths import end_of, find_chain
 from scenegraph.assembly.structure import BaseAssembly
@@ -26,9 +26,8 @@ from scenegraph.parts.symmetry import own_reflection
 from scenegraph.support.types import Floats
 
 _FLIP = np.diag([1.0, -1.0, -1.0, 1.0])
-#: Either makes a reflected frame right-handed again.
+#: Makes a reflected frame right-handed again, as any other reflection does.
 _REVERSE_Y = np.diag([1.0, -1.0, 1.0, 1.0])
-_INVERSION = np.diag([-1.0, -1.0, -1.0, 1.0])
 #: Two frames agree if their matrices do, to this.
 _SAME = 1e-9
 _ORIGIN = AnchorEntry("", IDENTITY)
@@ -110,7 +109,7 @@ class _Mirror:
         With O and T for `reflected` at its two ends, own × O = target × T × offset × joint × flip.
         Let Q be flip × O × flip. Then own = target × (T × offset × Q⁻¹) × (Q × joint × Q⁻¹) × flip.
         """
-        own = self._end(mate.own, own_start, joint)
+        own = self._end(mate.own, own_start, joint, mate.flip)
         target = self._end(mate.target, owner, joint=None)
         q = _FLIP @ own.reflected @ _FLIP if mate.flip else own.reflected
         offset = target.reflected @ mate.offset.as_matrix() @ np.linalg.inv(q)
@@ -119,7 +118,9 @@ class _Mirror:
             None if joint is None else mirrored_joint(joint, q[:3, :3]),
         )
 
-    def _end(self, anchor: AnchorEntry, start: Definition, joint: Joint | None) -> _End:
+    def _end(
+        self, anchor: AnchorEntry, start: Definition, joint: Joint | None, flip: bool = False
+    ) -> _End:
         """The frame of the image that stands for an anchor's: if it can be, a named one.
 
         That is one where the reflection lands, so a symmetric part's "left" gives its "right".
@@ -133,16 +134,26 @@ class _Mirror:
             from_frame = np.linalg.inv(_matrix_of(frame, image.definition)) @ reflected
             return _End(anchor._replace(frame=frame), from_frame)
 
-        must_invert = joint is not None and needs_inversion(joint)
+        needed = None if joint is None else _needed_reflection(joint, flip)
         names = record_of(image.definition).frames if isinstance(anchor.frame, str) else ()
         for end in map(end_at, [anchor.frame, *names]):
-            error = end.reflected - _INVERSION if must_invert else end.reflected[:3, 3]
+            error = end.reflected[:3, 3] if needed is None else end.reflected - needed
             if abs(error).max() < _SAME:
                 return end
         if joint is None:
             return end_at(anchor.frame)
-        right_handed = reflected @ (_INVERSION if must_invert else _REVERSE_Y)
+        right_handed = reflected @ (_REVERSE_Y if needed is None else needed)
         return end_at(Displacement.from_matrix(right_handed))
+
+
+def _needed_reflection(joint: Joint, flip: bool) -> Floats | None:
+    """A joint's `needed_reflection` (4, 4), in the mated frame on its moving side."""
+    in_joint = needed_reflection(joint)
+    if in_joint is None:
+        return None
+    matrix = np.eye(4)
+    matrix[:3, :3] = in_joint
+    return _FLIP @ matrix @ _FLIP if flip else matrix
 
 
 def _matrix_of(frame: str | Displacement, holder: Definition) -> Floats:

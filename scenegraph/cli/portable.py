@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from scenegraph.formats.sgz.saved_joint import SavedJoint, class_name_of
-from scenegraph.kinematics.joint import Joint, stages_of
+from scenegraph.kinematics.joint import Joint, stages_of, stated_ratings
 
 
 def dumps(value: object) -> bytes:
@@ -26,7 +26,9 @@ class _Pickler(pickle.Pickler):
         if _is_ours(type(value)) or isinstance(value, bool):
             return NotImplemented
         if isinstance(value, Joint):
-            stand_in = partial(SavedJoint, name=value.name, rest=value.rest)
+            stand_in = partial(
+                SavedJoint, name=value.name, rest=value.rest, **stated_ratings(value)
+            )
             return partial(stand_in, class_name=class_name_of(value), stages=stages_of(value)), ()
         for base in type(value).__mro__[1:]:
             if base in (str, int, float):

@@ -138,6 +138,11 @@ def ratings_of(joint: Joint, name: str) -> tuple[float | None, ...]:
     return rating if isinstance(rating, tuple) else (rating,) * len(rest_values(joint))
 
 
+def stated_ratings(joint: Joint) -> dict[str, Any]:
+    """Those of the `RATINGS` that a joint has, as keyword arguments for another."""
+    return {name: rating for name in RATINGS if (rating := getattr(joint, name)) is not None}
+
+
 def resting_at(joint: Joint, values: Floats) -> Joint:
     """The same joint at other rest values (coordinates,), clipped to its limits."""
     coordinates = coordinates_of(joint)

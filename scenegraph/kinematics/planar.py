@@ -38,7 +38,8 @@ class Planar(Joint):
 
     def coordinates(self) -> list[Stage]:
         """A stage of two slides, then a stage of one turn."""
-        in_plane = without_rounding(Quaternion.from_directions(Z, self.axis).apply([X, Y]))
+        turn = Quaternion.from_directions(Z, self.axis)
+        in_plane = [without_rounding(turn.apply(direction)) for direction in (X, Y)]
         slides = [
             Coordinate.slide(as_vector(direction, "axis"), travel)
             for direction, travel in zip(in_plane, self.travel or (None, None), strict=True)

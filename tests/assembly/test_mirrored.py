@@ -29,6 +29,8 @@ JOINTS = [
     sg.Ball(rest=(20, -35, 50), limit=90),
     sg.Universal(limits=((-5, 60), (0, 45))),
     Polar(),
+    sg.Planar(axis=(1, 2, 2), travel=(0, 45), limits=(-5, 60)),
+    sg.Free(limit=90, travel=(0, 45)),
 ]
 #: A tetrahedron with six unlike edges.
 CHIRAL = sg.Solid.from_mesh(
@@ -128,7 +130,7 @@ def test_a_joint_keeps_its_limits_and_where_it_can_its_kind(joint, solid):
         return [[each.limit, *((c.low, c.high) for c in each)] for each in of.coordinates()]
 
     assert (limits(image), image.rest) == (limits(joint), joint.rest)
-    assert type(image) is type(joint) or type(joint) in (sg.Cylindrical, Polar)
+    assert type(image) is type(joint) or type(joint) in (sg.Cylindrical, sg.Free, Polar)
 
 
 def test_a_screw_joint_changes_hand():

@@ -17,7 +17,7 @@ import scenegraph as sg
 from scenegraph.errors import FormatError
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.sgz import archive, joints
-from scenegraph.kinematics.joint import BUILT_IN_KINDS
+from scenegraph.kinematics.joint import BUILT_IN_KINDS, RATINGS
 from tests.formats.test_sgz import SAMPLE as SAMPLE_1
 from tests.formats.test_sgz import members, node, zipped
 from tests.kinematics.test_kinds_of_joint import CUBE, Polar, Puck, on
@@ -63,11 +63,14 @@ def other_kinds():
     root.add(CUBE, name="shaft", joint=sg.Universal())
     root.add(CUBE, name="puck", joint=Puck(name="table", rest=(3, 0)))
     root.add(CUBE, name="nut", joint=Thread())
-    root.add(CUBE, name="crank", joint=sg.Revolute())
+    drive = sg.Revolute(effort=28, velocity=180, damping=0.1, friction=0.2)
+    root.add(CUBE, name="crank", joint=drive)
     root.mate(CUBE, to="crank", offset=sg.translate(20), name="pin", joint=sg.Revolute())
     root.add(CUBE, sg.translate(-50), name="post")
     root.close_loop("pin", to="post", name="lever", joint=Polar(rest=(0, 70)))
     root.couple("nut", to="crank", ratio=4)
+    root.add(CUBE, name="rover", joint=sg.Planar(travel=(None, (0, 9)), effort=(5, 5, None)))
+    root.add(CUBE, name="drone", joint=sg.Free(limit=30))
     return root
 
 
@@ -162,9 +165,9 @@ def test_the_version_is_the_earliest_that_holds_the_model(file):
 
 @pytest.mark.parametrize("kind", joints.VERSION_1_KEYS)
 def test_version_1_has_a_key_for_every_argument_of_its_kinds(kind):
-    """An argument that it lacks would be lost, and needs a place in a later version."""
+    """One that it lacks would be lost, unless it has a place in version 2, as ratings do."""
     arguments = attrs.fields_dict(BUILT_IN_KINDS[kind])
-    assert arguments.keys() == {"name", "rest", *joints.VERSION_1_KEYS[kind]}
+    assert arguments.keys() == {"name", "rest", *RATINGS, *joints.VERSION_1_KEYS[kind]}
 
 
 @pytest.mark.parametrize("limits", [None, (-40, 40), ((10, math.inf), None), (None, None)])
@@ -295,6 +298,8 @@ FAULTS = {
     "joint: there is no kind of joint called 'Puck'": lambda d: puck(d).update(kind="Puck"),
     "no kind of joint called 'savedjoint'": lambda d: puck(d).update(kind="savedjoint"),
     "no kind of joint called 'universal' in version 1": lambda d: d.update(version=1),
+    "effort must be zero or more": lambda d: cross(d).update(effort=[1, -1]),
+    "velocity must be 2 numbers": lambda d: cross(d).update(velocity=[1]),
     "joint: 'limits' does not belong": lambda d: cross(d).update(limits=[0, 1]),
     "arguments: 'rest' does not belong": lambda d: cross(d)["arguments"].update(rest=0),
     "arguments: expected an object": lambda d: cross(d).update(arguments=[]),

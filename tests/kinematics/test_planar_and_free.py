@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import scenegraph as sg
+from tests.formats.test_gltf_write import played
 
 CUBE = sg.Part("cube", sg.box(1, 1, 1))
 
@@ -63,3 +64,76 @@ def test_limits_hold(joint, inside, outside):
     assert on(joint).flatten({"cube": inside}).joints["cube"].value == inside
     with pytest.raises(ValueError, match="outside its range"):
         on(joint).flatten({"cube": outside})
+
+
+@pytest.mark.parametrize(
+    ("joint", "value"), [(sg.Planar(), (1, 2, 90)), (sg.Free(), (1, 2, 0, 0, 0, 90))]
+)
+def test_attaching_leaves_a_part_in_place_and_moves_it_from_there(joint, value):
+    model, pose = sg.Assembly("model"), sg.translate(5, 6, 7) * sg.rotate(sg.X, 30)
+    model.add(CUBE, name="floor")
+    model.add(CUBE, pose)
+    model.attach("cube", to="floor", joint=joint)
+    assert model.world("cube").is_close(pose)
+    moved = pose * sg.translate(1, 2) * sg.rotate(sg.Z, 90)
+    assert model.flatten({"cube": value})["cube"].world.is_close(moved)
+
+
+@pytest.mark.parametrize("joint", [sg.Planar(), sg.Free()], ids=repr)
+@pytest.mark.parametrize("closes", [True, False])
+def test_a_loop_solves_them(joint, closes):
+    model = sg.Assembly("model")
+    model.add(sg.Part("crank", CUBE.solid, frames={"pin": sg.translate(20)}), joint=sg.Revolute())
+    if closes:
+        model.add(CUBE)
+        model.close_loop("crank:pin", to="cube", name="loose", joint=joint)
+    else:
+        model.add(CUBE, name="loose", joint=joint)
+        model.close_loop("loose", to="crank:pin")
+    turn = np.arange(-170, 171, 10)
+    values = model.poses({"crank": turn}).joints["loose"]
+    pin = 20 * np.exp(1j * np.radians(turn))
+    assert np.allclose(values[:, [0, 1, -1]], np.column_stack([pin.real, pin.imag, turn]))
+
+
+def test_a_free_joint_turns_by_the_shortest_arc_and_so_does_its_mirror_image():
+    model = on(sg.Free())
+    motion = sg.Motion({0: {"cube": (0, 0, 0, 0, 0, 170)}, 2: {"cube": (8, 0, 0, 0, 0, -170)}})
+    middle = motion.poses(model, [1])[0]
+    assert middle["cube"].world.is_close(sg.translate(4) * sg.rotate(sg.Z, 180))
+    image = motion.poses(model.mirrored(sg.X), [1])[0]
+    assert np.allclose(image.bounds, [[-4, -1, 0], [-3, 0, 1]])
+
+
+@pytest.mark.parametrize(
+    ("joint", "end"), [(sg.Planar(), (100, 0, 90)), (sg.Free(), (100, 0, 0, 0, 0, 90))]
+)
+@pytest.mark.parametrize(("y", "is_hit"), [(0.5, True), (3, False)])
+def test_a_sweep_along_a_motion_finds_a_thin_post_or_proves_it_clear(joint, end, y, is_hit):
+    model = on(joint)
+    model.add(sg.Part("post", sg.box(0.3, 0.3, 1)), sg.translate(37, y))
+    found = sg.sweep(model, motion=sg.Motion({0: {"cube": joint.rest}, 1: {"cube": end}}))
+    assert found.ok != is_hit
+    assert is_hit or found.proved
+
+
+@pytest.mark.parametrize(
+    ("joint", "end"), [(sg.Planar(), (50, 20, 400)), (sg.Free(), (50, 20, 10, 90, -60, 30))]
+)
+def test_a_gltf_player_follows_them(joint, end, tmp_path):
+    model, times = on(joint), np.linspace(0, 1, 37)
+    motion = sg.Motion({0: {"cube": joint.rest}, 1: {"cube": end}})
+    sg.save(model, tmp_path / "a.glb", motion=motion)
+    expected = motion.poses(model, times)["cube"].as_matrix()
+    assert np.allclose(played(tmp_path / "a.glb", times)["cube"], expected, rtol=0, atol=1e-3)
+
+
+def test_the_command_sets_them(command, tmp_path):
+    model = on(sg.Planar())
+    model.add(CUBE, name="drone", joint=sg.Free())
+    sg.save(model, path := tmp_path / "a.sgz")
+    out = command("tree", path, "--joint", "cube=-1,2,3", "--joint", "drone=1,2,3,4,5,6").out
+    assert out.splitlines()[-2:] == [
+        "  cube = -1 mm, 2 mm, 3°: Planar()",
+        "  drone = 1 mm, 2 mm, 3 mm, 4°, 5°, 6°: Free()",
+    ]

@@ -67,6 +67,8 @@ def test_a_part_leaves_along_its_joints_one_axis_or_else_the_mates_z(joint, axis
         (sg.Universal(), ["x (°)", "y (°)"]),
         (Polar(), ["(°)", "(mm)"]),
         (Floating(), ["x (mm)", "y (mm)", "z (mm)", "x (°)", "y (°)", "z (°)"]),
+        (sg.Planar(), ["x (mm)", "y (mm)", "z (°)"]),
+        (sg.Free(), ["x (mm)", "y (mm)", "z (mm)", "x (°)", "y (°)", "z (°)"]),
         (Wrist(), ["1 (°)", "2 (°)", "3 (°)"]),
         (Skew(), ["1 (mm)", "2 (mm)"]),
     ],
@@ -83,6 +85,8 @@ def test_each_coordinate_has_a_slider_with_a_label_of_its_own(joint, labels):
         (sg.Universal(limits=((10, 40), None)), [(10, 40), (-360, 360)]),
         (Polar(reach=50), [(-360, 360), (10, 50)]),
         (Puck(), [(-5, 5), (-5, 5)]),
+        (sg.Planar(travel=(0, 9), limits=(-30, 30)), [(0, 9), (0, 9), (-30, 30)]),
+        (sg.Free(travel=(0, 9), limit=30), [(0, 9)] * 3 + [(-30, 30)] * 3),
     ],
 )
 def test_sliders_end_at_the_limits_of_their_coordinates_and_stages(joint, ends):

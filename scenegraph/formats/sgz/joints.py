@@ -6,8 +6,8 @@ A joint is saved in the first of these forms that holds it:
 2. by the name of a built-in kind, and the arguments that make it again;
 3. by its coordinates, to come back as a `SavedJoint`.
 
-The last two need version 2. A name in a file selects among the built-in kinds and nothing else,
-so no code is ever loaded.
+The last two need version 2, as ratings do. A name in a file selects among the built-in kinds
+and nothing else, so no code is ever loaded.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ from scenegraph.formats.sgz import fields
 from scenegraph.formats.sgz.fields import Fields, Json, Reader, each, given, record
 from scenegraph.formats.sgz.saved_joint import SavedJoint, class_name_of
 from scenegraph.kinematics.coordinates import Coordinate, Stage
-from scenegraph.kinematics.joint import BUILT_IN_KINDS, Joint, stages_of
+from scenegraph.kinematics.joint import BUILT_IN_KINDS, RATINGS, Joint, stages_of, stated_ratings
 from scenegraph.support.messages import describe
 
 #: What each kind of version 1 has besides `name` and `rest`. Version 1 fixes this for good.
@@ -50,7 +50,7 @@ _INFINITIES = {"+": math.inf, "-": -math.inf}
 
 def version_needed(joint: Joint) -> int:
     """The earliest version of the archive that holds a joint."""
-    return 1 if _built_in_kind(joint) in VERSION_1_KEYS else 2
+    return 1 if _built_in_kind(joint) in VERSION_1_KEYS and not stated_ratings(joint) else 2
 
 
 def write_joint(joint: Joint) -> Json:
@@ -79,7 +79,7 @@ def _write_by_keys(joint: Joint, kind: str) -> Json:
             entry[key] = _write_numbers(value)
         elif value is not None:
             entry[key] = value
-    return entry
+    return entry | stated_ratings(joint)
 
 
 def _write_numbers(numbers: tuple[float, ...]) -> list[float | None]:
@@ -95,6 +95,7 @@ def _write_by_arguments(joint: Joint, kind: str) -> Json | None:
             for field in _own_fields(type(joint))
         }
         entry = given(kind=kind, name=joint.name, rest=joint.rest, arguments=arguments)
+        entry |= stated_ratings(joint)
         remade = _read_back(entry)
     except SceneGraphError:
         return None
@@ -102,9 +103,9 @@ def _write_by_arguments(joint: Joint, kind: str) -> Json | None:
 
 
 def _own_fields(kind: type[Joint]) -> list[attrs.Attribute[Any]]:
-    """The arguments of a built-in kind, other than the two that have keys of their own."""
+    """The arguments of a built-in kind, other than those that have keys of their own."""
     arguments = [field for field in attrs.fields(kind) if field.init]
-    return [field for field in arguments if field.name not in ("name", "rest")]
+    return [field for field in arguments if field.name not in ("name", "rest", *RATINGS)]
 
 
 def _write_argument(value: object) -> object:
@@ -128,6 +129,7 @@ def _write_by_coordinates(joint: Joint) -> Json:
         "class": class_name,
         **given(name=joint.name, rest=joint.rest),
         "stages": [_write_stage(stage) for stage in stages_of(joint)],
+        **stated_ratings(joint),
     }
     refusal = f"an archive cannot hold a joint of the kind {class_name}"
     try:
@@ -176,29 +178,36 @@ def joint_reader(version: int) -> Reader[Joint]:
 
 def _read_joint(version: int, entry: Fields) -> Joint:
     kind = entry.take("kind", fields.text)
+    ratings = (
+        {} if version == 1 else {name: entry.take(name, _read_rating, None) for name in RATINGS}
+    )
     if kind in VERSION_1_KEYS:
-        return _read_by_keys(entry, kind)
+        return _read_by_keys(entry, kind, ratings)
     unknown = f"there is no kind of joint called {describe(kind)}"
     if kind != _BY_COORDINATES and kind not in BUILT_IN_KINDS:
         raise FormatError(unknown)
     if version == 1:
         raise FormatError(f"{unknown} in version 1")
     if kind == _BY_COORDINATES:
-        return _read_by_coordinates(entry)
-    return _read_by_arguments(entry, kind)
+        return _read_by_coordinates(entry, ratings)
+    return _read_by_arguments(entry, kind, ratings)
 
 
 def _read_rest(value: object) -> float | list[float]:
     return each(fields.number)(value) if type(value) is list else fields.number(value)
 
 
-def _read_end(value: object) -> float | None:
+def _read_number_or_null(value: object) -> float | None:
     return None if value is None else fields.number(value)
+
+
+def _read_rating(value: object) -> float | list[float | None]:
+    return each(_read_number_or_null)(value) if type(value) is list else fields.number(value)
 
 
 def _read_range(value: object) -> tuple[float, float]:
     """(low, high), with an infinity for an open end."""
-    low, high = fields.sized(2, _read_end)(value)
+    low, high = fields.sized(2, _read_number_or_null)(value)
     return (-math.inf if low is None else low, math.inf if high is None else high)
 
 
@@ -213,23 +222,23 @@ _VERSION_1_READERS: dict[str, Reader[Any]] = {
 }
 
 
-def _read_by_keys(entry: Fields, kind: str) -> Joint:
+def _read_by_keys(entry: Fields, kind: str, ratings: Json) -> Joint:
     arguments = {}
     for key in ("name", "rest", *VERSION_1_KEYS[kind]):
         is_required = key == "lead"
         if is_required or key in entry.left:
             arguments[key] = entry.take(key, _VERSION_1_READERS[key])
-    return BUILT_IN_KINDS[kind](**arguments)
+    return BUILT_IN_KINDS[kind](**arguments, **ratings)
 
 
-def _read_by_arguments(entry: Fields, kind: str) -> Joint:
+def _read_by_arguments(entry: Fields, kind: str, ratings: Json) -> Joint:
     joint_class = BUILT_IN_KINDS[kind]
     name = entry.take("name", fields.text, None)
     rest = entry.take("rest", _read_rest, None)
     entry.left.setdefault("arguments", {})  # so that a required one is found to be missing
     arguments = entry.take("arguments", record(partial(_read_arguments, joint_class)))
     try:
-        return joint_class(name=name, rest=rest, **arguments)
+        return joint_class(name=name, rest=rest, **arguments, **ratings)
     except SceneGraphError:
         raise
     except (TypeError, ValueError, LookupError, ArithmeticError, AttributeError) as error:
@@ -268,14 +277,14 @@ def _read_infinity(entry: Fields) -> float:
     return _INFINITIES[sign]
 
 
-def _read_by_coordinates(entry: Fields) -> SavedJoint:
+def _read_by_coordinates(entry: Fields, ratings: Json) -> SavedJoint:
     class_name = entry.take("class", fields.text)
     name = entry.take("name", fields.text, None)
     rest = entry.take("rest", _read_rest, None)
     stages = entry.take("stages", each(_read_stage))
     if not stages:
         raise FormatError("a joint needs one or more stages")
-    return SavedJoint(class_name=class_name, stages=tuple(stages), name=name, rest=rest)
+    return SavedJoint(class_name=class_name, stages=tuple(stages), name=name, rest=rest, **ratings)
 
 
 @record
