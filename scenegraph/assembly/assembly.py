@@ -36,7 +36,8 @@ from scenegraph.parts.definition import Definition
 from scenegraph.parts.features import Feature, Hole
 from scenegraph.parts.materials import Inertial, MaterialLike
 from scenegraph.parts.part import Part
-from scenegraph.scene.outline import outline
+from scenegraph.scene.kinematic_chains import By, chains_of, is_by_carrier
+from scenegraph.scene.outline import outline, outline_of_chains
 from scenegraph.scene.scene import Poses, Scene
 from scenegraph.support import arguments
 from scenegraph.support.arguments import as_name
@@ -354,10 +355,17 @@ class Assembly(BaseAssembly):
         """The path of every occurrence of a definition, depth first."""
         return nesting.paths_to(self, _as_definition(definition))
 
-    def tree(self, depth: int | None = None) -> str:
-        """The hierarchy as text to print, down to `depth` levels."""
+    def tree(self, depth: int | None = None, *, by: By = "parent") -> str:
+        """The hierarchy as text to print, down to `depth` levels.
+
+        With `by="carrier"` it is the kinematic tree, with the joint that moves each occurrence.
+        """
         flat = flattening.current_flattening(self)  # not posed, so a loop need not close
-        return outline(flat.expansion.hierarchy, depth, flat.mechanism.tree.target)
+        hierarchy, mechanism = flat.expansion.hierarchy, flat.mechanism
+        if not is_by_carrier(by):
+            return outline(hierarchy, depth, mechanism.tree.target)
+        chains = chains_of(mechanism.tree.carrier, mechanism.joints)
+        return outline_of_chains(hierarchy, depth, chains)
 
     def to_networkx(self) -> networkx.MultiDiGraph:
         """The DAG: a vertex per definition, and an edge per node, keyed by its name.

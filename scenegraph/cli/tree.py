@@ -13,6 +13,7 @@ from scenegraph.cli.source import Source, takes_model
 from scenegraph.formats.sgz.saved_joint import class_name_of
 from scenegraph.kinematics.joint import coordinates_of
 from scenegraph.scene.joint_states import JointState
+from scenegraph.scene.kinematic_chains import By
 from scenegraph.scene.occurrence import Occurrence
 from scenegraph.scene.scene import Scene
 from scenegraph.support.messages import printable, with_unit
@@ -22,14 +23,17 @@ from scenegraph.support.messages import printable, with_unit
 def tree(
     source: Source,
     depth: Annotated[int | None, typer.Option(min=0, help="Show only this many levels.")] = None,
+    by: Annotated[
+        By, typer.Option(help="With carrier, the kinematic tree: a robot's chain.")
+    ] = "parent",
     json: Json = False,
 ) -> None:
     """Print the hierarchy and the joints; with --json, every world pose too."""
     scene = as_scene(source.load().model)
     if json:
-        print_json(_report(scene, depth))
+        print_json(_report(scene, depth, by))
         return
-    print(scene.tree(depth))
+    print(scene.tree(depth, by=by))
     if scene.joints:
         print("\njoints")
     for state in scene.joints.values():
@@ -52,9 +56,17 @@ def _joint_line(state: JointState) -> str:
     return f"  {state.path} = {', '.join(amounts)}{set_by}: {state.joint!r}"
 
 
-def _report(scene: Scene, depth: int | None) -> dict[str, Any]:
+def _report(scene: Scene, depth: int | None, by: By) -> dict[str, Any]:
     """What --json prints: the occurrences down to `depth` levels, and every joint."""
-    shown = scene.walk(prune=lambda occurrence: occurrence.depth == depth)
+    levels = {0: 0}  # by row
+
+    def is_deepest(occurrence: Occurrence) -> bool:
+        above = occurrence.carrier if by == "carrier" else occurrence.parent
+        if above is not None:
+            levels[occurrence.index] = levels[above.index] + 1
+        return levels[occurrence.index] == depth
+
+    shown = scene.walk(by=by, prune=None if depth is None else is_deepest)
     return {
         "occurrences": [_occurrence_report(occurrence) for occurrence in shown],
         "joints": [_joint_report(state) for state in scene.joints.values()],
@@ -62,9 +74,10 @@ def _report(scene: Scene, depth: int | None) -> dict[str, Any]:
 
 
 def _occurrence_report(occurrence: Occurrence) -> dict[str, Any]:
-    material = occurrence.material
+    material, carrier = occurrence.material, occurrence.carrier
     return {
         "path": occurrence.path,
+        "carrier": None if carrier is None else carrier.path,
         "label": occurrence.label,
         "definition": occurrence.definition.name,
         "is_part": occurrence.is_part,

@@ -13,6 +13,7 @@ from scenegraph.errors import BadValueError
 from scenegraph.parts.materials import Material
 from scenegraph.parts.part import Part
 from scenegraph.scene import booleans
+from scenegraph.scene.kinematic_chains import By, is_by_carrier
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid
 
@@ -135,18 +136,20 @@ class Occurrence:
         self,
         order: Literal["depth", "breadth"] = "depth",
         *,
+        by: By = "parent",
         prune: Callable[[Occurrence], bool] | None = None,
     ) -> Iterator[Occurrence]:
         """Itself and all that is in it, depth first or breadth first.
 
-        Where `prune` returns true for an occurrence, it is given but its contents are not.
+        With `by="carrier"`, itself and all that it carries: a robot's link and those beyond it.
+        Where `prune` returns true for an occurrence, it is given but what is below it is not.
         """
         if order not in ("depth", "breadth"):
             raise BadValueError(f"order must be 'depth' or 'breadth', got {order!r}")
-        return self._walk(order == "depth", prune)
+        return self._walk(order == "depth", is_by_carrier(by), prune)
 
     def _walk(
-        self, depth_first: bool, prune: Callable[[Occurrence], bool] | None
+        self, depth_first: bool, by_carrier: bool, prune: Callable[[Occurrence], bool] | None
     ) -> Iterator[Occurrence]:
         waiting = deque([self])
         while waiting:
@@ -154,10 +157,11 @@ class Occurrence:
             yield occurrence
             if prune is not None and prune(occurrence):
                 continue
+            below = occurrence.carried if by_carrier else occurrence.children
             if depth_first:
-                waiting.extendleft(reversed(occurrence.children))
+                waiting.extendleft(reversed(below))
             else:
-                waiting.extend(occurrence.children)
+                waiting.extend(below)
 
     def _of_row(self, row: int) -> Occurrence:
         return Occurrence(self._arrays, int(row))

@@ -16,8 +16,9 @@ from scenegraph.errors import BadIndexError
 from scenegraph.parts.attributes import as_tags
 from scenegraph.scene import booleans, selection, to_trimesh
 from scenegraph.scene.joint_states import JointState, joint_states
+from scenegraph.scene.kinematic_chains import By, chains_of, is_by_carrier
 from scenegraph.scene.occurrence import Occurrence
-from scenegraph.scene.outline import outline
+from scenegraph.scene.outline import outline, outline_of_chains
 from scenegraph.scene.placements import required_bounds
 from scenegraph.scene.pose_arrays import PoseArrays
 from scenegraph.scene.scene_arrays import SceneArrays
@@ -95,13 +96,15 @@ class Scene:
         self,
         order: Literal["depth", "breadth"] = "depth",
         *,
+        by: By = "parent",
         prune: Callable[[Occurrence], bool] | None = None,
     ) -> Iterator[Occurrence]:
         """Every occurrence from the root, depth first or breadth first.
 
-        Where `prune` returns true for an occurrence, it is given but its contents are not.
+        With `by="carrier"` it follows the kinematic tree, so a robot's links come in their chain.
+        Where `prune` returns true for an occurrence, it is given but what is below it is not.
         """
-        return self[""].walk(order, prune=prune)
+        return self[""].walk(order, by=by, prune=prune)
 
     def parts(self) -> list[Occurrence]:
         """The occurrences that are parts, depth first."""
@@ -153,9 +156,16 @@ class Scene:
 
         return fixed_assembly(self._arrays)
 
-    def tree(self, depth: int | None = None) -> str:
-        """The hierarchy as text to print, down to `depth` levels."""
-        return outline(self._arrays.hierarchy, depth, self._arrays.target)
+    def tree(self, depth: int | None = None, *, by: By = "parent") -> str:
+        """The hierarchy as text to print, down to `depth` levels.
+
+        With `by="carrier"` it is the kinematic tree, with the joint that moves each occurrence.
+        """
+        scene = self._arrays
+        if not is_by_carrier(by):
+            return outline(scene.hierarchy, depth, scene.target)
+        chains = chains_of(scene.carrier, scene.mechanism.joints, scene.model_rows)
+        return outline_of_chains(scene.hierarchy, depth, chains)
 
     def __repr__(self) -> str:
         parts = np.count_nonzero(self._arrays.hierarchy.is_part)

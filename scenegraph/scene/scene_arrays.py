@@ -15,8 +15,8 @@ from scenegraph.kinematics.configuration import Configuration
 from scenegraph.kinematics.mechanism import Mechanism
 from scenegraph.parts.part import Part
 from scenegraph.scene.hierarchy import Hierarchy
+from scenegraph.scene.kinematic_chains import carried_rows
 from scenegraph.solids.solid import Solid
-from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Bools, Floats, Ints, read_only
 
 _EVERY_ROW = slice(None)
@@ -101,8 +101,7 @@ class SceneArrays:
     @cached_property
     def carried(self) -> dict[int, Ints]:
         """The rows that each row carries, for those that carry any."""
-        groups = grouped(self.carrier[1:], np.arange(1, len(self)))
-        return {self.carrier.item(rows[0]): rows for rows in groups}
+        return carried_rows(self.carrier)
 
     def kept(self, rows: Bools) -> SceneArrays:
         """Only the root and some rows, which must include their ancestors."""
