@@ -6,16 +6,24 @@ from xml.etree.ElementTree import Element
 
 from scenegraph.formats.urdf import document
 from scenegraph.formats.urdf.notes import Notes
+from scenegraph.formats.urdf.stated_drives import rated
 from scenegraph.formats.urdf.units import DEGREES_PER_RADIAN
 from scenegraph.kinematics.coordinates import Limits
+from scenegraph.kinematics.free import Free
 from scenegraph.kinematics.joint import Joint
 from scenegraph.kinematics.lower_pairs import Ball, Prismatic, Revolute
+from scenegraph.kinematics.planar import Planar
 
 _STANDARD_TYPES = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
 
 
 def read_joint(element: Element, name: str, mm_per_unit: float, notes: Notes) -> Joint | None:
     """The joint of a `<joint>` element; None if it holds its child still."""
+    joint = _unrated_joint(element, name, mm_per_unit, notes)
+    return None if joint is None else rated(joint, element, mm_per_unit, notes)
+
+
+def _unrated_joint(element: Element, name: str, mm_per_unit: float, notes: Notes) -> Joint | None:
     kind = document.text(element, "type").lower()
     if kind == "spherical":  # Bullet's
         return Ball(name=name)
@@ -24,9 +32,8 @@ def read_joint(element: Element, name: str, mm_per_unit: float, notes: Notes) ->
         raise document.error_at(element, f"has the type {kind!r}; expected {expected}")
     if kind == "fixed":
         return None
-    if kind in ("floating", "planar"):
-        notes.add("floating and planar joints stay fixed at zero", name)
-        return None
+    if kind == "floating":
+        return Free(name=name)
 
     axis = document.numbers(element.find("axis"), "xyz", 3, default=(1, 0, 0))
     if not any(axis):
@@ -34,6 +41,10 @@ def read_joint(element: Element, name: str, mm_per_unit: float, notes: Notes) ->
         return None
     if kind == "continuous":
         return Revolute(name=name, axis=axis)
+    if kind == "planar":
+        if element.find("axis[@xyz]") is None:
+            notes.add("planar joints with no axis move across X, as URDF has it", name)
+        return Planar(name=name, axis=axis)
 
     is_slide = kind == "prismatic"
     limits = _limits(element.find("limit"), mm_per_unit if is_slide else DEGREES_PER_RADIAN)

@@ -33,7 +33,7 @@ def read_mimics(
     can_couple = [name for name, joint in joints.items() if has_one_value(joint)]
     for name, joint in joints.items():
         if not has_one_value(joint) and elements[name].find("mimic") is not None:
-            notes.add("spherical joints cannot mimic, and move freely", name)
+            notes.add("planar, floating and spherical joints cannot mimic, and move freely", name)
     mimics_of: dict[str, list[MimicEntry]] = {}  # by leader
     for name in can_couple:
         element = elements[name].find("mimic")
