@@ -18,6 +18,7 @@ SLOW = (
     "test_import_rules.py",
     "test_step*.py",
     "test_viewer_browser.py",
+    "test_xacro.py",
     # They run the manual, or whole examples.
     "::test_a_pages_code_runs",
     "::test_an_example_runs",

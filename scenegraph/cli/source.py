@@ -17,7 +17,7 @@ from scenegraph.cli.model_file import Loaded
 from scenegraph.cli.options import assignments, literal, option
 from scenegraph.cli.status import Status
 from scenegraph.errors import BadValueError
-from scenegraph.formats import api, folders
+from scenegraph.formats import api, dependencies, folders
 from scenegraph.scene import selection
 from scenegraph.scene.scene import Scene, arrays_of
 
@@ -29,7 +29,9 @@ _MODEL = typer.Argument(
     metavar="MODEL",
     help="A CAD or mesh file, a folder of them, or a Python file that defines model or build().",
 )
-_SET = option("--set", "NAME=VALUE", "A parameter of build(). Repeatable.", _POSE)
+_SET = option(
+    "--set", "NAME=VALUE", "A parameter of build(), or of a xacro file. Repeatable.", _POSE
+)
 _JOINT = option("--joint", "PATH=VALUE", "A joint's value, in degrees or mm. Repeatable.", _POSE)
 _SELECT = option(
     "--select", "PATTERN", "Only these paths (* is any text), or #tag. Repeatable.", _POSE
@@ -78,11 +80,12 @@ class Source:
     def _read(self) -> Loaded:
         """The model in a CAD or mesh file, or in a folder of them."""
         options = self._reading_options()
-        if self.parameters:
-            raise BadValueError(f"{self.path}: --set is only for a Python model file")
-        model = api.load(self.path, **options)
+        if self.parameters and not api.takes_parameters(self.path):
+            raise BadValueError(f"{self.path}: --set is only for a Python model file, or xacro")
+        with dependencies.recorded() as included:
+            model = api.load(self.path, parameters=assignments(self.parameters, "--set"), **options)
         inside = folders.sources(self.path) if folders.is_folder(self.path) else []
-        return Loaded(model, motion=None, files=[self.path, *inside])
+        return Loaded(model, motion=None, files=[self.path, *inside, *included])
 
     def _run(self) -> Loaded:
         """The model that a Python file makes."""

@@ -18,6 +18,9 @@ from scenegraph.support.messages import printable
 if TYPE_CHECKING:
     from scenegraph.visual.viewer import Viewer
 
+#: By a model's suffix, the files beside it that it may come to use.
+_NEIGHBOURS = {".py": "*.py", ".xacro": "*.xacro"}
+
 
 class _Stamp(NamedTuple):
     """What changes when a file is saved."""
@@ -28,7 +31,7 @@ class _Stamp(NamedTuple):
 
 
 class Watcher:
-    """Notices when a model's file, or a module that it imports from beside it, is saved."""
+    """Notices when a model's file, or one that it imports or includes, is saved."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -55,9 +58,9 @@ class Watcher:
 
     def _load_unless_saved(self) -> Assembly | Scene | None:
         """Files are stamped first, so that a save during the reading is not missed."""
-        # After an error, any neighbour may be the module that is about to be mended.
-        is_python = self._path.suffix.lower() == ".py"
-        neighbours = self._path.parent.glob("*.py") if is_python else ()
+        # After an error, any neighbour may be the file that is about to be mended.
+        pattern = _NEIGHBOURS.get(self._path.suffix.lower())
+        neighbours = self._path.parent.glob(pattern) if pattern else ()
         before = _stamps([*self._at_load, *neighbours])
         self._watch(before)
 

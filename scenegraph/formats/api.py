@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeGuard, TypeVar
 
+import attrs
+
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion
@@ -37,6 +39,7 @@ def load(
     chord_error: float | None = None,
     geometry: Literal["visual", "collision"] | None = None,
     packages: Mapping[str, FilePath] | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Assembly:
     """Read a file, or a trimesh, manifold3d, CadQuery or build123d object, with its hierarchy.
 
@@ -44,9 +47,12 @@ def load(
     The result is in mm with Z up. `units` (`"mm"`, `"in"`, `"m"`, … or the mm in one unit) and
     `up` say what the source is in, overriding what it or its format says. `chord_error` is how
     closely (mm) STEP surfaces are faceted. For URDF, `geometry` chooses the shapes, and
-    `packages` maps `package://` names to folders. Parts that are not closed get a warning.
+    `packages` maps `package://` names to folders. A xacro file is run as a program, with
+    `parameters` for its arguments. Parts that are not closed get a warning.
     """
-    options = ReadOptions.from_arguments(units, up, chord_error, geometry, packages)
+    options = ReadOptions.from_arguments(units, up, chord_error, geometry, packages, parameters)
+    if options.parameters and not takes_parameters(path):
+        raise BadValueError(f"{_source_name(path)}: parameters are only for a xacro file")
     assembly = _read_source(path, options)
     _warn_of_sheets(path, (each for each in assembly.definitions() if isinstance(each, Part)))
     return assembly
@@ -176,11 +182,20 @@ def _distinct_visible_parts(scene: SceneArrays) -> Iterator[Part]:
             yield part_from_record(hierarchy.record(first)._replace(color=color))
 
 
+def takes_parameters(source: object) -> bool:
+    """Whether a source is a file of a kind that can have parameters."""
+    if not _is_path(source) or folders.is_folder(source):
+        return False
+    return registry.takes_parameters(files.as_path(source))
+
+
 def _read_source(source: object, options: ReadOptions) -> Assembly:
     """The model in a file, or in another library's object."""
     if _is_path(source):
-        read = folders.read if folders.is_folder(source) else read_file
-        return read(files.as_path(source), options)
+        path = files.as_path(source)
+        if folders.is_folder(source):
+            return folders.read(path, options)
+        return read_file(path, attrs.evolve(options, named_file=path))
     from scenegraph.formats import objects
 
     return objects.read(source, options)

@@ -27,6 +27,12 @@ def read(path: Path, options: ReadOptions) -> Assembly:
         folder = Path(scratch).resolve()
         unpacked = _unpack(path, folder)
         models = _model_files(unpacked, options.inside_archive(folder))
+        programs = listing(file.name for file in unpacked if registry.is_program(file))
+        not_run = f"xacro is never run from an archive, so unpack it to load {programs}"
+        if programs and not models:
+            raise FormatError(not_run)
+        if programs and not any(map(registry.takes_parameters, models)):  # no URDF stands for them
+            warn(f"{path}: {not_run}")
         if not models:
             names = listing(file.name for file in unpacked)
             raise FormatError(f"it holds no model: {names or 'no files'}")

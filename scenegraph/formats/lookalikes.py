@@ -13,7 +13,7 @@ _HEAD_BYTES = 2**16
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _FIRST_TAG = re.compile(r"<([A-Za-z][\w.:-]*)")
 
-XACRO = "it is a xacro template, so expand it first: xacro robot.xacro > robot.urdf"
+XACRO = "it is a xacro program, which is run only when sg.load is given its own name"
 #: By the name of an XML document's root element.
 BY_ROOT_ELEMENT = {
     "mujoco": "it is a MuJoCo model (MJCF), which is not read; use its URDF, or its meshes",
@@ -37,7 +37,8 @@ def why_unread(path: Path) -> str | None:
     if root is None:
         return None
     if root[1] == "robot":
-        return XACRO if "<xacro:" in text else "it is a URDF, so give it the suffix .urdf"
+        kind, proper = ("xacro", ".xacro") if "<xacro:" in text else ("a URDF", ".urdf")
+        return f"it is {kind}, so give it the suffix {proper}"
     return BY_ROOT_ELEMENT.get(root[1])
 
 

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
 
 import attrs
+import numpy as np
 
 from scenegraph.assembly.motion import Motion
-from scenegraph.errors import BadValueError
+from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.formats import files
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe
@@ -62,6 +64,10 @@ class ReadOptions:
     geometry: Literal["visual", "collision"] | None = None
     #: The folder of each ROS package, by name.
     packages: Mapping[str, Path] = attrs.Factory(dict)
+    #: The arguments of a xacro file, as its text.
+    parameters: Mapping[str, str] = attrs.Factory(dict)
+    #: The file that the user named, if they named one.
+    named_file: Path | None = None
     #: For a mesh of a robot, the mm in one of the robot's units.
     robot_scale: float | None = None
     #: For a file from an archive, the only folders in which it may refer to others; else empty.
@@ -75,6 +81,7 @@ class ReadOptions:
         chord_error: float | None,
         geometry: Literal["visual", "collision"] | None = None,
         packages: Mapping[str, str | os.PathLike[str]] | None = None,
+        parameters: Mapping[str, object] | None = None,
     ) -> ReadOptions:
         """The options for the arguments of `load`, which are checked here."""
         axis: Any = up.lower() if isinstance(up, str) else up
@@ -89,8 +96,17 @@ class ReadOptions:
             chord_error = arguments.positive(chord_error, "chord_error")
         folders = {name: files.as_path(folder) for name, folder in (packages or {}).items()}
         return cls(
-            scale=scale, up=axis, chord_error=chord_error, geometry=geometry, packages=folders
+            scale=scale,
+            up=axis,
+            chord_error=chord_error,
+            geometry=geometry,
+            packages=folders,
+            parameters=_parameter_texts(parameters),
         )
+
+    def may_run(self, path: Path) -> bool:
+        """Whether a file may be run as a program. Only the one that the user named may."""
+        return path == self.named_file
 
     def inside_archive(self, folder: Path) -> ReadOptions:
         """The options for a file of an archive that is unpacked, with no links, into `folder`."""
@@ -106,6 +122,35 @@ class ReadOptions:
             return path
         path = _normalized(path)
         return path if any(map(path.is_relative_to, self.confined_to)) else None
+
+
+def _parameter_texts(parameters: Mapping[str, object] | None) -> dict[str, str]:
+    """Values as xacro takes them: `true`, `0.5`, `0 0 1`."""
+    if parameters is None:
+        return {}
+    if not isinstance(parameters, Mapping) or not all(isinstance(name, str) for name in parameters):
+        raise BadTypeError(
+            f"parameters must be a dict of values by name, got {describe(parameters)}"
+        )
+    texts = {}
+    for name, value in parameters.items():
+        plain = value.tolist() if isinstance(value, np.ndarray) else value
+        items = plain if isinstance(plain, list | tuple) else [plain]
+        texts[name] = " ".join(_word(item, name) for item in items)
+    return texts
+
+
+def _word(value: object, name: str) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, os.PathLike):
+        return str(files.as_path(value).absolute())
+    if isinstance(value, str | Real):
+        return str(value)
+    raise BadTypeError(
+        f"the parameter {name!r} must be text, a number, a truth value, a path or a list of those; "
+        f"got {describe(value)}"
+    )
 
 
 def _normalized(path: Path) -> Path:

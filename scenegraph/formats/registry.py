@@ -54,6 +54,10 @@ class Format(NamedTuple):
     places_files: bool = False
     #: The function that lists the model files that a file places, named as `reader` is.
     lists_placed: str | None = None
+    #: Whether its reader takes `ReadOptions.parameters`.
+    has_parameters: bool = False
+    #: Whether reading a file runs it. Then it is no member of a folder or an archive, nor a mesh.
+    is_program: bool = False
     #: For a flat drawing, its `SketchReader`, named as `reader` is. Its writer takes a sketch too.
     sketch_reader: str | None = None
 
@@ -65,6 +69,8 @@ class Format(NamedTuple):
     def read(self, path: Path, options: ReadOptions) -> Assembly:
         """What the format's reader gives."""
         assert self.reader is not None
+        if self.is_program and not options.may_run(path):
+            raise FormatError(lookalikes.XACRO)
         self._require_module("read", "reading")
         if options.robot_scale and not self.states_unit:
             options = attrs.evolve(options, scale=options.robot_scale)
@@ -119,7 +125,9 @@ FORMATS = (
         writer="urdf.write",
         places_files=True,
         lists_placed="urdf.placed_files",
+        has_parameters=True,
     ),
+    Format("xacro", (".xacro",), reader="urdf.read_xacro", has_parameters=True, is_program=True),
     Format("OFF", (".off",), reader="off.read"),
     Format(
         "STEP",
@@ -174,14 +182,26 @@ def is_archive(path: Path) -> bool:
 
 
 def readable_format(path: Path) -> Format | None:
-    """The format that reads a model file, or None. An archive is not a model file."""
-    suffix = path.suffix.lower()
-    return next((each for each in FORMATS if each.reader and suffix in each.suffixes), None)
+    """The format that reads a model file, or None. An archive or a program is not one."""
+    found = _format_with_reader(path)
+    return None if found is None or found.is_program else found
+
+
+def is_program(path: Path) -> bool:
+    """Whether a file's name is that of one which is read by running it."""
+    found = _format_with_reader(path)
+    return found is not None and found.is_program
+
+
+def takes_parameters(path: Path) -> bool:
+    """Whether a file's format can have parameters."""
+    found = _format_with_reader(path)
+    return found is not None and found.has_parameters
 
 
 def format_to_read(path: Path) -> Format:
-    """The format that reads a model file or an archive, or an error that lists the formats."""
-    found = readable_format(path)
+    """The format that reads a file or an archive, or an error that lists the formats."""
+    found = _format_with_reader(path)
     if found is not None:
         return found
     if is_archive(path):
@@ -218,6 +238,11 @@ def format_to_write(path: Path) -> Format:
             return each
     cause = f"cannot write {suffix!r} files" if suffix else "the name needs a suffix"
     raise FormatError(f"{cause}; use {', '.join(writable_suffixes())}", path=path)
+
+
+def _format_with_reader(path: Path) -> Format | None:
+    suffix = path.suffix.lower()
+    return next((each for each in FORMATS if each.reader and suffix in each.suffixes), None)
 
 
 def _imported(name: str) -> Any:

@@ -279,8 +279,6 @@ def test_mimics_convert_units_and_never_stop_their_leader(load):
 @pytest.mark.parametrize(
     ("kind", "inside", "warning", "moves"),
     [
-        ("floating", "", "stay fixed at zero", False),
-        ("planar", "", "stay fixed at zero", False),
         ("continuous", '<axis xyz="0 0 0"/>', "axis is zero", False),
         ("revolute", '<limit lower="0" upper="0"/>', "have none", True),
         ("revolute", '<limit lower="1" upper="-1"/>', "have none", True),
@@ -355,8 +353,6 @@ def test_a_long_chain(load):
     ("body", "cause"),
     [
         ("", "no links"),
-        ("<xacro:arm/>", "expand it with xacro"),
-        (TWO + "<xacro:leg/>" + joint("j", "fixed", "a", "leg"), "'leg'.*expand it with xacro"),
         ("<link", "not well-formed"),
         ("R&D\n<!-- \n -->\n<link/>", "line 4: <link> has no name"),
         ('<link name="a/>\n<link name="b"/>', "not well-formed"),
@@ -368,7 +364,6 @@ def test_a_long_chain(load):
         (TWO + joint("j", "fixed", "a", "b") + joint("k", "fixed", "a", "b"), "already holds"),
         (TWO + joint("j", "fixed", "a", "b", '<origin xyz="0 nan 0"/>'), "3 numbers for xyz"),
         (TWO + joint("j", "fixed", "a", "b", '<origin xyz="0,5 0"/>'), "decimal points"),
-        (TWO + joint("j", "fixed", "a", "b", '<origin rpy="0 0 ${pi}"/>'), "xacro"),
         ('<link name="a"><inertial><mass value="-1"/></inertial></link>', "negative mass"),
         ('<!ENTITY a "b">', "entities"),
     ],
@@ -376,6 +371,20 @@ def test_a_long_chain(load):
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(load, body, cause):
     with pytest.raises(sg.SceneGraphError, match=rf"robot\.urdf: .*{cause}"):
         load(body)
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("<xacro:arm/>", "no links"),
+        (TWO + "<xacro:leg/>" + joint("j", "fixed", "a", "leg"), "'leg'"),
+        (TWO + joint("j", "fixed", "a", "b", '<origin rpy="0 0 ${pi}"/>'), "rpy"),
+    ],
+)
+def test_a_urdf_in_a_folder_that_needs_its_xacro_says_so(tmp_path, body, cause):
+    put(tmp_path / "robot.urdf", f'<robot name="robot">{body}</robot>')
+    with pytest.raises(sg.FormatError, match=rf"robot\.urdf: .*{cause}.*it is xacro.*own name"):
+        sg.load(tmp_path)
 
 
 def test_an_error_carries_the_path_apart_from_the_cause(load):

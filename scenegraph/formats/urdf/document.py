@@ -16,21 +16,31 @@ from scenegraph.formats.urdf import markup
 from scenegraph.formats.urdf.notes import Notes
 from scenegraph.support.messages import describe
 
-#: The attribute that holds an element's line number. No attribute of a file can have this name.
-_LINE = " line"
+#: The attribute that says where an element is written. No attribute of a file can have this name.
+_PLACE = " place"
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 #: A comma that only separates. One that stands before a digit may be a decimal comma.
 _SEPARATING_COMMA = re.compile(r",(\s|$)")
-_XACRO_HINT = "; it is a xacro template, so expand it with xacro first"
+_EXPRESSION = re.compile(r"\$\{|\$\((arg|eval|env|optenv)\s")
+_XACRO_HINT = "; it is xacro, which is expanded only in a file that is loaded by its own name"
 
 
 def parse(data: bytes, notes: Notes) -> Element:
+    """The `<robot>` element of a file that is read as it stands. It has links."""
+    robot = root_of(xml_files.xml_text(data))
+    if robot.find("link") is None:
+        raise FormatError(f"it has no links{xacro_hint(robot)}")
+    for tag in _xacro_tags(robot):
+        notes.add("left out xacro elements, which must be expanded by xacro", tag)
+    return robot
+
+
+def root_of(xml: str) -> Element:
     """The `<robot>` element.
 
     ROS's own parser is lax, so files in use have undeclared prefixes, a bare `&`, `--` inside
     comments and a licence above the declaration. Hence expat without namespaces, and `markup`.
     """
-    xml = xml_files.xml_text(data)
     if not xml.strip():
         raise FormatError("it is empty")
     try:
@@ -39,11 +49,18 @@ def parse(data: bytes, notes: Notes) -> Element:
         robot = _parse_with_line_numbers(markup.tags_alone(xml))
     if robot.tag != "robot":
         raise FormatError(f"its root element is <{robot.tag}>, where a URDF has <robot>")
-    if robot.find("link") is None:
-        raise FormatError(f"it has no links{xacro_hint(robot)}")
-    for tag in _xacro_tags(robot):
-        notes.add("left out xacro elements, which must be expanded by xacro", tag)
     return robot
+
+
+def is_xacro(data: bytes) -> bool:
+    """Whether a URDF has xacro's elements, or its expressions in the attributes that are read."""
+    xml = xml_files.xml_text(data)
+    if "<xacro:" not in xml and not _EXPRESSION.search(xml):
+        return False
+    robot = root_of(xml)
+    read = [*robot.iterfind("link"), *robot.iterfind("joint")]
+    values = (value for top in read for each in top.iter() for value in each.attrib.values())
+    return bool(_xacro_tags(robot)) or any(map(_EXPRESSION.search, values))
 
 
 def xacro_hint(robot: Element) -> str:
@@ -56,12 +73,12 @@ def _xacro_tags(robot: Element) -> list[str]:
 
 
 def _parse_with_line_numbers(xml: str) -> Element:
-    """The root element. Every element has its line's number in the attribute `_LINE`."""
+    """The root element. Every element has its line in the attribute `_PLACE`."""
     builder = TreeBuilder()
     parser = expat.ParserCreate()
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        builder.start(tag, attributes | {_LINE: str(parser.CurrentLineNumber)})
+        builder.start(tag, attributes | {_PLACE: f"line {parser.CurrentLineNumber}"})
 
     parser.StartElementHandler = start
     parser.EndElementHandler = builder.end
@@ -73,10 +90,15 @@ def _parse_with_line_numbers(xml: str) -> Element:
     return builder.close()
 
 
+def set_place(element: Element, place: str) -> None:
+    """Say where an element is written, for errors to name in place of its line."""
+    element.set(_PLACE, place)
+
+
 def error_at(element: Element, problem: str) -> FormatError:
     """The error for something wrong with an element, which names it and its line."""
     name = f" name={element.get('name')!r}" if element.get("name") else ""
-    return FormatError(f"line {element.get(_LINE)}: <{element.tag}{name}> {problem}")
+    return FormatError(f"{element.get(_PLACE)}: <{element.tag}{name}> {problem}")
 
 
 def text(element: Element, attribute: str) -> str:

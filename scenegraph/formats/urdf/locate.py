@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import glob
 import os
 import re
 from collections.abc import Iterator
@@ -36,7 +37,10 @@ class _Candidate(NamedTuple):
 class Locator:
     """Looks in the user's `packages`, and in and above the URDF's folder, within any archive."""
 
-    def __init__(self, urdf: Path, options: ReadOptions, notes: Notes) -> None:
+    def __init__(
+        self, urdf: Path, options: ReadOptions, notes: Notes, kind: str = "meshes"
+    ) -> None:
+        self._kind = kind  # what a warning calls the files
         self._options = options
         self._notes = notes
         as_given = Path(os.path.normpath(urdf.absolute()))
@@ -52,10 +56,20 @@ class Locator:
             if found is None:
                 continue
             if candidate.is_guess:
-                message = "meshes that are not where it says were taken from nearby"
+                message = f"{self._kind} that are not where it says were taken from nearby"
                 self._notes.add(message, str(found))
             return found
         return None
+
+    def matching(self, pattern: str, folder: Path) -> list[Path]:
+        """The files that a name with wildcards stands for, in a package or from `folder`."""
+        places = self._candidates(pattern) if "://" in pattern else [_Candidate(folder, pattern)]
+        for base, path, is_guess in places:
+            names = [] if is_guess else glob.glob(path, root_dir=base)  # noqa: PTH207
+            found = [base / name for name in sorted(names) if self._options.reachable(base / name)]
+            if found:
+                return found
+        return []
 
     def _candidates(self, filename: str) -> Iterator[_Candidate]:
         """The places to look, the likeliest first."""

@@ -12,7 +12,7 @@ import numpy as np
 from scenegraph.algebra.displacement import IDENTITY, rotate
 from scenegraph.algebra.vector import X
 from scenegraph.assembly.assembly import Assembly
-from scenegraph.errors import FormatError
+from scenegraph.errors import FormatError, MissingExtraError, SceneGraphError
 from scenegraph.formats import files
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf import document
@@ -21,11 +21,12 @@ from scenegraph.formats.urdf.mimics import read_mimics
 from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.shapes import Shapes
 from scenegraph.formats.urdf.units import GRAMS_PER_KILOGRAM, MM_PER_METRE
+from scenegraph.formats.urdf.xacro.expansion import expanded
 from scenegraph.kinematics.joint import Joint
 from scenegraph.parts.attributes import MISSING_GEOMETRY
 from scenegraph.parts.materials import IMPOSSIBLE_INERTIA, Inertial, is_physical
 from scenegraph.parts.part import Part
-from scenegraph.support.messages import listing
+from scenegraph.support.messages import listing, warn
 
 _INERTIA_ATTRIBUTES = (("ixx", "ixy", "ixz"), ("ixy", "iyy", "iyz"), ("ixz", "iyz", "izz"))
 
@@ -39,12 +40,48 @@ class _Attachment(NamedTuple):
 
 
 def read(path: Path, options: ReadOptions) -> Assembly:
-    """The robot, with its joints live."""
+    """The robot, with its joints live. Any xacro in it is expanded, if the file may be run."""
     if options.robot_scale:
         raise FormatError("it is itself a robot")
+    data = files.read_bytes(path)
+    if not options.may_run(path) or not document.is_xacro(data):
+        if options.parameters:
+            raise FormatError("it has no parameters: it is a plain URDF, with no xacro in it")
+        return _read_as_it_stands(data, path, options)
+    try:
+        robot = expanded(path, options)
+    except (FormatError, MissingExtraError) as error:
+        return _read_despite(error, data, path, options)
+    return _assembly_of(robot, path, options, Notes())
+
+
+def read_xacro(path: Path, options: ReadOptions) -> Assembly:
+    """The robot that a xacro file expands to."""
+    return _assembly_of(expanded(path, options), path, options, Notes())
+
+
+def _read_as_it_stands(data: bytes, path: Path, options: ReadOptions) -> Assembly:
     notes = Notes()
+    return _assembly_of(document.parse(data, notes), path, options, notes)
+
+
+def _read_despite(
+    error: SceneGraphError, data: bytes, path: Path, options: ReadOptions
+) -> Assembly:
+    """A URDF whose xacro failed with an `error`, if it is a robot without that, as many are."""
+    if options.parameters:
+        raise error
+    try:
+        assembly = _read_as_it_stands(data, path, options)
+    except FormatError:
+        raise error from None
+    warn(f"{path}: it is read without its xacro, since {error}")
+    return assembly
+
+
+def _assembly_of(robot: Element, path: Path, options: ReadOptions, notes: Notes) -> Assembly:
+    """The model of a `<robot>` element, from the file at `path`."""
     mm_per_unit = options.scale or MM_PER_METRE
-    robot = document.parse(files.read_bytes(path), notes)
 
     # Each dict is keyed by the names in the file.
     link_elements = _by_name(robot, "link")
@@ -60,7 +97,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
 
     definitions = _LinkDefinitions(robot, Shapes(robot, path, options, notes), mm_per_unit, notes)
     upright = rotate(X, 90) if options.up == "y" else IDENTITY
-    assembly = Assembly(robot.get("name", "").strip() or path.stem)
+    assembly = Assembly(robot.get("name", "").strip() or path.stem.removesuffix(".urdf"))
     for link, parent, joint in attachments:
         definition = definitions.of_link(link_elements[link], link)
         if joint:
