@@ -49,6 +49,8 @@ def every_kind():
         "screw": sg.Screw(lead=8, rest=100),
         "cardan": sg.Universal(rest=(25, -40)),
         "slide": sg.Prismatic(axis=sg.X, rest=7),
+        "table": sg.Planar(rest=(3, 4, 50)),
+        "loose": sg.Free(rest=(1, 2, 3, 40, -10, 25)),
         "follower": sg.Revolute(),
     }
     model, target = sg.Assembly("model"), ""
