@@ -54,6 +54,13 @@ def moving(name, path):
     sg.render(model, path, view=VIEWS[name], size=(480, 320), motion=motion, fps=16)
 
 
+def flown(path):
+    model, size = example("gearbox")["model"], (400, 300)
+    sides = (1, -1, 1), (1, 1, 0.4), (-1, 1, 1), (-1, -1, 1.6), (1, -1, 1)
+    keys = [sg.framing(model, side, size=size).move("back 160") for side in sides]
+    sg.render(model, path, sg.Flight(dict(enumerate(keys))), size=size, fps=10)
+
+
 def exploded(path):
     sg.render(sg.explode(example("gearbox")["model"]), path, view=(1, 0.75, 0.7), size=(1000, 750))
 
@@ -130,6 +137,7 @@ def main(names):
         "gearbox_exploded.png": exploded,
         "gearbox_cut.png": cut,
         "four_bar.gif": partial(moving, "four_bar"),
+        "flight.gif": flown,
         "observer_figures.png": figures,
         "features.png": features,
         "hardware.png": hardware,

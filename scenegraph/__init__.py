@@ -70,8 +70,9 @@ if _typing.TYPE_CHECKING:
     from scenegraph.robotics.jacobian import jacobian
     from scenegraph.robotics.reach import reach
     from scenegraph.sketches.text import text
+    from scenegraph.visual.flight import Flight
     from scenegraph.visual.observer import Observer
-    from scenegraph.visual.render import render
+    from scenegraph.visual.render import framing, render
     from scenegraph.visual.viewer import Viewer, show
     from scenegraph.visual.views import explode, section
 
@@ -102,7 +103,7 @@ __all__ = [  # noqa: RUF022
     # Files
     "load", "load_part", "load_sketch", "save", "save_parts",
     # Viewing
-    "render", "explode", "section", "Observer", "show", "Viewer",
+    "render", "explode", "section", "Observer", "framing", "Flight", "show", "Viewer",
     # Errors
     "SceneGraphError", "SceneGraphWarning", "BadValueError", "BadTypeError", "BadIndexError",
     "UnknownNameError", "ZeroQuaternionError", "NotClosedError", "LoopError", "ReachError",
@@ -129,7 +130,8 @@ _DEFERRED = {
     "robotics.reach": "reach",
     "sketches.text": "text",
     "visual.observer": "Observer",
-    "visual.render": "render",
+    "visual.flight": "Flight",
+    "visual.render": "framing render",
     "visual.viewer": "Viewer show",
     "visual.views": "explode section",
 }

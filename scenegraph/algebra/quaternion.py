@@ -11,7 +11,17 @@ import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays, formulas
-from scenegraph.algebra.vector import Vector, X, Y, Z, as_direction, cross, dot, perpendicular
+from scenegraph.algebra.vector import (
+    Vector,
+    X,
+    Y,
+    Z,
+    as_direction,
+    as_vector,
+    cross,
+    dot,
+    perpendicular,
+)
 from scenegraph.errors import BadTypeError, BadValueError, ZeroQuaternionError
 from scenegraph.support import arguments
 from scenegraph.support.messages import brief, describe
@@ -74,6 +84,21 @@ class Quaternion:
 
     def __rtruediv__(self, other: float) -> Quaternion:
         return self.inverse().__mul__(other)
+
+    @property
+    def real(self) -> float:
+        """The real part, `w`."""
+        return self.w
+
+    @property
+    def pure(self) -> Vector:
+        """The pure part, xi + yj + zk, as the vector (x, y, z)."""
+        return Vector(self.x, self.y, self.z)
+
+    @classmethod
+    def from_vector(cls, vector: VectorLike) -> Quaternion:
+        """The pure quaternion xi + yj + zk of a point or a vector (x, y, z)."""
+        return cls(0.0, *as_vector(vector, "vector"))
 
     def conjugate(self) -> Quaternion:
         """w − xi − yj − zk: for a unit quaternion, the opposite rotation."""

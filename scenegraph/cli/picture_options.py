@@ -31,7 +31,7 @@ def parse_view(text: str) -> str | tuple[float, ...]:
 
 def parse_size(text: str) -> tuple[int, int]:
     """The width and the height, in pixels."""
-    from scenegraph.visual.render import checked_size
+    from scenegraph.visual.lens import checked_size
 
     match = re.fullmatch(_SIZE_TEXT, text.strip())
     if not match:

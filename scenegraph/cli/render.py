@@ -11,6 +11,7 @@ import typer
 
 from scenegraph.algebra.vector import Vector
 from scenegraph.assembly.convert import as_scene
+from scenegraph.cli.observer_options import Eye, Fly, LookAt, Move, ObserverOptions
 from scenegraph.cli.output import print_written, progress_bar
 from scenegraph.cli.picture_options import (
     DEFAULT_SIZE,
@@ -25,7 +26,7 @@ from scenegraph.errors import BadValueError
 from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.visual import camera, views
 
-_OUT = typer.Argument(metavar="OUT", help="A .png file, or with --motion a .gif file.")
+_OUT = typer.Argument(metavar="OUT", help="A .png file, or with --motion or --fly a .gif file.")
 _ORTHOGRAPHIC = typer.Option("--orthographic", help="No perspective.")
 _EXPLODE = typer.Option(metavar="FACTOR", help="Pull the parts apart; at 1 they are clear.")
 _SECTION = typer.Option(
@@ -49,16 +50,23 @@ def render(
     section: Annotated[str | None, _SECTION] = None,
     background: Annotated[str, _BACKGROUND] = "white",
     motion: Annotated[bool, _MOTION] = False,
-    fps: Annotated[float, typer.Option(help="Frames a second, with --motion.")] = 20,
+    fps: Annotated[float, typer.Option(help="Frames a second, for a GIF.")] = 20,
+    eye: Eye = None,
+    look_at: LookAt = None,
+    move: Move = None,
+    fly: Fly = None,
 ) -> None:
     """Draw the model as a PNG picture, or its motion as an animated GIF."""
+    from scenegraph.visual.render import framing
     from scenegraph.visual.render import render as draw
 
     if motion and (explode is not None or section is not None):
         raise BadValueError("--explode and --section show one pose, so cannot go with --motion")
-    suffix = ".gif" if motion else ".png"
+    suffix = ".gif" if motion or fly else ".png"
     if output.suffix.lower() != suffix:
-        raise BadValueError(f"{output}: OUT must be a .png file, or with --motion a .gif file")
+        raise BadValueError(
+            f"{output}: OUT must be a .png file, or with --motion or --fly a .gif file"
+        )
     side = parse_view(view)
     pixels = parse_size(size)
     line_of_sight = camera.facing(side).direction
@@ -68,15 +76,21 @@ def render(
         scene = _cut(scene, section, line_of_sight)
     if explode is not None:
         scene = views.explode(scene, explode)
+    movement = source.motion(loaded) if motion else None
+    observer = None
+    if any(placing := ObserverOptions(eye, look_at, move, fly)):
+        seconds = movement.duration if movement else None
+        observer = placing.observer(framing(scene, side, size=pixels), scene, seconds)
     with progress_bar("drawing") as progress:
         draw(
             scene,
             output,
-            view=side,
+            observer,
+            view=side if observer is None else None,
             size=pixels,
             orthographic=orthographic,
             background=background,
-            motion=source.motion(loaded) if motion else None,
+            motion=movement,
             fps=fps,
             progress=progress,
         )

@@ -18,6 +18,7 @@ from scenegraph.scene.placements import placed_points, placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.messages import unknown
 from scenegraph.support.types import Floats, VectorLike
+from scenegraph.visual.lens import Lens
 from scenegraph.visual.observer import Observer
 
 #: The side of the model that each named view is seen from.
@@ -36,20 +37,6 @@ FILL = 0.9
 #: The depths of a model's nearest and furthest points, times these, give the near and far planes.
 _NEAR_MARGIN = 0.99
 _FAR_MARGIN = 1.01
-
-
-class Lens(NamedTuple):
-    """The picture's size in pixels, and how the scene is projected on it."""
-
-    width: int
-    height: int
-    tan_half_fov: float  # of the vertical field of view
-    orthographic: bool
-
-    @property
-    def focal_length(self) -> float:
-        """The distance from the eye to the picture, in pixels."""
-        return self.height / 2 / self.tan_half_fov
 
 
 class Camera(NamedTuple):

@@ -18,8 +18,9 @@ from scenegraph.parts.features import Feature, Hole, Plane, Shaft
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Bools, Floats
 from scenegraph.visual.balloons import Balloon, placed_balloons, room_in, slots_within
-from scenegraph.visual.camera import Camera, Lens, facing, framed
+from scenegraph.visual.camera import Camera, facing, framed
 from scenegraph.visual.feature_marks import Mark, marks_of
+from scenegraph.visual.lens import Lens
 from scenegraph.visual.observer import Observer
 from scenegraph.visual.overlay import Overlay
 from scenegraph.visual.painter import Painter

@@ -15,6 +15,7 @@ from scenegraph.support import arguments
 from scenegraph.support.messages import brief, describe
 from scenegraph.support.types import Floats, VectorLike
 from scenegraph.visual.descriptor import parse_moves
+from scenegraph.visual.lens import DEFAULT_FOV, DEFAULT_SIZE, checked_lens
 
 
 def _checked(value: Displacement) -> Displacement:
@@ -129,6 +130,28 @@ class Observer:
         if layout != "columns":
             raise BadValueError(f"layout must be 'columns' or 'article', got {describe(layout)}")
         return matrix
+
+    def device_matrix(
+        self, *, size: tuple[int, int] = DEFAULT_SIZE, fov: float = DEFAULT_FOV
+    ) -> Floats:
+        """The whole viewing pipeline as one 3×4 matrix, for `render`'s `size` and `fov`.
+
+        It takes a world point (x, y, z, 1) to (column, row, 1) times the mm that it is ahead.
+        """
+        return checked_lens(size, fov).perspective_matrix() @ self.as_matrix()
+
+    def project(
+        self, points: VectorLike, *, size: tuple[int, int] = DEFAULT_SIZE, fov: float = DEFAULT_FOV
+    ) -> Floats:
+        """The (column, row) where `render` draws one point, or each of (N, 3), in perspective.
+
+        They count from the picture's top left corner, so the first pixel's centre is (0.5, 0.5).
+        A point that is not ahead of the eye gives NaN.
+        """
+        matrix = self.device_matrix(size=size, fov=fov)
+        device = arguments.rows(points, 3, "points") @ matrix[:, :3].T + matrix[:, 3]
+        depth = device[..., 2:]
+        return device[..., :2] / np.where(depth > 0, depth, np.nan)
 
     def __repr__(self) -> str:
         return f"<Observer at {brief(self.position)}, looking along {brief(self.direction)}>"

@@ -48,7 +48,11 @@ class Painter:
     #: The supersampling: each pixel is the mean of this many samples across, by as many down.
     samples: int
     draws_outlines: bool
-    _meshes: MeshCache = attrs.field(factory=dict, init=False)
+    _meshes: MeshCache = attrs.Factory(dict)
+
+    def through(self, camera: Camera) -> Painter:
+        """One that draws through another camera, and shares this one's shaded meshes."""
+        return attrs.evolve(self, camera=camera)
 
     def paint(self, scene: SceneArrays) -> Image.Image:
         """An RGBA picture with no background."""

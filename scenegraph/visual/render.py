@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -23,12 +22,12 @@ from scenegraph.support.messages import describe
 from scenegraph.support.progress import Progress
 from scenegraph.support.types import VectorLike
 from scenegraph.visual import gif
-from scenegraph.visual.camera import Camera, Lens, facing, framed, placed
+from scenegraph.visual.camera import Camera, facing, framed, placed
+from scenegraph.visual.flight import Flight
+from scenegraph.visual.lens import DEFAULT_FOV, DEFAULT_SIZE, Lens, checked_lens
 from scenegraph.visual.observer import Observer
 from scenegraph.visual.painter import Painter
 
-#: The most pixels along a side.
-LONGEST_SIDE = 8192
 #: The most pixels in all the frames of a GIF, which are held in memory.
 MOST_GIF_PIXELS = 1_000_000_000
 #: The most frames of a GIF, however small.
@@ -42,12 +41,12 @@ _LARGE_FRAME = 500_000
 def render(
     model: Model,
     path: str | os.PathLike[str] | None = None,
-    observer: Observer | None = None,
+    observer: Observer | Flight | None = None,
     *,
     view: str | VectorLike | None = None,
-    size: tuple[int, int] = (1200, 900),
+    size: tuple[int, int] = DEFAULT_SIZE,
     orthographic: bool = False,
-    fov: float = 30.0,
+    fov: float = DEFAULT_FOV,
     background: ColorLike = "white",
     outlines: bool = True,
     motion: Motion | None = None,
@@ -61,31 +60,37 @@ def render(
     `observer`, who is not moved. `size` is (width, height) in pixels, and `fov` the vertical field
     of view in degrees. A `background` that is not opaque, such as "#0000", gives an RGBA image.
 
-    `path` ends in .png, or with a `motion` in .gif: a loop of `fps` frames a second, for which
-    `progress(done, total)` is called after each frame.
+    `path` ends in .png, or in .gif with a `motion` or a `Flight` for the observer: a loop of `fps`
+    frames a second, for which `progress(done, total)` is called after each frame.
     """
     scene = as_arrays(model)
-    target = None if path is None else _checked_path(path, is_animated=motion is not None)
-    lens = _lens(size, fov, orthographic)
+    flight = observer if isinstance(observer, Flight) else None
+    is_animated = motion is not None or flight is not None
+    target = None if path is None else _checked_path(path, is_animated=is_animated)
+    lens = checked_lens(size, fov, orthographic)
     color = as_color(background) or "#00000000"
     is_opaque = rgba(color)[3] == 1
 
-    if motion is None:
-        frames = [scene]
+    if not is_animated:
+        frames, times = [scene], [0.0]
         samples = supersampling(lens)
     elif is_opaque:
-        frames = _frames(scene, motion, _frame_count(motion, fps, lens))
+        frames, times = _frames(scene, motion, flight, fps, lens)
         samples = supersampling(lens, _LARGE_FRAME)
     else:
         raise BadValueError(f"a GIF needs an opaque background, got {describe(background)}")
-    painter = Painter(_camera(frames, observer, view, lens), samples, outlines)
+    first_observer = observer.at(0) if isinstance(observer, Flight) else observer
+    painter = Painter(_camera(dict.fromkeys(frames), first_observer, view, lens), samples, outlines)
     backdrop = Image.new("RGBA", (lens.width, lens.height), color)
 
     def draw(index: int) -> Image.Image:
-        picture = Image.alpha_composite(backdrop, painter.paint(frames[index]))
+        frame, own_painter = frames[index], painter
+        if flight is not None:
+            own_painter = painter.through(placed([frame], flight.at(times[index]), lens))
+        picture = Image.alpha_composite(backdrop, own_painter.paint(frame))
         return picture.convert("RGB") if is_opaque else picture
 
-    if motion is None:
+    if not is_animated:
         still = draw(0)
         if target is not None:
             write_picture(target, png_bytes(still))
@@ -94,6 +99,17 @@ def render(
     if target is not None:
         write_picture(target, animation)
     return Image.open(io.BytesIO(animation))
+
+
+def framing(
+    model: Model,
+    view: str | VectorLike = "iso",
+    *,
+    size: tuple[int, int] = DEFAULT_SIZE,
+    fov: float = DEFAULT_FOV,
+) -> Observer:
+    """The observer whom `render` uses for a `view`, in perspective."""
+    return framed([as_arrays(model)], facing(view), checked_lens(size, fov)).observer
 
 
 def png_bytes(picture: Image.Image) -> bytes:
@@ -119,24 +135,6 @@ def _checked_path(path: str | os.PathLike[str], *, is_animated: bool) -> Path:
     return target
 
 
-def checked_size(size: object) -> tuple[int, int]:
-    """A picture's (width, height) in pixels, if it is within the limit."""
-    if not isinstance(size, tuple | list | np.ndarray) or len(size) != 2:
-        raise BadTypeError(f"size must be (width, height) in pixels, got {describe(size)}")
-    width, height = (arguments.integer(side, "each side of size", 1) for side in size)
-    if max(width, height) > LONGEST_SIDE:
-        raise BadValueError(f"size must be at most {LONGEST_SIDE} a side, got {width} × {height}")
-    return width, height
-
-
-def _lens(size: object, fov: float, orthographic: bool) -> Lens:
-    """The lens of a user's arguments."""
-    width, height = checked_size(size)
-    if not 0.1 <= arguments.number(fov, "fov") <= 170:
-        raise BadValueError(f"fov must be from 0.1 to 170 degrees, got {fov:g}")
-    return Lens(width, height, math.tan(math.radians(fov) / 2), bool(orthographic))
-
-
 def supersampling(lens: Lens, large: int = _LARGE_STILL) -> int:
     """The samples across a pixel: fewer if the picture has `large` pixels or more."""
     return 3 if lens.width * lens.height < large else 2
@@ -160,13 +158,11 @@ def _camera(
     return placed(frames, observer, lens)
 
 
-def _frame_count(motion: Motion, fps: float, lens: Lens) -> int:
-    """The steps into which a GIF divides a motion, if they are within the limits."""
-    if not isinstance(motion, Motion):
-        raise BadTypeError(f"motion must be a Motion, got {describe(motion)}")
+def _frame_count(duration: float, fps: float, lens: Lens) -> int:
+    """The steps into which a GIF divides some seconds, if they are within the limits."""
     if not 0.01 <= arguments.number(fps, "fps") <= 50:
         raise BadValueError(f"fps must be from 0.01 to 50, the most that a GIF plays; got {fps:g}")
-    count = max(round(motion.duration * 1000 / gif.frame_delay(fps), 0), 1)  # it may be infinite
+    count = max(round(duration * 1000 / gif.frame_delay(fps), 0), 1)  # it may be infinite
     limit = min(MOST_GIF_PIXELS // (lens.width * lens.height), MOST_GIF_FRAMES)
     if count > limit:
         raise BadValueError(
@@ -176,11 +172,24 @@ def _frame_count(motion: Motion, fps: float, lens: Lens) -> int:
     return int(count)
 
 
-def _frames(scene: SceneArrays, motion: Motion, steps: int) -> list[SceneArrays]:
-    """The scene in each frame of a GIF."""
-    poses = poses_along(motion, scene, np.linspace(0, motion.duration, steps + 1))
-    frames = [poses.at(index) for index in range(len(poses))]
+def _frames(
+    scene: SceneArrays, motion: Motion | None, flight: Flight | None, fps: float, lens: Lens
+) -> tuple[list[SceneArrays], list[float]]:
+    """The scene in each frame of a GIF, and the frame's time in seconds."""
+    if motion is not None and not isinstance(motion, Motion):
+        raise BadTypeError(f"motion must be a Motion, got {describe(motion)}")
+    duration = max(each.duration for each in (motion, flight) if each is not None)
+    times = np.linspace(0, duration, _frame_count(duration, fps, lens) + 1)
+    frames = [scene] * len(times)
+    if motion is not None:
+        poses = poses_along(motion, scene, times)
+        frames = [poses.at(index) for index in range(len(poses))]
+
     first, last = from_pairs(frames[0].world), from_pairs(frames[-1].world)
-    if first.is_close(last, mm=1e-4, degrees=1e-4).all():
-        frames.pop()  # the loop would show this pose twice
-    return frames
+    comes_back = bool(first.is_close(last, mm=1e-4, degrees=1e-4).all())
+    if flight is not None:
+        start, end = flight.at(0).displacement, flight.at(duration).displacement
+        comes_back &= start.is_close(end, mm=1e-4, degrees=1e-4)
+    if comes_back:
+        frames.pop()  # the loop would show this picture twice
+    return frames, times.tolist()

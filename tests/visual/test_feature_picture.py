@@ -8,8 +8,9 @@ import pytest
 import scenegraph as sg
 from scenegraph.assembly.convert import as_arrays
 from scenegraph.visual.balloons import placed_balloons, slots_within
-from scenegraph.visual.camera import Lens, facing, framed
+from scenegraph.visual.camera import facing, framed
 from scenegraph.visual.feature_picture import feature_picture
+from scenegraph.visual.lens import Lens
 from scenegraph.visual.sight import Sight
 
 RADIUS = 11  # of a balloon in a small picture, in pixels
