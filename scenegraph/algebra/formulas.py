@@ -20,17 +20,8 @@ def cos_sin(degrees: float) -> tuple[float, float]:
     if degrees % 45 == 0:
         k = int(degrees // 45) % 8
         return EIGHTHS[k], EIGHTHS[k - 2]
-    radians = math.radians(math.copysign(abs(degrees) % 360, degrees))
+    radians = math.radians(math.fmod(degrees, 360))
     return math.cos(radians), math.sin(radians)
-
-
-def turn(x: float, y: float, z: float) -> tuple[float, float, float, float]:
-    """The quaternion of one rotation vector, in degrees."""
-    degrees = math.sqrt(x * x + y * y + z * z)
-    if degrees == 0:
-        return 1.0, 0.0, 0.0, 0.0
-    cos, sin = cos_sin(degrees / 2)
-    return cos, x / degrees * sin, y / degrees * sin, z / degrees * sin
 
 
 def hamilton(w: Any, x: Any, y: Any, z: Any, a: Any, b: Any, c: Any, d: Any) -> tuple[Any, ...]:

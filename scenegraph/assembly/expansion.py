@@ -36,6 +36,11 @@ class Expansion:
         """Each node's number."""
         return dict(zip(self.nodes, range(len(self.nodes)), strict=True))
 
+    @cached_property
+    def definitions_by_id(self) -> dict[int, Definition]:
+        """All that the model is made of."""
+        return {id(definition): definition for definition in self.hierarchy.definitions}
+
     def offset(self, chain: Chain) -> int:
         """How many rows after an assembly's own the end of a chain in it stands."""
         return sum(self.rows_after_parent.item(self.number_of[node]) for node in chain)

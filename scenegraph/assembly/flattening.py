@@ -63,7 +63,7 @@ def _updated(last: Flattening | None, now: int) -> Flattening | None:
     """A flattening with the moves since its time; None if any other edit has outdated it."""
     if last is None:
         return None
-    changed = changed_since(last.expansion.hierarchy.definitions, last.time)
+    changed = changed_since(last.expansion.definitions_by_id, last.time)
     if not changed:
         return last
     if any(was_edited_since(definition, last.time) for definition in changed):

@@ -194,7 +194,7 @@ def checked_values(joint: Joint, given: Any, what: str, *, many: bool) -> Floats
     if values.shape != shape_of_one and not (many and values.shape[1:] == shape_of_one):
         expected = "one number" if count == 1 else f"{count} numbers"
         raise BadValueError(f"{what} must be {expected}, got {describe(given)}")
-    columns = values.reshape(-1, count).T
+    columns = np.ascontiguousarray(values.reshape(-1, count).T)
     require_within_limits(joint, columns, what)
     return columns
 
@@ -212,6 +212,10 @@ def excess(joint: Joint, values: Floats) -> Floats:
 
 def require_within_limits(joint: Joint, values: Floats, what: str) -> None:
     """Refuse (coordinates, N) if any column is outside the limits."""
+    if len(values) == 1 and values.size > 2:  # many values of one coordinate: try their extremes
+        extremes = np.array([[values.min(), values.max()]])
+        if excess(joint, extremes).max() <= LIMIT_SLACK:
+            return
     is_outside = excess(joint, values) > LIMIT_SLACK
     if is_outside.any():
         value = values[:, is_outside.argmax()]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
@@ -19,12 +20,15 @@ from scenegraph.kinematics.joint import (
     Joint,
     checked_values,
     excess,
+    has_one_value,
     require_within_limits,
     rest_values,
     stages_of,
 )
 from scenegraph.support.messages import describe, unknown
 from scenegraph.support.types import Floats, Ints
+
+_NUMBERS = (float, int)
 
 
 class RowNames(Protocol):
@@ -92,7 +96,7 @@ class JointTable:
         self.rows: Ints = np.array([entry.row for entry in in_tree], np.intp)
         afters = [entry.after for entry in in_tree]
         #: Pairs (7, len(rows)): from each one's moving side to its row.
-        self.afters: Floats = stacked(afters)
+        self.afters: Floats = np.array(stacked(afters), order="C")
         self._has_afters = any(after != IDENTITY for after in afters)
 
     def __len__(self) -> int:
@@ -155,6 +159,38 @@ class JointTable:
             values[number] = checked_values(joint, value, f"joint {path!r}", many=many)
         return values
 
+    def with_plain_numbers(self, values: Floats, given: Any) -> Floats | None:
+        """A copy of `values` (coordinates, 1) with a user's, if all are numbers within the limits.
+
+        This is the quick way for what a user's loop gives. If it gives None, `checked` is needed.
+        """
+        if type(given) is not dict:
+            return None
+        changed, inputs = values.copy(), self._inputs_of_one_value
+        numbers = changed.data  # a memoryview, which sets a number sooner than an array does
+        try:
+            for path, value in given.items():
+                index, low, high = inputs[path]
+                if not (isinstance(value, _NUMBERS) and low <= value <= high):
+                    return None
+                numbers[index] = value
+        except KeyError:
+            return None
+        return changed
+
+    @cached_property
+    def _inputs_of_one_value(self) -> dict[str, tuple[Any, float, float]]:
+        """By path, for each that follows no other: its index in `values`, and its finite limits."""
+        inputs = {}
+        for path, number in self.by_path.items():
+            joint = self.entries[number].joint
+            if has_one_value(joint) and number not in self.couplings.leader_of:
+                [stage] = stages_of(joint)
+                reach = sys.float_info.max if stage.limit is None else stage.limit
+                index = self.first_coordinate.item(number), 0
+                inputs[path] = index, max(stage[0].low, -reach), min(stage[0].high, reach)
+        return inputs
+
     def require_within_limits(
         self, values: Floats, joints: Iterable[int], why: str, slack: float = LIMIT_SLACK
     ) -> None:
@@ -184,6 +220,33 @@ class JointTable:
             next_moves = by_stage[:, first[longer] + position]
             by_joint[:, longer] = arrays.compose(by_joint[:, longer], next_moves)
         return by_joint
+
+
+class GivenValues(Mapping[int, Floats]):
+    """`Configuration.given`, as the paths of the joints: most are never asked for their values."""
+
+    __slots__ = ("_paths", "_table", "_values")
+
+    def __init__(
+        self, table: JointTable, values: Floats, earlier: Mapping[int, Floats], paths: Iterable[str]
+    ) -> None:
+        self._table, self._values = table, values
+        self._paths: frozenset[str] = frozenset(paths)
+        if type(earlier) is GivenValues:
+            self._paths |= earlier._paths
+        elif earlier:
+            self._paths |= set(map(table.path, earlier))
+
+    def __getitem__(self, joint: int) -> Floats:
+        if self._table.path(joint) not in self._paths:
+            raise KeyError(joint)
+        return self._values[self._table.span(joint)]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(sorted(map(self._table.find, self._paths)))
+
+    def __len__(self) -> int:
+        return len(self._paths)
 
 
 def path_within(names: RowNames, owner: int, name: str) -> str:

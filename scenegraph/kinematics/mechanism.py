@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -12,14 +12,19 @@ import numpy as np
 from scenegraph.algebra import arrays, formulas
 from scenegraph.errors import BadValueError
 from scenegraph.kinematics.configuration import Configuration
-from scenegraph.kinematics.joint_table import JointTable, RowNames
+from scenegraph.kinematics.joint_table import GivenValues, JointTable, RowNames
 from scenegraph.kinematics.loop_entry import LoopEntry
 from scenegraph.kinematics.tree import KinematicTree
 from scenegraph.support import limits
 from scenegraph.support.types import Bools, Floats, Ints, read_only
+from scenegraph.support.warming import Warmth
 
 if TYPE_CHECKING:
     from scenegraph.kinematics.linkage import Linkage
+
+#: About what NumPy takes to move any joints at all, and to pose each row in each configuration.
+_SECONDS_FOR_JOINTS, _SECONDS_A_POSE = 5e-4, 1e-7
+POSING = Warmth()
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -78,13 +83,30 @@ class Mechanism:
         self._require_followers_within_limits(values)
         return Configuration(read_only(values), given, origins)
 
-    def world(self, configuration: Configuration, *, compiled: bool = False) -> Floats:
-        """Every row's world pose, as a new array of pairs (7, rows, N).
+    def changed(self, before: Configuration, joints: Any) -> Configuration:
+        """One configuration from another, with a user's values for some joints."""
+        table = self.joints
+        values = None if self.loops else table.with_plain_numbers(before.values, joints)
+        if values is None:
+            return self.solve({**before.given, **table.checked(joints, many=False)}, before.origins)
+        if table.couplings.leader_of:
+            values = table.couplings.apply(values)
+            self._require_followers_within_limits(values)
+        given = GivenValues(table, values, before.given, joints)
+        return Configuration(read_only(values), given, before.origins)
 
-        With `compiled` it may load numba, and is then many times quicker.
-        """
-        if compiled and not self.tree.inner_mates and not configuration.origins:
-            return self._compiled_world(np.array(configuration.values, order="C"))
+    def world(self, configuration: Configuration) -> Floats:
+        """Every row's world pose, as a new array of pairs (7, rows, N)."""
+        rows, count = len(self.tree.carrier), configuration.values.shape[1]
+        if not self.tree.inner_mates and not configuration.origins:
+            seconds = _SECONDS_A_POSE * rows * count + _SECONDS_FOR_JOINTS * bool(
+                self.joints.entries
+            )
+            if POSING.is_worth_compiling(seconds):
+                world = np.empty((7, rows, count))
+                _kernel()(*self._tables, configuration.values.copy(), world)
+                return world
+
         poses = self.origins_by_row(configuration)
         jointed = self.joints.rows
         if len(jointed):
@@ -99,21 +121,11 @@ class Mechanism:
         return poses
 
     @cached_property
-    def _compiled_world(self) -> Callable[[Floats], Floats]:
-        from scenegraph.kinematics.kernels.forward import world_poses
-
-        tree, joints = self.tree, self.joints
-        joint_at = np.full(len(tree), -1)
-        joint_at[joints.rows] = np.arange(len(joints.rows))
-        order = np.argsort(tree.depth, kind="stable")
-        by_row = order, tree.carrier, tree.node, self.origins, joint_at
+    def _tables(self) -> tuple[Ints | Floats, ...]:
+        """The kernel's first arguments. All are writable and in C order: it has one signature."""
+        joints, origins = self.joints, np.require(self.origins, None, ["C", "W"])
         by_joint = joints.first_stage, joints.stage_start, joints.unit_twists, joints.afters
-        # Writable arrays in C order are the kernel's one signature.
-        tables: list[Any] = [np.require(each, None, ["C", "W"]) for each in by_row + by_joint]
-        return partial(world_poses, *tables)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_compiled_world"}
+        return self.tree.steps(joints.rows), origins, *by_joint
 
     def is_derived(self, configuration: Configuration) -> Bools:
         """(rows,): whether a row's pose in its parent is other than its node's stored origin."""
@@ -160,6 +172,13 @@ class Mechanism:
         is_outside = (values.min(axis=1) < joints.low) | (values.max(axis=1) > joints.high)
         followers = [joint for joint in joints.joint_of[is_outside].tolist() if joint in leader_of]
         joints.require_within_limits(values, followers, "which follows another")
+
+
+@cache
+def _kernel() -> Callable[..., None]:
+    from scenegraph.kinematics.kernels.forward import world_poses  # it loads numba
+
+    return world_poses
 
 
 def _pose_count(columns: Sequence[Floats]) -> int:

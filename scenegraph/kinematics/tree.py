@@ -53,6 +53,20 @@ class KinematicTree:
         """For each row that is mated by a frame inside it, the row that holds that frame."""
         return {row: row + offset for rows, offset in self.inner_mates for row in rows.tolist()}
 
+    def steps(self, jointed: Ints) -> Ints:
+        """(rows, 4), with each row after its carrier: the row, its carrier, its node, its joint.
+
+        That is its index in `jointed`, or else −1. A tree has one such list, so the result is kept.
+        """
+        if "_steps" not in vars(self):
+            joint = np.full(len(self), -1)
+            joint[jointed] = np.arange(len(jointed))
+            rows = np.arange(len(self))
+            is_in_order = (self.carrier <= rows).all()
+            order = rows if is_in_order else np.argsort(self.depth, kind="stable")
+            vars(self)["_steps"] = np.column_stack([rows, self.carrier, self.node, joint])[order]
+        return vars(self)["_steps"]
+
     def target(self, row: int) -> str | None:
         """What a row is mated to, as `"path:frame"` in its assembly."""
         return self.targets.get(self.node.item(row))

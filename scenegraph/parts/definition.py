@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
 from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
@@ -16,6 +17,10 @@ from scenegraph.support.arguments import as_text
 from scenegraph.support.messages import unknown
 
 T = TypeVar("T")
+
+#: The time and the definition's id of the last few changes to anything. After one move in a large
+#: model, they spare a look at every stamp.
+_latest: deque[tuple[int, int]] = deque([(0, 0)], maxlen=16)
 
 
 class Attribute(Generic[T]):
@@ -80,18 +85,24 @@ def set_record(definition: Definition, record: Record) -> None:
 
 def mark_edited(definition: Definition) -> None:
     """Stamp a definition with the time, which outdates every flattening that holds it."""
-    definition._changed_at = definition._edited_at = tick()
+    _latest.append(change := (tick(), id(definition)))
+    definition._changed_at = definition._edited_at = change[0]
 
 
 def mark_moved(definition: Definition) -> int:
     """Stamp a definition in which a node has only moved. Returns the time."""
-    definition._changed_at = time = tick()
+    _latest.append(change := (tick(), id(definition)))
+    definition._changed_at = time = change[0]
     return time
 
 
-def changed_since(definitions: Iterable[Definition], time: int) -> list[Definition]:
-    """The definitions that were edited, or in which a node moved, after a time."""
-    return [definition for definition in definitions if definition._changed_at > time]
+def changed_since(by_id: Mapping[int, Definition], time: int) -> list[Definition]:
+    """Those of some definitions that were edited, or in which a node moved, after a time."""
+    latest = tuple(_latest)
+    suspects: Iterable[Definition] = by_id.values()
+    if latest[0][0] <= time:  # then every later change is among them
+        suspects = {by_id[key] for _, key in latest if key in by_id}
+    return [definition for definition in suspects if definition._changed_at > time]
 
 
 def was_edited_since(definition: Definition, time: int) -> bool:

@@ -13,7 +13,7 @@ from scenegraph.algebra.vector import as_vector
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import BadValueError, ReachError
 from scenegraph.kinematics.configuration import Configuration
-from scenegraph.kinematics.mechanism import Mechanism
+from scenegraph.kinematics.mechanism import POSING, Mechanism
 from scenegraph.kinematics.reaching import Reacher
 from scenegraph.parts.features import Feature
 from scenegraph.robotics.places import Place
@@ -51,6 +51,7 @@ def reach(model: Model, frame: str | Feature, target: VectorLike | Displacement)
     if scene.configuration.origins:
         raise BadValueError("a motion has moved nodes of this scene; reach from the model itself")
     reacher = _reacher(scene.mechanism, place)
+    POSING.heat()  # numba is loaded anyway
 
     def miss_in(world: Floats) -> _Miss:
         pose = from_pair(tuple(world[:, place.row, 0].tolist())) * place.frame
@@ -63,7 +64,7 @@ def reach(model: Model, frame: str | Feature, target: VectorLike | Displacement)
             configuration = _configuration(scene, reacher, values)
         except BadValueError:  # a loop cannot be driven there
             continue
-        world = scene.mechanism.world(configuration, compiled=True)
+        world = scene.mechanism.world(configuration)
         miss = miss_in(world)
         if miss.gap <= _MOST_GAP and miss.degrees <= _MOST_DEGREES:
             return Scene(scene.at(configuration, world))

@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 #: How many paths are compared with a misspelt one.
 _MOST_SUGGESTED_FROM = 5000
+_MOST_REMEMBERED = 1000
 
 
 class Palette(NamedTuple, Generic[T]):
@@ -129,8 +130,12 @@ class Hierarchy:
 
     def find(self, path: str) -> int:
         """The row of a path."""
+        if type(path) is str and (row := self._found.get(path)) is not None:
+            return row
         row, exists = self._descend(path)
         if exists:
+            if len(self._found) < _MOST_REMEMBERED:
+                self._found[path] = row
             return row
         known: Iterable[str]
         if len(self) < _MOST_SUGGESTED_FROM:
@@ -138,6 +143,11 @@ class Hierarchy:
         else:
             known = map(self.path, self.children(row)[:_MOST_SUGGESTED_FROM])
         raise unknown("path", path, known, repr(self.root_name))
+
+    @cached_property
+    def _found(self) -> dict[str, int]:
+        """The rows of the first paths that were asked for. A loop asks for the same ones again."""
+        return {}
 
     @cached_property
     def _children_by_name(self) -> dict[int, dict[str, int]]:

@@ -74,7 +74,7 @@ class Scene:
 
     def posed(self, joints: Mapping[str, Any]) -> Scene:
         """The same scene with other values (degrees or mm) for some joints."""
-        return Scene(PoseArrays.of(self._arrays, joints, many=False).at(0))
+        return Scene(self._arrays.with_joints(joints))
 
     def poses(self, joints: Mapping[str, Any]) -> Poses:
         """Many configurations at once: `joints` gives an array of values, or one, by path."""

@@ -103,6 +103,11 @@ class SceneArrays:
         """The rows that each row carries, for those that carry any."""
         return carried_rows(self.carrier)
 
+    def with_joints(self, joints: Mapping[str, Any]) -> SceneArrays:
+        """The same rows with a user's values for some joints. The others keep theirs."""
+        configuration = self.mechanism.changed(self.configuration, joints)
+        return self.at(configuration, self.mechanism.world(configuration))
+
     def at(self, configuration: Configuration, world: Floats) -> SceneArrays:
         """The same rows in another configuration, given the whole model's poses (7, rows, 1)."""
         poses = world[:, self.selection, 0]

@@ -53,7 +53,7 @@ def routine(function: Function) -> Function:
 def share(*functions: Callable[..., Any]) -> None:
     """Let kernels call some plain functions, which stay as they are for Python."""
     for function in functions:
-        register_jitable(**_HELPER_OPTIONS)(function)
+        register_jitable(forceinline=True, **_HELPER_OPTIONS)(function)
 
 
 @functools.cache

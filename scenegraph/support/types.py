@@ -16,5 +16,7 @@ VectorLike: TypeAlias = Sequence[float] | NDArray[Any]
 
 def read_only(values: NDArray[Any]) -> NDArray[Any]:
     """`values`, locked against writing."""
-    values.flags.writeable = False
+    values.setflags(
+        False
+    )  # `write`; by keyword, or through `flags`, it takes several times as long
     return values
