@@ -23,6 +23,7 @@ _PARTS = typer.Option(
     f"As {_DRAWINGS}, the outline of each flat part.",
 )
 _MOTION = typer.Option("--motion", help=f"Animate a {_ANIMATED} with the file's motion.")
+_ROS_PACKAGE = typer.Option(metavar="NAME", help="Give a URDF's meshes package://NAME/ addresses.")
 
 
 @takes_model
@@ -31,18 +32,26 @@ def export(
     outputs: Annotated[list[Path], _OUT],
     parts: Annotated[bool, _PARTS] = False,
     motion: Annotated[bool, _MOTION] = False,
+    ros_package: Annotated[str | None, _ROS_PACKAGE] = None,
 ) -> None:
     """Write the model to one or more files, each in the format of its suffix."""
     formats = [registry.format_to_write(path) for path in outputs]
     if motion and (parts or not any(each.holds_motion for each in formats)):
         raise BadValueError(f"--motion needs a whole model written to a {_ANIMATED} file")
+    if ros_package is not None and (parts or not any(each.name == "URDF" for each in formats)):
+        raise BadValueError("--ros-package needs a whole model written to a .urdf file")
     loaded = source.load()
     animation = source.motion(loaded) if motion else None
     for path, file_format in zip(outputs, formats, strict=True):
         if parts:
             written = api.save_parts(loaded.model, path.with_suffix(""), path.suffix)
         else:
-            api.save(loaded.model, path, motion=animation if file_format.holds_motion else None)
+            api.save(
+                loaded.model,
+                path,
+                motion=animation if file_format.holds_motion else None,
+                ros_package=ros_package if file_format.name == "URDF" else None,
+            )
             written = [path]
         for each in written:
             print_written(each)

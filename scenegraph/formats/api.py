@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeGuard, TypeVar
@@ -97,14 +98,23 @@ def load_sketch(
     return sketch_of(read_drawing(files.as_path(path), options))
 
 
-def save(model: Model | Sketch | Bom, path: FilePath, *, motion: Motion | None = None) -> None:
+def save(
+    model: Model | Sketch | Bom,
+    path: FilePath,
+    *,
+    motion: Motion | None = None,
+    ros_package: str | None = None,
+) -> None:
     """Write a model, whole or not at all, in the format that the suffix names.
 
     The manual's page on files lists the formats; .sgz is the one that loses nothing.
     A `motion` becomes a glTF animation. A bill of materials is written as .csv or .json.
-    A sketch, or the outline of a flat part, is written as .dxf or .svg.
+    A sketch, or the outline of a flat part, is written as .dxf or .svg. A robot is written as
+    .urdf, or as .xml for MuJoCo. With `ros_package`, a URDF's meshes get `package://` addresses.
     """
     target = files.as_path(path)
+    if ros_package is not None:
+        _require_ros_package(ros_package, target)
     if isinstance(model, Bom):
         tables.write(model, target)
         return
@@ -121,7 +131,7 @@ def save(model: Model | Sketch | Bom, path: FilePath, *, motion: Motion | None =
             raise BadValueError(f"{target}: only {able} can hold a motion")
     try:
         with warnings_about(target):
-            file_format.write(model, target, WriteOptions(motion=motion))
+            file_format.write(model, target, WriteOptions(motion=motion, ros_package=ros_package))
     except (FormatError, FileAccessError) as error:
         if error.path == target:
             raise
@@ -152,6 +162,18 @@ def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Pat
         for (_, content), path in zip(named, paths, strict=True):
             save(content, path)
     return paths
+
+
+def _require_ros_package(name: object, target: Path) -> None:
+    """Refuse what is no package's name, or a file that has no use for one."""
+    if not isinstance(name, str):
+        raise BadTypeError(f"ros_package must be a package's name, got {describe(name)}")
+    if not re.fullmatch(r"\w[\w-]*", name, re.ASCII):
+        raise BadValueError(
+            f"ros_package must be a name of letters, digits, _ and -, got {describe(name)}"
+        )
+    if target.suffix.lower() != ".urdf":
+        raise BadValueError(f"{target}: ros_package is only for .urdf")
 
 
 def _flat_outlines(parts: list[Part], folder: Path) -> list[tuple[str, Sketch]]:

@@ -119,3 +119,5 @@ class WriteOptions:
 
     #: Only ever given to a format that can hold one.
     motion: Motion | None = None
+    #: The ROS package in which a URDF is to find its meshes.
+    ros_package: str | None = None

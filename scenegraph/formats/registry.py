@@ -120,6 +120,7 @@ FORMATS = (
         places_files=True,
         lists_placed="urdf.placed_files",
     ),
+    Format("MJCF", (".xml",), writer="mjcf.write"),
     Format("OFF", (".off",), reader="off.read"),
     Format(
         "STEP",

@@ -16,7 +16,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import decoding, files, transaction
 
 #: A file is searched this far for the names of its side files.
-_SEARCHED_BYTES = {".obj": 2**16, ".urdf": 2**26, ".xacro": 2**26}
+_SEARCHED_BYTES = {".obj": 2**16, ".urdf": 2**26, ".xml": 2**26, ".xacro": 2**26}
 
 
 def free_path(model: Path, stem: str, suffix: str, may_use: Callable[[Path], bool]) -> Path:

@@ -1,4 +1,4 @@
-"""Reading XML without the danger of entities, and making text fit to be written as XML."""
+"""Reading XML without the danger of entities, and writing it."""
 
 from __future__ import annotations
 
@@ -44,6 +44,15 @@ def parse_xml(data: bytes | str) -> Element:
         return ElementTree.fromstring(xml_text(data) if isinstance(data, bytes) else data)
     except ElementTree.ParseError as error:
         raise FormatError(f"it is not well-formed XML, or is truncated: {error}") from None
+
+
+def document(root: Element) -> bytes:
+    """A whole file: the declaration, then `root`, which is indented in place."""
+    from xml.etree import ElementTree
+
+    ElementTree.indent(root)
+    text = ElementTree.tostring(root, "unicode")
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'.encode()
 
 
 def escape_bare_ampersands(xml: str) -> str:

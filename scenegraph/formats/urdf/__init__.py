@@ -1,8 +1,8 @@
 """URDF, the robot description of ROS: links, joints and inertials in XML, with meshes beside it.
 
 `reader` builds an assembly from what `document` parses, through `joints`, `mimics` and `shapes`.
-`writer` has `tree` lay a scene out as links, with the `axes` of each joint, and `elements` spell
-them in XML.
+`writer` starts from the package `robots`. It has `layout` arrange the links, `masses` weigh them,
+`differences` name what is lost, and `elements` spell them in XML.
 """
 
 from scenegraph.formats.urdf.mesh_files import placed_files

@@ -12,8 +12,8 @@ from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.errors import FormatError
 from scenegraph.formats import xml_files
+from scenegraph.formats.notes import Notes
 from scenegraph.formats.urdf import markup
-from scenegraph.formats.urdf.notes import Notes
 from scenegraph.support.messages import describe
 
 #: The attribute that holds an element's line number. No attribute of a file can have this name.

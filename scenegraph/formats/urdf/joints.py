@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from xml.etree.ElementTree import Element
 
+from scenegraph.formats.notes import Notes
+from scenegraph.formats.robots.units import DEGREES_PER_RADIAN
 from scenegraph.formats.urdf import document
-from scenegraph.formats.urdf.notes import Notes
-from scenegraph.formats.urdf.units import DEGREES_PER_RADIAN
 from scenegraph.kinematics.coordinates import Limits
 from scenegraph.kinematics.joint import Joint
 from scenegraph.kinematics.lower_pairs import Ball, Prismatic, Revolute

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from scenegraph.formats import files, xml_files
+from scenegraph.formats.notes import Notes
 from scenegraph.formats.options import ReadOptions
-from scenegraph.formats.urdf.notes import Notes
 
 #: The two ways to name a file in a ROS package: `package://arm/a.stl` and `$(find arm)/a.stl`.
 _PACKAGE_URI = re.compile(r"(?:package|model):/+(?P<package>[^/]+)/+(?P<path>.*)")
@@ -82,7 +82,7 @@ class Locator:
         if package not in self._roots_of:
             roots = []
             for folder in self._folders:
-                if folder.name == package or _declared_name(folder) == package:
+                if is_package(folder, package):
                     roots.append(folder)
                 roots.append(folder / package)
             self._roots_of[package] = roots
@@ -96,6 +96,11 @@ class Locator:
             if found is not None:
                 return found
         return None
+
+
+def is_package(folder: Path, package: str) -> bool:
+    """Whether a folder has a ROS package's name, as its own or in its manifest."""
+    return folder.name == package or _declared_name(folder) == package
 
 
 def _declared_name(folder: Path) -> str | None:

@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from scenegraph.formats.notes import Notes
 from scenegraph.formats.urdf import document
-from scenegraph.formats.urdf.notes import Notes
 from scenegraph.parts.colors import as_color
 
 

@@ -10,11 +10,11 @@ import numpy as np
 from scenegraph.algebra.vector import Vector
 from scenegraph.errors import SceneGraphError
 from scenegraph.formats import files, reading
+from scenegraph.formats.notes import Notes
 from scenegraph.formats.options import ReadOptions
+from scenegraph.formats.robots.units import MM_PER_METRE
 from scenegraph.formats.urdf import document
 from scenegraph.formats.urdf.locate import Locator
-from scenegraph.formats.urdf.notes import Notes
-from scenegraph.formats.urdf.units import MM_PER_METRE
 from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import Solid, mapped, merged
 

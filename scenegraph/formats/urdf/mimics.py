@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element
 
 import attrs
 
+from scenegraph.formats.notes import Notes
+from scenegraph.formats.robots.units import DEGREES_PER_RADIAN
 from scenegraph.formats.urdf import document
-from scenegraph.formats.urdf.notes import Notes
-from scenegraph.formats.urdf.units import DEGREES_PER_RADIAN
 from scenegraph.kinematics.joint import LIMIT_SLACK, Joint, coordinates_of, has_one_value
 
 

@@ -14,13 +14,13 @@ from scenegraph.algebra.vector import X
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
 from scenegraph.formats import files
+from scenegraph.formats.notes import Notes
 from scenegraph.formats.options import ReadOptions
+from scenegraph.formats.robots.units import GRAMS_PER_KILOGRAM, MM_PER_METRE
 from scenegraph.formats.urdf import document
 from scenegraph.formats.urdf.joints import read_joint
 from scenegraph.formats.urdf.mimics import read_mimics
-from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.shapes import Shapes
-from scenegraph.formats.urdf.units import GRAMS_PER_KILOGRAM, MM_PER_METRE
 from scenegraph.kinematics.joint import Joint
 from scenegraph.parts.attributes import MISSING_GEOMETRY
 from scenegraph.parts.materials import IMPOSSIBLE_INERTIA, Inertial, is_physical

@@ -8,12 +8,12 @@ from xml.etree.ElementTree import Element
 
 from scenegraph.algebra.displacement import translate
 from scenegraph.algebra.vector import Vector
+from scenegraph.formats.notes import Notes
 from scenegraph.formats.options import ReadOptions
+from scenegraph.formats.robots.units import MM_PER_METRE
 from scenegraph.formats.urdf import document
 from scenegraph.formats.urdf.materials import Materials
 from scenegraph.formats.urdf.mesh_files import MeshFiles, Piece
-from scenegraph.formats.urdf.notes import Notes
-from scenegraph.formats.urdf.units import MM_PER_METRE
 from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.solids import primitives
 from scenegraph.solids.faceting import segments_for

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from scenegraph.formats import xml_files
 from scenegraph.scene.hierarchy import Hierarchy
 
@@ -12,9 +14,9 @@ _LONGEST_PATH = 200
 class UniqueNames:
     """Hands out names that XML keeps, each once."""
 
-    def __init__(self) -> None:
+    def __init__(self, taken: Iterable[str] = ()) -> None:
         #: Each name that is taken, and the last number that was put after it.
-        self._last_number: dict[str, int] = {}
+        self._last_number = dict.fromkeys(taken, 1)
 
     def claim(self, text: str) -> str:
         """`text`, numbered if it is taken."""
