@@ -22,6 +22,7 @@ SLOW = (
     "::test_a_pages_code_runs",
     "::test_an_example_runs",
     "::test_the_examples_play",
+    "::test_an_example_steps",
     "test_check.py::*gearbox",
     # They try many random cases.
     "test_edits_against_matrices.py",

@@ -11,6 +11,7 @@ import scenegraph as sg
 from scenegraph.formats.transaction import Transaction
 
 SAVES = {
+    "mjcf": lambda model, folder: sg.save(model, folder / "m.xml"),
     "urdf": lambda model, folder: sg.save(model, folder / "m.urdf"),
     "obj": lambda model, folder: sg.save(model, folder / "m.obj"),
     "parts": sg.save_parts,

@@ -1,7 +1,6 @@
 """Any kind of joint is written to URDF from its coordinates, and moves there as in the model."""
 
 import math
-import warnings
 from xml.etree import ElementTree
 
 import attrs
@@ -9,6 +8,7 @@ import numpy as np
 import pytest
 
 import scenegraph as sg
+from tests.formats.simulators import saved
 from tests.formats.test_urdf_write import FRAMES, assert_pinocchio_agrees, bar
 
 turn, slide = sg.Coordinate.turn, sg.Coordinate.slide
@@ -49,14 +49,6 @@ def held(joint, way="forward", frame="root"):
     model.add(bar(), sg.translate(z=9), name="stand")
     model.mate(arm, "base:root" if way == "forward" else "j:tip", to="stand:tip")
     return model
-
-
-def saved(model, path):
-    """The warnings that saving gives, without the file's name."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        sg.save(model, path)
-    return [str(warning.message).removeprefix(f"{path}: ") for warning in caught]
 
 
 def moving_joints(path):

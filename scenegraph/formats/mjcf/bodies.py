@@ -76,7 +76,7 @@ class Bodies:
             body = self._add_group(group)
             body.links = links
             mass = inertials.together(links, body.pose)
-            mass = inertials.possible(mass, body.name, moves=group != 0)
+            mass = inertials.possible(mass, body.name, needs_inertia=group != 0)
             if group in unladen:
                 body.mass = inertials.for_unladen(body.name)
             elif mass.amount or group == 0:

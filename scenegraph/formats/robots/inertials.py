@@ -27,8 +27,8 @@ LEAST_INERTIA = 2e-5
 
 #: For a link that moves and that carries no mass at all: a gram, a few mm across.
 _GRAM = Moments(1.0, np.zeros(3), 10 * np.eye(3))
-#: The radius of gyration, in mm, that a moving point mass is given.
-_POINT_RADIUS = 1.0
+#: A body is a point if its inertia is under this share of that of a ball of water of its mass.
+_POINT = 1e-6
 #: No body is thinner than this, as a ratio of its second moments. A flat one is on the edge of
 #: what is possible, and the rounding of a file could put it outside.
 _THINNEST = 1e-9
@@ -85,15 +85,18 @@ class Inertials:
         self._notes.add("links that move and carry no mass are given a gram", name)
         return _GRAM
 
-    def possible(self, body: Moments, name: str, *, moves: bool) -> Moments:
-        """The body, or else the nearest that can exist. One that `moves` needs some inertia."""
+    def possible(self, body: Moments, name: str, *, needs_inertia: bool) -> Moments:
+        """The body, or else the nearest that can exist.
+
+        A point mass that moves by itself `needs_inertia`: without, its joints spin out of control.
+        """
         if not body.amount:
             return NOTHING
-        if not body.inertia.any():
-            if not moves:
-                return body
-            self._notes.add("point masses that move are given the inertia of a 1 mm radius", name)
-            inertia = max(body.amount * _POINT_RADIUS**2, LEAST_INERTIA)
+        if is_point(body):
+            if not needs_inertia:
+                return body._replace(inertia=NOTHING.inertia)
+            self._notes.add("point masses that move get the inertia of a ball of water", name)
+            inertia = max(_inertia_as_water(body.amount), LEAST_INERTIA)
             return body._replace(inertia=inertia * np.eye(3))
 
         # An inertia is possible exactly if its second moments, ∫x² along each axis, are positive.
@@ -128,6 +131,18 @@ class Inertials:
         material = hierarchy.materials.values[hierarchy.materials.by_row[row]]
         density = grams_by_density(1.0, material_or_default(material, _WATER))  # g/mm³
         return self._volumes[definition].times(density or 0.0)
+
+
+def is_point(body: Moments) -> bool:
+    """Whether a body's inertia is nothing, or only rounding."""
+    return bool(abs(body.inertia).max() <= _POINT * _inertia_as_water(body.amount))
+
+
+def _inertia_as_water(grams: float) -> float:
+    """The inertia, in g·mm², of a ball of water of some mass."""
+    volume = 1000 * grams  # mm³
+    radius = (3 * volume / (4 * np.pi)) ** (1 / 3)
+    return 0.4 * grams * radius**2
 
 
 def _volume(solid: Solid, is_open: bool) -> Moments:

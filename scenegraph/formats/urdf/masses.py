@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from scenegraph.formats.notes import Notes
-from scenegraph.formats.robots.inertials import TOKEN, Inertials
-from scenegraph.formats.robots.tree import LinkTree
+from scenegraph.formats.robots.inertials import TOKEN, Inertials, is_point
+from scenegraph.formats.robots.tree import Link, LinkTree
 from scenegraph.formats.urdf.layout import FileLink
 from scenegraph.reports.moments import NOTHING, Moments
 
@@ -16,7 +16,8 @@ def link_masses(
     file_links: list[FileLink], tree: LinkTree, inertials: Inertials, notes: Notes
 ) -> list[Moments | None]:
     """Each link's mass and inertia in its own frame; None where no inertial is to be written."""
-    bodies = [_own_mass(link, tree, inertials, notes) for link in file_links]
+    groups = tree.members()
+    bodies = [_own_mass(link, tree, groups, inertials, notes) for link in file_links]
     if not all(bodies) and not any(body and body.amount for body in bodies):
         # With only zeros for inertials, a reader would take the unknown masses for zero too.
         return [None] * len(bodies)
@@ -32,13 +33,19 @@ def link_masses(
 
     # PyBullet fixes a root of no mass to the world. That is right only if no part is fixed to it.
     root = bodies[0]
-    is_ground = file_links[0].name == _WORLD or not any(map(inertials.has_mass, tree.members()[0]))
+    is_ground = file_links[0].name == _WORLD or not any(map(inertials.has_mass, groups[0]))
     if root is not None and not root.amount and not is_ground:
         bodies[0] = TOKEN
     return bodies
 
 
-def _own_mass(link: FileLink, tree: LinkTree, inertials: Inertials, notes: Notes) -> Moments | None:
+def _own_mass(
+    link: FileLink,
+    tree: LinkTree,
+    groups: dict[int, list[Link]],
+    inertials: Inertials,
+    notes: Notes,
+) -> Moments | None:
     """What the model says of a link's mass; None, with a note, if that is not known."""
     members = [tree.links[number] for number in link.members]
     if not members:
@@ -52,5 +59,8 @@ def _own_mass(link: FileLink, tree: LinkTree, inertials: Inertials, notes: Notes
                 notes.add("no inertial is written for open parts with no stated mass", member.name)
         return None
     body = inertials.together(members, members[0].pose)
-    moves = tree.group[link.members[0]] != 0
-    return inertials.possible(body, link.name, moves=moves)
+    group = tree.group.item(link.members[0])
+    needs_inertia = False
+    if group and body.amount and is_point(body) and all(map(inertials.is_known, groups[group])):
+        needs_inertia = is_point(inertials.together(groups[group], members[0].pose))
+    return inertials.possible(body, link.name, needs_inertia=needs_inertia)
