@@ -25,6 +25,8 @@ from scenegraph.reports.moments import Moments
 #: MuJoCo's XML parser takes 500 levels of elements.
 _DEEPEST = 490
 _MOST_FREEDOMS = 6  # of one body
+#: An axis with no mass between it and the next has this share of its load as its own.
+_ARMATURE = 1e-4
 _PIVOT_MASS = TOKEN._replace(inertia=LEAST_INERTIA * np.eye(3))
 
 
@@ -33,6 +35,7 @@ class PlacedAxis(NamedTuple):
 
     axis: Axis
     frame: Displacement
+    armature: float = 0.0  # an inertia of its own: in g·mm², or for a slide in g
 
 
 @attrs.define(eq=False)
@@ -84,6 +87,7 @@ class Bodies:
             self.of_group[group] = body
         for closure in tree.closures:
             self._close(closure)
+        self._add_armatures()
 
     def axes(self) -> list[Axis]:
         """The axes of all the bodies."""
@@ -125,6 +129,19 @@ class Bodies:
         body = self._add(name, parent, pose)
         body.axes = last
         return body
+
+    def _add_armatures(self) -> None:
+        """Keep the mass matrix regular where two axes with nothing between them come into line."""
+        load = {body: body.mass for body in self.all}
+        for body in reversed(self.all):
+            parent = body.parent
+            if parent is not None and parent.mass is _PIVOT_MASS:
+                load[parent] = max(load[parent], load[body], key=lambda mass: mass.amount)
+            amount, _, inertia = load[body]
+            bare = body.axes if body.mass is _PIVOT_MASS else body.axes[:-1]
+            for number, placed in enumerate(bare):
+                whole = inertia.trace() / 3 if placed.axis.is_turn else amount
+                body.axes[number] = placed._replace(armature=_ARMATURE * whole)
 
     def _close(self, closure: Closure) -> None:
         """Tie the ends of a loop: directly, or through a body on its joint."""

@@ -140,6 +140,9 @@ def _add_joint(body: Element, placed: PlacedAxis, body_pose: Displacement) -> No
         joint.set("range", numbers([0, max(widest, 1e-9)]))
     elif axis.is_limited and axis.coordinate is not None:  # a screw is stopped by its turn
         joint.set("range", numbers(axis.range_in_file()))
+    if placed.armature:
+        unit = INERTIA_UNIT if axis.is_turn else GRAMS_PER_KILOGRAM
+        joint.set("armature", numbers([placed.armature], unit, places=30))
     if axis.ratings.damping:
         joint.set("damping", numbers([axis.ratings.damping * axis.unit]))
     if axis.ratings.friction:

@@ -8,14 +8,15 @@ import numpy as np
 
 from scenegraph.errors import BadValueError
 from scenegraph.kinematics.configuration import Configuration
-from scenegraph.kinematics.joint import LIMIT_SLACK
+from scenegraph.kinematics.coordinates import Coordinate
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Bools, Floats
 
-#: An unlimited input is tried for at most this many turns each way, to bring a slow follower round.
-_MOST_TURNS = 50
-#: A sample that the mechanism cannot reach is tried at these shares of the way there.
-_RETREATS = (1, 1 / 2, 1 / 4, 1 / 8)
+#: An input's range is stretched by at most this factor, to bring a slow follower round.
+_SLOWEST = 1000
+#: Where a loop cannot close, its input's range is cut to this share of the way there.
+_RETREAT = 0.8
+_TRIES = 4  # for each sample
 
 
 class Driver:
@@ -47,36 +48,41 @@ class Driver:
     def samples(self, count: int, reach: float, is_held: Bools) -> Iterator[Floats]:
         """Up to `count` sets of values, spread over the inputs' ranges. They are always the same.
 
-        An unlimited slide goes `reach` mm each way. The coordinates of `is_held` stay as they are.
+        A slide goes up to `reach` mm each way. The coordinates of `is_held` stay as they are.
         """
         varied = np.flatnonzero(self.is_input & ~is_held)
         if not len(varied):
             return
         low, high = self._ranges(reach)
+        in_loops = [each for linkage in self._mechanism.linkages for each in linkage.coordinates]
+        drives_loop = varied[np.isin(varied, in_loops)]
         # A Latin hypercube: each input takes every one of `count` even steps, in its own order.
         steps = np.tile((np.arange(count) + 0.5) / count, (len(varied), 1))
         for shares in np.random.default_rng(0).permuted(steps, axis=1).T:
-            change = np.zeros(len(self.start))
-            change[varied] = low[varied] - self.start[varied]
-            change[varied] += shares * (high - low)[varied]
-            for share in _RETREATS:
-                values = self.solved(self.start + share * change)
-                if values is not None and self._is_within_limits(values):
-                    yield values
+            for _ in range(_TRIES):
+                values = self.start.copy()
+                values[varied] = low[varied] + shares * (high - low)[varied]
+                solved = self.solved(self._within_sockets(values))
+                if solved is not None:
+                    yield solved
+                if solved is not None or not len(drives_loop):
                     break
+                change = values - self.start
+                farthest = drives_loop[abs(change[drives_loop]).argmax()]
+                end = high if change[farthest] > 0 else low
+                end[farthest] = self.start[farthest] + _RETREAT * change[farthest]
 
     def _ranges(self, reach: float) -> tuple[Floats, Floats]:
         """The lowest and the highest value to try for each coordinate."""
         table = self._mechanism.joints
         couplings = table.couplings
-        cycle = np.array([180.0 if each.unit == "°" else reach for each in table.coordinates])
-        slowness = 1 / abs(couplings.ratio).clip(min=1 / (2 * _MOST_TURNS))
+        cycle = np.array([_cycle(each, reach) for each in table.coordinates])
+        slowness = 1 / abs(couplings.ratio).clip(min=1 / _SLOWEST)
         span = cycle.copy()
-        np.maximum.at(span, couplings.source, np.minimum(cycle * slowness, 360 * _MOST_TURNS))
-        low = np.where(np.isinf(table.low), self.start - span, table.low)
-        high = np.where(np.isinf(table.high), self.start + span, table.high)
+        np.maximum.at(span, couplings.source, cycle * slowness)
+        low, high = self.start - span, self.start + span
 
-        # A leader stops where a follower does.
+        # Each stops at its limits, and a leader at those of its followers too.
         moves = np.flatnonzero(couplings.ratio)
         ends = (np.array([table.low, table.high]) - couplings.offset)[:, moves]
         ends /= couplings.ratio[moves]  # (2, those that move), as values of their leaders
@@ -84,14 +90,23 @@ class Driver:
         np.minimum.at(high, couplings.source[moves], ends.max(axis=0))
         return low, high
 
-    def _is_within_limits(self, values: Floats) -> bool:
-        """Whether the stages that limit several coordinates together, as a socket does, agree."""
+    def _within_sockets(self, values: Floats) -> Floats:
+        """`values`, shortened in each stage that limits several coordinates together."""
         table = self._mechanism.joints
-        return all(
-            np.linalg.norm(values[table.coordinates_in(number)]) <= stage.limit + LIMIT_SLACK
-            for number, stage in enumerate(table.stages)
-            if stage.limit is not None
-        )
+        for number, stage in enumerate(table.stages):
+            own = table.coordinates_in(number)
+            if stage.limit is not None and (length := np.linalg.norm(values[own])) > stage.limit:
+                values[own] *= stage.limit / length
+        return values
+
+
+def _cycle(coordinate: Coordinate, reach: float) -> float:
+    """How far a coordinate must go each way to turn right round, or to slide `reach` mm."""
+    if coordinate.unit == "mm":
+        return reach
+    if coordinate.lead:
+        return 360 * max(1, reach / abs(coordinate.lead))
+    return 360 if np.isfinite([coordinate.low, coordinate.high]).any() else 180
 
 
 def _inputs(scene: SceneArrays) -> Bools:
