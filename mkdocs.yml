@@ -57,6 +57,7 @@ nav:
       - gltf.md
       - 3mf.md
       - urdf.md
+      - mjcf.md
       - The .sgz format: sgz-format.md
       - other-libraries.md
   - Reference:

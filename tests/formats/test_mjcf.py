@@ -163,6 +163,17 @@ def test_a_fine_screw_lifts_a_heavy_load(load):
     assert sim.value("nut_slide") == pytest.approx(sim.value("nut") / 720, abs=0.001)
 
 
+@pytest.mark.parametrize("ratio", [0.01, 1, 20])
+def test_a_tiny_pinion_drives_a_heavy_arm(load, ratio):
+    model = sg.Assembly("model")
+    model.add(block("pinion", 2, 2, 2), joint=sg.Revolute())
+    model.add(sg.Part("arm", sg.box(400, 40, 40), material="steel"), SIDEWAYS, joint=sg.Revolute())
+    model.couple("arm", to="pinion", ratio=ratio)
+    sim = load(model)
+    sim.run(1, {"pinion": 45 / ratio}, ramp=0.5)
+    assert sim.value("arm") == pytest.approx(45, abs=0.1)
+
+
 def test_a_free_body_falls_and_lands(load):
     model = sg.Assembly("model")
     model.add(block("table", 200, 200, 10))
@@ -241,6 +252,16 @@ def test_any_joint_closes_a_loop(load, closing, on_ground):
     sim.run(0.7, {"crank": 430}, ramp=0.5)
     assert sim.value("crank") == pytest.approx(430, abs=0.5)
     sim.assert_poses(model.flatten({"crank": sim.value("crank")}), mm=0.01)
+
+
+def test_a_crank_lifts_a_load_that_it_does_not_feel_at_the_start(load):
+    press = example("slider_crank")
+    press["slider"].definition.mass = 5000
+    model = sg.Assembly("model")
+    model.add(press, sg.rotate(sg.Y, 90), name="press")
+    sim = load(model)
+    sim.run(0.6, {"press/crank": 90}, ramp=0.3)
+    assert sim.value("press/crank") == pytest.approx(90, abs=1)
 
 
 def test_a_loop_is_driven_by_the_joint_that_was_given(load):

@@ -22,6 +22,7 @@ ROBOTS = [
     "robots/example-robot-data/robots/icub_description/robots/icub.urdf",
     "robots/example-robot-data/robots/iris_description/robots/iris.urdf",
     "robots/example-robot-data/robots/pr2_description/urdf/pr2.urdf",
+    "robots/ur_description/urdf/ur5e.xacro",
 ]
 
 
@@ -62,6 +63,8 @@ def test_an_example_steps_with_its_joints_free(path, name):
 
 @pytest.mark.parametrize("name", ROBOTS, ids=lambda name: name.rpartition("/")[2])
 def test_a_real_robot_steps_in_both(path, name):
+    if name.endswith(".xacro"):
+        need("xacrodoc")
     with warnings.catch_warnings(action="ignore"):
         scene = sg.load(corpus(name), geometry="collision").flatten()
     sim = MuJoCo(scene, path)
@@ -72,6 +75,7 @@ def test_a_real_robot_steps_in_both(path, name):
     sim = MuJoCo(scene, path.with_suffix(".xml"))
     assert sim.most_contacts == 0
     sim.assert_poses(scene)
+    sim.model.opt.gravity = 0  # the PR2's shoulders lift its arms only with their springs
     moves = {}
     for joint in sim.actuators():
         state = scene.joints[joint]
@@ -131,6 +135,7 @@ def test_a_plain_planar_joint_is_urdfs_own(path):
     model.add(block("puck", 9, 9, 9), SIDEWAYS, joint=sg.Planar())
     sim = MuJoCo(model, path)
     assert sim.notes == []
+    assert isinstance(sg.load(path)["puck"].joint, sg.Planar)
     sim.set({"puck_TX": 5, "puck_TY": 7, "puck_RZ": 30})
     pose = model.flatten({"puck": (5, 7, 30)})["puck"].world
     assert sim.data.body("puck").xpos * 1000 == pytest.approx(pose.u)
@@ -197,6 +202,9 @@ def test_ratings_are_written_in_si_units(path):
     assert judge.velocityLimit == pytest.approx([math.pi, 0.2])
     assert judge.damping == pytest.approx([1.8 / math.pi, 300])
     assert judge.friction == pytest.approx([0.002, 4])
+    for name, state in sg.load(path).flatten().joints.items():
+        for rating in "effort", "velocity", "damping", "friction":
+            assert getattr(state.joint, rating) == pytest.approx(getattr(model[name].joint, rating))
 
 
 @pytest.mark.parametrize("suffix", [".urdf", ".xml"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
@@ -33,6 +34,7 @@ def add_settings(mujoco: Element, size: float) -> None:
     SubElement(mujoco, "compiler", angle="radian", autolimits="true", inertiafromgeom="false")
     option = SubElement(mujoco, "option", timestep=f"{_TIME_STEP}", integrator="implicitfast")
     SubElement(option, "flag", filterparent="disable")  # every exclusion is stated
+    SubElement(SubElement(mujoco, "visual"), "headlight", ambient="0.4 0.4 0.4")
     default = SubElement(mujoco, "default")
     stiff = f"{_CONSTRAINT_TIME} 1"
     SubElement(default, "mesh", scale=numbers([1, 1, 1], MM_PER_METRE))
@@ -50,8 +52,11 @@ def add_settings(mujoco: Element, size: float) -> None:
     SubElement(default, "general", dyntype="filterexact", dynprm=f"{_SERVO_LAG}", biastype="affine")
 
 
-def add_body(parent: Element, body: Body) -> Element:
-    """Add a body with its mass and its joints, and return it."""
+def add_body(parent: Element, body: Body, rotors: Mapping[str, float]) -> Element:
+    """Add a body with its mass and its joints, and return it.
+
+    `rotors` has the armature that servos add to some joints, by name, in kg·m² or kg.
+    """
     pose = body.pose if body.parent is None else body.parent.pose.to(body.pose)
     element = SubElement(parent, "body", {"name": body.name} | _placement(pose))
     if body.mass.amount:
@@ -59,7 +64,7 @@ def add_body(parent: Element, body: Body) -> Element:
     if body.free_joint is not None:
         SubElement(element, "freejoint", name=body.free_joint)
     for placed in body.axes:
-        _add_joint(element, placed, body.pose)
+        _add_joint(element, placed, body.pose, rotors.get(placed.axis.name, 0.0))
     return element
 
 
@@ -126,7 +131,7 @@ def _add_inertial(body: Element, mass: Moments) -> None:
     )
 
 
-def _add_joint(body: Element, placed: PlacedAxis, body_pose: Displacement) -> None:
+def _add_joint(body: Element, placed: PlacedAxis, body_pose: Displacement, rotor: float) -> None:
     axis = placed.axis
     frame = body_pose.to(placed.frame)
     joint = SubElement(body, "joint", name=axis.name, type=_JOINT_TYPES[axis.kind])
@@ -140,9 +145,9 @@ def _add_joint(body: Element, placed: PlacedAxis, body_pose: Displacement) -> No
         joint.set("range", numbers([0, max(widest, 1e-9)]))
     elif axis.is_limited and axis.coordinate is not None:  # a screw is stopped by its turn
         joint.set("range", numbers(axis.range_in_file()))
-    if placed.armature:
-        unit = INERTIA_UNIT if axis.is_turn else GRAMS_PER_KILOGRAM
-        joint.set("armature", numbers([placed.armature], unit, places=30))
+    armature = rotor + placed.armature / (INERTIA_UNIT if axis.is_turn else GRAMS_PER_KILOGRAM)
+    if armature:
+        joint.set("armature", numbers([armature], places=30))
     if axis.ratings.damping:
         joint.set("damping", numbers([axis.ratings.damping * axis.unit]))
     if axis.ratings.friction:

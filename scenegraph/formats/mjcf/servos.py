@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +22,13 @@ _FREQUENCY = 300.0
 #: A servo with a stated effort gives all of it only at this error, in degrees or mm, or more.
 #: A stiffer one would begin to brake too late.
 _SATURATION = 1.0
+#: MuJoCo damps a servo against the inertia of its own branch of the tree, and only then couples
+#: that to the rest. It is unstable unless the branch has this share of the whole load.
+_LEAST_OWN_SHARE = 0.05
 #: How far an input is moved to see what follows it, in degrees or mm.
 _NUDGE = 1e-3
+#: At how many places a loop's load is measured.
+_LOOP_SAMPLES = 5
 
 
 class Servo(NamedTuple):
@@ -33,12 +39,14 @@ class Servo(NamedTuple):
     about: int | None  # for a ball: 0, 1 or 2, for X, Y or Z
     stiffness: float
     damping: float
+    armature: float  # the inertia that its joint needs to have added
 
 
-def servos(tree: LinkTree, bodies: Bodies, driver: Driver) -> list[Servo]:
+def servos(tree: LinkTree, bodies: Bodies, driver: Driver, size: float) -> list[Servo]:
     """One for each coordinate that is an input, except where the joint is not meant to be driven.
 
-    That is one with an effort of zero, or a free joint with none stated.
+    That is one with an effort of zero, or a free joint with none stated. The model is `size` mm
+    across.
     """
     loose = {
         axis.name
@@ -46,7 +54,7 @@ def servos(tree: LinkTree, bodies: Bodies, driver: Driver) -> list[Servo]:
         if link.move and tree.floats(number)
         for axis in link.move.axes
     }
-    load = _Load(bodies, driver)
+    load = _Load(bodies, driver, size)
     found = []
     for axis in bodies.axes():
         effort = axis.ratings.effort
@@ -56,7 +64,9 @@ def servos(tree: LinkTree, bodies: Bodies, driver: Driver) -> list[Servo]:
             coordinate = axis.coordinate + (about or 0)
             if not driver.is_input[coordinate]:
                 continue
-            inertia = load.inertia(coordinate) * axis.unit**2 / INERTIA_UNIT  # kg·m², or kg
+            to_si = axis.unit**2 / INERTIA_UNIT  # gives kg·m², or kg
+            inertia = load.whole(coordinate) * to_si
+            armature = max(0.0, _LEAST_OWN_SHARE * inertia - load.own(coordinate) * to_si)
             stiffness = inertia * _FREQUENCY**2
             if effort is not None:
                 stiffness = min(stiffness, effort * axis.unit / _SATURATION)
@@ -64,14 +74,14 @@ def servos(tree: LinkTree, bodies: Bodies, driver: Driver) -> list[Servo]:
             name = axis.name
             if about is not None:
                 name = tree.joint_names.claim(f"{name}_{'xyz'[about]}")
-            found.append(Servo(name, axis, about, stiffness, damping))
+            found.append(Servo(name, axis, about, stiffness, damping, armature))
     return found
 
 
 class _Load:
     """All the mass of a mechanism, as each input feels it through couplings and loops."""
 
-    def __init__(self, bodies: Bodies, driver: Driver) -> None:
+    def __init__(self, bodies: Bodies, driver: Driver, size: float) -> None:
         self._driver = driver
         #: The model's row that each body's mass moves with, and that mass in the row's frame.
         self._rows = []
@@ -83,12 +93,35 @@ class _Load:
         self._masses = moments.Bodies.of(masses)
         solved = driver.solved(driver.start)
         self._start = driver.start if solved is None else solved
-        self._poses = driver.world(self._start)[:, self._rows]
+        self._elsewhere = list(driver.samples(_LOOP_SAMPLES, size, is_held=~driver.is_in_loop))
 
-    def inertia(self, coordinate: int) -> float:
-        """Twice the kinetic energy at unit speed of an input: in g·mm² per degree² or per mm²."""
-        poses = self._driver.world(self._nudged(coordinate))[:, self._rows]
-        moves = arrays.between(self._poses, poses)  # (7, bodies), each in its own frame
+    def whole(self, coordinate: int) -> float:
+        """The inertia of all that an input drives: in g·mm² per degree², or per mm².
+
+        A loop may start at a dead centre, where its load is not felt. So its usual one counts too.
+        """
+        at_start = self._driven(self._start, coordinate)
+        if not (self._driver.is_in_loop[coordinate] and self._elsewhere):
+            return at_start
+        usual = statistics.median(self._driven(values, coordinate) for values in self._elsewhere)
+        return max(at_start, usual)
+
+    def own(self, coordinate: int) -> float:
+        """The inertia of only what its joint carries, with no coupling and every loop open."""
+        return self._inertia(self._start, _nudged(self._start, coordinate, _NUDGE))
+
+    def _driven(self, values: Floats, coordinate: int) -> float:
+        """The inertia that an input feels at some values, whichever way it can go from there."""
+        for nudge in _NUDGE, -_NUDGE:
+            solved = self._driver.solved(_nudged(values, coordinate, nudge))
+            if solved is not None:
+                return self._inertia(values, solved)
+        return self.own(coordinate)
+
+    def _inertia(self, values: Floats, nudged: Floats) -> float:
+        """Twice the kinetic energy at unit speed, from two sets of values a nudge apart."""
+        before, after = (self._driver.world(each)[:, self._rows] for each in (values, nudged))
+        moves = arrays.between(before, after)  # (7, bodies), each in its own frame
         spins = arrays.rotation_vectors(moves[3:]).T / DEGREES_PER_RADIAN  # (bodies, 3)
         amounts, centers, inertias = self._masses
         shifts = moves[:3].T + np.cross(spins, centers)  # (bodies, 3), of the centres of mass
@@ -96,12 +129,8 @@ class _Load:
         turning = np.einsum("ni,nij,nj->", spins, inertias, spins)
         return float(sliding + turning) / _NUDGE**2
 
-    def _nudged(self, coordinate: int) -> Floats:
-        """The values with one input moved a little, whichever way it can go; else that alone."""
-        for nudge in _NUDGE, -_NUDGE:
-            values = self._start.copy()
-            values[coordinate] += nudge
-            solved = self._driver.solved(values)
-            if solved is not None:
-                return solved
-        return values
+
+def _nudged(values: Floats, coordinate: int, nudge: float) -> Floats:
+    values = values.copy()
+    values[coordinate] += nudge
+    return values

@@ -46,6 +46,8 @@ def _document(scene: SceneArrays, meshes: MeshFolder, notes: Notes) -> Element:
     driver = Driver(scene)
     corners = bounds(scene)
     size = _USUAL_SIZE if corners is None else float(np.linalg.norm(corners[1] - corners[0]))
+    all_servos = servos(tree, bodies, driver, size)
+    rotors = {servo.axis.name: servo.armature for servo in all_servos}
 
     mujoco = Element("mujoco", model=xml_files.xml_safe(scene.name))
     elements.add_settings(mujoco, size)
@@ -58,13 +60,13 @@ def _document(scene: SceneArrays, meshes: MeshFolder, notes: Notes) -> Element:
     element_of: dict[Body, Element] = {}
     for body in bodies.all:
         parent = world if body.parent is None else element_of[body.parent]
-        element_of[body] = elements.add_body(parent, body)
+        element_of[body] = elements.add_body(parent, body, rotors)
         _add_occurrences(element_of[body], body, scene, meshes, site_names)
 
     _add_exclusions(SubElement(mujoco, "contact"), exclusions(scene, tree, driver, notes), bodies)
     _add_equalities(SubElement(mujoco, "equality"), bodies, element_of, site_names, size)
     actuator = SubElement(mujoco, "actuator")
-    for servo in servos(tree, bodies, driver):
+    for servo in all_servos:
         elements.add_servo(actuator, servo)
     mujoco[:] = [section for section in mujoco if len(section) or section.attrib]
     return mujoco

@@ -29,6 +29,10 @@ class Driver:
         self.start: Floats = scene.configuration.values[:, 0]
         #: (coordinates,): whether each is free to choose, and not set by a coupling or a loop.
         self.is_input: Bools = _inputs(scene)
+        #: (coordinates,): whether each is in a closed loop, or leads one that is.
+        self.is_in_loop: Bools = np.zeros(len(self.start), bool)
+        for linkage in scene.mechanism.linkages:
+            self.is_in_loop[linkage.coordinates] = True
 
     def solved(self, values: Floats) -> Floats | None:
         """`values`, with all but the inputs set from those; None if a loop cannot close there."""
@@ -54,8 +58,7 @@ class Driver:
         if not len(varied):
             return
         low, high = self._ranges(reach)
-        in_loops = [each for linkage in self._mechanism.linkages for each in linkage.coordinates]
-        drives_loop = varied[np.isin(varied, in_loops)]
+        drives_loop = varied[self.is_in_loop[varied]]
         # A Latin hypercube: each input takes every one of `count` even steps, in its own order.
         steps = np.tile((np.arange(count) + 0.5) / count, (len(varied), 1))
         for shares in np.random.default_rng(0).permuted(steps, axis=1).T:
