@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import statistics
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +27,7 @@ _LEAST_OWN_SHARE = 0.05
 #: How far an input is moved to see what follows it, in degrees or mm.
 _NUDGE = 1e-3
 #: At how many places a loop's load is measured.
-_LOOP_SAMPLES = 5
+_LOOP_SAMPLES = 8
 
 
 class Servo(NamedTuple):
@@ -98,13 +97,14 @@ class _Load:
     def whole(self, coordinate: int) -> float:
         """The inertia of all that an input drives: in g·mm² per degree², or per mm².
 
-        A loop may start at a dead centre, where its load is not felt. So its usual one counts too.
+        A loop may start at a dead centre, where its load is not felt. So it is measured elsewhere
+        too, and the upper quartile taken: near a lock it has no bound.
         """
         at_start = self._driven(self._start, coordinate)
         if not (self._driver.is_in_loop[coordinate] and self._elsewhere):
             return at_start
-        usual = statistics.median(self._driven(values, coordinate) for values in self._elsewhere)
-        return max(at_start, usual)
+        elsewhere = [self._driven(values, coordinate) for values in self._elsewhere]
+        return max(at_start, float(np.quantile(elsewhere, 0.75)))
 
     def own(self, coordinate: int) -> float:
         """The inertia of only what its joint carries, with no coupling and every loop open."""
