@@ -127,6 +127,7 @@ FORMATS = (
         lists_placed="urdf.placed_files",
         has_parameters=True,
     ),
+    Format("MJCF", (".xml",), writer="mjcf.write"),
     Format("xacro", (".xacro",), reader="urdf.read_xacro", has_parameters=True, is_program=True),
     Format("OFF", (".off",), reader="off.read"),
     Format(

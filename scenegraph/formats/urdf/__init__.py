@@ -2,8 +2,8 @@
 
 `reader` builds an assembly from what `document` parses, through `joints`, `mimics` and `shapes`.
 The package `xacro` expands macros for it.
-`writer` has `tree` lay a scene out as links, with the `axes` of each joint, and `elements` spell
-them in XML.
+`writer` starts from the package `robots`. It has `layout` arrange the links, `masses` weigh them,
+`differences` name what is lost, and `elements` spell them in XML.
 """
 
 from scenegraph.formats.urdf.mesh_files import placed_files

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from xml.etree.ElementTree import Element
 
+from scenegraph.formats.notes import Notes
+from scenegraph.formats.robots.units import DEGREES_PER_RADIAN
 from scenegraph.formats.urdf import document
-from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.stated_drives import rated
-from scenegraph.formats.urdf.units import DEGREES_PER_RADIAN
 from scenegraph.kinematics.coordinates import Limits
 from scenegraph.kinematics.free import Free
 from scenegraph.kinematics.joint import Joint

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element
 
 import attrs
 
-from scenegraph.formats.urdf.notes import Notes
-from scenegraph.formats.urdf.units import DEGREES_PER_RADIAN
+from scenegraph.formats.notes import Notes
+from scenegraph.formats.robots.units import DEGREES_PER_RADIAN
 from scenegraph.kinematics.joint import Joint, coordinates_of, plain_value
 from scenegraph.support.limits import LARGEST_NUMBER
 

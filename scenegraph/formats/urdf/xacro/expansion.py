@@ -11,9 +11,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
+from scenegraph.formats.notes import Notes
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf import document
-from scenegraph.formats.urdf.notes import Notes
 from scenegraph.formats.urdf.xacro import errors, program
 from scenegraph.formats.urdf.xacro.errors import Outcome
 from scenegraph.formats.urdf.xacro.sources import Sources, plain_address
