@@ -1,15 +1,16 @@
 """Composing poses: trees, chains, single pairs, arrays and joints."""
 
 import itertools
-import tempfile
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import scenegraph as sg
 from benchmarks.harness import Peer, Trial, Work
+from scenegraph.collision.screening import CHECKING
+from scenegraph.kinematics.mechanism import POSING
 
 CUBE = sg.Part("cube", sg.box(1, 1, 1))
 SHIFTS = [(1.0, 2.0, 3.0), (4.0, 5.0, 6.0)]  # a moved node goes to each in turn
@@ -76,7 +77,28 @@ def ours_moved(count: int, fan: int, scale: int) -> Trial:
         nodes[0].displacement = next(moves)
         return root.flatten()
 
-    return Trial(run, our_sum)
+    return repeated(run, our_sum, calls=21 if count * scale <= 10_000 else 1)
+
+
+def compiled(setup: Callable[[int], Trial], scale: int) -> Trial:
+    """A trial as it goes in a program's loop, once that has loaded the compiled kernels."""
+    POSING.heat()
+    CHECKING.heat()
+    trial = setup(scale)
+    trial.run()
+    trial.run()  # twice, as some work goes back and forth
+    return trial
+
+
+def repeated(run: Callable[[], Any], answer: Callable[[Any], Any], calls: int) -> Trial:
+    """Work that is too short to time alone."""
+
+    def run_all() -> Any:
+        for _ in range(calls):
+            result = run()
+        return result
+
+    return Trial(run_all, answer, calls=calls)
 
 
 def usd_moved(count: int, fan: int, scale: int) -> Trial:
@@ -119,7 +141,7 @@ def mujoco_moved(count: int, fan: int, scale: int) -> Trial:
         mujoco.mj_kinematics(model, data)
         return data.xpos
 
-    return Trial(run, lambda positions: positions.sum(axis=0))
+    return repeated(run, lambda positions: positions.sum(axis=0), calls=21)
 
 
 def ours_built(scale: int) -> Trial:
@@ -198,42 +220,6 @@ def products(count: int, theirs: bool, scale: int) -> Trial:
     return Trial(run, lambda result: result.as_matrix().reshape(-1, 4, 4)[::1000], calls=calls)
 
 
-def arm() -> tuple[sg.Assembly, Any]:
-    """A six-joint arm, and 10,000 configurations of it in degrees."""
-    model, target = sg.Assembly("arm"), ""
-    link = sg.Part("link", CUBE.solid, material="steel")
-    for i, offset in enumerate(random_poses(6)):
-        target = model.mate(
-            link, to=target, offset=offset, name=f"j{i}", joint=sg.Revolute(limits=(-180, 180))
-        ).name
-    return model, np.random.default_rng(1).uniform(-180, 180, (10_000, 6))
-
-
-def our_arm(scale: int) -> Trial:
-    model, q = arm()
-    joints = {f"j{i}": np.tile(q[:, i], scale) for i in range(6)}
-    return Trial(lambda: model.poses(joints)["j5"], lambda tip: tip.u[:10_000])
-
-
-def pinocchio_arm(scale: int) -> Trial:
-    import pinocchio
-
-    ours, q = arm()
-    with tempfile.TemporaryDirectory() as folder:
-        sg.save(ours, path := Path(folder, "arm.urdf"))
-        model = pinocchio.buildModelFromUrdf(str(path))
-    data, radians = model.createData(), np.radians(q)
-
-    def run() -> Any:
-        tips = np.empty((len(q), 4, 4))
-        for i, configuration in enumerate(radians):
-            pinocchio.forwardKinematics(model, data, configuration)
-            tips[i] = data.oMi[6].homogeneous
-        return tips
-
-    return Trial(run, lambda tips: tips[:, :3, 3] * 1000)
-
-
 USD = "OpenUSD `XformCache`"
 WORK = [
     Work(
@@ -274,14 +260,8 @@ WORK = [
     ),
     Work(
         "bodies",
-        "all poses of 10,000 bodies",
-        partial(ours_moved, 10_000, 8),
-        (Peer("MuJoCo `mj_kinematics`", partial(mujoco_moved, 10_000, 8)),),
-    ),
-    Work(
-        "arm",
-        "a six-joint arm in 10,000 configurations",
-        our_arm,
-        (Peer("a Pinocchio loop", pinocchio_arm),),
+        "all poses of 10,000 bodies, after a move",
+        partial(compiled, partial(ours_moved, 10_000, 8)),
+        (Peer("MuJoCo `mj_kinematics`", partial(mujoco_moved, 10_000, 8), 1.5),),
     ),
 ]

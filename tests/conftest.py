@@ -1,3 +1,4 @@
+import os
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -5,6 +6,8 @@ import pytest
 from hypothesis import settings
 
 from scenegraph.cli.app import main
+from scenegraph.collision.screening import CHECKING
+from scenegraph.kinematics.mechanism import POSING
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -45,6 +48,19 @@ def pytest_itemcollected(item):
     without_parameters = item.nodeid.partition("[")[0]
     if any(fnmatchcase(without_parameters, f"*{pattern}*") for pattern in SLOW):
         item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(autouse=True)
+def _cold(monkeypatch):
+    """No test depends on how much those before it have posed or checked. See `warm`."""
+    for warmth in POSING, CHECKING:
+        monkeypatch.setattr(warmth, "_seconds", float(os.environ.get("SCENEGRAPH_TEST_WARM", 0)))
+
+
+@pytest.fixture
+def warm():
+    """Call it to use the compiled kernels from then on, as a long loop would."""
+    return lambda: (POSING.heat(), CHECKING.heat())
 
 
 class Result(NamedTuple):

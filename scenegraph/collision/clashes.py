@@ -17,11 +17,12 @@ from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.detector import open_detector
 from scenegraph.collision.narrow_phase import LocalClash
 from scenegraph.collision.placed_parts import PairPoses, PartPairs, PlacedParts
+from scenegraph.collision.screening import screen_for
 from scenegraph.collision.shared_piece import SharedPiece
 from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.solids.solid import Solid, placed
-from scenegraph.support.messages import counted, figure, listing
+from scenegraph.support.messages import counted, figure, listing, warn
 from scenegraph.support.progress import Progress
 
 #: The default tolerance in mm. Crossing facets of round shapes of one size overlap by less.
@@ -174,6 +175,12 @@ def clashes(
     `progress(done, total)` is called as the work goes on.
     """
     scene = as_arrays(model)
+    screen = None if progress else screen_for(scene, clearance, tolerance, allow)
+    if screen is not None and screen.is_clear(scene.world):
+        for message in screen.warnings:
+            warn(message)
+        return Clashes((), *screen.coverage)
+
     with open_detector(scene, clearance, tolerance, allow) as detector:
         poses = detector.parts.poses(scene.world)  # (7, parts)
         bounds = detector.broad_phase.padded_bounds(poses[:, :, None])

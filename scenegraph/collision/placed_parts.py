@@ -95,7 +95,7 @@ class PlacedParts:
 
     def poses(self, world: Floats) -> Floats:
         """The parts' poses (7, parts, ...), from those of all the scene's rows (7, rows, ...)."""
-        poses = world[:, self.rows]
+        poses = world.take(self.rows, axis=1)
         if self._offsets is None:
             return poses
         return arrays.compose(poses, np.expand_dims(self._offsets, tuple(range(2, world.ndim))))

@@ -167,7 +167,7 @@ class JointTable:
         if type(given) is not dict:
             return None
         changed, inputs = values.copy(), self._inputs_of_one_value
-        numbers = changed.data  # a memoryview, which sets a number sooner than an array does
+        numbers: Any = changed.data  # a memoryview, which sets a number sooner than an array does
         try:
             for path, value in given.items():
                 index, low, high = inputs[path]

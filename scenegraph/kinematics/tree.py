@@ -56,16 +56,22 @@ class KinematicTree:
     def steps(self, jointed: Ints) -> Ints:
         """(rows, 4), with each row after its carrier: the row, its carrier, its node, its joint.
 
-        That is its index in `jointed`, or else −1. A tree has one such list, so the result is kept.
+        That is its index in `jointed`, or else −1.
         """
-        if "_steps" not in vars(self):
+        key = jointed.tobytes()
+        if key not in self._steps_by_joints:
             joint = np.full(len(self), -1)
             joint[jointed] = np.arange(len(jointed))
             rows = np.arange(len(self))
-            is_in_order = (self.carrier <= rows).all()
-            order = rows if is_in_order else np.argsort(self.depth, kind="stable")
-            vars(self)["_steps"] = np.column_stack([rows, self.carrier, self.node, joint])[order]
-        return vars(self)["_steps"]
+            order = rows if (self.carrier <= rows).all() else np.argsort(self.depth, kind="stable")
+            self._steps_by_joints[key] = np.column_stack([rows, self.carrier, self.node, joint])[
+                order
+            ]
+        return self._steps_by_joints[key]
+
+    @cached_property
+    def _steps_by_joints(self) -> dict[bytes, Ints]:
+        return {}
 
     def target(self, row: int) -> str | None:
         """What a row is mated to, as `"path:frame"` in its assembly."""

@@ -7,17 +7,18 @@ answers are in that frame. Every query releases the GIL. Importing this module l
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenegraph.meshes.kernels import building, crossings, gaps, points, swept_gaps
+from scenegraph.meshes.kernels import building, crossings, gaps, points, screening, swept_gaps
 from scenegraph.meshes.kernels.swept_gaps import OpenGaps
 from scenegraph.meshes.kernels.travel import Moves
 from scenegraph.meshes.mesh import APART, EMPTY, Mesh
 from scenegraph.support.grouping import components
-from scenegraph.support.types import Bools, Floats
+from scenegraph.support.types import Bools, Floats, Ints
 
 #: Room is made for this many crossings at first.
 _USUAL_CROSSINGS = 1024
@@ -145,6 +146,24 @@ class TriangleTree:
         inside = np.empty(len(candidates), bool)
         points.find_inside(corners, is_solid, boxes, spans, _plain(candidates), inside)
         return inside
+
+
+def screen_of(
+    trees: Sequence[TriangleTree], pairs: Ints, offsets: Floats, bounds: Floats
+) -> Callable[[Floats], bool]:
+    """`screening.are_apart` for some trees, as a function of the poses alone."""
+    packed = [tree._packed for tree in trees]
+    sizes = [(len(each.corners), len(each.boxes), len(each.probes)) for each in packed]
+    every = map(np.concatenate, zip(*packed, strict=True))
+    starts = np.cumsum([(0, 0, 0), *sizes], axis=0)
+    tables: list[Any] = [
+        *every,
+        starts,
+        np.array(pairs, order="C"),
+        _plain(offsets),
+        _plain(bounds),
+    ]
+    return partial(screening.are_apart, *tables)
 
 
 def _plain(array: Floats) -> Floats:

@@ -18,9 +18,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: With NumPy's rules a division by zero raises nothing, so no loop has to test for it.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-#: Python never calls a helper. None makes an array, so none need count references to them.
+#: Python never calls a helper. None makes or returns an array, so none counts references.
 _HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-_ALGEBRA = Path(__file__).parents[1] / "algebra" / "formulas.py"
+_ALGEBRA = [Path(__file__).parents[1] / "algebra" / name for name in ("formulas.py", "compiled.py")]
 #: Ours, among all that a program may compile.
 _kernels: set[Callable[..., Any]] = set()
 
@@ -59,7 +59,7 @@ def share(*functions: Callable[..., Any]) -> None:
 @functools.cache
 def _digest(folder: Path) -> str:
     """A few characters that change when any module in a folder does, or the shared algebra."""
-    sources = b"".join(path.read_bytes() for path in [*sorted(folder.glob("*.py")), _ALGEBRA])
+    sources = b"".join(path.read_bytes() for path in [*sorted(folder.glob("*.py")), *_ALGEBRA])
     return hashlib.sha256(sources).hexdigest()[:8]
 
 

@@ -18,10 +18,14 @@ from scenegraph.support.types import Floats
 _OURS = ("scenegraph", "contextlib")
 #: What each enclosing `rewording_warnings` does to a message, the innermost first.
 _rewordings: ContextVar[tuple[Callable[[str], str], ...]] = ContextVar("rewordings", default=())
+_withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
 
 
 def warn(message: str) -> None:
     """Issue a `SceneGraphWarning` that points at the caller's line, outside this package."""
+    if (withheld := _withheld.get()) is not None:
+        withheld.append(message)
+        return
     for reworded in _rewordings.get():
         message = reworded(message)
     level = 1
@@ -40,6 +44,17 @@ def rewording_warnings(reworded: Callable[[str], str]) -> Iterator[None]:
         yield
     finally:
         _rewordings.reset(token)
+
+
+@contextlib.contextmanager
+def withheld_warnings() -> Iterator[list[str]]:
+    """Put the message of each `warn` in the block into a list, instead of issuing it."""
+    messages: list[str] = []
+    token = _withheld.set(messages)
+    try:
+        yield messages
+    finally:
+        _withheld.reset(token)
 
 
 def warnings_about(path: Path) -> contextlib.AbstractContextManager[None]:

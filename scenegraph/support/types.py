@@ -16,7 +16,6 @@ VectorLike: TypeAlias = Sequence[float] | NDArray[Any]
 
 def read_only(values: NDArray[Any]) -> NDArray[Any]:
     """`values`, locked against writing."""
-    values.setflags(
-        False
-    )  # `write`; by keyword, or through `flags`, it takes several times as long
+    # By keyword, or through `flags`, this takes several times as long.
+    values.setflags(False)  # type: ignore[call-arg]
     return values

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.algebra import formulas
-from scenegraph.kinematics.kernels.pairs import Pair, column
+from scenegraph.algebra.compiled import Pair, column
 from scenegraph.kinematics.kernels.turns import turn
 from scenegraph.support.compiling import helper, kernel, routine
 from scenegraph.support.types import Floats, Ints

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.algebra import formulas
-from scenegraph.kinematics.kernels.pairs import column, stage_move
+from scenegraph.algebra.compiled import Pair, column
+from scenegraph.kinematics.kernels.turns import turn
 from scenegraph.support.compiling import helper, kernel, routine
 from scenegraph.support.types import Bools, Floats, Ints
 
@@ -127,7 +128,7 @@ def _set_residual(
     for product in range(len(weights)):
         pose = column(chains.constants, chains.first_move[product] + product)
         for move in range(chains.first_move[product], chains.first_move[product + 1]):
-            factor = stage_move(twists, chains.stage[move])
+            factor = _stage_move(twists[chains.stage[move]])
             if chains.is_backwards[move]:
                 factor = formulas.inverse(factor)
             pose = formulas.product(pose, factor)
@@ -176,6 +177,13 @@ def _set_trial(
         if high - low >= period and not low <= value <= high:  # it can go on, a turn further back
             value += period if value < low else -period
         trial[row] = min(max(value, low), high)
+
+
+@helper
+def _stage_move(twist: Floats) -> Pair:
+    """That of a twist (6,): a shift, and a rotation vector in degrees."""
+    w, x, y, z = turn(twist[3], twist[4], twist[5])
+    return twist[0], twist[1], twist[2], w, x, y, z
 
 
 @helper
