@@ -7,9 +7,9 @@ from pathlib import Path
 
 from scenegraph.errors import FormatError
 from scenegraph.formats import dependencies, files, xml_files
+from scenegraph.formats.notes import Notes
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.urdf.locate import Locator
-from scenegraph.formats.urdf.notes import Notes
 
 #: What stands before a package's address in what `file://$(find arm)/a.stl` expands to.
 _BEFORE_PACKAGE = re.compile(r"^.*(?=package://)")
