@@ -49,6 +49,15 @@ def without_bite(threaded: Collider, host: Collider, host_pose: Floats) -> Colli
     return Collider(kernel.to_mesh(body), EMPTY, threaded.is_closed, threaded.precision)
 
 
+def may_bite(threaded: Collider, host: Collider) -> bool:
+    """Whether one part has a thread, and another a hole whose wall it would bite at some pose."""
+    if (thread := threaded.thread) is None:
+        return False
+    rounds = host.rounds
+    is_narrow_enough = rounds.clear_radii() - COAXIAL - _PAST_WALL < thread.diameter / 2
+    return bool((rounds.is_hole & is_narrow_enough).any())
+
+
 def _sleeves(thread: Thread, host: Collider, host_pose: Floats) -> list[_Sleeve]:
     """One for each hole that takes a thread. `host_pose` (4, 4) is in the thread's frame."""
     rounds, radius = host.rounds, thread.diameter / 2

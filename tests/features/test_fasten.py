@@ -1,5 +1,7 @@
 """`fasten`, and the rule that a thread may bite its hole."""
 
+import math
+
 import pytest
 
 import scenegraph as sg
@@ -422,3 +424,13 @@ def test_the_bore_of_bought_hardware_is_not_tapped(part, z, nut, message):
 def test_a_screw_goes_two_pitches_past_a_nut_that_is_there():
     model = with_bought(sg.hardware.nut("M3"), -3.5)
     assert numbers(model.fasten(mouths(model), "M3")) == ["M3x10"]
+
+
+def test_the_span_in_which_an_arm_hits_a_screws_head_is_proved():
+    model = assembly_of(screw("M3", 10))
+    arm = sg.Part("arm", block((0, 30), (-2, 2), (1, 2)))
+    model.add(arm, sg.translate(-20), joint=sg.Revolute(limits=(-90, 90)))
+    [clash] = sg.sweep(model, "arm")
+    assert clash.spans_proved
+    edge = math.degrees(math.asin((2 + 2.75) / 20))
+    assert clash.spans == (pytest.approx((-edge, edge), abs=0.2),)

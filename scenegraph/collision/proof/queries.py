@@ -9,6 +9,7 @@ import numpy as np
 
 from scenegraph.collision.collider import Collider, mean_thickness, rounding_between, without_skin
 from scenegraph.collision.narrow_phase import LocalClash, NarrowPhase, PosedPair
+from scenegraph.collision.threads import may_bite
 from scenegraph.kinematics.enclosure.relative import PackedMotion
 from scenegraph.meshes.erosion import LONGEST_MOVE
 from scenegraph.meshes.mesh import APART, Mesh, normalized
@@ -123,7 +124,9 @@ def _stays_inside(pair: PosedPair, moves: PackedMotion, radius: float) -> bool:
     from scenegraph.meshes.triangle_tree import TriangleTree  # it loads numba
 
     a, b = pair.a, pair.b
-    if not (a.has_solid and b.has_solid) or a.thread or b.thread:  # a thread's overlap is no clash
+    if not (a.has_solid and b.has_solid):
+        return False
+    if may_bite(a, b) or may_bite(b, a):  # the ball might be where that is no clash
         return False
     rotation, shift = pair.b_in_a[:, :3], pair.b_in_a[:, 3]
     in_a = _points_within(kernel.to_mesh(pair.shared), mean_thickness(pair.shared))
