@@ -72,6 +72,7 @@ if _typing.TYPE_CHECKING:
     from scenegraph.sketches.text import text
     from scenegraph.visual.observer import Observer
     from scenegraph.visual.render import render
+    from scenegraph.visual.sheet.build import build_sheet
     from scenegraph.visual.viewer import Viewer, show
     from scenegraph.visual.views import explode, section
 
@@ -102,7 +103,7 @@ __all__ = [  # noqa: RUF022
     # Files
     "load", "load_part", "load_sketch", "save", "save_parts",
     # Viewing
-    "render", "explode", "section", "Observer", "show", "Viewer",
+    "render", "explode", "section", "build_sheet", "Observer", "show", "Viewer",
     # Errors
     "SceneGraphError", "SceneGraphWarning", "BadValueError", "BadTypeError", "BadIndexError",
     "UnknownNameError", "ZeroQuaternionError", "NotClosedError", "LoopError", "ReachError",
@@ -130,6 +131,7 @@ _DEFERRED = {
     "sketches.text": "text",
     "visual.observer": "Observer",
     "visual.render": "render",
+    "visual.sheet.build": "build_sheet",
     "visual.viewer": "Viewer show",
     "visual.views": "explode section",
 }

@@ -17,6 +17,7 @@ from scenegraph.cli.mass import mass
 from scenegraph.cli.output import terminal_output
 from scenegraph.cli.render import render
 from scenegraph.cli.robotics import efforts, jacobian, reach
+from scenegraph.cli.sheet import sheet
 from scenegraph.cli.status import Status, status_of
 from scenegraph.cli.tree import tree
 from scenegraph.cli.view import view
@@ -58,6 +59,7 @@ for _command in (
     jacobian,
     efforts,
     render,
+    sheet,
     view,
 ):
     app.command()(_finishing(_command))

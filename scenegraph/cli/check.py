@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import attrs
@@ -19,7 +20,16 @@ from scenegraph.cli.fit_options import (
     dask_client,
 )
 from scenegraph.cli.options import Json, option
-from scenegraph.cli.output import finite_or_null, print_json, progress_bar
+from scenegraph.cli.output import finite_or_null, print_json, print_written, progress_bar
+from scenegraph.cli.picture_options import (
+    DEFAULT_SIZE,
+    DEFAULT_VIEW,
+    Size,
+    View,
+    parse_size,
+    parse_view,
+    require_picture_options,
+)
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.cli.status import Status
 from scenegraph.collision.clashes import TOLERANCE, Clash, Clashes, clashes, report_lines
@@ -28,10 +38,12 @@ from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import BadValueError
 from scenegraph.scene.scene import Scene
 from scenegraph.support.messages import printable, warn
+from scenegraph.visual.camera import facing
 
 _SWEEP = option("--sweep", "JOINT[=LOW:HIGH]", "Check through a joint's range. Repeatable.", SWEEPS)
 _MOTION = option("--motion", None, "Check along the Python file's `motion`.", SWEEPS)
 _STEP = option("--step", "SIZE", "Only sample, this far apart in degrees, mm or seconds.", SWEEPS)
+_PICTURE = option("--picture", "OUT.png", "Also draw what is found, numbered as in the report.")
 
 
 @takes_model
@@ -46,6 +58,9 @@ def check(
     budget: Budget = None,
     require_proof: RequireProof = False,
     scheduler: Scheduler = None,
+    picture: Annotated[Path | None, _PICTURE] = None,
+    view: View = DEFAULT_VIEW,
+    size: Size = DEFAULT_SIZE,
     json: Json = False,
 ) -> Status:
     """Find parts that overlap or come too near. Exits 1 if any do, or cannot be checked."""
@@ -56,6 +71,10 @@ def check(
         raise BadValueError("--budget is for a sweep: add --sweep or --motion")
     if not is_sweep and require_proof:
         warn("only one pose is checked: to prove a range, add --sweep or --motion")
+    require_picture_options(picture, view, size)
+    side = parse_view(view)
+    facing(side)  # a misspelt side is refused before the work, and not after it
+    pixels = None if picture is None else parse_size(size)
     loaded = source.load()
     scene = as_scene(loaded.model)
     allowed = [allow_entry(scene, text) for text in allow or ()]
@@ -87,7 +106,14 @@ def check(
     if json:
         print_json({"clearance": clearance, "tolerance": tolerance, **_json_report(found)})
     else:
-        print(*map(printable, _lines_with_depths(found)), sep="\n  ")
+        print(*map(printable, _lines(found, is_numbered=picture is not None)), sep="\n  ")
+    if picture is not None and pixels is not None:
+        from scenegraph.visual.render import render
+
+        with progress_bar("drawing"):
+            render(scene, picture, view=side, size=pixels, clashes=found)
+        if not json:
+            print_written(picture)
     if not found.ok:
         return Status.FINDING
     lacks_proof = isinstance(found, Sweep) and not found.proved
@@ -106,9 +132,12 @@ def _joint_and_range(scene: Scene, text: str) -> tuple[str, tuple[float, float] 
     return path, (low, high)
 
 
-def _lines_with_depths(found: Clashes[Any]) -> list[str]:
+def _lines(found: Clashes[Any], *, is_numbered: bool) -> list[str]:
+    """The report, with the depth of each clash."""
     lines = report_lines(found)
     for line, clash in enumerate(found, 1):
+        if is_numbered:
+            lines[line] = f"{line}. {lines[line]}"
         if clash.depth > 0:
             lines[line] += f"; {float(f'{clash.depth:.2g}'):g} mm deep"
     return lines

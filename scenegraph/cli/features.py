@@ -19,6 +19,7 @@ from scenegraph.cli.picture_options import (
     View,
     parse_size,
     parse_view,
+    require_picture_options,
 )
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.errors import BadValueError
@@ -64,10 +65,7 @@ def features(
     filters = parse_filters(diameter, facing, near, on)
     named = {"holes": holes, "shafts": shafts, "planes": planes}
     most_by_kind = _most_by_kind(named, first, has_diameter=diameter is not None)
-    if picture is None and (view, size) != (DEFAULT_VIEW, DEFAULT_SIZE):
-        raise BadValueError("--view and --size are for a picture: add --picture OUT.png")
-    if picture is not None and picture.suffix.lower() != ".png":
-        raise BadValueError(f"--picture takes a .png file, got {str(picture)!r}")
+    require_picture_options(picture, view, size)
     observer, pixels = camera.facing(parse_view(view)), parse_size(size)
 
     loaded = source.load()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -20,6 +21,14 @@ Size = Annotated[str, _SIZE]
 DEFAULT_VIEW, DEFAULT_SIZE = "iso", "1200x900"
 
 _SIZE_TEXT = r"(?P<width>\d{1,30})\s*[xX×,]\s*(?P<height>\d{1,30})"
+
+
+def require_picture_options(picture: Path | None, view: str, size: str) -> None:
+    """Refuse a --picture that is no PNG file, and a --view or a --size without one."""
+    if picture is None and (view, size) != (DEFAULT_VIEW, DEFAULT_SIZE):
+        raise BadValueError("--view and --size are for a picture: add --picture OUT.png")
+    if picture is not None and picture.suffix.lower() != ".png":
+        raise BadValueError(f"--picture takes a .png file, got {str(picture)!r}")
 
 
 def parse_view(text: str) -> str | tuple[float, ...]:

@@ -33,6 +33,7 @@ _SECTION = typer.Option(
     help="Cut across x, y or z, in the middle or at MM. The near side goes, or that of -x, +x...",
 )
 _BACKGROUND = typer.Option(metavar="COLOR", help="A name or hex text; #0000 is transparent.")
+_FRAMES = typer.Option("--frames", help="Draw the named frames and the axes of the joints.")
 _MOTION = typer.Option("--motion", help="Animate the file's motion.")
 
 _SECTION_TEXT = r"(?P<sign>[-+]?)(?P<axis>[xyz])(?:=(?P<mm>[-+]?(?:\d+\.?\d*|\.\d+)))?"
@@ -48,6 +49,7 @@ def render(
     explode: Annotated[float | None, _EXPLODE] = None,
     section: Annotated[str | None, _SECTION] = None,
     background: Annotated[str, _BACKGROUND] = "white",
+    frames: Annotated[bool, _FRAMES] = False,
     motion: Annotated[bool, _MOTION] = False,
     fps: Annotated[float, typer.Option(help="Frames a second, with --motion.")] = 20,
 ) -> None:
@@ -76,6 +78,7 @@ def render(
             size=pixels,
             orthographic=orthographic,
             background=background,
+            frames=frames,
             motion=source.motion(loaded) if motion else None,
             fps=fps,
             progress=progress,

@@ -58,6 +58,13 @@ def _between_parts(a: Operand, b: Operand) -> float:
     return tree_a.gaps(tree_b, b_in_a, enough=POSE_ROUNDING).distances.item()
 
 
+def shortest_line(a: Operand, b: Operand) -> Floats:
+    """The nearest points (2, 3) of two placed shapes that are apart, in the world."""
+    b_in_a = (a.displacement.inverse() * b.displacement).as_matrix()[None, :3]
+    gaps = Collider.of(a.shape).tree.gaps(Collider.of(b.shape).tree, b_in_a)
+    return a.displacement.apply(np.concatenate([gaps.on_a, gaps.on_b]))
+
+
 def _between_sides(a: _Side, b: _Side) -> float:
     measure = _PairMeasure(a, b).least_distance
     return box_pairs.least_distance(a.tree(), b.tree(), measure, math.inf, POSE_ROUNDING)

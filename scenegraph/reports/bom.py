@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
+
 from scenegraph.assembly.convert import Model, as_arrays, as_assembly
 from scenegraph.errors import BadValueError
 from scenegraph.parts.materials import Material, MaterialLike, grams_of
 from scenegraph.reports.bom_items import (
     Item,
     Use,
+    first_equal_items,
     items_of_assembly,
     items_of_hierarchy,
     with_equal_hardware_merged,
@@ -18,10 +21,12 @@ from scenegraph.reports.bom_items import (
 from scenegraph.reports.bom_table import Bom, BomRow
 from scenegraph.reports.density import default_material, grams_by_density, material_or_default
 from scenegraph.reports.weights import WEIGHED_CAPPED
+from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import shape_of
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.read_only_dict import ReadOnlyDict
+from scenegraph.support.types import Ints
 
 #: An indented list repeats a sub-assembly under each parent, so it can outgrow any memory.
 MOST_ROWS = 1_000_000
@@ -36,14 +41,36 @@ def bom(model: Model, *, indented: bool = False, material: MaterialLike | None =
     """
     default = default_material(material)
     if isinstance(model, Scene):
-        items = items_of_hierarchy(as_arrays(model).hierarchy)
+        items, _ = items_of_hierarchy(as_arrays(model).hierarchy)
     else:
         items = items_of_assembly(as_assembly(model))
     product = _ProductStructure(with_equal_hardware_merged(items), default)
-    if product.capped:
-        warn(f"{WEIGHED_CAPPED}: {listing(product.capped)}")
     rows = product.indented_rows() if indented else product.flat_rows()
     return Bom(product.name, tuple(rows), product.masses[product.root], indented)
+
+
+class Itemized(NamedTuple):
+    """A scene's flat bill of materials, and how the scene's rows stand to it."""
+
+    bill: Bom
+    #: (rows,): a number that rows share if they are the same part or assembly, in one material.
+    kind: Ints
+    #: (rows,): the index of each row's line in the bill, or −1 if its kind has none.
+    line: Ints
+
+
+def itemized(hierarchy: Hierarchy) -> Itemized:
+    """What `bom` gives for a scene, with the line that counts each of its rows."""
+    items, item_of_row = items_of_hierarchy(hierarchy)
+    product = _ProductStructure(with_equal_hardware_merged(items), None)
+    bill = Bom(product.name, tuple(product.flat_rows()), product.masses[product.root], False)
+
+    first, materials = first_equal_items(items), hierarchy.materials
+    pairs = np.column_stack([np.take(first, item_of_row), materials.by_row])  # (rows, 2)
+    distinct, kind = np.unique(pairs, axis=0, return_inverse=True)
+    line_of = {use: line for line, use in enumerate(product.ordered_uses())}
+    lines = [line_of.get(Use(item, materials.values[n]), -1) for item, n in distinct.tolist()]
+    return Itemized(bill, kind.ravel(), np.take(lines, kind.ravel()))
 
 
 class _Line(NamedTuple):
@@ -75,14 +102,24 @@ class _ProductStructure:
         self._count_from_the_root_down()
         for use in reversed(self.contents):
             self.masses[use] = self._mass(use)
+        if self.capped:
+            warn(f"{WEIGHED_CAPPED}: {listing(self.capped)}")
+
+    def ordered_uses(self) -> list[Use]:
+        """Each thing to order, the most numerous first."""
+        uses = [
+            use
+            for use, quantity in reversed(self.quantities.items())
+            if quantity and use != self.root and _is_ordered(self.items[use.item])
+        ]
+        return sorted(
+            uses, key=lambda use: (-self.quantities[use], self.items[use.item].record.name)
+        )
 
     def flat_rows(self) -> list[BomRow]:
-        """A row for each thing to order, the most numerous first."""
-        rows = []
-        for use, quantity in reversed(self.quantities.items()):
-            if quantity and use != self.root and _is_ordered(self.items[use.item]):
-                rows.append(self._row(_Line(use, quantity, quantity, level=1)))
-        return sorted(rows, key=lambda row: (-row.quantity, row.name))
+        """A row for each of `ordered_uses`."""
+        counts = [(use, self.quantities[use]) for use in self.ordered_uses()]
+        return [self._row(_Line(use, count, count, level=1)) for use, count in counts]
 
     def indented_rows(self) -> list[BomRow]:
         """A row for each use under each of its parents, depth first, without the root."""

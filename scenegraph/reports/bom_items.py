@@ -36,21 +36,32 @@ def with_equal_hardware_merged(items: list[Item]) -> list[Item]:
 
     That item loses its own material, which each holder then gives it, as a node would.
     """
-    first_of: dict[Hashable, int] = {}
+    first = first_equal_items(items)
     stand_in: dict[int, Use] = {}  # for each item of hardware
     merged = []
     for index, (record, contents) in enumerate(items):
         if record.standard is not None and index < len(items) - 1:
-            fields = frozenset(record.fields.items())
-            identity = record.standard, record.name, record.part_number, record.mass, fields
-            stand_in[index] = Use(first_of.setdefault(identity, index), record.material)
+            stand_in[index] = Use(first[index], record.material)
             record = record._replace(material=None)
         counts: Counter[Use] = Counter()
         for (item, on_node), count in contents.items():
-            first, own_material = stand_in.get(item, (item, None))
-            counts[Use(first, on_node or own_material)] += count
+            same, own_material = stand_in.get(item, (item, None))
+            counts[Use(same, on_node or own_material)] += count
         merged.append(Item(record, counts))
     return merged
+
+
+def first_equal_items(items: list[Item]) -> list[int]:
+    """For each item of hardware, the index of the first that equals it; for any other, its own."""
+    first_of: dict[Hashable, int] = {}
+    indices = []
+    for index, (record, _) in enumerate(items):
+        identity: Hashable = index
+        if record.standard is not None:
+            fields = frozenset(record.fields.items())
+            identity = record.standard, record.name, record.part_number, record.mass, fields
+        indices.append(first_of.setdefault(identity, index))
+    return indices
 
 
 def items_of_assembly(root: Assembly) -> list[Item]:
@@ -67,8 +78,8 @@ def items_of_assembly(root: Assembly) -> list[Item]:
     return items
 
 
-def items_of_hierarchy(hierarchy: Hierarchy) -> list[Item]:
-    """An item for each kind of row, with the root last.
+def items_of_hierarchy(hierarchy: Hierarchy) -> tuple[list[Item], list[int]]:
+    """An item for each kind of row, with the root last; and the index of each row's item.
 
     A selection may have left the occurrences of one definition unalike. So rows are one item only
     if they have the same contents too.
@@ -83,6 +94,7 @@ def items_of_hierarchy(hierarchy: Hierarchy) -> list[Item]:
     materials = list(number_of)
 
     items: list[Item] = []
+    item_of_row = [0] * len(hierarchy)
     index_of: dict[Hashable, int] = {}
     children_of: dict[int, list[tuple[int, int]]] = {}  # (item, material), the last child first
     no_counts: Counter[tuple[int, int]] = Counter()  # shared by the rows that have no children
@@ -102,4 +114,5 @@ def items_of_hierarchy(hierarchy: Hierarchy) -> list[Item]:
             }
             items.append(Item(record, contents))
         children_of.setdefault(parent_of[row], []).append((index_of[identity], material_of[row]))
-    return items
+        item_of_row[row] = index_of[identity]
+    return items, item_of_row

@@ -16,7 +16,7 @@ from scenegraph.visual.segments import divided
 
 #: It is drawn up to this many times too large, and with up to this many samples in all.
 _SUPERSAMPLING, _MOST_SAMPLES = 3, 40_000_000
-_AXIS_COLORS = {"X": "#c62828", "Y": "#2e7d32", "Z": "#1565c0"}
+AXIS_COLORS = {"X": "#c62828", "Y": "#2e7d32", "Z": "#1565c0"}
 
 
 class Overlay:
@@ -57,6 +57,14 @@ class Overlay:
         self._pen.text((column, row), text, color, font, anchor, stroke_width=boldness)
         return float(font.getlength(text)) / self._samples
 
+    def label(self, place: Floats, text: str, size: float, color: str) -> None:
+        """Text edged with white, so that it shows on any colour, from the middle of its left."""
+        font = _font(max(round(size * self._samples), 1))
+        column, row = (place * self._samples).tolist()
+        edge = round(size * self._samples / 7)
+        self._pen.text((column, row), text, "white", font, "lm", stroke_width=edge)
+        self.text(place, text, size, color, "lm")
+
     def leader(self, balloon: Balloon, radius: float, color: str, *, is_hidden: bool) -> None:
         """The line from a balloon of some `radius` to a dot at its tip: dashed, if `is_hidden`."""
         segments = np.array([balloon])
@@ -81,12 +89,17 @@ class Overlay:
         """The directions of X, Y and Z as an observer sees them, less one that is seen end on."""
         in_view = observer.displacement.r.apply(np.eye(3))  # (axis, x y z)
         on_screen = in_view[:, 1:] * (1, -1)
-        for (name, color), way in zip(_AXIS_COLORS.items(), on_screen, strict=True):
+        for (name, color), way in zip(AXIS_COLORS.items(), on_screen, strict=True):
             foreshortening = np.linalg.norm(way)
             if foreshortening > 0.1:
                 end = origin + length * way
                 self.lines(np.array([(origin, end)]), color, length / 16)
                 self.text(end + 0.35 * length * way / foreshortening, name, length / 2, color, "mm")
+
+
+def text_width(text: str, size: float) -> float:
+    """How many pixels wide `Overlay.text` writes a line."""
+    return float(_font(100).getlength(text)) * size / 100
 
 
 @functools.lru_cache(maxsize=16)

@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -14,6 +15,7 @@ from PIL import Image
 from scenegraph.algebra.displacements import from_pairs
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion, poses_along
+from scenegraph.collision.clashes import Clashes
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.formats import files
 from scenegraph.parts.colors import ColorLike, as_color, rgba
@@ -24,6 +26,7 @@ from scenegraph.support.progress import Progress
 from scenegraph.support.types import VectorLike
 from scenegraph.visual import gif
 from scenegraph.visual.camera import Camera, Lens, facing, framed, placed
+from scenegraph.visual.marks.marks import Marks
 from scenegraph.visual.observer import Observer
 from scenegraph.visual.painter import Painter
 
@@ -50,6 +53,8 @@ def render(
     fov: float = 30.0,
     background: ColorLike = "white",
     outlines: bool = True,
+    clashes: Clashes[Any] | None = None,
+    frames: bool = False,
     motion: Motion | None = None,
     fps: float = 20.0,
     progress: Progress | None = None,
@@ -61,28 +66,34 @@ def render(
     `observer`, who is not moved. `size` is (width, height) in pixels, and `fov` the vertical field
     of view in degrees. A `background` that is not opaque, such as "#0000", gives an RGBA image.
 
+    `clashes` is what `clashes` or `sweep` found in this model. Each is numbered from 1, and shows
+    through the faded parts as its shared piece or its shortest line. A sweep is drawn in its worst
+    pose. `frames` draws the named frames and the axes of the joints.
+
     `path` ends in .png, or with a `motion` in .gif: a loop of `fps` frames a second, for which
     `progress(done, total)` is called after each frame.
     """
-    scene = as_arrays(model)
+    marks = Marks.of(as_arrays(model), clashes, frames, is_animated=motion is not None)
+    scene = marks.scene
     target = None if path is None else _checked_path(path, is_animated=motion is not None)
     lens = _lens(size, fov, orthographic)
     color = as_color(background) or "#00000000"
     is_opaque = rgba(color)[3] == 1
 
     if motion is None:
-        frames = [scene]
+        scenes = [scene]
         samples = supersampling(lens)
     elif is_opaque:
-        frames = _frames(scene, motion, _frame_count(motion, fps, lens))
+        scenes = _frames(scene, motion, _frame_count(motion, fps, lens))
         samples = supersampling(lens, _LARGE_FRAME)
     else:
         raise BadValueError(f"a GIF needs an opaque background, got {describe(background)}")
-    painter = Painter(_camera(frames, observer, view, lens), samples, outlines)
+    free_lens = marks.above_legend(lens) if observer is None else lens
+    painter = Painter(_camera(scenes, observer, view, free_lens), samples, outlines)
     backdrop = Image.new("RGBA", (lens.width, lens.height), color)
 
     def draw(index: int) -> Image.Image:
-        picture = Image.alpha_composite(backdrop, painter.paint(frames[index]))
+        picture = Image.alpha_composite(backdrop, marks.paint(painter, scenes[index], lens))
         return picture.convert("RGB") if is_opaque else picture
 
     if motion is None:
@@ -90,7 +101,7 @@ def render(
         if target is not None:
             write_picture(target, png_bytes(still))
         return still
-    animation = gif.encode(draw, len(frames), gif.frame_delay(fps), progress)
+    animation = gif.encode(draw, len(scenes), gif.frame_delay(fps), progress)
     if target is not None:
         write_picture(target, animation)
     return Image.open(io.BytesIO(animation))

@@ -12,7 +12,7 @@ from scenegraph.visual import raster
 from scenegraph.visual.camera import Camera
 from scenegraph.visual.projection import screen_triangles
 
-#: The z-buffer has this many samples along its longer side, whatever the size of the picture.
+#: By default the z-buffer has this many samples along its longer side, in any picture.
 _SAMPLES = 1500
 #: A point is on a surface, and not behind it, to within the width of this many samples.
 _DEPTH_TOLERANCE = 1.5
@@ -29,12 +29,14 @@ class Sight:
     _nearest: raster.TriangleIds
     #: The z across each of those triangles.
     _surfaces: raster.Planes
+    #: (triangles,): the scene's row that each belongs to.
+    _rows: Ints
 
     @classmethod
-    def of(cls, scene: SceneArrays, camera: Camera) -> Sight:
-        """Rasterise the scene once, for any number of questions."""
+    def of(cls, scene: SceneArrays, camera: Camera, samples: int = _SAMPLES) -> Sight:
+        """Rasterise the scene once, with `samples` along the longer side, for many questions."""
         lens = camera.lens
-        zoom = _SAMPLES / max(lens.width, lens.height)
+        zoom = samples / max(lens.width, lens.height)
         width, height = (max(round(side * zoom), 1) for side in (lens.width, lens.height))
         sampler = camera._replace(
             lens=lens._replace(width=width, height=height), scale=camera.scale * zoom
@@ -45,11 +47,22 @@ class Sight:
         corners = triangles.corners[is_opaque[triangles.rows]]  # (triangles, 3, 3)
         fragments = raster.z_buffer(corners, (height, width), corners[..., 2].max(initial=1e-9))
         surfaces = raster.Planes.through(corners, corners[..., 2:])
-        return cls(camera, sampler, raster.triangle_ids(fragments), surfaces)
+        rows = triangles.rows[is_opaque[triangles.rows]]
+        return cls(camera, sampler, raster.triangle_ids(fragments), surfaces, rows)
+
+    def rows(self) -> Ints:
+        """(height, width): the row of the opaque part that is seen at each sample, or else −1."""
+        return np.append(self._rows, -1)[self._nearest]
 
     def pixels(self, points: Floats) -> Floats:
         """The column and row (..., 2) of points (..., 3) of the scene. A pixel's centre is at ½."""
         return _on_screen(self.camera, points)[..., :2]
+
+    def has_in_view(self, points: Floats) -> Bools:
+        """(N,): whether each point (N, 3) of the scene is in the picture, hidden or not."""
+        on_screen = _on_screen(self._sampler, points)  # (N, 3)
+        depths = -self.camera.observer.displacement.apply(points)[:, 0]
+        return self._triangles_at(on_screen[:, :2])[0] & (depths > 0)
 
     def sees(self, points: Floats) -> Bools:
         """(N,): whether each point (N, 3) of the scene is in the picture, with nothing before it.

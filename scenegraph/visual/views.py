@@ -21,7 +21,8 @@ def explode(model: Model, factor: float = 1.0) -> Scene:
     """The model pulled apart, as a scene with fixed poses and no joints.
 
     A mated node leaves its target along the mate's axis, and takes along what it carries. In an
-    assembly without mates the largest node stays, and the others leave it. Nothing is turned.
+    assembly without mates the largest node stays, and the others leave it. A bolt and its nut
+    leave to opposite sides of what they hold. Nothing is turned.
     Every move is proportional to `factor`: at 0 nothing moves, and at 1 parts are clear.
     """
     factor = arguments.positive(factor, "factor", or_zero=True)

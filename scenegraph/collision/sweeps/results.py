@@ -7,10 +7,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
+from scenegraph.assembly.motion import poses_along
 from scenegraph.collision.clashes import Clash, Clashes, rounded_figure
 from scenegraph.collision.coverage import Coverage
 from scenegraph.collision.sweeps.grid import ConfigurationGrid, GridAxis
+from scenegraph.scene.pose_arrays import PoseArrays
+from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.messages import counted, figure, listing, with_unit
 
 _MOST_SPANS_SHOWN = 4
@@ -42,8 +46,8 @@ class SweptClash(Clash):
             axis_name = next(iter(self.start))
             when = f"from {axis_name} = {_spans_text(self.spans)}"
         else:
-            when = f"first at {_point_text(self.start)}"
-        return f"{clash} with {_point_text(self.worst)}; they clash {when}"
+            when = f"first at {point_text(self.start)}"
+        return f"{clash} with {point_text(self.worst)}; they clash {when}"
 
 
 @attrs.frozen(repr=False)
@@ -111,6 +115,7 @@ class Sweep(Clashes[SweptClash]):
         self.configurations, self.steps, self.travel, self._is_sampled = effort
         self.proved = not (self._is_sampled or unproved or coverage.unchecked or grid.skipped)
         self._skipped = grid.skipped
+        self._motion = grid.motion
         self._ranges_text = ", ".join(_axis_text(axis, self._is_sampled) for axis in grid.axes)
 
     def _headline(self) -> str:
@@ -145,7 +150,14 @@ class Sweep(Clashes[SweptClash]):
         return [*lines, f"swept {self._ranges_text}"]
 
 
-def _point_text(point: dict[str, float]) -> str:
+def at_worst(found: Sweep, clash: SweptClash, scene: SceneArrays) -> SceneArrays:
+    """The scene that was swept, in the pose at which one of its clashes is worst."""
+    if found._motion is not None:
+        return poses_along(found._motion, scene, np.array([clash.worst["time"]])).at(0)
+    return PoseArrays.of(scene, clash.worst, many=False).at(0)
+
+
+def point_text(point: dict[str, float]) -> str:
     """Such as `elbow = 90, slide = 2.5`."""
     return ", ".join(f"{name} = {rounded_figure(value)}" for name, value in point.items())
 

@@ -9,6 +9,9 @@ on one carrier there are four steps:
    if less of the carrier is in the path the other way (`obstruction`).
 3. Put them in order, the innermost first.
 4. Slide each until it is clear of those that left before it (`stacking`).
+
+Before that, each piece of a fastener is handed to the part that it is seated on (`fasteners`), so
+that a bolt leaves with the cover and its nut with the base.
 """
 
 from __future__ import annotations
@@ -25,6 +28,7 @@ from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Floats, Ints
 from scenegraph.visual.explosion import directions
 from scenegraph.visual.explosion.bounds import bulks, centers, diagonals, is_filled
+from scenegraph.visual.explosion.fasteners import Piece, fasteners_in
 from scenegraph.visual.explosion.obstruction import obstruction
 from scenegraph.visual.explosion.stacking import stacked_moves
 
@@ -42,17 +46,78 @@ MOST_ROWS = 20_000
 _MOST_INTERLOCKS = 3
 
 
+class Moves(NamedTuple):
+    """Each row's move at a factor of one, in mm along the world's axes."""
+
+    in_world: Floats  # (rows, 3)
+    on_carrier: Floats  # (rows, 3)
+    unit: Ints  # (rows,): the row that each has stayed with
+
+
 def explosion_moves(scene: SceneArrays) -> Floats:
     """Each row's move in the world at a factor of one: (rows, 3), in mm."""
-    if len(scene) > MOST_ROWS:
-        return _away_from_the_middle(part_bounds(scene))
-    carrier = _nearest_carriers(scene)
-    explosion = _Explosion(scene)
+    return moves_of_units(scene, np.arange(len(scene))).in_world
+
+
+def moves_of_units(scene: SceneArrays, unit: Ints) -> Moves:
+    """The moves of an explosion in which some rows stay together.
+
+    `unit` (rows,) gives the row that each stays with: itself, or an ancestor that is its own unit.
+    A fastener that holds more than its own unit comes apart all the same.
+    """
+    if len(np.unique(unit)) > MOST_ROWS:
+        moves = _away_from_the_middle(unit_boxes(part_bounds(scene), unit))[unit]
+        return Moves(moves, moves, unit)
+    mated_to = _nearest_carriers(scene)
+    carrier = np.where(unit == np.arange(len(scene)), unit[mated_to], unit)
+    unit = unit.copy()
+    pieces = _seat_fasteners(scene, unit, carrier)
+
+    explosion = _Explosion(scene, unit, mated_to, pieces)
     siblings = grouped(carrier[1:], np.arange(1, len(scene)))
     carried_by = {carrier.item(rows[0]): rows for rows in siblings}
     for row in sorted(carried_by, key=depths(carrier).item, reverse=True):
         explosion.take_apart(row, carried_by[row])
-    return _summed_to_the_root(explosion.move, carrier)
+    return Moves(_summed_to_the_root(explosion.move, carrier), explosion.move, unit)
+
+
+def _seat_fasteners(scene: SceneArrays, unit: Ints, carrier: Ints) -> dict[int, Piece]:
+    """Make each fastener's pieces units that their seats carry, in place. They come back by row."""
+    pieces: dict[int, Piece] = {}
+    for fastener in fasteners_in(scene):
+        if len(set(unit[fastener.rows])) == 1:
+            continue
+        for piece in fastener.pieces:
+            if not _carries(piece.row, piece.seat, carrier):
+                unit[piece.row], carrier[piece.row] = piece.row, unit[piece.seat]
+                pieces[piece.row] = piece
+    return pieces
+
+
+def _carries(row: int, other: int, carrier: Ints) -> bool:
+    """Whether `row` is among the carriers of `other`, down to the root."""
+    while other and other != row:
+        other = carrier.item(other)
+    return other == row
+
+
+def unit_boxes(boxes: Floats, unit: Ints) -> Floats:
+    """From each part's box (rows, 2, 3), each unit's. A row that is no unit gets an empty one."""
+    merged = np.empty_like(boxes)
+    merged[:, 0], merged[:, 1] = np.inf, -np.inf
+    np.minimum.at(merged[:, 0], unit, boxes[:, 0])
+    np.maximum.at(merged[:, 1], unit, boxes[:, 1])
+    return merged
+
+
+def _largest_parts(boxes: Floats, unit: Ints) -> Ints:
+    """(rows,): the largest part of each unit, by its box (rows, 2, 3); for other rows, the row."""
+    largest = np.arange(len(unit))
+    parts = np.flatnonzero(is_filled(boxes))
+    largest_first = parts[np.argsort(-bulks(boxes[parts]), kind="stable")]
+    units, first = np.unique(unit[largest_first], return_index=True)
+    largest[units] = largest_first[first]
+    return largest
 
 
 def exploded_world(scene: SceneArrays, moves: Floats, factor: float) -> Floats:
@@ -98,12 +163,17 @@ class _Base(NamedTuple):
 class _Explosion:
     """The work so far. Arrays are by row. A box (2, 3) with nothing to show is infinite."""
 
-    def __init__(self, scene: SceneArrays) -> None:
+    def __init__(
+        self, scene: SceneArrays, unit: Ints, mated_to: Ints, pieces: dict[int, Piece]
+    ) -> None:
         self.scene = scene
+        self.pieces = pieces
+        boxes = part_bounds(scene)
         self.mates = directions.mate_axes(scene)
-        self.round_axis = directions.round_axes(scene)
-        #: The box of the row's own part.
-        self.own_box = part_bounds(scene)
+        #: The part that the row is mated to, or else −1.
+        self.mated_part = np.where(is_filled(boxes)[mated_to], mated_to, -1)
+        #: The box of the row's own part, or of all its unit.
+        self.own_box = unit_boxes(boxes, unit)
         #: The box of its group, as assembled.
         self.assembled_box = self.own_box.copy()
         #: The box of its group, exploded within itself.
@@ -111,7 +181,10 @@ class _Explosion:
         #: For a group of a few parts, their own boxes, which stand in for `exploded_box`.
         self.exploded_parts: dict[int, Floats] = {}
         #: The part that stands for the row in tests by rays: itself, or the one that stays in it.
-        self.main_part = np.arange(len(scene))
+        self.main_part = _largest_parts(boxes, unit)
+        #: For a group of a few, the main parts of the groups that it carries.
+        self.carried_parts: dict[int, list[int]] = {}
+        self.round_axis = directions.round_axes(scene)[self.main_part]
         #: (rows, 3): its move on its carrier, in mm.
         self.move = np.zeros((len(scene), 3))
 
@@ -158,6 +231,8 @@ class _Explosion:
         how_far_out = ((centers(boxes) - centers(base.anchor)) * outward).sum(axis=1)
         if 1 < len(rows) <= CROWD:
             how_far_out = self._interlocked(how_far_out, rows, boxes, outward)
+        for index, piece in self._pieces_among(rows):
+            how_far_out[index] = (piece.place - centers(base.anchor)) @ piece.outward
         order = np.argsort(how_far_out, kind="stable")
         gaps = GAP * np.sqrt(diagonals(boxes) * diagonals(base.anchor))
         groups = [self._exploded_boxes(row) for row in rows[order]]
@@ -177,10 +252,28 @@ class _Explosion:
                 boxes[~is_mated], axes, anchor, self.round_axis[staying_part]
             )
         if len(rows) <= CROWD:
+            left = np.where(self.mated_part[rows] < 0, staying_part, self.mated_part[rows])
             for index, part in enumerate(self.main_part[rows].tolist()):
-                if obstruction(self.scene, part, staying_part, outward[index]) > 0:
+                if obstruction(self.scene, part, left.item(index), outward[index]) > 0:
                     outward[index] *= -1
+        for index, piece in self._pieces_among(rows):
+            outward[index] = piece.outward
         return outward
+
+    def _pieces_among(self, rows: Ints) -> list[tuple[int, Piece]]:
+        """The index and the piece of each of `rows` that belongs to a fastener."""
+        return [(n, self.pieces[row]) for n, row in enumerate(rows.tolist()) if row in self.pieces]
+
+    def _in_the_way(self, row: int, other: int, direction: Floats) -> int:
+        """`obstruction` by another group: by its main part, or else by the parts that it carries.
+
+        A bearing slides either way on its shaft, but not past the shaft's gear.
+        """
+        part = self.main_part.item(row)
+        return obstruction(self.scene, part, self.main_part.item(other), direction) or sum(
+            obstruction(self.scene, part, each, direction)
+            for each in self.carried_parts.get(other, ())
+        )
 
     def _interlocked(
         self, how_far_out: Floats, rows: Ints, boxes: Floats, outward: Floats
@@ -192,7 +285,6 @@ class _Explosion:
         larger ones that it touches and that leave the same way, as rays show which is in the way.
         """
         how_far_out = how_far_out.copy()
-        parts = self.main_part[rows].tolist()
         largest_first = np.argsort(-bulks(boxes), kind="stable")
         for position, index in enumerate(largest_first):
             larger = largest_first[:position]
@@ -201,7 +293,7 @@ class _Explosion:
             meets = (boxes[larger, 0] <= high + nudge) & (boxes[larger, 1] >= low - nudge)
             goes_same_way = outward[larger] @ outward[index] > 0.99
             for other in larger[meets.all(axis=1) & goes_same_way][:_MOST_INTERLOCKS]:
-                in_the_way = obstruction(self.scene, parts[index], parts[other], outward[index])
+                in_the_way = self._in_the_way(rows[index], rows[other], outward[index])
                 if in_the_way > 0 and how_far_out[index] >= how_far_out[other]:
                     how_far_out[index] = how_far_out[other] - nudge
                 elif in_the_way < 0 and how_far_out[index] <= how_far_out[other]:
@@ -215,6 +307,7 @@ class _Explosion:
         self.assembled_box[carrier] = enclosing(np.concatenate([own, self.assembled_box[rows]]))
         self.exploded_box[carrier] = enclosing(np.concatenate([own, moved]))
         if len(rows) < MOST_BOXES:
+            self.carried_parts[carrier] = self.main_part[rows].tolist()
             moved_parts = [self._exploded_boxes(row) + self.move[row] for row in rows]
             parts = np.concatenate([own, *moved_parts])
             if len(parts) <= MOST_BOXES:

@@ -25,22 +25,33 @@ def obstruction(scene: SceneArrays, moving: int, fixed: int, direction: Floats) 
 
     If that is positive, `moving` comes off more easily against `direction` than along it.
     """
+    frame = frame_along(direction)
+    starts = _ray_starts(mesh_in_frame(scene, moving, frame))
+    return int(np.nansum(np.sign(crossings(scene, fixed, frame, starts))))
+
+
+def frame_along(direction: Floats) -> Floats:
+    """The axes, as rows (3, 3), of a frame whose Z is a unit vector (3,)."""
     along = Vector(*direction.tolist())
     side = perpendicular(along)
-    ray_frame = np.array([side, cross(along, side), along])  # in it, the rays run along Z
-    starts = _ray_starts(_mesh_in_frame(scene, moving, ray_frame))
-    triangles = _triangles_near(_mesh_in_frame(scene, fixed, ray_frame), starts)
+    return np.array([side, cross(along, side), along])
 
+
+def crossings(scene: SceneArrays, row: int, frame: Floats, starts: Floats) -> Floats:
+    """Where lines along a frame's Z, through `starts` (lines, 3) in that frame, cross a part.
+
+    The result is (some triangles, lines): the mm ahead of the line's start, or NaN for a miss.
+    """
+    triangles = _triangles_near(mesh_in_frame(scene, row, frame), starts)
     a, b, c = triangles[:, :, None] - starts  # each (triangles, rays, 3), from the ray's start
     # A ray's barycentric coordinates in a triangle, times twice the triangle's signed area.
     weight_a, weight_b, weight_c = _cross_xy(b, c), _cross_xy(c, a), _cross_xy(a, b)
     is_hit = (weight_a * weight_b > 0) & (weight_b * weight_c > 0)
     weighted_z = weight_a * a[..., 2] + weight_b * b[..., 2] + weight_c * c[..., 2]
-    side_of_hit = np.sign(weighted_z * weight_a)  # +1 ahead of the start, −1 behind it
-    return int(side_of_hit[is_hit].sum())
+    return weighted_z / np.where(is_hit, weight_a + weight_b + weight_c, np.nan)
 
 
-def _mesh_in_frame(scene: SceneArrays, row: int, frame: Floats) -> Mesh:
+def mesh_in_frame(scene: SceneArrays, row: int, frame: Floats) -> Mesh:
     """A part at its world pose, in the frame whose axes are the rows of `frame` (3, 3)."""
     solid = scene.solid(row)
     assert solid is not None
