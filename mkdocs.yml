@@ -49,6 +49,7 @@ nav:
       - mass-and-bom.md
       - robots.md
       - pictures.md
+      - build-sheet.md
       - viewer.md
   - Exchange:
       - files.md

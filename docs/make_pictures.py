@@ -4,6 +4,8 @@ import ast
 import contextlib
 import re
 import runpy
+import shutil
+import subprocess
 import sys
 import tempfile
 from functools import cache, partial
@@ -124,6 +126,44 @@ def features(path):
             sys.exit("scenegraph features failed")
 
 
+def clashes(path):
+    """The gearbox, with a probe that runs into a gear and a guard that is too near the base."""
+    model = example("gearbox")["build"]()
+    model.add(sg.Part("probe", sg.cylinder(diameter=10, height=45)), at=sg.translate(54, 8, 25))
+    model.add(sg.Part("guard", sg.box(4, 30, 30)), at=sg.translate(119, -15, -36))
+    pairs = [("output/gear_54", "probe"), ("base", "guard")]
+    others = [
+        part.path for part in model.flatten().parts() if not any(part.path in p for p in pairs)
+    ]
+    found = sg.clashes(model, clearance=10, allow=[*others, ("base", "output/gear_54")])
+    sg.render(model, path, view=VIEWS["gearbox"], size=SIZE, clashes=found)
+
+
+def frames(path):
+    sg.render(example("four_bar")["model"], path, view=VIEWS["four_bar"], size=SIZE, frames=True)
+
+
+def build_sheet(path):
+    """The first and third pages of the gearbox's sheet. It needs Chromium and poppler's pdftoppm."""
+    from playwright.sync_api import sync_playwright
+
+    with tempfile.TemporaryDirectory() as name, sync_playwright() as driver:
+        folder = Path(name)
+        sg.build_sheet(example("gearbox")["model"], folder / "sheet.html")
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page()
+        page.goto((folder / "sheet.html").as_uri())
+        page.pdf(path=folder / "sheet.pdf", format="Letter")
+        browser.close()
+        subprocess.run(["pdftoppm", "-r", "90", folder / "sheet.pdf", folder / "page"], check=True)
+        first, _, third, *_ = (Image.open(file).copy() for file in sorted(folder.glob("page*")))
+    gap = 6  # pixels
+    spread = Image.new("RGB", (2 * first.width + 3 * gap, first.height + 2 * gap), "#c9cdd3")
+    spread.paste(first, (gap, gap))
+    spread.paste(third, (first.width + 2 * gap, gap))
+    spread.save(path)
+
+
 def main(names):
     models = [path.stem for path in sorted(EXAMPLES.glob("*.py")) if defines_a_model(path)]
     pictures = {f"{name}.png": partial(whole, name) for name in models} | {
@@ -132,6 +172,9 @@ def main(names):
         "four_bar.gif": partial(moving, "four_bar"),
         "observer_figures.png": figures,
         "features.png": features,
+        "clashes.png": clashes,
+        "frames.png": frames,
+        "build_sheet.png": build_sheet,
         "hardware.png": hardware,
         "tutorial.png": tutorial,
         "shapes": shape_pictures.make,

@@ -17,6 +17,7 @@ SLOW = (
     "test_worker_pool.py",
     "test_import_rules.py",
     "test_step*.py",
+    "test_sheet_in_print.py",
     "test_viewer_browser.py",
     "test_xacro.py",
     # They run the manual, or whole examples.

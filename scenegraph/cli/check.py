@@ -36,7 +36,8 @@ from scenegraph.collision.clashes import TOLERANCE, Clash, Clashes, clashes, rep
 from scenegraph.collision.sweeps.results import Sweep
 from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import BadValueError
-from scenegraph.scene.scene import Scene
+from scenegraph.scene.placements import placements
+from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.messages import printable, warn
 from scenegraph.visual.camera import facing
 
@@ -108,16 +109,32 @@ def check(
     else:
         print(*map(printable, _lines(found, is_numbered=picture is not None)), sep="\n  ")
     if picture is not None and pixels is not None:
-        from scenegraph.visual.render import render
-
-        with progress_bar("drawing"):
-            render(scene, picture, view=side, size=pixels, clashes=found)
-        if not json:
-            print_written(picture)
+        _draw(scene, found, picture, side, pixels, is_quiet=json)
     if not found.ok:
         return Status.FINDING
     lacks_proof = isinstance(found, Sweep) and not found.proved
     return Status.UNPROVED if require_proof and lacks_proof else Status.SUCCESS
+
+
+def _draw(
+    scene: Scene,
+    found: Clashes[Any],
+    path: Path,
+    view: str | tuple[float, ...],
+    size: tuple[int, int],
+    *,
+    is_quiet: bool,
+) -> None:
+    """Write the picture. Having nothing to draw must not change the check's status."""
+    from scenegraph.visual.render import render
+
+    if not found and not placements(arrays_of(scene)):
+        warn(f"{path} is not written: the model has no visible geometry")
+        return
+    with progress_bar("drawing"):
+        render(scene, path, view=view, size=size, clashes=found)
+    if not is_quiet:
+        print_written(path)
 
 
 def _joint_and_range(scene: Scene, text: str) -> tuple[str, tuple[float, float] | None]:

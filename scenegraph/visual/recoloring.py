@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import attrs
 import numpy as np
+from PIL import Image
 
 from scenegraph.parts.attributes import Style
 from scenegraph.parts.colors import color_bytes
@@ -15,6 +16,13 @@ def colors_of(scene: SceneArrays) -> Floats:
     """Each row's red, green, blue and alpha, from 0 to 1: a new array (rows, 4)."""
     palette = scene.hierarchy.colors
     return (color_bytes(palette.values) / 255)[palette.by_row]
+
+
+def faded(picture: Image.Image, opacity: float) -> Image.Image:
+    """An RGBA picture with only a share of its opacity."""
+    result = picture.copy()
+    result.putalpha(picture.getchannel("A").point(lambda alpha: round(alpha * opacity)))
+    return result
 
 
 def recolored(scene: SceneArrays, colors: Floats, shown: Bools) -> SceneArrays:

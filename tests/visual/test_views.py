@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import scenegraph as sg
-from tests.support import ROOT
+from tests.support import ROOT, corpus, need
 
 CUBE = sg.box(10, 10, 10, center=True)
 
@@ -123,10 +123,81 @@ def test_random_heaps_come_clear():
         assert_clear(sg.explode(model))
 
 
-def test_the_gearbox_comes_clear_with_its_bolts_above_its_cover():
+def test_the_gearbox_comes_clear_with_its_bolts_above_and_its_nuts_below():
     exploded = sg.explode(runpy.run_path(str(ROOT / "examples" / "gearbox.py"))["model"])
     assert_clear(exploded)
-    assert exploded.select("bolt_set*").bounds[0, 2] > exploded.select("cover").bounds[1, 2]
+    box = boxes(exploded)
+    for name in ["bolt_set", *(f"bolt_set_{n}" for n in range(2, 9))]:
+        below = [f"{name}/nut_and_washer/nut", f"{name}/nut_and_washer/washer"]
+        assert_stacked(box, [*below, "base", "cover", f"{name}/washer", f"{name}/bolt"])
+
+
+def assert_stacked(box, paths):
+    """Each is wholly above the one before it."""
+    for lower, upper in itertools.pairwise(paths):
+        assert box[lower][1, 2] < box[upper][0, 2], (lower, upper)
+
+
+def plate(name, size, z):
+    solid = sg.box(size, size, 5).moved(sg.translate(-size / 2, -size / 2, z))
+    return sg.Part(name, solid - rod(4.5, -50, 50))
+
+
+@pytest.mark.parametrize("sizes", [(40, 60), (60, 40)])
+@pytest.mark.parametrize("side", [sg.Z, -sg.Z])
+def test_a_fastened_screw_and_its_nut_leave_on_their_own_sides(sizes, side):
+    model = sg.Assembly("plates")
+    model.add(plate("lower", sizes[0], 0))
+    model.add(plate("upper", sizes[1], 5))
+    entry = "upper" if side == sg.Z else "lower"
+    [screw] = model.fasten(sg.holes(model, on=entry, facing=side), "M4", nut=True, washer=True)
+    box = boxes(sg.explode(model))
+    inward = [screw.name, "washer_M4"], ["nut_M4", "washer_M4_2"]
+    above, below = inward if side == sg.Z else inward[::-1]
+    assert_stacked(box, [*below, "lower", "upper", *above[::-1]])
+
+
+def test_a_nut_inside_a_channel_does_not_leave_with_its_screw():
+    # More surfaces lie beyond the nut than behind it.
+    shelves = sg.union(sg.box(40, 40, 2).moved(sg.translate(-20, -20, z)) for z in (-20, -30))
+    back = sg.box(40, 2, 35).moved(sg.translate(-20, 18, -30))
+    model = sg.Assembly("rack")
+    model.add(sg.Part("channel", plate("top", 40, 0).solid | shelves | back))
+    model.mate(sg.hardware.screw("M4", 12), to="channel", offset=sg.translate(z=5), name="screw")
+    model.mate(sg.hardware.nut("M4"), to="channel", offset=sg.rotate(sg.X, 180), name="nut")
+    assert_stacked(boxes(sg.explode(model)), ["nut", "channel", "screw"])
+
+
+@pytest.mark.parametrize("turn", [sg.IDENTITY, sg.rotate((1, 2, 3), 50)])
+def test_a_set_of_plain_solids_comes_apart_through_what_it_holds(turn):
+    bolt_set = sg.Assembly("set")
+    bolt_set.add(sg.Part("bolt", rod(7, 5, 9) | rod(4, -10, 5)))
+    bolt_set.add(sg.Part("nut", rod(8, -3, 0) - rod(4, -3, 0)))
+    model = sg.Assembly("joint")
+    model.add(plate("plate", 40, 0), at=turn)
+    model.add(bolt_set, at=turn)
+    moved = moves(model)
+    for path, side in ("set/bolt", 1), ("set/nut", -1):
+        move = moved[path] - moved["plate"]
+        assert_allclose(move / np.linalg.norm(move), turn.r.apply(sg.Z * side), atol=1e-9)
+
+
+def test_as1_has_its_nuts_under_its_plate_and_at_both_ends_of_its_rod():
+    need("cascadio")
+    box = boxes(sg.explode(sg.load(corpus("step/as1-oc-214.stp"))))
+    sets = [path.removesuffix("/bolt_1") for path in box if path.endswith("/bolt_1")]
+    assert len(sets) == 6
+    for path in sets:
+        bracket = f"{path.split('/')[0]}/l-bracket_1"
+        assert_stacked(box, [f"{path}/nut_3", "plate_1", bracket, f"{path}/bolt_1"])
+    ends = sorted(box[f"rod-assembly_1/nut_{n}"][0, 0] for n in (1, 2))
+    brackets = [box[f"l-bracket-assembly_{n}/l-bracket_1"][:, 0] for n in (1, 2)]
+    assert ends[0] < np.min(brackets) and np.max(brackets) < ends[1]
+
+
+def test_a_bearing_does_not_pass_the_gear_on_its_shaft():
+    model = runpy.run_path(str(ROOT / "examples" / "stepper_drive.py"))["model"]
+    assert_stacked(boxes(sg.explode(model)), ["bracket", "bearing_608_2", "wheel"])
 
 
 @pytest.mark.parametrize("half", [500, 10_500])

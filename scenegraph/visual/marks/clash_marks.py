@@ -25,7 +25,7 @@ from scenegraph.visual.balloons import placed_balloons, room_in, slots_within
 from scenegraph.visual.marks.legend import INK, Line
 from scenegraph.visual.overlay import Overlay
 from scenegraph.visual.painter import Painter
-from scenegraph.visual.recoloring import colors_of, recolored
+from scenegraph.visual.recoloring import colors_of, faded, recolored
 from scenegraph.visual.sight import Sight
 
 _COLORS = {"overlap": "#e0102f", "near": "#d96b00"}
@@ -46,7 +46,7 @@ class _Mark(NamedTuple):
     location: Floats  # (3,)
     piece: Solid | None
     line: Floats | None  # (2, 3)
-    #: Whether it is worst in another pose. Only its place on its first part is then marked.
+    #: Whether it is worst in another pose. Only its place on one of its parts is then marked.
     is_elsewhere: bool
 
 
@@ -73,8 +73,7 @@ class ClashMarks:
             headline += f"; drawn at {point_text(worst.worst)}"
             marks = []
             for number, clash in numbered:
-                row = scene.hierarchy.find(clash.a)
-                carried = drawn.pose(row) * at_worst(found, clash, scene).pose(row).inverse()
+                carried = _carried(clash, at_worst(found, clash, scene), drawn)
                 is_elsewhere = clash.moving and clash.worst != worst.worst
                 marks.append(_mark(drawn, number, clash, carried, is_elsewhere))
         else:
@@ -89,11 +88,14 @@ class ClashMarks:
         legend = [Line(headline), *map(_legend_line, in_order)]
         return cls(recolored(drawn, colors_of(drawn), shown), legend, marks)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing clashes."""
+        return not self._marks
+
     def paint(self, painter: Painter) -> Image.Image:
         """The parts in RGBA, from back to front: all of them, those that clash, and the pieces."""
         scene = self.scene
-        if not self._marks:
-            return painter.paint(scene)
         hierarchy = scene.hierarchy
         clashes = np.zeros(len(scene), bool)
         for mark in self._marks:
@@ -101,8 +103,8 @@ class ClashMarks:
         colors = colors_of(scene)
         colors[:, :3] = _SATURATION * colors[:, :3] + (1 - _SATURATION) * 0.75
 
-        picture = painter.paint(recolored(scene, colors, hierarchy.visible & ~clashes))
-        picture.putalpha(picture.getchannel("A").point(lambda alpha: alpha * _OTHERS_OPACITY))
+        others = painter.paint(recolored(scene, colors, hierarchy.visible & ~clashes))
+        picture = faded(others, _OTHERS_OPACITY)
         colors[:, 3] = _CLASHING_OPACITY
         picture.alpha_composite(painter.paint(recolored(scene, colors, clashes)))
         pieces = Assembly("pieces", color=_COLORS["overlap"])
@@ -150,10 +152,17 @@ def _row_of(scene: SceneArrays, path: str) -> int:
     return hierarchy.find(path)
 
 
+def _carried(clash: Clash, before: SceneArrays, after: SceneArrays) -> Displacement:
+    """The move, from one pose to another, of that part of a clash which takes it less far."""
+    rows = [before.hierarchy.find(path) for path in (clash.a, clash.b)]
+    moves = [after.pose(row) * before.pose(row).inverse() for row in rows]
+    return min(moves, key=lambda move: math.dist(move.apply(clash.location), clash.location))
+
+
 def _mark(
     scene: SceneArrays, number: int, clash: Clash, carried: Displacement, is_elsewhere: bool
 ) -> _Mark:
-    """A clash's mark. `carried` takes its first part from where it clashed to where it is drawn."""
+    """A clash's mark. `carried` takes it from the pose in which it was found to this one."""
     piece = line = None
     if not is_elsewhere and clash.solid is not None:
         piece = clash.solid.moved(carried)

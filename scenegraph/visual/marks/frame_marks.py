@@ -21,7 +21,7 @@ from scenegraph.visual.sight import Sight
 MOST_DRAWN = 40
 _JOINT_COLOR = "#8e24aa"
 #: In sizes of the text: a frame's arm, half of a joint's axis, and the longest name.
-_ARM, _HALF_AXIS, _LONGEST_NAME = 2.4, 5.5, 16
+_ARM, _HALF_AXIS, _LONGEST_NAME = 2.8, 7, 16
 
 
 class _Axes(NamedTuple):

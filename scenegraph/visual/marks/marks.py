@@ -16,10 +16,13 @@ from scenegraph.visual.marks.frame_marks import FrameMarks
 from scenegraph.visual.marks.legend import Line, legend, legend_height, text_size
 from scenegraph.visual.overlay import Overlay
 from scenegraph.visual.painter import Painter
+from scenegraph.visual.recoloring import faded
 from scenegraph.visual.sight import Sight
 
 #: Balloons need only know roughly where the model is: to this many samples across.
 _SAMPLES = 300
+#: The opacity of the parts behind frames, most of which are inside them.
+_BEHIND_FRAMES = 0.4
 
 
 class Marks(NamedTuple):
@@ -55,7 +58,10 @@ class Marks(NamedTuple):
         """
         if self.clashes is None and self.frames is None:
             return painter.paint(posed)
-        parts = painter.paint(posed) if self.clashes is None else self.clashes.paint(painter)
+        if self.clashes is not None and not self.clashes.is_empty:
+            parts = self.clashes.paint(painter)
+        else:
+            parts = faded(painter.paint(posed), 1 if self.frames is None else _BEHIND_FRAMES)
         overlay, size = Overlay(*parts.size), text_size(lens)
         sight = Sight.of(posed, painter.camera, _SAMPLES)
         free_height = self.above_legend(lens).height

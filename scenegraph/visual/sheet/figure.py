@@ -38,12 +38,12 @@ _VIEWS = [
 _BETTER = 1.2
 #: A view from below is harder to read, and counts this much.
 _FROM_BELOW = 0.5
-#: Views are compared at this many samples across, and only up to this many triangles.
-_TRIAL_SAMPLES, _MOST_TRIAL_TRIANGLES = 400, 300_000
+#: Views are compared at this many samples across, and only up to this many triangles and solids.
+_TRIAL_SAMPLES, _MOST_TRIAL_TRIANGLES, _MOST_TRIAL_SOLIDS = 400, 300_000, 60
 #: The clear space at each side of the model, for balloons.
 _MARGIN = 2.2 * BALLOON_RADIUS
 #: The width and height of the picture of a result.
-_RESULT_SIZE = 60 * PIXELS_PER_MM, 34 * PIXELS_PER_MM
+_RESULT_SIZE = 60 * PIXELS_PER_MM, 29 * PIXELS_PER_MM
 #: What is in place already keeps this share of its colour. The rest is white.
 _PALE = 0.22
 #: With more moving parts than this, trails would only hide them.
@@ -135,7 +135,7 @@ def _best_observer(scene: SceneArrays, setup: Setup, preferred: Observer | None)
     observers = [facing(view) for view in _VIEWS]
     if preferred is not None:
         observers.insert(0, preferred)
-    if triangles_in(scene) > _MOST_TRIAL_TRIANGLES:
+    if triangles_in(scene) > _MOST_TRIAL_TRIANGLES or len(placements(scene)) > _MOST_TRIAL_SOLIDS:
         return observers[0]
     is_judged = is_filled(part_bounds(scene)) & (setup.subject >= 0)
     if not is_judged.any():

@@ -37,7 +37,7 @@ def tips(rows: Ints, subject: Ints) -> dict[int, Floats]:
         deep = prominent[margins[prominent] >= _NEARLY * margins[prominent].max()]
         spread = np.unique(deep[np.linspace(0, len(deep) - 1, _PLACES).astype(np.intp)])
         down, across = np.unravel_index(spread, rows.shape)
-        found[subject.item(row_at[own[0]])] = np.column_stack([across, down]) + 0.5
+        found[subject.item(row_at[own[0]])] = np.column_stack([across, down]).astype(float) + 0.5
     return found
 
 

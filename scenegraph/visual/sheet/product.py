@@ -35,6 +35,10 @@ class Product:
         self.is_item: Bools = (self.line >= 0) & ~is_inside_item
         self._holds_items = hierarchy.above(self.is_item)
         self._fasteners = fasteners_in(scene)
+        #: The index of the fastener that each row is a piece of, or −1.
+        self._fastener_of = np.full(len(scene), -1)
+        for index, fastener in enumerate(self._fasteners):
+            self._fastener_of[[piece.row for piece in fastener.pieces]] = index
 
     def members(self, assembly: int) -> list[int]:
         """The rows of an assembly's members."""
@@ -57,15 +61,14 @@ class Product:
 
     def fasteners_at(self, row: int) -> list[Fastener]:
         """The fasteners that have a piece at or under a row."""
-        inside = self.rows_under(row)
-        return [each for each in self._fasteners if any(p.row in inside for p in each.pieces)]
+        indices = np.unique(self._fastener_of[self.scene.hierarchy.subtree(row)])
+        return [self._fasteners[index] for index in indices.tolist() if index >= 0]
 
     def is_fastener(self, row: int) -> bool:
         """Whether all the parts at or under a row are pieces of one fastener."""
-        inside = self.rows_under(row)
-        parts = self.scene.hierarchy.is_part[inside.start : inside.stop].sum()
-        counts = (sum(p.row in inside for p in each.pieces) for each in self.fasteners_at(row))
-        return any(count == parts for count in counts)
+        inside = self.scene.hierarchy.subtree(row)
+        indices = np.unique(self._fastener_of[inside][self.scene.hierarchy.is_part[inside]])
+        return len(indices) == 1 and indices.item() >= 0
 
     def rows_under(self, row: int) -> range:
         """A row and all its descendants."""
