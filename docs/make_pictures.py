@@ -144,7 +144,7 @@ def frames(path):
 
 
 def build_sheet(path):
-    """The first and third pages of the gearbox's sheet. It needs Chromium and poppler's pdftoppm."""
+    """Two pages of the gearbox's sheet. It needs Chromium and poppler's pdftoppm."""
     from playwright.sync_api import sync_playwright
 
     with tempfile.TemporaryDirectory() as name, sync_playwright() as driver:

@@ -87,6 +87,8 @@ def test_as1_has_a_step_for_each_kind_of_sub_assembly(tmp_path):
         "Step A: nut-bolt-assembly, make 6",
         "Step B: l-bracket-assembly, make 2",
     ]
+    last = [name for _, _, name in steps(sheet)["Step D: as1"]]
+    assert last == ["plate", "l-bracket-assembly", "rod-assembly"]
 
 
 def test_a_pile_is_built_from_its_base_whatever_the_order_of_its_nodes(tmp_path):

@@ -174,7 +174,7 @@ class _Explosion:
         self.mated_part = np.where(is_filled(boxes)[mated_to], mated_to, -1)
         #: The box of the row's own part, or of all its unit.
         self.own_box = unit_boxes(boxes, unit)
-        #: The box of its group, as assembled.
+        #: The box of its group as assembled, less its fasteners: a long bolt makes it no larger.
         self.assembled_box = self.own_box.copy()
         #: The box of its group, exploded within itself.
         self.exploded_box = self.own_box.copy()
@@ -304,7 +304,8 @@ class _Explosion:
         """Note the boxes of a carrier's group, once the groups on it have moved."""
         own = self.own_box[[carrier]]
         moved = self.exploded_box[rows] + self.move[rows, None]
-        self.assembled_box[carrier] = enclosing(np.concatenate([own, self.assembled_box[rows]]))
+        assembled = self.assembled_box[rows[[row not in self.pieces for row in rows.tolist()]]]
+        self.assembled_box[carrier] = enclosing(np.concatenate([own, assembled]))
         self.exploded_box[carrier] = enclosing(np.concatenate([own, moved]))
         if len(rows) < MOST_BOXES:
             self.carried_parts[carrier] = self.main_part[rows].tolist()
