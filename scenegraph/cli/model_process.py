@@ -55,7 +55,7 @@ class ModelProcess:
         self._waiting = _start(libraries=[])
 
     def load(self, source: Source, is_outdated: Callable[[], bool]) -> Loaded | None:
-        """As `source.load()`, without the motion. If `is_outdated()` comes true first, None."""
+        """As `source.load()`. If `is_outdated()` comes true first, None."""
         process = self._waiting
         reply = None
         try:
@@ -134,7 +134,7 @@ def serve(libraries: Sequence[str]) -> None:
 
 def _pickled_reply(source: Source) -> bytes:
     try:
-        loaded = source.load()._replace(motion=None)
+        loaded = source.load()
         return portable.dumps(_Reply(loaded, _imported_libraries()))
     except Exception as error:
         cause = input_fault(error)

@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from scenegraph.assembly.motion import Motion
 from scenegraph.formats.sgz.saved_joint import SavedJoint, class_name_of
 from scenegraph.kinematics.joint import Joint, stages_of, stated_ratings
 
@@ -30,6 +31,8 @@ class _Pickler(pickle.Pickler):
                 SavedJoint, name=value.name, rest=value.rest, **stated_ratings(value)
             )
             return partial(stand_in, class_name=class_name_of(value), stages=stages_of(value)), ()
+        if isinstance(value, Motion):
+            return _with_fields, (Motion, vars(value))
         for base in type(value).__mro__[1:]:
             if base in (str, int, float):
                 return base, base.__getnewargs__(value)
@@ -44,7 +47,7 @@ def _is_ours(kind: type) -> bool:
 
 
 def _with_fields(kind: type, fields: dict[str, Any]) -> object:
-    """An object of a frozen attrs class, whatever its constructor takes."""
+    """An object of a class, frozen or not, whatever its constructor takes."""
     made: object = object.__new__(kind)
     for name, value in fields.items():
         object.__setattr__(made, name, value)

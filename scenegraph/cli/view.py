@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from scenegraph.assembly.convert import Model
+from scenegraph.assembly.motion import Motion
 from scenegraph.cli.output import print_written
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.errors import BadValueError
@@ -45,19 +46,22 @@ def view(
         raise BadValueError(f"{html}: --html needs a file name that ends in .html")
     explode = arguments.positive(explode, "--explode", or_zero=True)
 
-    def first_state(model: Model) -> State:
-        state = State(model)
+    def first_state(model: Model, motion: Motion | None) -> State:
+        state = State(model, motion)
         state.choices.explode = explode
         state.choices.check = clashes
         return state
 
     if html is not None:
-        write_page(first_state(source.load().model), files.as_path(html))
+        loaded = source.load()
+        is_of_one_pose = clashes or bool(source.joints)
+        state = first_state(loaded.model, None if is_of_one_pose else loaded.motion)
+        write_page(state, files.as_path(html))
         print_written(html)
         return
     with (
         Watcher(source) as watcher,
-        Viewer(first_state(watcher.load()), port) as viewer,
+        Viewer(first_state(watcher.load(), watcher.motion), port) as viewer,
         contextlib.suppress(KeyboardInterrupt),
     ):
         announce(viewer, browser=browser, waiting=True)

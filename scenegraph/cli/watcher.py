@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.motion import Motion
 from scenegraph.cli.model_process import ModelProcess
 from scenegraph.cli.output import print_problem
 from scenegraph.cli.source import Source
@@ -42,6 +43,8 @@ class Watcher:
         self._at_poll = self._at_load
         #: The files of the last good model.
         self._used = list(self._at_load)
+        #: The `motion` of the last good model's file.
+        self.motion: Motion | None = None
         self._process = ModelProcess()
 
     def __enter__(self) -> Self:
@@ -73,6 +76,7 @@ class Watcher:
         used = _stamps(files.as_path(file) for file in loaded.files)
         self._used = list(used)
         self._watch({file: before.get(file, stamp) for file, stamp in used.items()})
+        self.motion = loaded.motion
         return loaded.model
 
     def poll(self, viewer: Viewer) -> None:
@@ -88,7 +92,7 @@ class Watcher:
         from scenegraph.visual.viewer.live import show_error
 
         try:
-            viewer.update(self.load())
+            viewer.update(self.load(), motion=self.motion)
         except Exception as error:
             message = input_fault(error) or bug_report(error)
             show_error(viewer, f"{message}\n\nThe last good model is still shown.")

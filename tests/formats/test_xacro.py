@@ -255,7 +255,8 @@ def test_a_xacro_file_is_not_run_in_a_folder_in_an_archive_or_as_a_mesh(tmp_path
 
 def test_the_viewer_reloads_when_an_included_file_is_saved(tmp_path):
     class Shown(list):
-        update = list.append
+        def update(self, model, motion=None):
+            self.append(model)
 
     body = """<xacro:include filename="inc/a.xacro"/>
     <link name="${stem}${xacro.load_yaml('inc/n.yaml')['n']}"/>"""

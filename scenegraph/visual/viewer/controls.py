@@ -37,10 +37,21 @@ def paragraph(text: str, *, alarm: bool = False) -> str:
     return f'<div role="{role}" style="{style}">{html.escape(sendable(text))}</div>'
 
 
+def copyable(code: str) -> str:
+    """A line of code as HTML, with a button that copies it. The script holds none of the text."""
+    copy = "navigator.clipboard.writeText(this.previousSibling.textContent)"
+    done = "this.textContent = 'Copied'"
+    return (
+        f'<div style="{_NOTE_STYLE};display:flex;gap:.5em;align-items:start">'
+        f'<code style="flex:1;user-select:all">{html.escape(sendable(code))}</code>'
+        f'<button onclick="{copy}.then(() => {done})">Copy</button></div>'
+    )
+
+
 class Section(ABC):
     """A folder of the panel, whose contents can be made anew."""
 
-    def __init__(self, gui: viser.GuiApi, post: Post, title: str) -> None:
+    def __init__(self, gui: viser.GuiApi, post: Post, title: str | None) -> None:
         self._gui = gui
         self._post = post
         self._folder = gui.add_folder(title)
@@ -53,6 +64,9 @@ class Section(ABC):
     @abstractmethod
     def update(self, state: State) -> None:
         """Bring what the controls show up to date."""
+
+    def close(self) -> None:  # noqa: B027
+        """End any work that it has started."""
 
     @contextmanager
     def _afresh(self) -> Iterator[viser.GuiFolderHandle]:
@@ -67,6 +81,14 @@ class Section(ABC):
     def _on_change(self, control: Any, action: Callable[[Any], object]) -> None:
         """Have the user's changes to a control, and not our own, call `action` with its value."""
         control.on_update(self._listener(control, action))
+
+    def _checkbox(
+        self, label: str, state: State, choice: str, hint: str | None = None
+    ) -> viser.GuiCheckboxHandle:
+        """A new tick box that sets the field of `Choices` called `choice`."""
+        box = self._gui.add_checkbox(label, bool(getattr(state.choices, choice)), hint=hint)
+        self._on_change(box, lambda is_on: setattr(state.choices, choice, is_on))
+        return box
 
     def _button(self, label: str, action: Action) -> viser.GuiButtonHandle:
         """A new button that calls `action`."""

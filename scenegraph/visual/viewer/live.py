@@ -3,33 +3,50 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import queue
 import sys
 import threading
+import time
 import traceback
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
 
 from scenegraph.assembly.convert import Model
+from scenegraph.assembly.motion import Motion
 from scenegraph.errors import BadValueError, SceneGraphError
 from scenegraph.visual.viewer import server
+from scenegraph.visual.viewer.cameras import Cameras, set_up_camera
 from scenegraph.visual.viewer.controls import Action
+from scenegraph.visual.viewer.overlays import Overlays
 from scenegraph.visual.viewer.panel import Panel
+from scenegraph.visual.viewer.rays import Ray
 from scenegraph.visual.viewer.stage import Stage
 from scenegraph.visual.viewer.state import State
 
 PORT = 8080
+#: Seconds between the frames of a motion, at the least.
+_FRAME = 1 / 30
+#: A pose waits for its clashes, so that both come together, if the last check took under this.
+_QUICK_CHECK = 0.25
 
 
 def show(
-    model: Model, *, port: int = PORT, browser: bool = True, wait: bool | None = None
+    model: Model,
+    *,
+    motion: Motion | None = None,
+    port: int = PORT,
+    browser: bool = True,
+    wait: bool | None = None,
 ) -> Viewer:
     """Open a model in a live viewer, in the browser. Needs the `view` extra.
 
     It listens on 127.0.0.1 only: on `port` or the next free one, or with 0 on any. Without
     `browser` it only prints the address. With `wait` it returns after Ctrl+C, closed; that is the
-    default in a script, but not at a prompt or in a notebook.
+    default in a script, but not at a prompt or in a notebook. A `motion` can be played and swept.
     """
-    viewer = Viewer(State(model), port)
+    viewer = Viewer(State(model, motion), port)
     if wait is None:
         wait = not _is_interactive()
     announce(viewer, browser=browser, waiting=wait)
@@ -59,8 +76,12 @@ class Viewer:
         self._actions: queue.Queue[Action] = queue.Queue()
         self._stopped = threading.Event()
         self._state = state
-        self._stage = Stage(self._server, lambda path: self._actions.put(lambda: self._pick(path)))
-        self._panel = Panel(self._server.gui, self._actions.put, self._stage.fit)
+        self._check_seconds = math.inf
+        set_up_camera(self._server)
+        self._stage = Stage(self._server)
+        self._overlays = Overlays(self._server, self._stage)
+        self._panel = Panel(self._server.gui, self._actions.put, Cameras(self._server, self._stage))
+        self._server.scene.on_click()(self._on_click)  # type: ignore[arg-type]
         self._put_on_stage(state)
         self._draw()
         self._thread = threading.Thread(target=self._work, name="scenegraph viewer", daemon=True)
@@ -68,20 +89,21 @@ class Viewer:
         if state.choices.check:
             self._wake()  # the clashes are found on that thread
 
-    def update(self, model: Model) -> None:
+    def update(self, model: Model, *, motion: Motion | None = None) -> None:
         """Show another model, or the same one after an edit, keeping the camera and settings.
 
-        If the model cannot be shown, this raises and the last one stays.
+        If the model cannot be shown, this raises and the last one stays. `motion` is as in `show`.
         """
         if self._stopped.is_set():
             raise BadValueError("this viewer is closed; open another with sg.show")
-        state = State(model)
+        state = State(model, motion)
         self._actions.put(lambda: self._put_on_stage(state))
 
     def close(self) -> None:
         """Stop the server. Closing twice does nothing."""
         if not self._stopped.is_set():
             self._stopped.set()
+            self._panel.close()
             self._wake()
             self._thread.join(timeout=2)  # a long clash check is not waited for
             server.stop(self._server)
@@ -100,6 +122,14 @@ class Viewer:
         """Have the working thread go round once, with nothing new to do."""
         self._actions.put(lambda: None)
 
+    async def _on_click(self, event: Any) -> None:
+        def click() -> None:
+            origin = self._stage.in_world(np.array(event.ray_origin))
+            direction = np.array(event.ray_direction)
+            self._state.click(Ray(origin, direction / np.linalg.norm(direction)))
+
+        self._actions.put(click)
+
     # On the working thread
 
     def _put_on_stage(self, state: State) -> None:
@@ -109,47 +139,66 @@ class Viewer:
         is_first = state is self._state
         self._stage.frame(state, last=None if is_first else self._state)
         self._state = state
+        self._check_seconds = math.inf
         with self._server.atomic():
             self._panel.report("")
             self._panel.build(state)
-
-    def _pick(self, path: str) -> None:
-        """Pick the part that was clicked, or let go of it if it was picked already."""
-        state = self._state
-        is_part = path in state.scene and state.scene[path].is_part  # a reload may have come since
-        is_new = path != state.choices.picked
-        state.choices.picked = path if is_part and is_new else None
 
     def _draw(self) -> None:
         self._state.settle()
         with self._server.atomic():
             self._stage.draw(self._state)
+            self._overlays.draw(self._state)
             self._panel.update(self._state)
+        self._server.flush()
+
+    def _check(self) -> None:
+        start = time.monotonic()
+        if self._state.check():
+            self._check_seconds = time.monotonic() - start
 
     def _catch_up(self) -> None:
-        """Draw, and then find and draw the clashes. Each waits if there are more actions to do."""
-        if self._actions.empty():
-            self._draw()
-        if self._actions.empty():
-            has_checked = self._state.check()
-            if has_checked and not self._stopped.is_set():
+        """Draw, with the clashes. If those are slow to find, they follow once all else is done."""
+        self._panel.player.advance(self._state)
+        self._state.settle()
+        if self._check_seconds < _QUICK_CHECK:
+            self._check()
+        self._draw()
+        if self._state.needs_check() and self._actions.empty():
+            self._check()
+            if not self._stopped.is_set():
                 self._draw()
 
     def _work(self) -> None:
-        """Do each action as it comes, until the viewer is closed."""
+        """Do the actions as they come, and play the motion, until the viewer is closed."""
+        last_start = time.monotonic()
         while True:
-            action = self._actions.get()
-            if self._stopped.is_set():
-                return
-            try:
-                action()
-                self._catch_up()
-            except SceneGraphError as error:
-                self._panel.report(str(error))
-            except Exception:  # a fault of ours: say so, and keep the viewer alive
-                self._panel.report(traceback.format_exc())
-            finally:
+            until_next_frame = max(last_start + _FRAME - time.monotonic(), 0)
+            actions = self._waiting(until_next_frame if self._panel.player.is_playing else None)
+            last_start = time.monotonic()
+            for action in [*actions, self._catch_up]:
+                if self._stopped.is_set():
+                    return
+                self._attempt(action)
+            for _ in actions:
                 self._actions.task_done()
+
+    def _waiting(self, timeout: float | None) -> list[Action]:
+        """All the actions that there are, after waiting up to `timeout` seconds for the first."""
+        actions = []
+        with contextlib.suppress(queue.Empty):
+            actions.append(self._actions.get(timeout=timeout))
+            while True:
+                actions.append(self._actions.get_nowait())
+        return actions
+
+    def _attempt(self, action: Action) -> None:
+        try:
+            action()
+        except SceneGraphError as error:
+            self._panel.report(str(error))
+        except Exception:  # a fault of ours: say so, and keep the viewer alive
+            self._panel.report(traceback.format_exc())
 
 
 def announce(viewer: Viewer, *, browser: bool, waiting: bool) -> None:

@@ -15,7 +15,7 @@ from scenegraph.kinematics.joint import Joint, stages_of
 from scenegraph.scene.joint_states import JointState
 from scenegraph.visual.viewer.controls import Section, paragraph
 from scenegraph.visual.viewer.server import sendable
-from scenegraph.visual.viewer.state import State
+from scenegraph.visual.viewer.state import Pose, State
 
 if TYPE_CHECKING:
     import viser
@@ -62,24 +62,24 @@ class Sliders(Section):
         joints = sorted(state.scene.joints.values(), key=lambda joint: not joint.is_input)
         self._folder.visible = bool(joints)
         self._sliders: list[_Slider] = []
-        self._was_reset = False
+        self._jumps = state.jumps
         with self._afresh():
             for joint in self._paged(joints, page, partial(self.build, state)):
                 coordinates = _bounded_coordinates(joint.joint)
                 for index, label in enumerate(_labels(joint.path, coordinates)):
                     self._add(state, joint, index, coordinates[index], label)
             self._refusal = self._gui.add_html("")
-            self._button("Reset joints", partial(self._reset, state))
+            self._button("Reset joints", lambda: state.jump(Pose({})))
 
     def update(self, state: State) -> None:
         """Show the values. An input is left in the user's hand, unless the model did not follow."""
         self._refusal.content = paragraph(state.refusal or "", alarm=True)
         for slider in self._sliders:
-            if slider.handle.disabled or state.refusal or self._was_reset:
+            if slider.handle.disabled or state.refusal or state.jumps != self._jumps:
                 value = _value(state.scene.joints[slider.path], slider.coordinate)
                 shown = round(value, slider.places) + 0.0  # with no negative zero
                 slider.handle.value = shown  # type: ignore[misc]
-        self._was_reset = False
+        self._jumps = state.jumps
 
     def _add(
         self, state: State, joint: JointState, index: int, coordinate: Coordinate, label: str
@@ -102,10 +102,6 @@ class Sliders(Section):
 
         self._on_change(handle, drive)
         self._sliders.append(_Slider(joint.path, index, places, handle))
-
-    def _reset(self, state: State) -> None:
-        state.reset_joints()
-        self._was_reset = True
 
 
 def _bounded_coordinates(joint: Joint) -> list[Coordinate]:

@@ -1,16 +1,16 @@
-"""The 3D scene: an instanced mesh for each solid and opacity, which takes our pairs as they are."""
+"""The model in 3D: an instanced mesh for each solid and opacity, and another for its edges."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scenegraph.algebra import formulas
 from scenegraph.algebra.vector import Vector
+from scenegraph.features.axes import SKEW
+from scenegraph.meshes.mesh import Mesh, normalized
 from scenegraph.parts.colors import linear_light
 from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Floats, Ints
@@ -33,9 +33,11 @@ _LIGHTS = {
     "back": _Light(Vector(-0.8, 0.7, 0.2), 1.3),
     "under": _Light(Vector(0.6, 0.2, -0.8), 0.9),
 }
-_FIELD_OF_VIEW = math.radians(30)
-#: From here a sphere of radius one just fills the height of the window.
-_EYE = np.array([1.0, -1.0, 0.8]) / math.hypot(1, 1, 0.8) / math.sin(_FIELD_OF_VIEW / 2)
+#: The face that a section cuts has this share of its part's colour, in sRGB.
+_CAP_SHADE = 0.72
+_EDGE_COLOR = (2, 3, 4)  # in linear light
+#: The width on the stage of the triangle that stands for an edge.
+_HAIR = 1e-6
 #: viser takes the bytes of an instance's colour as linear light. This has one for each sRGB byte.
 _LINEAR_BYTE = np.array([round(255 * linear_light(byte / 255)) for byte in range(256)], np.uint8)
 
@@ -68,25 +70,17 @@ class _Batch(NamedTuple):
 class Stage:
     """The model is drawn about the origin with a radius of one, which viser's controls expect.
 
-    `on_pick` is given the path of a part that is clicked. With `by_path`, each part is a node of
-    its own under its path, for viser's own tree to list.
+    With `by_path`, each part is a node of its own under its path, for viser's own tree to list.
     """
 
-    def __init__(
-        self,
-        server: viser.ViserServer,
-        on_pick: Callable[[str], None] | None = None,
-        *,
-        by_path: bool = False,
-    ) -> None:
+    def __init__(self, server: viser.ViserServer, *, by_path: bool = False) -> None:
         self._server = server
-        self._on_pick = on_pick
         self._by_path = by_path
         self._batches: dict[str, _Batch] = {}
+        self._edges: dict[str, viser.BatchedMeshHandle] = {}  # by the name of their batch
         # The sphere of the world, in mm, that is the stage's unit sphere. `frame` sets it.
         self._center = np.zeros(3)
         self._radius = 0.0
-        _set_up_camera(server)
         _set_up_lights(server)
 
     def frame(self, state: State, last: State | None = None) -> None:
@@ -95,55 +89,47 @@ class Stage:
         if last is None or not _is_much_like(sphere, last.sphere()):
             self._center, self._radius = sphere
 
-    def fit(self, state: State) -> None:
-        """Bring all that is on show into each browser's window, from the side it is seen from."""
-        sphere = state.sphere()
-        center = self._on_stage(sphere.center)
-        radius = sphere.radius / self._radius
-        for client in self._server.get_clients().values():
-            camera = client.camera
-            back = camera.position - camera.look_at
-            distance = radius / math.sin(camera.fov / 2) / min(camera.aspect, 1)
-            with client.atomic():
-                camera.position = center + back * distance / np.linalg.norm(back)
-                camera.look_at = center
-                camera.near = distance / 200
-                camera.far = distance * 50
+    def on_stage(self, points: Floats) -> Floats:
+        """Points (..., 3) of the world, in the stage's coordinates."""
+        return (points - self._center) / self._radius
+
+    def in_world(self, points: Floats) -> Floats:
+        """Points (..., 3) of the stage, in the world's mm."""
+        return points * self._radius + self._center
+
+    @property
+    def unit(self) -> float:
+        """The stage's unit of length, in mm."""
+        return self._radius
 
     def draw(self, state: State) -> None:
         """Bring the scene up to date. A mesh is sent again only if its rows have changed."""
         world = state.world()
-        srgba = np.rint(255 * state.colors()).astype(np.intp)  # (rows, 4), as bytes
-        linear_colors = _LINEAR_BYTE[srgba[:, :3]]
-        sent_before = self._batches
-        self._batches = {}
-        for group in self._groups(state, alpha=srgba[:, 3]):
-            poses = world[:, group.rows]
-            centers = np.transpose(formulas.moved(poses, *group.surface.center))
-            instances = _Instances(
-                positions=self._on_stage(centers).astype(np.float32),
-                wxyzs=np.ascontiguousarray(poses[3:].T, np.float32),
-                colors=linear_colors[group.rows],
-            )
-            batch = sent_before.pop(group.name, None)
-            if batch is not None and _holds(batch, group):
-                _update(batch, instances)
-            else:
-                if batch is not None:
-                    batch.handle.remove()
-                batch = self._send(group, instances, state)
-            self._batches[group.name] = batch
-        for unused in sent_before.values():
-            unused.handle.remove()
+        srgba = 255 * state.colors()  # (rows, 4)
+        has_edges = state.has_edges()
+        groups = list(self._groups(state, alpha=np.rint(srgba[:, 3]).astype(np.intp)))
+        kept = {group.name for group in groups if _holds(self._batches.get(group.name), group)}
+        for name in [name for name in self._edges if name not in kept or not has_edges]:
+            self._edges.pop(name).remove()
+        for name in [name for name in self._batches if name not in kept]:
+            self._batches.pop(name).handle.remove()
 
-    def _on_stage(self, points: Floats) -> Floats:
-        """Points (..., 3) of the world, in the stage's coordinates."""
-        return (points - self._center) / self._radius
+        for group in groups:
+            poses = world[:, group.rows]
+            srgb = srgba[group.rows, :3] * (_CAP_SHADE if group.surface.is_cap else 1)
+            instances = _Instances(
+                positions=self.on_stage(group.surface.centers(poses)).astype(np.float32),
+                wxyzs=np.ascontiguousarray(poses[3:].T, np.float32),
+                colors=_LINEAR_BYTE[np.rint(srgb).astype(np.intp)],
+            )
+            self._draw_faces(group, instances)
+            if has_edges and len(group.surface.edges):
+                self._draw_edges(group, instances)
 
     def _groups(self, state: State, alpha: Ints) -> Iterator[_Group]:
         """The rows that show, by surface and by `alpha` (rows,), which runs from 0 to 255."""
         hierarchy = state.hierarchy
-        for number, surface in enumerate(state.surfaces):
+        for surface in state.shown_surfaces():
             shown = surface.rows[alpha[surface.rows] > 0]
             keys = shown if self._by_path else alpha[shown]
             for rows in grouped(keys, shown):
@@ -152,42 +138,56 @@ class Stage:
                     name = hierarchy.path(first)
                 else:
                     part_name = hierarchy.record(first).name.replace("/", "_")
-                    name = f"{part_name} ({number}.{alpha[first]})"
+                    name = f"{part_name} ({surface.key}.{alpha[first]})"
                 yield _Group(sendable(f"/model/{name}"), surface, rows, alpha.item(first) / 255)
 
-    def _send(self, group: _Group, instances: _Instances, state: State) -> _Batch:
-        """Add a group's mesh to the scene, and listen for clicks on it."""
-        handle = self._server.scene.add_batched_meshes_simple(
-            group.name,
-            group.surface.vertices / self._radius,
-            group.surface.faces,
+    def _draw_faces(self, group: _Group, instances: _Instances) -> None:
+        if group.name in self._batches:
+            handle = self._batches[group.name].handle
+            _move(handle, instances)
+            handle.batched_colors = instances.colors
+            return
+        mesh = Mesh(group.surface.vertices / self._radius, group.surface.faces)
+        handle = self._send(group.name, mesh, instances, group.opacity, wireframe=False)
+        self._batches[group.name] = _Batch(handle, group.surface, group.rows)
+
+    def _draw_edges(self, group: _Group, instances: _Instances) -> None:
+        """viser has no instanced lines, so these are the wireframe of hair-thin triangles."""
+        if group.name in self._edges:
+            _move(self._edges[group.name], instances)
+            return
+        self._edges[group.name] = self._send(
+            f"{group.name}/edges",
+            _hairs(group.surface.edges / self._radius),
+            instances._replace(colors=np.array(_EDGE_COLOR, np.uint8)),
+            group.opacity,
+            wireframe=True,
+        )
+
+    def _send(
+        self, name: str, mesh: Mesh, instances: _Instances, opacity: float, *, wireframe: bool
+    ) -> viser.BatchedMeshHandle:
+        return self._server.scene.add_batched_meshes_simple(
+            name,
+            mesh.vertices,
+            mesh.faces,
             batched_positions=instances.positions,
             batched_wxyzs=instances.wxyzs,
             batched_colors=instances.colors,
-            opacity=None if group.opacity == 1 else group.opacity,
-            side="double",  # an open mesh shows its inside
+            opacity=None if opacity == 1 else opacity,
+            wireframe=wireframe,
+            side="front" if wireframe else "double",  # an open mesh shows its inside
             lod="off",  # simplified meshes would seem to clash, or not to touch
             cast_shadow=False,
             receive_shadow=False,
         )
-        on_pick = self._on_pick
-        if on_pick is not None:
-
-            @handle.on_click
-            async def pick(event: Any) -> None:
-                row = group.rows.item(event.instance_index or 0)
-                on_pick(state.hierarchy.path(row))
-
-        return _Batch(handle, group.surface, group.rows)
 
 
-def _set_up_camera(server: viser.ViserServer) -> None:
-    camera = server.initial_camera
-    camera.position = _EYE
-    camera.look_at = (0, 0, 0)
-    camera.fov = _FIELD_OF_VIEW
-    camera.near = 0.02
-    camera.far = 200.0
+def _hairs(segments: Floats) -> Mesh:
+    """A triangle along each segment (N, 2, 3). It is just wide enough to have a normal."""
+    sideways = normalized(np.cross(segments[:, 1] - segments[:, 0], SKEW))
+    corners = np.concatenate([segments, segments[:, 1:] + _HAIR * sideways[:, None]], axis=1)
+    return Mesh(corners.reshape(-1, 3), np.arange(3 * len(segments)).reshape(-1, 3))
 
 
 def _set_up_lights(server: viser.ViserServer) -> None:
@@ -206,12 +206,13 @@ def _is_much_like(new: Sphere, old: Sphere) -> bool:
     return bool(is_near) and old.radius / 2 < new.radius < old.radius * 2
 
 
-def _holds(batch: _Batch, group: _Group) -> bool:
+def _holds(batch: _Batch | None, group: _Group) -> bool:
     """Whether a batch has a group's mesh and its rows, so that it need not be sent again."""
-    return batch.surface is group.surface and np.array_equal(batch.rows, group.rows)
+    if batch is None or batch.surface.vertices is not group.surface.vertices:
+        return False
+    return np.array_equal(batch.rows, group.rows)
 
 
-def _update(batch: _Batch, instances: _Instances) -> None:
-    batch.handle.batched_positions = instances.positions
-    batch.handle.batched_wxyzs = instances.wxyzs
-    batch.handle.batched_colors = instances.colors
+def _move(handle: viser.BatchedMeshHandle, instances: _Instances) -> None:
+    handle.batched_positions = instances.positions
+    handle.batched_wxyzs = instances.wxyzs

@@ -1,0 +1,71 @@
+"""`ClashMark`: where a clash is, as a shared piece, a shortest line or a point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from scenegraph.collision.clashes import Clash
+from scenegraph.collision.collider import Collider
+from scenegraph.meshes.mesh import EMPTY, Mesh
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.solids.solid import operand_of
+from scenegraph.support.messages import figure
+from scenegraph.support.types import Floats
+
+C = TypeVar("C", bound=Clash)
+
+
+class ClashMark(NamedTuple):
+    """In the assembled scene, in mm."""
+
+    rows: tuple[int, int]
+    #: What the parts share. It is empty for a near miss, and where one has no inside.
+    piece: Mesh
+    #: (2, 3): a near miss's nearest point on each part; otherwise the clash's location, twice.
+    line: Floats
+
+
+def mark_of(clash: Clash, scene: SceneArrays, *, in_full: bool) -> ClashMark:
+    """The mark of one of a scene's clashes. Unless it is wanted `in_full`, it is only a point."""
+    rows = scene.hierarchy.find(clash.a), scene.hierarchy.find(clash.b)
+    point = np.array([clash.location] * 2)
+    if in_full and clash.gap:
+        return ClashMark(rows, EMPTY, _shortest_line(scene, *rows))
+    shared = clash.solid if in_full else None
+    return ClashMark(rows, EMPTY if shared is None else Mesh(shared.vertices, shared.faces), point)
+
+
+def worst_first(found: Iterable[C]) -> list[C]:
+    """Overlaps by falling volume, then those that have none, then near misses by rising gap."""
+
+    def order(clash: C) -> tuple[bool, float, float]:
+        return clash.kind == "near", 0 if math.isnan(clash.volume) else -clash.volume, clash.gap
+
+    return sorted(found, key=order)
+
+
+def size_of_clash(clash: Clash) -> str:
+    """A word or a figure: `12.5 mm³`, `gap 0.2 mm`."""
+    if math.isnan(clash.volume):
+        return "crossing"
+    if clash.kind == "overlap":
+        return f"{figure(clash.volume)} mm³"
+    return f"gap {figure(clash.gap)} mm" if clash.gap else "touching"
+
+
+def _shortest_line(scene: SceneArrays, *rows: int) -> Floats:
+    """(2, 3): the nearest points of the parts in two rows."""
+    trees, poses = [], []
+    for row in rows:
+        solid = scene.solid(row)
+        assert solid is not None
+        shape, shape_in_part = operand_of(solid)
+        trees.append(Collider.of(shape).tree)
+        poses.append(scene.pose(row) * shape_in_part)
+    b_in_a = (poses[0].inverse() * poses[1]).as_matrix()[None, :3]
+    _, on_a, on_b = trees[0].gaps(trees[1], b_in_a)
+    return poses[0].apply(np.concatenate([on_a, on_b]))

@@ -1,0 +1,74 @@
+"""Where a scene's named frames and joint axes are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from scenegraph.algebra.displacement import Displacement, from_pair
+from scenegraph.kinematics.coordinates import stage_moves
+from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.support.types import Bools, Floats
+
+
+class NamedFrame(NamedTuple):
+    """A frame of the definition in a row. Its `name` is `path:frame`, as a mate takes it."""
+
+    name: str
+    row: int
+    pose: Displacement  # in the scene
+
+
+class JointAxis(NamedTuple):
+    """The line that one coordinate of a joint turns about, or slides along."""
+
+    name: str  # the joint's path
+    row: int  # what it moves
+    point: Floats  # (3,), in mm
+    direction: Floats  # (3,): a unit vector, the way that its value rises
+
+
+def named_frames(scene: SceneArrays, rows: Bools, picked: str | None) -> Iterator[NamedFrame]:
+    """Those of some rows (rows,). Hardware has a great many, so only that at `picked` counts."""
+    hierarchy = scene.hierarchy
+    has_own = np.array([bool(each.frames) and not each.standard for each in hierarchy.records])
+    is_wanted = has_own[hierarchy.definition]
+    if picked is not None:
+        is_wanted[hierarchy.find(picked)] = True
+    for row in np.flatnonzero(rows & is_wanted).tolist():
+        for name, frame in hierarchy.record(row).frames.items():
+            yield NamedFrame(f"{hierarchy.path(row)}:{name}", row, scene.pose(row) * frame)
+
+
+def joint_axes(scene: SceneArrays, rows: Bools) -> Iterator[JointAxis]:
+    """Those of the joints that move some rows (rows,), with the joints that close loops."""
+    mechanism, table = scene.mechanism, scene.mechanism.joints
+    world = mechanism.world(scene.configuration)[:, :, 0]  # of the whole model
+    values = scene.configuration.values[:, 0]
+    row_here = dict(
+        zip(scene.model_rows[rows].tolist(), np.flatnonzero(rows).tolist(), strict=True)
+    )
+    loop_of = {loop.joint: loop for loop in mechanism.loops}
+
+    for joint, entry in enumerate(table.entries):
+        if entry.row is None:
+            moved = placed = loop_of[joint].own.row
+            after = loop_of[joint].after
+        else:
+            moved, after = entry.row, entry.after
+            placed = mechanism.tree.inner_row.get(moved, moved)
+        if moved not in row_here:
+            continue
+        # From the joint's moving side, undo its stages one by one.
+        frame = from_pair(tuple(world[:, placed].tolist())) * after.inverse()
+        for stage in reversed(table.stages_in(joint)):
+            coordinates = list(table.coordinates_in(stage))
+            point = np.array(frame.u)
+            twist = values[coordinates] @ table.unit_twists[coordinates]  # (6,)
+            move = stage_moves(twist[:, None])[:, 0]
+            frame = frame * from_pair(tuple(move.tolist())).inverse()
+            for coordinate in table.stages[stage]:
+                direction = frame.r.apply(coordinate.axis)
+                yield JointAxis(table.path(joint), row_here[moved], point, direction)
