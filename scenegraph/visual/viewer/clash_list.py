@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Generic, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias
 
 import numpy as np
 
-from scenegraph.collision.clashes import Clash, report_lines
+from scenegraph.collision.clashes import Clash, Clashes, report_lines
 from scenegraph.visual.viewer.cameras import Cameras
 from scenegraph.visual.viewer.clash_marks import C, size_of_clash
 from scenegraph.visual.viewer.controls import Action, Post, Section, paragraph
@@ -21,11 +21,11 @@ if TYPE_CHECKING:
 _NewButton: TypeAlias = Callable[[str, Action], "viser.GuiButtonHandle"]
 
 _BUTTONS = 8
-#: The letters of a path that a button has room for.
-_PATH_LETTERS = 20
+#: The letters of a name that a button has room for. Its hint has the whole paths.
+_NAME_LETTERS = 12
 _MOST_NOTES = 10
 #: A clash is seen with this many times its own size round it, and this share of the model at least.
-_SURROUNDINGS, _LEAST_VIEW = 2.0, 0.06
+_SURROUNDINGS, _LEAST_VIEW = 2.0, 0.04
 _ADJACENT = "Parts that are fixed together, or that one joint connects, as in a robot."
 
 
@@ -51,6 +51,7 @@ class ClashButtons(Generic[C]):
             button.label = sendable(
                 f"{size_of_clash(clash)}: {_short(clash.a)} × {_short(clash.b)}"
             )
+            button.hint = sendable(f"{clash.a} × {clash.b}")
             button.color = "red" if (clash.a, clash.b) == focus else "dark"
         self._more.visible = len(found) > _BUTTONS
         last = self._first + len(self._shown)
@@ -79,8 +80,9 @@ class ClashList(Section):
             self._check = self._checkbox("Clashes", state, "check")
             self._clearance = gui.add_number("Clearance (mm)", choices.clearance, min=0, step=0.01)
             self._adjacent = self._checkbox("Allow adjacent", state, "allow_adjacent", _ADJACENT)
-            self._report = gui.add_html("")
+            self._verdict = gui.add_html("")
             self._buttons = ClashButtons[Clash](self._button, partial(self._choose, state))
+            self._notes = gui.add_html("")
 
         def set_clearance(mm: float) -> None:
             choices.clearance = max(mm, 0.0)  # a number can be typed in below its minimum
@@ -100,13 +102,11 @@ class ClashList(Section):
                 if control.value != value:
                     control.value = value  # type: ignore[misc]
         self._buttons.show(findings.listed if findings else (), choices.focus)
-        if findings is None:
-            self._report.content = paragraph("checking…" if choices.check else "")
-            return
-        headline, *details = report_lines(findings.found)
-        focused = state.focused()
-        lines = [headline, *cut_short(details[len(findings.found) :])]
-        self._report.content = paragraph("\n".join([*lines, str(focused[0])] if focused else lines))
+        headline, notes = "checking…" if choices.check else "", ""
+        if findings is not None:
+            headline, notes = report_of(findings.found, choices.focus)
+        self._verdict.content = paragraph(headline)
+        self._notes.content = paragraph(notes)
 
     def _choose(self, state: State, clash: Clash) -> None:
         """Fly to a clash, and show it alone. A second click shows them all again."""
@@ -129,12 +129,16 @@ def fly_to_clash(state: State, clash: Clash, cameras: Cameras) -> None:
     cameras.fly_to(Sphere(center, max(_SURROUNDINGS * radius, _LEAST_VIEW * state.size)))
 
 
-def cut_short(lines: list[str]) -> list[str]:
-    """The first few lines of a report, and its last."""
-    if len(lines) <= _MOST_NOTES + 2:
-        return lines
-    return [*lines[:_MOST_NOTES], "… `scenegraph check` lists them all", lines[-1]]
+def report_of(found: Clashes[Any], focus: tuple[str, str] | None) -> tuple[str, str]:
+    """A report's headline, and its notes: the clash in `focus`, and what is not known."""
+    headline, *details = report_lines(found)
+    notes = details[len(found) :]
+    if len(notes) > _MOST_NOTES + 2:
+        notes[_MOST_NOTES:-1] = ["… `scenegraph check` lists them all"]
+    focused = [str(clash) for clash in found if (clash.a, clash.b) == focus]
+    return headline, "\n".join([*focused, *notes])
 
 
 def _short(path: str) -> str:
-    return path if len(path) <= _PATH_LETTERS else f"…{path[1 - _PATH_LETTERS :]}"
+    name = path.rpartition("/")[2]
+    return name if len(name) <= _NAME_LETTERS else f"…{name[1 - _NAME_LETTERS :]}"

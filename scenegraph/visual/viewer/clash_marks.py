@@ -23,6 +23,7 @@ class ClashMark(NamedTuple):
     """In the assembled scene, in mm."""
 
     rows: tuple[int, int]
+    is_near: bool
     #: What the parts share. It is empty for a near miss, and where one has no inside.
     piece: Mesh
     #: (2, 3): a near miss's nearest point on each part; otherwise the clash's location, twice.
@@ -32,18 +33,19 @@ class ClashMark(NamedTuple):
 def mark_of(clash: Clash, scene: SceneArrays, *, in_full: bool) -> ClashMark:
     """The mark of one of a scene's clashes. Unless it is wanted `in_full`, it is only a point."""
     rows = scene.hierarchy.find(clash.a), scene.hierarchy.find(clash.b)
-    point = np.array([clash.location] * 2)
-    if in_full and clash.gap:
-        return ClashMark(rows, EMPTY, _shortest_line(scene, *rows))
+    line = _shortest_line(scene, *rows) if in_full and clash.gap else np.array([clash.location] * 2)
     shared = clash.solid if in_full else None
-    return ClashMark(rows, EMPTY if shared is None else Mesh(shared.vertices, shared.faces), point)
+    piece = EMPTY if shared is None else Mesh(shared.vertices, shared.faces)
+    return ClashMark(rows, clash.kind == "near", piece, line)
 
 
 def worst_first(found: Iterable[C]) -> list[C]:
-    """Overlaps by falling volume, then those that have none, then near misses by rising gap."""
+    """Overlaps by falling volume, then near misses by rising gap. Contact, often meant, is last."""
 
-    def order(clash: C) -> tuple[bool, float, float]:
-        return clash.kind == "near", 0 if math.isnan(clash.volume) else -clash.volume, clash.gap
+    def order(clash: C) -> tuple[bool, float]:
+        if clash.kind == "near":
+            return True, clash.gap or math.inf
+        return False, 0 if math.isnan(clash.volume) else -clash.volume
 
     return sorted(found, key=order)
 
@@ -53,7 +55,7 @@ def size_of_clash(clash: Clash) -> str:
     if math.isnan(clash.volume):
         return "crossing"
     if clash.kind == "overlap":
-        return f"{figure(clash.volume)} mm³"
+        return f"{clash.volume:,.0f} mm³" if clash.volume >= 100 else f"{figure(clash.volume)} mm³"
     return f"gap {figure(clash.gap)} mm" if clash.gap else "touching"
 
 

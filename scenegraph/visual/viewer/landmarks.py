@@ -12,6 +12,9 @@ from scenegraph.kinematics.coordinates import stage_moves
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Bools, Floats
 
+#: More names than this would hide the model.
+MOST_NAMES = 30
+
 
 class NamedFrame(NamedTuple):
     """A frame of the definition in a row. Its `name` is `path:frame`, as a mate takes it."""
@@ -31,10 +34,13 @@ class JointAxis(NamedTuple):
 
 
 def named_frames(scene: SceneArrays, rows: Bools, picked: str | None) -> Iterator[NamedFrame]:
-    """Those of some rows (rows,). Hardware has a great many, so only that at `picked` counts."""
+    """Those of some rows (rows,). Of very many, hardware's are left out unless it is `picked`."""
     hierarchy = scene.hierarchy
-    has_own = np.array([bool(each.frames) and not each.standard for each in hierarchy.records])
-    is_wanted = has_own[hierarchy.definition]
+    counts = np.array([len(record.frames) for record in hierarchy.records])[hierarchy.definition]
+    is_wanted = counts > 0
+    if counts[rows].sum() > MOST_NAMES:
+        is_standard = np.array([record.standard is not None for record in hierarchy.records])
+        is_wanted &= ~is_standard[hierarchy.definition]
     if picked is not None:
         is_wanted[hierarchy.find(picked)] = True
     for row in np.flatnonzero(rows & is_wanted).tolist():

@@ -13,7 +13,7 @@ from scenegraph.meshes.mesh import Mesh, concatenate
 from scenegraph.scene.scene import arrays_of
 from scenegraph.support.types import Floats
 from scenegraph.visual.viewer.clash_marks import size_of_clash
-from scenegraph.visual.viewer.landmarks import joint_axes, named_frames
+from scenegraph.visual.viewer.landmarks import MOST_NAMES, joint_axes, named_frames
 from scenegraph.visual.viewer.selection import decimal
 from scenegraph.visual.viewer.server import sendable
 from scenegraph.visual.viewer.stage import Stage
@@ -30,8 +30,6 @@ _OVERLAP, _NEAR, _AXIS = (235, 0, 0), (150, 0, 230), (230, 110, 0)
 _LINE, _DOT = 3.0, 9.0
 #: The length of a frame's axes, and of a joint's axis each way, on the stage.
 _FRAME_SIZE, _AXIS_REACH = 0.08, 0.25
-#: More names than this would hide the model.
-_MOST_NAMES = 30
 
 
 class Overlays:
@@ -72,19 +70,19 @@ class Overlays:
 
     def _draw_clashes(self, state: State, shifts: Floats) -> None:
         marks = state.clash_marks()
-        pieces, points, gaps = [], [], []
-        for rows, piece, line in marks:
-            if (line[0] != line[1]).any():
-                gaps.append(line + shifts[list(rows)])
-                continue
-            points.append(line[0] + shifts[rows[0]])  # it shows where a piece is too small to see
-            if len(piece.faces):
-                pieces.append(Mesh(piece.vertices + shifts[rows[0]], piece.faces))
+        lines = np.array([mark.line + shifts[list(mark.rows)] for mark in marks]).reshape(-1, 2, 3)
+        is_near = np.array([mark.is_near for mark in marks], bool)
+        has_length = (lines[:, 0] != lines[:, 1]).any(axis=1)
+        pieces = [
+            Mesh(mark.piece.vertices + shifts[mark.rows[0]], mark.piece.faces)
+            for mark in marks
+            if len(mark.piece.faces)
+        ]
         if pieces:
             self._mesh("shared pieces", concatenate(pieces), _OVERLAP)
-        self._dots("clashes", np.array(points), _OVERLAP)
-        self._lines("gaps", np.array(gaps), _NEAR)
-        self._dots("gap ends", np.array(gaps), _NEAR)
+        self._dots("overlaps", lines[~is_near, 0], _OVERLAP)  # a piece may be too small to see
+        self._lines("gaps", lines[is_near & has_length], _NEAR)
+        self._dots("gap ends", lines[is_near], _NEAR)
         if focused := state.focused():
             clash, mark = focused
             self._label("clash figure", size_of_clash(clash), clash.location + shifts[mark.rows[0]])
@@ -121,7 +119,7 @@ class Overlays:
     ) -> None:
         """Name some points (N, 3): all if they are few, or else those of the picked part."""
         named = list(range(len(names)))
-        if len(named) > _MOST_NAMES:
+        if len(named) > MOST_NAMES:
             picked = state.choices.picked
             row = None if picked is None else state.hierarchy.find(picked)
             holds_picked = state.hierarchy.above(np.arange(len(state.hierarchy)) == row)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Panel:
-    """From the top: any error, the joints, the motion, the view, clashes, sweeps and the tree.
+    """From the top: any error, the joints, the motion, the view, a sweep, clashes and the tree.
 
     Text that changes length is below the sliders, so that it never moves one during a drag.
     """
@@ -37,8 +37,8 @@ class Panel:
             sliders,
             self.player,
             Settings(gui, post, cameras),
-            ClashList(gui, post, cameras),
             Sweeping(gui, post, cameras),
+            ClashList(gui, post, cameras),
             Picked(gui, post),
             Tree(gui, post, "Tree"),
         ]

@@ -78,6 +78,9 @@ class Sliders(Section):
             if slider.handle.disabled or state.refusal or state.jumps != self._jumps:
                 value = _value(state.scene.joints[slider.path], slider.coordinate)
                 shown = round(value, slider.places) + 0.0  # with no negative zero
+                # A sweep or a motion may take a joint that has no limits past its slider's end.
+                slider.handle.min = min(slider.handle.min, shown)
+                slider.handle.max = max(slider.handle.max, shown)
                 slider.handle.value = shown  # type: ignore[misc]
         self._jumps = state.jumps
 

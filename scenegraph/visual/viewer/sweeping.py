@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from scenegraph.collision.clashes import report_lines
 from scenegraph.collision.sweeps.results import Sweep, SweptClash
 from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import SceneGraphError
 from scenegraph.kinematics.joint import coordinates_of
 from scenegraph.visual.viewer.cameras import Cameras
 from scenegraph.visual.viewer.choices import JointValues
-from scenegraph.visual.viewer.clash_list import ClashButtons, cut_short, fly_to_clash
+from scenegraph.visual.viewer.clash_list import ClashButtons, fly_to_clash, report_of
 from scenegraph.visual.viewer.clash_marks import worst_first
 from scenegraph.visual.viewer.controls import Post, Section, paragraph
 from scenegraph.visual.viewer.findings import CheckOptions
@@ -100,8 +99,9 @@ class Sweeping(Section):
             subject = self._gui.add_dropdown("Range of", list(subjects) or [""])
             self._toggle = self._button("", lambda: self._start(state, subjects[subject.value]))
             self._progress = self._gui.add_progress_bar(0, visible=False)
-            self._report = self._gui.add_html("")
+            self._verdict = self._gui.add_html("")
             self._buttons = ClashButtons[SweptClash](self._button, partial(self._jump, state))
+            self._notes = self._gui.add_html("")
 
     def update(self, state: State) -> None:
         """Show how far the sweep is, or what it found."""
@@ -111,15 +111,14 @@ class Sweeping(Section):
         self._progress.visible = is_running
         self._progress.value = self._job.percent if self._job else 0  # type: ignore[misc]
         if not isinstance(outcome, Sweep):
-            self._report.content = paragraph(outcome or "", alarm=True)
+            self._verdict.content = paragraph(outcome or "", alarm=True)
+            self._notes.content = ""
             self._buttons.show((), None)
             return
-        headline, *details = report_lines(outcome)
-        lines = [headline, *cut_short(details[len(outcome) :])]
-        if outcome:
-            focused = [str(each) for each in outcome if (each.a, each.b) == state.choices.focus]
-            lines += focused or ["Click a clash to jump to its worst pose."]
-        self._report.content = paragraph("\n".join(lines))
+        headline, notes = report_of(outcome, state.choices.focus)
+        invitation = "\nClick one to jump to its worst pose." if outcome else ""
+        self._verdict.content = paragraph(headline + invitation)
+        self._notes.content = paragraph(notes)
         self._buttons.show(worst_first(outcome), state.choices.focus)
 
     def close(self) -> None:
