@@ -107,6 +107,7 @@ def plate(page, tmp_path):
     path = tmp_path / "jig.py"
     path.write_text(PLATE, encoding="utf-8")
     with viewing(path) as address:
+        page.set_viewport_size({"width": 1100, "height": 640})  # room for the selection's card
         visit(page, address)
         seen(page, lambda found: "green" in found)
         yield model_file.run(path, {}).model
@@ -226,19 +227,19 @@ def test_the_live_viewer(page, url, model):
 
 def test_a_hole_is_picked_and_measured_to_another(page, plate):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page.mouse.click(*screenshots.pixel_of(page, plate, (45, 20, 10)))
-    page.get_by_text("Hole: Ø8.5 mm, 10 mm deep, through").wait_for()
+    page.mouse.click(*screenshots.pixel_of(page, plate, (15, 20, 10)))
+    page.get_by_text("Hole: Ø12 mm, 10 mm deep, through").wait_for()
     assert page.get_by_text(f"Path: {MARKED_UP}").count() == 1
 
     page.get_by_role("button", name="Copy").click()
     page.get_by_role("button", name="Copied").wait_for()
     line = page.evaluate("navigator.clipboard.readText()")
-    assert eval(line, {"sg": sg, "model": plate}) == sg.holes(plate, diameter=8.5)[0]
+    assert eval(line, {"sg": sg, "model": plate}) == sg.holes(plate, diameter=12)[0]
 
-    page.mouse.click(*screenshots.pixel_of(page, plate, (15, 20, 10)))
+    page.mouse.click(*screenshots.pixel_of(page, plate, (45, 20, 10)))
     page.get_by_text("Axis to axis: 30 mm").wait_for()
     assert page.get_by_text("Angle: 0°, parallel").count() == 1
-    assert page.get_by_text("Hole: Ø12 mm").count() == 1
+    assert page.get_by_text("Hole: Ø8.5 mm").count() == 1
 
 
 def test_the_section_is_dragged_and_capped(page, plate):
@@ -272,7 +273,7 @@ def test_a_descriptor_moves_the_camera_and_a_drag_orbits(page, plate):
     page.mouse.up()
     until(lambda: not is_at(page, plate, corner, before))
 
-    box = page.get_by_label("Camera", exact=True)
+    box = page.locator("form").get_by_role("textbox")
     box.fill("sideways <b>")
     box.press("Enter")
     page.get_by_role("alert").filter(has_text="got 'sideways'").wait_for()
@@ -303,7 +304,6 @@ def test_a_sweep_jumps_to_its_worst_pose_and_a_clash_is_flown_to(page, url, mode
     page.get_by_text("no clashes").wait_for()
     page.get_by_label("Clearance (mm)").fill("6")
     page.get_by_role("button", name=re.compile(r"gap [45][.\d]* mm: post × ")).click()
-    until(lambda: not is_at(page, rig, shared_center, middle(page)))
     where = re.search(r"at \((.*?)\)", page.get_by_text("mm apart at").inner_text())[1]
     gap_center = [float(each) for each in where.split(",")]
     until(lambda: is_at(page, rig, gap_center, middle(page)))

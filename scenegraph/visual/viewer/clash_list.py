@@ -81,7 +81,9 @@ class ClashList(Section):
             self._clearance = gui.add_number("Clearance (mm)", choices.clearance, min=0, step=0.01)
             self._adjacent = self._checkbox("Allow adjacent", state, "allow_adjacent", _ADJACENT)
             self._verdict = gui.add_html("")
-            self._buttons = ClashButtons[Clash](self._button, partial(self._choose, state))
+            fly = partial(fly_to_clash, state, cameras=self._cameras)
+            self._buttons = ClashButtons[Clash](self._button, fly)
+            self._all = self._button("Mark every clash", partial(setattr, choices, "focus", None))
             self._notes = gui.add_html("")
 
         def set_clearance(mm: float) -> None:
@@ -102,18 +104,12 @@ class ClashList(Section):
                 if control.value != value:
                     control.value = value  # type: ignore[misc]
         self._buttons.show(findings.listed if findings else (), choices.focus)
+        self._all.visible = bool(findings and len(findings.found) > 1 and state.focused())
         headline, notes = "checking…" if choices.check else "", ""
         if findings is not None:
             headline, notes = report_of(findings.found, choices.focus)
         self._verdict.content = paragraph(headline)
         self._notes.content = paragraph(notes)
-
-    def _choose(self, state: State, clash: Clash) -> None:
-        """Fly to a clash, and show it alone. A second click shows them all again."""
-        if state.choices.focus == (clash.a, clash.b):
-            state.choices.focus = None
-        else:
-            fly_to_clash(state, clash, self._cameras)
 
 
 def fly_to_clash(state: State, clash: Clash, cameras: Cameras) -> None:
