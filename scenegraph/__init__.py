@@ -73,6 +73,7 @@ if _typing.TYPE_CHECKING:
     from scenegraph.visual.flight import Flight
     from scenegraph.visual.observer import Observer
     from scenegraph.visual.render import framing, render
+    from scenegraph.visual.sheet.build import build_sheet
     from scenegraph.visual.viewer import Viewer, show
     from scenegraph.visual.views import explode, section
 
@@ -103,7 +104,8 @@ __all__ = [  # noqa: RUF022
     # Files
     "load", "load_part", "load_sketch", "save", "save_parts",
     # Viewing
-    "render", "explode", "section", "Observer", "framing", "Flight", "show", "Viewer",
+    "render", "explode", "section", "build_sheet", "Observer", "framing", "Flight",
+    "show", "Viewer",
     # Errors
     "SceneGraphError", "SceneGraphWarning", "BadValueError", "BadTypeError", "BadIndexError",
     "UnknownNameError", "ZeroQuaternionError", "NotClosedError", "LoopError", "ReachError",
@@ -132,6 +134,7 @@ _DEFERRED = {
     "visual.observer": "Observer",
     "visual.flight": "Flight",
     "visual.render": "framing render",
+    "visual.sheet.build": "build_sheet",
     "visual.viewer": "Viewer show",
     "visual.views": "explode section",
 }

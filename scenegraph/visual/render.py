@@ -6,6 +6,7 @@ import io
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -13,6 +14,7 @@ from PIL import Image
 from scenegraph.algebra.displacements import from_pairs
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion, poses_along
+from scenegraph.collision.clashes import Clashes
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.formats import files
 from scenegraph.parts.colors import ColorLike, as_color, rgba
@@ -25,6 +27,7 @@ from scenegraph.visual import gif
 from scenegraph.visual.camera import Camera, facing, framed, placed
 from scenegraph.visual.flight import Flight
 from scenegraph.visual.lens import DEFAULT_FOV, DEFAULT_SIZE, Lens, checked_lens
+from scenegraph.visual.marks.marks import Marks
 from scenegraph.visual.observer import Observer
 from scenegraph.visual.painter import Painter
 
@@ -49,6 +52,8 @@ def render(
     fov: float = DEFAULT_FOV,
     background: ColorLike = "white",
     outlines: bool = True,
+    clashes: Clashes[Any] | None = None,
+    frames: bool = False,
     motion: Motion | None = None,
     fps: float = 20.0,
     progress: Progress | None = None,
@@ -60,34 +65,40 @@ def render(
     `observer`, who is not moved. `size` is (width, height) in pixels, and `fov` the vertical field
     of view in degrees. A `background` that is not opaque, such as "#0000", gives an RGBA image.
 
+    `clashes` is what `clashes` or `sweep` found in this model. Each is numbered from 1, and shows
+    through the faded parts as its shared piece or its shortest line. A sweep is drawn in its worst
+    pose. `frames` draws the named frames and the axes of the joints.
+
     `path` ends in .png, or in .gif with a `motion` or a `Flight` for the observer: a loop of `fps`
     frames a second, for which `progress(done, total)` is called after each frame.
     """
-    scene = as_arrays(model)
     flight = observer if isinstance(observer, Flight) else None
     is_animated = motion is not None or flight is not None
+    marks = Marks.of(as_arrays(model), clashes, frames, is_animated=motion is not None)
     target = None if path is None else _checked_path(path, is_animated=is_animated)
     lens = checked_lens(size, fov, orthographic)
     color = as_color(background) or "#00000000"
     is_opaque = rgba(color)[3] == 1
 
     if not is_animated:
-        frames, times = [scene], [0.0]
+        scenes, times = [marks.scene], [0.0]
         samples = supersampling(lens)
     elif is_opaque:
-        frames, times = _frames(scene, motion, flight, fps, lens)
+        scenes, times = _frames(marks.scene, motion, flight, fps, lens)
         samples = supersampling(lens, _LARGE_FRAME)
     else:
         raise BadValueError(f"a GIF needs an opaque background, got {describe(background)}")
     first_observer = observer.at(0) if isinstance(observer, Flight) else observer
-    painter = Painter(_camera(dict.fromkeys(frames), first_observer, view, lens), samples, outlines)
+    free_lens = marks.above_legend(lens) if observer is None else lens
+    camera = _camera(dict.fromkeys(scenes), first_observer, view, free_lens)
+    painter = Painter(camera, samples, outlines)
     backdrop = Image.new("RGBA", (lens.width, lens.height), color)
 
     def draw(index: int) -> Image.Image:
-        frame, own_painter = frames[index], painter
+        scene, own_painter = scenes[index], painter
         if flight is not None:
-            own_painter = painter.through(placed([frame], flight.at(times[index]), lens))
-        picture = Image.alpha_composite(backdrop, own_painter.paint(frame))
+            own_painter = painter.through(placed([scene], flight.at(times[index]), lens))
+        picture = Image.alpha_composite(backdrop, marks.paint(own_painter, scene, lens))
         return picture.convert("RGB") if is_opaque else picture
 
     if not is_animated:
@@ -95,7 +106,7 @@ def render(
         if target is not None:
             write_picture(target, png_bytes(still))
         return still
-    animation = gif.encode(draw, len(frames), gif.frame_delay(fps), progress)
+    animation = gif.encode(draw, len(scenes), gif.frame_delay(fps), progress)
     if target is not None:
         write_picture(target, animation)
     return Image.open(io.BytesIO(animation))
