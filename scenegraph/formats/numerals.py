@@ -122,8 +122,17 @@ FLOAT32 = Rounding(stated=SINGLE)
 
 def rounding(words: Sequence[str]) -> Rounding:
     """The rounding of some coordinates, judged from the way that they are spelled."""
-    stride = len(words) // SAMPLE_SIZE * 3 + 1  # no multiple of 3, so it meets x, y and z in turn
-    sample = {word.translate(_RESPELLED).lower() for word in words[::stride]}
+    return sample_rounding(words[:: sample_stride(len(words))])
+
+
+def sample_stride(count: int) -> int:
+    """How far apart to sample `count` coordinates: no multiple of 3, so x, y and z come in turn."""
+    return count // SAMPLE_SIZE * 3 + 1
+
+
+def sample_rounding(words: Iterable[str]) -> Rounding:
+    """As `rounding`, from coordinates that are already a sample."""
+    sample = {word.translate(_RESPELLED).lower() for word in set(words)}
     decimals = {0 if "e" in word else len(word.partition(".")[2]) for word in sample}
     if len(decimals) == 1 and min(decimals) >= 3:
         return Rounding(step=10.0 ** -min(decimals))

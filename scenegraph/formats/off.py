@@ -14,19 +14,19 @@ import numpy as np
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
-from scenegraph.formats import files, numerals, polygons, surfaces
+from scenegraph.formats import files, number_lines, numerals, polygons, surfaces
 from scenegraph.formats.options import ReadOptions
 from scenegraph.support import limits
 from scenegraph.support.messages import describe
-from scenegraph.support.types import Ints
+from scenegraph.support.types import Floats, Ints
 
 # The keyword is optional, and some data sets run the first count into it.
 _KEYWORD = re.compile(
     r"\s*(?:(?:ST)?(?P<colors>C?)(?P<normals>N?)(?P<weight>4?)(?P<dimension>n?)OFF)?", re.IGNORECASE
 )
 
-#: The words of each of some lines, vertices or faces.
-_Rows: TypeAlias = list[list[str]]
+#: Some lines that are not blank, or the text of each of some vertices or faces.
+_Rows: TypeAlias = list[str]
 
 
 class _VertexLayout(NamedTuple):
@@ -40,7 +40,7 @@ class _VertexLayout(NamedTuple):
 class _Faces(NamedTuple):
     corners: Ints  # of all the faces in a row
     sizes: Ints
-    color_words: _Rows
+    colors: Ints  # (faces,), packed
 
 
 def read(path: Path, options: ReadOptions) -> Assembly:
@@ -48,33 +48,30 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     layout, lines = _after_keyword(re.sub("#.*", "", files.read_text(path)))
     width = layout.coordinates
     vertex_rows, face_rows = _vertex_and_face_rows(lines, width)
-    if any(len(row) < width for row in vertex_rows):
-        raise FormatError(f"a vertex has fewer than {width} coordinates")
-    words = [word for row in vertex_rows for word in row[:width]]
-    vertices = numerals.floats(words).reshape(-1, width)
+    vertices = _coordinates(vertex_rows, width)
     if width == 4:
         vertices = vertices[:, :3] / vertices[:, 3:]
 
     faces = _faces(face_rows)
     mesh, polygon = polygons.triangulated(vertices, faces.corners, faces.sizes)
-    colors = _colors(faces.color_words)[polygon]
+    colors = faces.colors[polygon]
     if layout.has_color and (colors == surfaces.NO_COLOR).all():
         color_start = width + 3 if layout.has_normal else width
-        vertex_colors = _colors([row[color_start:] for row in vertex_rows])
+        vertex_colors = _colors([row.split()[color_start:] for row in vertex_rows])
         colors = vertex_colors[mesh.faces[:, 0]]
-    return surfaces.assembly_of(mesh, path, options, numerals.rounding(words), colors)
+    rounding = number_lines.rounding(vertex_rows, width)
+    return surfaces.assembly_of(mesh, path, options, rounding, colors)
 
 
 def _after_keyword(text: str) -> tuple[_VertexLayout, _Rows]:
     """What the keyword says, and the lines from the counts on that are not blank."""
     keyword = _KEYWORD.match(text)
     assert keyword is not None  # it also matches no text
-    every_line = map(str.split, text[keyword.end() :].split("\n"))
-    lines = [words for words in every_line if words]
+    lines = list(filter(str.strip, text[keyword.end() :].split("\n")))
     has_normal = bool(keyword["normals"])
     # nOFF states its dimension on a line of its own. Since letter case is ignored, only that line
     # tells it from NOFF, which has normals.
-    if lines and lines[0] == ["3"] and (has_normal or keyword["dimension"]):
+    if lines and lines[0].strip() == "3" and (has_normal or keyword["dimension"]):
         lines = lines[1:]
         has_normal = has_normal and bool(keyword["dimension"])
     coordinates = 4 if keyword["weight"] else 3
@@ -83,7 +80,7 @@ def _after_keyword(text: str) -> tuple[_VertexLayout, _Rows]:
 
 def _vertex_and_face_rows(lines: _Rows, width: int) -> tuple[_Rows, _Rows]:
     """A row for each vertex, and a row for each face, as many as the first line counts."""
-    counts = lines[0] if lines else []
+    counts = lines[0].split() if lines else []
     if len(counts) < 2 or not counts[0].isdecimal():
         shown = describe(" ".join(counts))
         raise FormatError(f"expected OFF text, with the counts of vertices and faces; got {shown}")
@@ -97,8 +94,8 @@ def _vertex_and_face_rows(lines: _Rows, width: int) -> tuple[_Rows, _Rows]:
 
 def _reflowed(lines: _Rows, vertex_count: int, face_count: int, width: int) -> _Rows:
     """A row for each vertex and face of a file that breaks its lines elsewhere."""
-    words_of_counts = min(len(lines[0]), 3)
-    words = [word for line in lines for word in line][words_of_counts:]
+    words_of_counts = min(len(lines[0].split()), 3)
+    words = " ".join(lines).split()[words_of_counts:]
     rows: _Rows = []
     start = 0
     while len(rows) < vertex_count + face_count and start < len(words):
@@ -108,7 +105,7 @@ def _reflowed(lines: _Rows, vertex_count: int, face_count: int, width: int) -> _
             length = 1 + int(words[start])
         else:
             break
-        rows.append(words[start : start + length])
+        rows.append(" ".join(words[start : start + length]))
         start += length
     if len(rows) != vertex_count + face_count or start != len(words):
         raise FormatError(
@@ -118,8 +115,40 @@ def _reflowed(lines: _Rows, vertex_count: int, face_count: int, width: int) -> _
     return rows
 
 
+def _coordinates(rows: _Rows, width: int) -> Floats:
+    """The first `width` numbers of each vertex's row: (V, width)."""
+    table = number_lines.table(rows)
+    if table is not None and table.shape[1] >= width:
+        return table[:, :width]
+    words = [word for row in rows for word in row.split()[:width]]
+    if len(words) < width * len(rows):
+        raise FormatError(f"a vertex has fewer than {width} coordinates")
+    return numerals.floats(words).reshape(-1, width)
+
+
 def _faces(rows: _Rows) -> _Faces:
-    """The corners of the faces, and what follows those in each row."""
+    """The corners of the faces, and the colour that follows those in each row."""
+    return _faces_of_one_size(rows) or _faces_of_any_size([row.split() for row in rows])
+
+
+def _faces_of_one_size(rows: _Rows) -> _Faces | None:
+    """The faces, read in bulk; None unless every row is laid out as the first is."""
+    table = number_lines.table(rows)
+    if table is None:
+        return None
+    sizes = numerals.whole(table[:, 0])
+    size = sizes[0]
+    if not 0 <= size < table.shape[1] or (sizes != size).any():
+        return None
+    corners = numerals.whole(table[:, 1 : size + 1])  # (faces, size)
+    channels = table[:, size + 1 : size + 5]
+    has_color = channels.shape[1] >= 3
+    colors = _packed(channels) if has_color else np.full(len(rows), surfaces.NO_COLOR)
+    return _Faces(corners.ravel(), sizes, colors)
+
+
+def _faces_of_any_size(rows: list[list[str]]) -> _Faces:
+    """The faces, from the words of each row."""
     sizes = numerals.integers([row[0] for row in rows])
     corner_words: list[str] = []
     color_words = []
@@ -128,11 +157,11 @@ def _faces(rows: _Rows) -> _Faces:
             raise FormatError(f"it is truncated: face {number:,} lacks some of its {size} corners")
         corner_words += row[1 : size + 1]
         color_words.append(row[size + 1 :])
-    return _Faces(numerals.integers(corner_words), sizes, color_words)
+    return _Faces(numerals.integers(corner_words), sizes, _colors(color_words))
 
 
-def _colors(rows: _Rows) -> Ints:
-    """Each row's packed colour, from RGB or RGBA that runs to 1, or to 255 if any passes 1.
+def _colors(rows: list[list[str]]) -> Ints:
+    """Each row's packed colour, from its words.
 
     A lone number is an index into a colour map that we do not have, and gives no colour.
     """
@@ -141,6 +170,11 @@ def _colors(rows: _Rows) -> Ints:
     for width in (3, 4):
         chosen = np.flatnonzero(np.minimum(lengths, 4) == width).tolist()
         channels = numerals.floats([word for i in chosen for word in rows[i][:width]])
-        full_scale = 255 if (channels > 1).any() else 1
-        colors[chosen] = surfaces.packed(channels.reshape(-1, width) / full_scale)
+        colors[chosen] = _packed(channels.reshape(-1, width))
     return colors
+
+
+def _packed(channels: Floats) -> Ints:
+    """Packed colours (N,), from RGB or RGBA that runs to 1, or to 255 if any passes 1."""
+    full_scale = 255 if (channels > 1).any() else 1
+    return surfaces.packed(channels / full_scale)
