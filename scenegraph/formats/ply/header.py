@@ -48,7 +48,7 @@ class Header(NamedTuple):
     elements: list[Element]
 
 
-def split(data: bytes) -> tuple[Header, bytes]:
+def split(data: bytes) -> tuple[Header, memoryview]:
     """A file's header, and the data that follows it."""
     if decoding.evident_encoding(data) not in (None, "utf-8-sig"):
         data = decoding.decode(data).encode()
@@ -60,7 +60,7 @@ def split(data: bytes) -> tuple[Header, bytes]:
     data_start = last_line.end()
     if last_line["before"] == b"\r" and last_line["end"] == b"\r\n":
         data_start -= 1  # where lines end in CR alone, a line feed is the first byte of the data
-    return _parsed(decoding.decode(data[: last_line.start()])), data[data_start:]
+    return _parsed(decoding.decode(data[: last_line.start()])), memoryview(data)[data_start:]
 
 
 def _parsed(text: str) -> Header:

@@ -52,14 +52,14 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     return surfaces.assembly_of(mesh, path, options, rounding, colors)
 
 
-def _report_uncounted(path: Path, payload: Payload, data: bytes) -> None:
+def _report_uncounted(path: Path, payload: Payload, data: memoryview) -> None:
     """Refuse numbers after the last element of a text file, and warn of bytes in a binary one."""
     left = payload.bytes_left
     if not left:
         return
     if payload.is_text:
         raise FormatError(f"it has {left // BYTES_PER_WORD:,} more numbers than its header counts")
-    if data[-left:].strip(decoding.PADDING):
+    if bytes(data[-left:]).strip(decoding.PADDING):
         warn(f"{path}: left out {left:,} bytes that its header does not count")
 
 
@@ -109,9 +109,15 @@ def _colors(payload: Payload, table: Table) -> Ints | None:
 def _rounding(header: Header, payload: Payload, vertex_table: Table) -> numerals.Rounding:
     """How finely the file holds its coordinates."""
     if payload.is_text:
-        offsets = np.concatenate([vertex_table[axis].offsets for axis in "xyz"])
-        sample = offsets[:: len(offsets) // numerals.SAMPLE_SIZE + 1] // BYTES_PER_WORD
-        return numerals.rounding([payload.words[index] for index in sample])
+        offsets = np.concatenate([_as_array(vertex_table[axis].offsets) for axis in "xyz"])
+        sample = offsets[:: len(offsets) // numerals.SAMPLE_SIZE + 1]
+        return numerals.sample_rounding(payload.spellings(sample))
     if vertex_table["x"].type_code == "f":
         return numerals.FLOAT32
     return numerals.stated_rounding(header.text) or numerals.Rounding()
+
+
+def _as_array(offsets: Ints | range) -> Ints:
+    if isinstance(offsets, range):  # NumPy would take its numbers one by one
+        return np.arange(offsets.start, offsets.stop, offsets.step)
+    return offsets
