@@ -6,6 +6,7 @@ a regular expression and cut out of the text; any other is left for the XML pars
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -21,8 +22,8 @@ from scenegraph.support.types import Ints
 T = TypeVar("T", bound=Hashable)
 
 _LIST_START = re.compile(r"<(vertices|triangles)>")
-_OTHER_ATTRIBUTES = r'((?:\s+[\w:.-]+="[^"<&]*")*)\s*'
-_ATTRIBUTE = re.compile(r'([\w:.-]+)="([^"]*)"')
+_QUOTE = re.compile("[\"']")
+_ATTRIBUTE = re.compile(r"""([\w:.-]+)=(["'])(.*?)\2""", re.DOTALL)
 #: The attribute that is left in place of a list's contents.
 _MARK = "scenegraph-list"
 _CHARACTERS_AT_ONCE = 1 << 20
@@ -43,18 +44,20 @@ class _EntryKind(NamedTuple):
     tag: str
     columns: tuple[str, ...]  # the attributes that hold the three numbers
     dtype: type
-    pattern: re.Pattern[str]  # its groups are the three numbers, then the other attributes
+    number: str  # the pattern of one
 
 
-def _entry_kind(tag: str, columns: tuple[str, ...], dtype: type, number: str) -> _EntryKind:
-    numbers = "".join(rf'\s+{column}="({number})"' for column in columns)
-    pattern = f"<{tag}{numbers}{_OTHER_ATTRIBUTES}(?:/>|></{tag}>)"
-    return _EntryKind(tag, columns, dtype, re.compile(pattern, re.ASCII))
+@functools.cache
+def _entry_pattern(kind: _EntryKind, quote: str) -> re.Pattern[str]:
+    """An entry with one kind of quote. Its groups are the three numbers, then other attributes."""
+    numbers = "".join(rf"\s+{column}={quote}({kind.number}){quote}" for column in kind.columns)
+    other_attributes = rf"((?:\s+[\w:.-]+={quote}[^{quote}<&]*{quote})*)\s*"
+    return re.compile(f"<{kind.tag}{numbers}{other_attributes}(?:/>|></{kind.tag}>)", re.ASCII)
 
 
 _ENTRY_KINDS = {
-    "vertices": _entry_kind("vertex", ("x", "y", "z"), np.float64, r"[-+.\deE]+"),
-    "triangles": _entry_kind("triangle", ("v1", "v2", "v3"), np.intp, r"\d{1,10}"),
+    "vertices": _EntryKind("vertex", ("x", "y", "z"), np.float64, r"[-+.\deE]+"),
+    "triangles": _EntryKind("triangle", ("v1", "v2", "v3"), np.intp, r"\d{1,10}"),
 }
 
 
@@ -110,9 +113,11 @@ def _read_by_pattern(text: str, contents: range, kind: _EntryKind) -> MeshList |
     numbers: list[NDArray[Any]] = [np.zeros((0, 3), kind.dtype)]
     attribute_set = [np.zeros(0, np.intp)]
     index_of_set: dict[str, int] = {}
+    first_quote = _QUOTE.search(text, contents.start, contents.stop)
+    pattern = _entry_pattern(kind, first_quote[0] if first_quote else '"')
     for chunk in _chunks(text, contents):
         # Five pieces to an entry: the text before it, three numbers, and its other attributes.
-        pieces = kind.pattern.split(chunk)
+        pieces = pattern.split(chunk)
         text_between = "".join(pieces[::5])
         if text_between.strip():
             return None
@@ -123,8 +128,12 @@ def _read_by_pattern(text: str, contents: range, kind: _EntryKind) -> MeshList |
             numbers.append(_parsed_numbers(pieces, kind.dtype).reshape(-1, 3))
         except ValueError:
             return None
-    sets: list[Mapping[str, str]] = [dict(_ATTRIBUTE.findall(each)) for each in index_of_set]
+    sets = [_attributes(each) for each in index_of_set]
     return MeshList(np.concatenate(numbers), sets, np.concatenate(attribute_set))
+
+
+def _attributes(text: str) -> Mapping[str, str]:
+    return {name: value for name, _, value in _ATTRIBUTE.findall(text)}
 
 
 def _read_elements(entries: list[Element], kind: _EntryKind) -> MeshList:
