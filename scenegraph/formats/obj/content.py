@@ -1,7 +1,8 @@
-"""What the statements of an OBJ file say, with the numbers still as words."""
+"""What the statements of an OBJ file say, with the numbers still as text."""
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,15 @@ _APPEARANCE = {
     *("vt", "vn", "vp", "s", "mg", "lod", "bevel", "c_interp", "d_interp"),
     *("usemap", "maplib", "shadow_obj", "trace_obj"),
 }
+#: What follows a keyword on a plain line: three or more numbers or corners, and nothing else.
+_NUMBERS = r" +[-+./0-9eE]+ +[-+./0-9eE]+ +[-+./0-9eE][-+./0-9eE ]*\n"
+#: Plain lines of vertices or of faces, which are taken many at once, or else any one line.
+#: The count is bounded, since a match takes memory for each repeat.
+_PASSAGE = re.compile(
+    rf"(?P<vertices>(?:v{_NUMBERS}|v[tn] .*\n){{1,1000}})"
+    rf"|(?P<faces>(?:f{_NUMBERS}){{1,1000}})"
+    r"|.*\n?"
+)
 
 
 class FaceStates(NamedTuple):
@@ -41,13 +51,10 @@ class Content:
     """A file's vertices, faces and names."""
 
     def __init__(self, text: str) -> None:
-        #: Three for each vertex.
-        self.coordinates: list[str] = []
-        #: Three for each vertex that has a colour after its coordinates, a common extension.
-        self.vertex_colors: list[str] = []
-        #: The vertex indices of all the faces in a row, and how many each face takes.
-        self.corners: list[str] = []
-        self.sizes: list[int] = []
+        #: What follows the keyword of each vertex: three words or more, and no comment.
+        self.vertices: list[str] = []
+        #: And of each face: its corners, as `vertex` or as `vertex/texture/normal`.
+        self.faces: list[str] = []
         #: Names by number, or numbers by name. Number 0 has no name. Each `o` is a new object,
         #: but a group or a material can be taken up again.
         self.objects = [""]
@@ -63,45 +70,49 @@ class Content:
         self._runs: list[_Run] = []
         self._state_changed = True
         self._last_line = text.rstrip().count("\n") + 1
-        for number, line in syntax.numbered_lines(text):
-            keyword, rest = syntax.statement(line)
-            if keyword == "v":
-                self._add_vertex(number, rest)
-            elif keyword in ("f", "fo"):
-                self._add_face(number, keyword, rest)
-            elif keyword and keyword not in _APPEARANCE:
-                self._change_state(number, keyword, syntax.name_in(rest))
+        number = 1  # of the passage's first line
+        for passage in _PASSAGE.finditer(syntax.without_continuations(text)):
+            *lines, unended = passage[0].split("\n")
+            if passage.lastgroup == "vertices":
+                self._add_vertices([line[2:] for line in lines if line[1] == " "])
+            elif passage.lastgroup == "faces":
+                self._add_faces([line[2:] for line in lines])
+            else:
+                self._add_line(number, lines[0] if lines else unended)
+            number += len(lines)
 
     def face_states(self) -> FaceStates:
         """The state of each face. There must be some."""
         runs = np.array(self._runs)
-        run_lengths = np.diff(runs[:, 0], append=len(self.sizes))
+        run_lengths = np.diff(runs[:, 0], append=len(self.faces))
         return FaceStates(*runs[:, 1:].T.repeat(run_lengths, axis=1))
 
-    def _add_vertex(self, line_number: int, rest: str) -> None:
-        words = (rest.partition("#")[0] if "#" in rest else rest).split()
-        if len(words) < 3:
-            raise _truncated(line_number, "v", rest)
-        self.coordinates += words[:3]
-        if len(words) >= 6:
-            self.vertex_colors += words[3:6]
+    def _add_line(self, line_number: int, line: str) -> None:
+        keyword, rest = syntax.statement(line)
+        if keyword in ("v", "f", "fo"):
+            numbers = rest.partition("#")[0]
+            # Before the end, a short face is no sign of a cut. It is left out, with a warning.
+            must_be_whole = keyword == "v" or line_number >= self._last_line
+            if must_be_whole and len(numbers.split()) < 3:
+                raise _truncated(line_number, keyword, rest)
+            if keyword == "v":
+                self._add_vertices([numbers])
+            else:
+                self._add_faces([numbers])
+        elif keyword and keyword not in _APPEARANCE:
+            self._change_state(line_number, keyword, syntax.name_in(rest))
+
+    def _add_vertices(self, vertices: list[str]) -> None:
+        self.vertices += vertices
         self._state_changed = True
 
-    def _add_face(self, line_number: int, keyword: str, rest: str) -> None:
-        words = (rest.partition("#")[0] if "#" in rest else rest).split()
-        # Before the end, a short face is no sign of a cut. It is left out later, with a warning.
-        if len(words) < 3 and line_number >= self._last_line:
-            raise _truncated(line_number, keyword, rest)
+    def _add_faces(self, faces: list[str]) -> None:
         if self._state_changed:
-            vertex_count = len(self.coordinates) // 3
             current_object = len(self.objects) - 1
-            run = _Run(len(self.sizes), vertex_count, current_object, self._group, self._material)
-            self._runs.append(run)
+            state = (len(self.vertices), current_object, self._group, self._material)
+            self._runs.append(_Run(len(self.faces), *state))
             self._state_changed = False
-        if "/" in rest:  # each corner is vertex/texture/normal
-            words = [word.partition("/")[0] for word in words]
-        self.corners += words
-        self.sizes.append(len(words))
+        self.faces += faces
 
     def _change_state(self, line_number: int, keyword: str, name: str) -> None:
         self._state_changed = True

@@ -8,15 +8,15 @@ import numpy as np
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
-from scenegraph.formats import files, numerals, polygons, surfaces
-from scenegraph.formats.obj import mtl
+from scenegraph.formats import files, number_lines, numerals, polygons, surfaces
+from scenegraph.formats.obj import mtl, numbers
 from scenegraph.formats.obj.content import Content, FaceStates
 from scenegraph.formats.options import ReadOptions
 from scenegraph.meshes import cleaning, closure
 from scenegraph.meshes.mesh import Mesh
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import listing, warn
-from scenegraph.support.types import Ints
+from scenegraph.support.types import Floats, Ints
 
 
 def read(path: Path, options: ReadOptions) -> Assembly:
@@ -25,12 +25,14 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     content = Content(text)
     _report_unread(path, content)
     states = content.face_states()
-    mesh, face = _triangulated(content, states)
+    vertices = numbers.vertices(content.vertices)
+    mesh, face = _triangulated(vertices.coordinates, numbers.faces(content.faces), states)
     object_of = states.object[face]  # these three are (F,), by triangle
     group_of = states.group[face]
-    color_of = _triangle_colors(path, content, mesh, states.material[face], options)
+    material_colors = mtl.read_colors(path, content.libraries, list(content.materials), options)
+    color_of = _triangle_colors(mesh, np.array(material_colors)[states.material[face]], vertices)
 
-    rounding = numerals.stated_rounding(text[:200]) or numerals.rounding(content.coordinates)
+    rounding = numerals.stated_rounding(text[:200]) or number_lines.rounding(content.vertices)
     bodies = surfaces.Bodies(path, rounding)
     group_names = list(content.groups)
     for triangles in grouped(object_of, np.arange(len(object_of))):
@@ -47,7 +49,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
 def _report_unread(path: Path, content: Content) -> None:
     """Refuse a file without faces, and warn of statements that are not read, such as curves."""
     unread = listing(content.unread)
-    if not content.sizes:
+    if not content.faces:
         hint = f", and {unread} are not read" if unread else ""
         raise FormatError(f"it holds no surfaces{hint}")
     if unread:
@@ -57,31 +59,29 @@ def _report_unread(path: Path, content: Content) -> None:
         )
 
 
-def _triangulated(content: Content, states: FaceStates) -> polygons.Triangulation:
+def _triangulated(
+    vertices: Floats, faces: numbers.Faces, states: FaceStates
+) -> polygons.Triangulation:
     """All the faces as one mesh."""
-    vertices = numerals.floats(content.coordinates).reshape(-1, 3)
-    sizes = np.array(content.sizes)
+    written, sizes = faces
     # An index counts from 1; or, if it is negative, back from the latest vertex.
-    written = numerals.integers(content.corners)
-    corners = np.where(written < 0, written + states.vertex_count.repeat(sizes), written - 1)
+    corners = written - 1
+    if (counts_back := written < 0).any():
+        corners = np.where(counts_back, written + states.vertex_count.repeat(sizes), corners)
     out_of_range = written[(corners < 0) | (corners >= len(vertices))]
     if len(out_of_range):
         raise polygons.index_out_of_range(out_of_range[0], len(vertices))
     return polygons.triangulated(vertices, corners, sizes)
 
 
-def _triangle_colors(
-    path: Path, content: Content, mesh: Mesh, material_of: Ints, options: ReadOptions
-) -> Ints:
-    """Each triangle's packed colour (F,): its material's, or else its first vertex's."""
-    material_colors = mtl.read_colors(path, content.libraries, list(content.materials), options)
-    colors = np.array(material_colors)[material_of]
-    if len(content.vertex_colors) != len(content.coordinates):  # not every vertex has one
-        return colors
-    channels = numerals.floats(content.vertex_colors).reshape(-1, 3)
+def _triangle_colors(mesh: Mesh, of_material: Ints, vertices: numbers.Vertices) -> Ints:
+    """Each triangle's packed colour (F,): that of its material (F,), or else its first vertex's."""
+    channels = vertices.colors
+    if channels is None:
+        return of_material
     full_scale = 255 if channels.max() > 1.01 else 1
     of_first_vertex = surfaces.packed(channels / full_scale)[mesh.faces[:, 0]]
-    return np.where(colors == surfaces.NO_COLOR, of_first_vertex, colors)
+    return np.where(of_material == surfaces.NO_COLOR, of_first_vertex, of_material)
 
 
 def _whole_solids(mesh: Mesh, groups: list[Ints], rounding: numerals.Rounding) -> list[Ints]:

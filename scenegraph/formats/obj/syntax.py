@@ -6,12 +6,24 @@ import re
 from collections.abc import Iterator
 
 _STATEMENT_START = re.compile(r"\s*(v[tn]?|f|o|g|usemtl|newmtl)\s", re.IGNORECASE)
+_CONTINUED = re.compile(r"\\[^\S\n]*$", re.MULTILINE)
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each line with its number, from 1. A continued line comes whole, numbered where it ends."""
     lines = text.split("\n")
     return _with_continuations_joined(lines) if "\\" in text else enumerate(lines, 1)
+
+
+def without_continuations(text: str) -> str:
+    """The text with each continued line made whole where it ends, so that no line number moves."""
+    if "\\" not in text or not _CONTINUED.search(text):  # the first test is far faster
+        return text
+    lines: list[str] = []
+    for number, line in numbered_lines(text):
+        lines += [""] * (number - 1 - len(lines))
+        lines.append(line)
+    return "\n".join(lines)
 
 
 def statement(line: str) -> tuple[str, str]:
