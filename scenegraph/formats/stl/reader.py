@@ -11,7 +11,7 @@ import numpy as np
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
-from scenegraph.formats import decoding, files, numerals, polygons, surfaces
+from scenegraph.formats import decoding, files, number_lines, numerals, polygons, surfaces
 from scenegraph.formats.options import ReadOptions
 from scenegraph.formats.stl import binary
 from scenegraph.support.messages import describe, warn
@@ -20,6 +20,19 @@ from scenegraph.support.types import Ints
 _SOLID_LINE = re.compile(r"\n[ \t]*(?P<end>end[ \t]*)?solid(?![a-z])(?P<name>.*)", re.IGNORECASE)
 #: Its group holds the coordinates. It matches only if there are exactly three.
 _VERTEX = re.compile(r"vertex\s+(\S+\s+\S+\s+(?!end)\S+)\s+(?=vertex|end)")
+#: A triangle as nearly every program writes it. Its groups hold the three vertices.
+_PLAIN_FACET = re.compile(
+    r"facet normal[-+.0-9e \t\n]+outer loop[ \t\n]+"
+    + 3 * r"vertex +([-+.0-9e]+ +[-+.0-9e]+ +[-+.0-9e]+)[ \t\n]+"
+    + r"endloop[ \t\n]+endfacet"
+)
+
+
+class _Facets(NamedTuple):
+    """The facets of a solid."""
+
+    vertices: list[str]  # the text of each one's three coordinates
+    sizes: Ints  # (facets,): how many vertices each takes
 
 
 class _SolidText(NamedTuple):
@@ -34,7 +47,9 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     """One part, or one for each `solid` of an ASCII file."""
     data = files.read_bytes(path)
     if _is_text(data):
-        return _read_text(path, decoding.decode(data), options)
+        text = decoding.decode(data)
+        del data  # it is as large as the text
+        return _read_text(path, text, options)
     mesh = polygons.triangle_mesh(binary.corners(path, data))
     return surfaces.assembly_of(mesh, path, options, numerals.FLOAT32)
 
@@ -53,12 +68,12 @@ def _read_text(path: Path, text: str, options: ReadOptions) -> Assembly:
     """A part for each `solid` that has facets."""
     bodies = surfaces.Bodies(path, numerals.Rounding())
     for solid in _solids(text):
-        words, sizes = _facets(solid.text.lower())
+        vertices, sizes = _plain_facets(solid.text) or _facets(solid.text.lower())
         if not len(sizes):
             continue
-        points = numerals.floats(words).reshape(-1, 3)
+        points = number_lines.floats(vertices).reshape(-1, 3)
         mesh = polygons.triangulated(points, np.arange(len(points)), sizes).mesh
-        bodies.rounding = numerals.rounding(words)
+        bodies.rounding = number_lines.rounding(vertices)
         if not solid.has_end:
             if not surfaces.closes(mesh, bodies.rounding):
                 raise FormatError(f"it is truncated: no endsolid after {len(sizes):,} facets")
@@ -71,8 +86,9 @@ def _solids(text: str) -> Iterator[_SolidText]:
     """Each solid, and the text around the solids too, which has no name and seldom any facets."""
     if not re.search("solid|facet", text, re.IGNORECASE):
         raise FormatError(f"it is not STL: it starts with {describe(text[:40])}")
-    first_line = text.lstrip().partition("\n")[0]
-    if re.search(r"facet\s+normal", first_line, re.IGNORECASE):  # the file is all on one line
+    first_line = re.match(r"\s*.*", text)
+    assert first_line is not None  # it also matches no text
+    if re.search(r"facet\s+normal", first_line[0], re.IGNORECASE):  # the file is all on one line
         text = re.sub(r"(?i)\s(?=facet\s+normal|(end)?solid\b)", "\n", text)
     text = "\n" + text
     name = ""
@@ -84,18 +100,31 @@ def _solids(text: str) -> Iterator[_SolidText]:
     yield _SolidText(name, text[start:], has_end=False)
 
 
-def _facets(text: str) -> tuple[list[str], Ints]:
-    """The coordinates in a solid's lower-case text, as words, and each facet's count of corners."""
+def _plain_facets(text: str) -> _Facets | None:
+    """As `_facets`, in one pass in place of five; None if the text holds anything unusual."""
+    vertices: list[str] = []
+    for chunk in number_lines.chunks(text, "endfacet"):
+        # Four pieces to a facet: the text before it, and three vertices.
+        pieces = _PLAIN_FACET.split(chunk.lower())
+        if "".join(pieces[::4]).strip():
+            return None
+        del pieces[::4]
+        vertices += pieces
+    return _Facets(vertices, np.full(len(vertices) // 3, 3))
+
+
+def _facets(text: str) -> _Facets:
+    """The facets in a solid's lower-case text."""
     *facets, after_last = re.split(r"end[ \t]*facet", text)
     if "facet" in after_last or "vertex" in after_last:
         raise FormatError(f"it is truncated or damaged: facet {len(facets) + 1:,} has no end")
     sizes = np.array([facet.count("vertex") for facet in facets], np.intp)
-    words = " ".join(_VERTEX.findall(text)).split()
+    vertices = _VERTEX.findall(text)
     # This is `_is_sound` for all the facets at once, which is faster.
     each_starts_once = all(facet.count("facet") == 1 for facet in facets)
-    if not each_starts_once or len(words) != 3 * sizes.sum() or (sizes < 3).any():
+    if not each_starts_once or len(vertices) != sizes.sum() or (sizes < 3).any():
         raise _first_bad_facet(facets)
-    return words, sizes
+    return _Facets(vertices, sizes)
 
 
 def _first_bad_facet(facets: list[str]) -> FormatError:
