@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+import zipfile
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -48,12 +49,41 @@ def saved(suffix: str, theirs: bool, scale: int) -> Trial:
     return Trial(run, lambda _: written_bounds(path, theirs), prepare)
 
 
-def loaded(suffix: str, theirs: bool, scale: int) -> Trial:
+def _requote(path: Path) -> None:
+    """Put single quotes in place of the double ones in a 3MF file."""
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data.replace(b'"', b"'"))
+
+
+def _big_file(kind: str, scale: int) -> Path:
+    """A torus, as trimesh writes it. `kind` is a suffix, perhaps with a variant: `stl-text`."""
+    import trimesh
+
+    suffix = kind.partition("-")[0]
+    path = Path(_FOLDER.name, f"big.{suffix}")
+    side = round(707.2 * scale**0.5)
+    torus = trimesh.creation.torus(50, 20, side, side)
+    if kind == "stl-text":
+        torus.export(path, file_type="stl_ascii")
+    elif kind == "ply-text":
+        torus.export(path, encoding="ascii")
+    elif suffix in ("3mf", "glb"):
+        trimesh.Scene(torus).export(path)
+    else:
+        torus.export(path)
+    if kind == "3mf-single-quotes":
+        _requote(path)
+    return path
+
+
+def loaded(kind: str, theirs: bool, scale: int) -> Trial:
     """One closed mesh of a million triangles, in a file that trimesh wrote."""
     import trimesh
 
-    path, side = Path(_FOLDER.name, f"big.{suffix}"), round(707.2 * scale**0.5)
-    trimesh.Scene(trimesh.creation.torus(50, 20, side, side)).export(path)
+    path = _big_file(kind, scale)
     if theirs:
         return Trial(lambda: trimesh.load_scene(path), lambda scene: scene.bounds)
     return Trial(lambda: sg.load(path, "mm", "z"), lambda model: model.flatten().bounds)
@@ -63,9 +93,9 @@ def imported(module: str, scale: int) -> Trial:
     return Trial(lambda: subprocess.check_call([sys.executable, "-c", f"import {module}"]))
 
 
-def _against_trimesh(job: Any, suffix: str, title: str, target: float) -> Work:
-    peer = Peer("trimesh", partial(job, suffix, True), target)
-    return Work(f"{job.__name__}-{suffix}", title, partial(job, suffix, False), (peer,), 1e-5)
+def _against_trimesh(job: Any, kind: str, title: str, target: float, scales: bool = True) -> Work:
+    peer = Peer("trimesh", partial(job, kind, True), target)
+    return Work(f"{job.__name__}-{kind}", title, partial(job, kind, False), (peer,), 1e-5, scales)
 
 
 WORK = [
@@ -73,7 +103,15 @@ WORK = [
     _against_trimesh(saved, "glb", "the same to GLB", 2),
     _against_trimesh(saved, "3mf", "the same to 3MF", 2),
     _against_trimesh(loaded, "3mf", "load a 3MF of a million triangles", 1),
+    _against_trimesh(loaded, "3mf-single-quotes", "the same with single quotes", 1),
     _against_trimesh(loaded, "glb", "load a GLB of a million triangles", 1),
+    _against_trimesh(loaded, "stl", "load a binary STL of a million triangles", 1),
+    # Ten times the size would be a file of 3 GB.
+    _against_trimesh(loaded, "stl-text", "the same as text", 1, scales=False),
+    _against_trimesh(loaded, "ply", "load a binary PLY of a million triangles", 1),
+    _against_trimesh(loaded, "ply-text", "the same as text", 1),
+    _against_trimesh(loaded, "obj", "load an OBJ of a million triangles", 1),
+    _against_trimesh(loaded, "off", "load an OFF of a million triangles", 1),
     Work(
         "import",
         "start Python and `import scenegraph`",
