@@ -12,6 +12,8 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from scenegraph.errors import BadTypeError, BadValueError, FileAccessError, MissingFileError
 from scenegraph.formats import decoding, transaction
 from scenegraph.support import limits
@@ -50,6 +52,15 @@ def read_bytes(path: Path) -> bytes:
     require_file(path)
     with accessing(path, "read"):
         return path.read_bytes()
+
+
+def read_buffer(path: Path) -> memoryview:
+    """As `read_bytes`, but faster for a large file: on Linux, NumPy's memory has huge pages."""
+    require_file(path)
+    with accessing(path, "read"), path.open("rb") as stream:
+        buffer = np.empty(os.fstat(stream.fileno()).st_size, np.uint8).data
+        size = stream.readinto(buffer)
+    return buffer[:size].toreadonly()
 
 
 def read_text(path: Path) -> str:

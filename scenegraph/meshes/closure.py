@@ -62,7 +62,9 @@ def _half_edges_cancel(vertex_keys: Hashes, faces: Ints) -> bool:
         in_plane[block, 1] = hashing.xorshift(x, 27) * GOLDEN_RATIO
     twice_area = 0
     for start in range(0, len(faces), BLOCK):
-        corners = in_plane.take(faces[start : start + BLOCK], axis=0, mode="clip")  # (F, 3, 2)
-        (ax, bx, cx), (ay, by, cy) = corners.T
-        twice_area += int((bx - ax) @ (cy - ay)) - int((by - ay) @ (cx - ax))
+        # Taken corner by corner, each (F, 2) is contiguous, and so is fast to subtract in place.
+        a, b, c = in_plane.take(faces[start : start + BLOCK].T, axis=0, mode="clip")
+        b -= a
+        c -= a
+        twice_area += int(b[:, 0] @ c[:, 1]) - int(b[:, 1] @ c[:, 0])
     return twice_area % 2**64 == 0

@@ -23,8 +23,8 @@ _KNOWN_EXTENSION = re.compile(
 class Document:
     """A `.glb` or a `.gltf`, whichever the bytes prove to be."""
 
-    def __init__(self, data: bytes) -> None:
-        chunks = glb.unpack(data) if glb.is_glb(data) else glb.Chunks(data, binary=None)
+    def __init__(self, data: bytes | memoryview) -> None:
+        chunks = glb.unpack(data) if glb.is_glb(data) else glb.Chunks(bytes(data), binary=None)
         self.json = _parsed(chunks.json)
         self.binary_chunk = chunks.binary
         self.file_size = len(data)

@@ -22,12 +22,12 @@ class Chunks(NamedTuple):
     binary: memoryview | None
 
 
-def is_glb(data: bytes) -> bool:
+def is_glb(data: bytes | memoryview) -> bool:
     """Whether a file starts as a GLB does."""
-    return data.startswith(_MAGIC)
+    return data[: len(_MAGIC)] == _MAGIC
 
 
-def unpack(data: bytes) -> Chunks:
+def unpack(data: bytes | memoryview) -> Chunks:
     """A GLB's first JSON chunk and first binary chunk. Chunks of other types are passed over."""
     length = _checked_length(data)
     by_type: dict[bytes, memoryview] = {}
@@ -66,7 +66,7 @@ def padding(size: int) -> int:
     return -size % 4
 
 
-def _checked_length(data: bytes) -> int:
+def _checked_length(data: bytes | memoryview) -> int:
     """The length that the header states, once the file proves to have that many bytes."""
     length = _HEADER.size + _CHUNK_HEADER.size  # the least that a GLB can have
     if len(data) >= length:

@@ -32,7 +32,8 @@ _SAMPLED_TRIANGLES = 100
 
 def read(path: Path, options: ReadOptions) -> Assembly:
     """The file's default scene, in mm with Z up."""
-    document = Document(files.read_bytes(path))
+    is_binary = path.suffix.lower() == ".glb"  # JSON would have to be copied out of a buffer
+    document = Document(files.read_buffer(path) if is_binary else files.read_bytes(path))
     with explaining_failure(document.json):
         return _assembly(document, path, options)
 

@@ -18,13 +18,13 @@ _APPEARANCE = {
     *("usemap", "maplib", "shadow_obj", "trace_obj"),
 }
 #: What follows a keyword on a plain line: three or more numbers or corners, and nothing else.
-_NUMBERS = r" +[-+./0-9eE]+ +[-+./0-9eE]+ +[-+./0-9eE][-+./0-9eE ]*\n"
-#: Plain lines of vertices or of faces, which are taken many at once, or else any one line.
-#: The count is bounded, since a match takes memory for each repeat.
+_NUMBERS = r"[ \t]+[-+./0-9eE]++" * 3 + r"[-+./0-9eE \t]*\n"
+#: A stretch of plain vertices or faces, which are taken all at once, or else a few lines of any
+#: kind. A short stretch would not pay, and a long one takes memory for each repeat.
 _PASSAGE = re.compile(
-    rf"(?P<vertices>(?:v{_NUMBERS}|v[tn] .*\n){{1,1000}})"
-    rf"|(?P<faces>(?:f{_NUMBERS}){{1,1000}})"
-    r"|.*\n?"
+    rf"(?P<vertices>(?:v{_NUMBERS}|v[tn] .*\n){{8,1000}})"
+    rf"|(?P<faces>(?:f{_NUMBERS}){{8,1000}})"
+    r"|(?:.*\n){1,32}"
 )
 
 
@@ -70,16 +70,18 @@ class Content:
         self._runs: list[_Run] = []
         self._state_changed = True
         self._last_line = text.rstrip().count("\n") + 1
-        number = 1  # of the passage's first line
-        for passage in _PASSAGE.finditer(syntax.without_continuations(text)):
-            *lines, unended = passage[0].split("\n")
+        first_line = 1
+        for passage in _PASSAGE.finditer(syntax.without_continuations(text) + "\n"):
+            lines = passage[0].split("\n")[:-1]
             if passage.lastgroup == "vertices":
-                self._add_vertices([line[2:] for line in lines if line[1] == " "])
+                self.vertices += [line[2:] for line in lines if line[1] not in "tn"]
+                self._state_changed = True
             elif passage.lastgroup == "faces":
-                self._add_faces([line[2:] for line in lines])
+                self._start_run()
+                self.faces += [line[2:] for line in lines]
             else:
-                self._add_line(number, lines[0] if lines else unended)
-            number += len(lines)
+                self._add_statements(first_line, lines)
+            first_line += len(lines)
 
     def face_states(self) -> FaceStates:
         """The state of each face. There must be some."""
@@ -87,32 +89,38 @@ class Content:
         run_lengths = np.diff(runs[:, 0], append=len(self.faces))
         return FaceStates(*runs[:, 1:].T.repeat(run_lengths, axis=1))
 
-    def _add_line(self, line_number: int, line: str) -> None:
-        keyword, rest = syntax.statement(line)
-        if keyword in ("v", "f", "fo"):
-            numbers = rest.partition("#")[0]
-            # Before the end, a short face is no sign of a cut. It is left out, with a warning.
-            must_be_whole = keyword == "v" or line_number >= self._last_line
-            if must_be_whole and len(numbers.split()) < 3:
-                raise _truncated(line_number, keyword, rest)
+    def _add_statements(self, first_line: int, lines: list[str]) -> None:
+        for number, line in enumerate(lines, first_line):
+            keyword, rest = syntax.statement(line)
             if keyword == "v":
-                self._add_vertices([numbers])
-            else:
-                self._add_faces([numbers])
-        elif keyword and keyword not in _APPEARANCE:
-            self._change_state(line_number, keyword, syntax.name_in(rest))
+                self._add_vertex(number, rest)
+            elif keyword in ("f", "fo"):
+                self._add_face(number, keyword, rest)
+            elif keyword and keyword not in _APPEARANCE:
+                self._change_state(number, keyword, syntax.name_in(rest))
 
-    def _add_vertices(self, vertices: list[str]) -> None:
-        self.vertices += vertices
+    def _add_vertex(self, line_number: int, rest: str) -> None:
+        numbers = rest.partition("#")[0] if "#" in rest else rest
+        if len(numbers.split()) < 3:
+            raise _truncated(line_number, "v", rest)
+        self.vertices.append(numbers)
         self._state_changed = True
 
-    def _add_faces(self, faces: list[str]) -> None:
+    def _add_face(self, line_number: int, keyword: str, rest: str) -> None:
+        corners = rest.partition("#")[0] if "#" in rest else rest
+        # Before the end, a short face is no sign of a cut. It is left out later, with a warning.
+        if line_number >= self._last_line and len(corners.split()) < 3:
+            raise _truncated(line_number, keyword, rest)
+        self._start_run()
+        self.faces.append(corners)
+
+    def _start_run(self) -> None:
+        """Note the state of the faces that are added next, if it is new."""
         if self._state_changed:
             current_object = len(self.objects) - 1
             state = (len(self.vertices), current_object, self._group, self._material)
             self._runs.append(_Run(len(self.faces), *state))
             self._state_changed = False
-        self.faces += faces
 
     def _change_state(self, line_number: int, keyword: str, name: str) -> None:
         self._state_changed = True
