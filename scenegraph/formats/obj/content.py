@@ -1,7 +1,8 @@
-"""What the statements of an OBJ file say, with the numbers still as words."""
+"""What the statements of an OBJ file say, with the numbers still as text."""
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,15 @@ _APPEARANCE = {
     *("vt", "vn", "vp", "s", "mg", "lod", "bevel", "c_interp", "d_interp"),
     *("usemap", "maplib", "shadow_obj", "trace_obj"),
 }
+#: What follows a keyword on a plain line: three or more numbers or corners, and nothing else.
+_NUMBERS = r"[ \t]+[-+./0-9eE]++" * 3 + r"[-+./0-9eE \t]*\n"
+#: A stretch of plain vertices or faces, which are taken all at once, or else a few lines of any
+#: kind. A short stretch would not pay, and a long one takes memory for each repeat.
+_PASSAGE = re.compile(
+    rf"(?P<vertices>(?:v{_NUMBERS}|v[tn] .*\n){{8,1000}})"
+    rf"|(?P<faces>(?:f{_NUMBERS}){{8,1000}})"
+    r"|(?:.*\n){1,32}"
+)
 
 
 class FaceStates(NamedTuple):
@@ -41,13 +51,10 @@ class Content:
     """A file's vertices, faces and names."""
 
     def __init__(self, text: str) -> None:
-        #: Three for each vertex.
-        self.coordinates: list[str] = []
-        #: Three for each vertex that has a colour after its coordinates, a common extension.
-        self.vertex_colors: list[str] = []
-        #: The vertex indices of all the faces in a row, and how many each face takes.
-        self.corners: list[str] = []
-        self.sizes: list[int] = []
+        #: What follows the keyword of each vertex: three words or more, and no comment.
+        self.vertices: list[str] = []
+        #: And of each face: its corners, as `vertex` or as `vertex/texture/normal`.
+        self.faces: list[str] = []
         #: Names by number, or numbers by name. Number 0 has no name. Each `o` is a new object,
         #: but a group or a material can be taken up again.
         self.objects = [""]
@@ -63,7 +70,27 @@ class Content:
         self._runs: list[_Run] = []
         self._state_changed = True
         self._last_line = text.rstrip().count("\n") + 1
-        for number, line in syntax.numbered_lines(text):
+        first_line = 1
+        for passage in _PASSAGE.finditer(syntax.without_continuations(text) + "\n"):
+            lines = passage[0].split("\n")[:-1]
+            if passage.lastgroup == "vertices":
+                self.vertices += [line[2:] for line in lines if line[1] not in "tn"]
+                self._state_changed = True
+            elif passage.lastgroup == "faces":
+                self._start_run()
+                self.faces += [line[2:] for line in lines]
+            else:
+                self._add_statements(first_line, lines)
+            first_line += len(lines)
+
+    def face_states(self) -> FaceStates:
+        """The state of each face. There must be some."""
+        runs = np.array(self._runs)
+        run_lengths = np.diff(runs[:, 0], append=len(self.faces))
+        return FaceStates(*runs[:, 1:].T.repeat(run_lengths, axis=1))
+
+    def _add_statements(self, first_line: int, lines: list[str]) -> None:
+        for number, line in enumerate(lines, first_line):
             keyword, rest = syntax.statement(line)
             if keyword == "v":
                 self._add_vertex(number, rest)
@@ -72,36 +99,28 @@ class Content:
             elif keyword and keyword not in _APPEARANCE:
                 self._change_state(number, keyword, syntax.name_in(rest))
 
-    def face_states(self) -> FaceStates:
-        """The state of each face. There must be some."""
-        runs = np.array(self._runs)
-        run_lengths = np.diff(runs[:, 0], append=len(self.sizes))
-        return FaceStates(*runs[:, 1:].T.repeat(run_lengths, axis=1))
-
     def _add_vertex(self, line_number: int, rest: str) -> None:
-        words = (rest.partition("#")[0] if "#" in rest else rest).split()
-        if len(words) < 3:
+        numbers = rest.partition("#")[0] if "#" in rest else rest
+        if len(numbers.split()) < 3:
             raise _truncated(line_number, "v", rest)
-        self.coordinates += words[:3]
-        if len(words) >= 6:
-            self.vertex_colors += words[3:6]
+        self.vertices.append(numbers)
         self._state_changed = True
 
     def _add_face(self, line_number: int, keyword: str, rest: str) -> None:
-        words = (rest.partition("#")[0] if "#" in rest else rest).split()
+        corners = rest.partition("#")[0] if "#" in rest else rest
         # Before the end, a short face is no sign of a cut. It is left out later, with a warning.
-        if len(words) < 3 and line_number >= self._last_line:
+        if line_number >= self._last_line and len(corners.split()) < 3:
             raise _truncated(line_number, keyword, rest)
+        self._start_run()
+        self.faces.append(corners)
+
+    def _start_run(self) -> None:
+        """Note the state of the faces that are added next, if it is new."""
         if self._state_changed:
-            vertex_count = len(self.coordinates) // 3
             current_object = len(self.objects) - 1
-            run = _Run(len(self.sizes), vertex_count, current_object, self._group, self._material)
-            self._runs.append(run)
+            state = (len(self.vertices), current_object, self._group, self._material)
+            self._runs.append(_Run(len(self.faces), *state))
             self._state_changed = False
-        if "/" in rest:  # each corner is vertex/texture/normal
-            words = [word.partition("/")[0] for word in words]
-        self.corners += words
-        self.sizes.append(len(words))
 
     def _change_state(self, line_number: int, keyword: str, name: str) -> None:
         self._state_changed = True
