@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from scenegraph.parts.colors import color_bytes
@@ -30,14 +31,30 @@ class _Layer(NamedTuple):
     """One surface for each sample, at most."""
 
     triangles: ScreenTriangles
-    fragments: raster.ZBuffer
+    runs: raster.Runs
+
+    @classmethod
+    def of(cls, triangles: ScreenTriangles, fragments: raster.ZBuffer) -> _Layer:
+        """What a z-buffer shows. Its hidden triangles are dropped, so that none is lit in vain."""
+        runs = raster.runs(fragments)
+        is_seen = np.zeros(len(triangles.rows) + 1, bool)  # the last is the background, −1
+        is_seen[runs[:, 3]] = True
+        seen = np.flatnonzero(is_seen[:-1])
+        new_number = np.full(len(is_seen), -1)
+        new_number[seen] = np.arange(len(seen))
+        runs[:, 3] = new_number[runs[:, 3]]
+        return cls(triangles.take(seen), runs)
 
 
-class _Band(NamedTuple):
-    """Some rows of the picture, averaged down to pixels."""
+class _Canvas(NamedTuple):
+    """Some rows of pixels."""
 
-    surfaces: Image.Image  # RGBA
-    ink: Image.Image  # L: how much of each pixel the lines cover
+    surfaces: NDArray[np.uint8]  # (height, width, 4): RGBA
+    ink: NDArray[np.uint8]  # (height, width): how much of each pixel the lines cover
+
+    @classmethod
+    def blank(cls, height: int, width: int) -> _Canvas:
+        return cls(np.zeros((height, width, 4), np.uint8), np.zeros((height, width), np.uint8))
 
 
 @attrs.frozen
@@ -66,8 +83,7 @@ class Painter:
         least_row = np.minimum(np.minimum(a, b), c)
         greatest_row = np.maximum(np.maximum(a, b), c)
 
-        surfaces = Image.new("RGBA", (width, height))
-        ink = Image.new("L", (width, height))
+        whole = _Canvas.blank(height, width)
         band_height = max(_SAMPLES_IN_A_BAND // (width * samples**2), _LEAST_BAND_HEIGHT)
         for top in range(0, height, band_height):
             bottom = min(top + band_height, height)
@@ -77,30 +93,38 @@ class Painter:
             in_band = triangles.take(np.flatnonzero((greatest_row > start) & (least_row < stop)))
             if not len(in_band.rows):
                 continue
+            # Only the columns that it reaches are drawn, with a pixel more for the lines.
+            columns = in_band.corners[..., 0] / samples
+            left = int(max(columns.min() - 1, 0))
+            right = int(min(columns.max() + 2, width))
+            in_band.corners[..., 0] -= left * samples
             in_band.corners[..., 1] -= start * samples
-            shape = (stop - start) * samples, width * samples
-            layers = _layers(in_band, colors, shape, greatest_z)
-            band = self._composite(layers, colors, size=(width, stop - start))
-            without_overlap = (0, top - start, width, bottom - start)
-            surfaces.paste(band.surfaces.crop(without_overlap), (0, top))
-            ink.paste(band.ink.crop(without_overlap), (0, top))
-        return Image.alpha_composite(surfaces, outlines.overlay(ink))
+            band = _Canvas.blank(stop - start, right - left)
+            shape = (stop - start) * samples, (right - left) * samples
+            for layer in _layers(in_band, colors, shape, greatest_z):
+                self._lay(layer, colors, band)
+            without_overlap = slice(top - start, bottom - start)
+            whole.surfaces[top:bottom, left:right] = band.surfaces[without_overlap]
+            whole.ink[top:bottom, left:right] = band.ink[without_overlap]
+        if self.draws_outlines:
+            outlines.draw(whole.surfaces, whole.ink)
+        return Image.fromarray(whole.surfaces)
 
-    def _composite(self, layers: list[_Layer], colors: Floats, size: tuple[int, int]) -> _Band:
-        """Layers shaded, and laid each over the one before it. `size` is in pixels."""
-        width, height = size
-        camera = self.camera.supersampled(self.samples)
-        surfaces = Image.new("RGBA", size)
-        ink = np.zeros((height, width), np.float32)
-        for triangles, fragments in layers:
-            ids = raster.triangle_ids(fragments)
-            shaded = lighting.shade(triangles, ids, colors).reduce(self.samples)
-            surfaces.alpha_composite(shaded)
-            if self.draws_outlines:
-                own_ink = Image.fromarray(outlines.ink(triangles, ids, camera)).reduce(self.samples)
-                transparency = 1 - np.asarray(shaded.getchannel("A")) / 255
-                ink = np.maximum(ink * transparency, np.asarray(own_ink))
-        return _Band(surfaces, Image.fromarray(ink.astype(np.uint8)))
+    def _lay(self, layer: _Layer, colors: Floats, canvas: _Canvas) -> None:
+        """Shade a layer, average it down to pixels, and lay it over what the canvas has."""
+        from scenegraph.visual.kernels.pixels import lay_surfaces
+
+        samples = self.samples
+        triangles, runs = layer
+        height, width = canvas.ink.shape
+        lit = lighting.color_planes(triangles, colors[triangles.rows, :3]).coefficients()
+        opacities = colors[triangles.rows, 3]
+        sums = np.zeros((width, 4))
+        lay_surfaces(runs, lit, opacities, samples, sums, canvas.surfaces, canvas.ink)
+        if self.draws_outlines:
+            shape = height * samples, width * samples
+            ink = outlines.ink(triangles, runs, shape, self.camera.supersampled(samples))
+            np.maximum(canvas.ink, np.asarray(Image.fromarray(ink).reduce(samples)), out=canvas.ink)
 
 
 def _layers(
@@ -122,7 +146,7 @@ def _layers(
         peeled[peeled < opaque_fragments] = 0
         if not peeled.any():
             break
-        front_to_back.append(_Layer(translucent, peeled))
+        front_to_back.append(_Layer.of(translucent, peeled))
     if len(opaque.rows):
-        front_to_back.append(_Layer(opaque, opaque_fragments))
+        front_to_back.append(_Layer.of(opaque, opaque_fragments))
     return front_to_back[::-1]

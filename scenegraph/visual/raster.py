@@ -1,17 +1,11 @@
-"""A scanline rasteriser with a z-buffer, as array work.
-
-A triangle is cut into spans, one for each row of pixels that it covers. A span is cut into
-fragments, one for each pixel. A fragment is packed into a whole number, with its z in the high
-bits and its triangle in the low ones. So the depth test is one `maximum.at`, which settles both
-the nearest z at each pixel and the triangle that has it.
+"""A scanline rasteriser with a z-buffer, and values that are interpolated across triangles.
 
 Corners are (triangles, 3, 3), in screen space: column, row and z, as `Camera.project` gives them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,14 +16,12 @@ from scenegraph.support.types import Floats, Ints
 ZBuffer: TypeAlias = NDArray[np.int64]
 #: Triangles' numbers, with −1 for the background.
 TriangleIds: TypeAlias = NDArray[np.int32]
+#: (runs, 4): the row, the first column, the column after the last, and the triangle or else −1.
+#: A run is the pixels in a row that show one triangle. They tile the picture, in reading order.
+Runs: TypeAlias = Ints
 
-_Number = TypeVar("_Number", bound=np.generic)
-
-_TRIANGLE_BITS = 28
-#: z is scaled to whole numbers from 1 to this, which fill the rest of a fragment's bits.
-_Z_LEVELS = 2.0 ** (62 - _TRIANGLE_BITS)
-#: Spans or fragments worked at a time, which keeps the temporaries in the processor's cache.
-_AT_ONCE = 60_000
+#: Python sees Ctrl-C only between two calls of a kernel.
+_TRIANGLES_AT_ONCE = 2000
 
 
 class Interpolated(NamedTuple):
@@ -78,6 +70,12 @@ class Planes(NamedTuple):
         value = self.at_origin[triangle] + per_column * dx[:, None] + per_row * dy[:, None]
         return Interpolated(value, per_column, per_row)
 
+    def coefficients(self) -> Floats:
+        """(triangles, values, 3): each value at the picture's first pixel, per column and per row."""
+        dx, dy = 0.5 - self.origin.T[..., None]  # each (triangles, 1)
+        at_first_pixel = self.at_origin + self.per_column * dx + self.per_row * dy
+        return np.ascontiguousarray(np.stack([at_first_pixel, self.per_column, self.per_row], 2))
+
 
 def z_buffer(
     corners: Floats, shape: tuple[int, int], greatest_z: float, behind: ZBuffer | None = None
@@ -87,117 +85,33 @@ def z_buffer(
     No corner's z is above `greatest_z`, and buffers that were given the same can be compared.
     With `behind`, only fragments that are further than those count: that is depth peeling.
     """
-    height, width = shape
-    nearest = np.zeros(height * width, np.int64)
-    for spans in _spans(corners * (1, 1, _Z_LEVELS / greatest_z), height, width):
-        for batch in _batches(spans.length):
-            z = batch.repeated(spans.first_z) + batch.repeated(spans.z_per_column) * batch.offset
-            fragment = np.clip(z, 1, _Z_LEVELS).astype(np.int64) << _TRIANGLE_BITS
-            fragment |= batch.repeated(spans.triangle_bits)
-            pixel = batch.repeated(spans.first_pixel) + batch.offset
-            if behind is not None:
-                fragment *= fragment < behind.ravel()[pixel]  # zero stands for no fragment
-            np.maximum.at(nearest, pixel, fragment)
-    return nearest.reshape(shape)
+    from scenegraph.visual.kernels.scanlines import rasterize
+
+    corners = np.require(corners, float, ["C_CONTIGUOUS", "WRITEABLE"])  # the one signature
+    nearest = np.zeros(shape, np.int64)
+    if behind is None:
+        behind = np.zeros((0, 0), np.int64)
+    for first in range(0, len(corners), _TRIANGLES_AT_ONCE):
+        stop = min(first + _TRIANGLES_AT_ONCE, len(corners))
+        rasterize(corners, first, stop, float(greatest_z), behind, nearest)
+    return nearest
 
 
 def triangle_ids(buffer: ZBuffer) -> TriangleIds:
     """The triangle that is seen at each pixel: (height, width)."""
-    return (buffer & (2**_TRIANGLE_BITS - 1)).astype(np.int32) - 1
+    from scenegraph.visual.kernels.scanlines import TRIANGLE_MASK
+
+    return (buffer & TRIANGLE_MASK).astype(np.int32) - 1
+
+
+def runs(buffer: ZBuffer) -> Runs:
+    """The triangle that is seen at each pixel, run-length encoded."""
+    from scenegraph.visual.kernels.scanlines import find_runs
+
+    room = np.empty((buffer.size, 4), np.intp)
+    return room[: find_runs(buffer, room)]
 
 
 def first_pixel(position: Floats, size: int) -> Ints:
     """The first of `size` pixels whose centre is at or after each position; `size` if none is."""
     return np.ceil(np.clip(position - 0.5, 0, size)).astype(np.intp)
-
-
-class _Spans(NamedTuple):
-    """Runs of pixels, each of one triangle within one row. Every array is (spans,)."""
-
-    triangle_bits: Ints  # the triangle's number plus one, as zero is the background
-    first_pixel: Ints  # row × width + column
-    length: Ints
-    first_z: Floats
-    z_per_column: Floats
-
-
-def _spans(corners: Floats, height: int, width: int) -> Iterator[_Spans]:
-    """Scan conversion: the spans of a few triangles at a time."""
-    z_planes = Planes.through(corners, corners[..., 2:])
-    from_the_top = np.argsort(corners[..., 1], axis=1)
-    ordered = np.take_along_axis(corners, from_the_top[..., None], axis=1)
-    ordered_xy = np.ascontiguousarray(ordered[..., :2].transpose(1, 2, 0))  # (3, 2, triangles)
-    top_y, _, bottom_y = ordered_xy[:, 1]
-    top_z = ordered[:, 0, 2]
-    first_row = first_pixel(top_y, height)
-    row_count = first_pixel(bottom_y, height) - first_row
-
-    for batch in _batches(row_count):
-        triangle = np.repeat(np.arange(batch.items.start, batch.items.stop), batch.counts)
-        row = first_row[triangle] + batch.offset
-        y = row + 0.5
-        top, middle, bottom = ordered_xy.take(triangle, axis=2)  # each (2, spans)
-        left_x, right_x = _scanline_ends(top, middle, bottom, y)
-        left = first_pixel(left_x, width)
-        dx = left + 0.5 - top[0]  # from the top corner to the centre of the span's first pixel
-        dy = y - top[1]
-        z_per_column = z_planes.per_column[:, 0][triangle]
-        z_per_row = z_planes.per_row[:, 0][triangle]
-        yield _Spans(
-            triangle_bits=triangle + 1,
-            first_pixel=row * width + left,
-            length=first_pixel(right_x, width) - left,
-            first_z=top_z[triangle] + z_per_column * dx + z_per_row * dy,
-            z_per_column=z_per_column,
-        )
-
-
-def _scanline_ends(top: Floats, middle: Floats, bottom: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The x at which each line `y` enters its triangle, and leaves it. Corners are (2, lines).
-
-    One end is on the long edge, from top to bottom. The other is on one of the two short edges.
-    """
-    is_above_middle = (y < middle[1]) & (top[1] < middle[1])
-    has_flat_bottom = middle[1] == bottom[1]
-    on_upper_edge = is_above_middle | has_flat_bottom
-    short_start = np.where(on_upper_edge, top, middle)
-    short_end = np.where(on_upper_edge, middle, bottom)
-    long_x = _edge_x(top, bottom, y)
-    short_x = _edge_x(short_start, short_end, y)
-    return np.minimum(long_x, short_x), np.maximum(long_x, short_x)
-
-
-def _edge_x(upper: Floats, lower: Floats, y: Floats) -> Floats:
-    """The x at which each edge, between two ends (2, edges), crosses its line `y`.
-
-    Every edge is evaluated from its upper end, by this one formula. Two triangles that share it
-    then agree on every pixel, and leave no crack.
-    """
-    upper_x, upper_y = upper
-    lower_x, lower_y = lower
-    return upper_x + (lower_x - upper_x) * ((y - upper_y) / (lower_y - upper_y))
-
-
-class _Batch(NamedTuple):
-    """Some items, each cut into pieces: triangles into spans, or spans into fragments."""
-
-    items: slice
-    counts: Ints  # (items,): how many pieces each has
-    offset: Ints  # (pieces,): each piece's place within its item, from 0
-
-    def repeated(self, by_item: NDArray[_Number]) -> NDArray[_Number]:
-        """For each piece, its item's entry in an array of all the items."""
-        return np.repeat(by_item[self.items], self.counts)
-
-
-def _batches(counts: Ints) -> Iterator[_Batch]:
-    """Items that have `counts` pieces each, in batches of about `_AT_ONCE` pieces."""
-    ends = np.cumsum(counts)
-    starts = ends - counts
-    first = 0
-    while first < len(counts):
-        stop = int(np.searchsorted(ends, starts[first] + _AT_ONCE))
-        items = slice(first, max(stop, first + 1))
-        item_start = np.repeat(starts[items] - starts[first], counts[items])
-        yield _Batch(items, counts[items], offset=np.arange(len(item_start)) - item_start)
-        first = items.stop

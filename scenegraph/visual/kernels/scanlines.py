@@ -1,0 +1,127 @@
+"""Scan conversion. A triangle is cut into spans, one for each row, and a span into fragments.
+
+A fragment is packed into a whole number, with its z in the high bits and its triangle in the low
+ones. So the depth test is one `max`, which settles both the nearest z and the triangle that has it.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenegraph.support.compiling import helper, kernel
+from scenegraph.support.types import Floats, Ints
+
+#: The low bits of a fragment: its triangle's number plus one, as zero is the background.
+TRIANGLE_MASK = 2**28 - 1
+#: z is scaled to lie between these, where it fills the rest of a fragment's bits.
+_LEAST_Z = 2.0**29
+_GREATEST_Z = 2.0**62
+
+_Corner: TypeAlias = tuple[float, float, float]  # column, row and z
+
+
+@kernel
+def rasterize(
+    corners: Floats,
+    first: int,
+    stop: int,
+    greatest_z: float,
+    behind: NDArray[np.int64],
+    nearest: NDArray[np.int64],
+) -> None:
+    """Draw the triangles from `first` to `stop` into the z-buffer `nearest` (height, width).
+
+    `corners` is (triangles, 3, 3). Unless `behind` is empty, only fragments behind its own count.
+    """
+    height, width = nearest.shape
+    z_scale = _GREATEST_Z / greatest_z
+    for triangle in range(first, stop):
+        top = _corner(corners, triangle, 0, z_scale)
+        middle = _corner(corners, triangle, 1, z_scale)
+        bottom = _corner(corners, triangle, 2, z_scale)
+        top, middle = _upper_first(top, middle)
+        middle, bottom = _upper_first(middle, bottom)
+        top, middle = _upper_first(top, middle)
+
+        middle_row = _first_pixel(middle[1], height)
+        for row in range(_first_pixel(top[1], height), _first_pixel(bottom[1], height)):
+            # One end is on the long edge, from top to bottom. The other is on a short one.
+            upper, lower = (top, middle) if row < middle_row else (middle, bottom)
+            left_x, left_z = _crossing(top, bottom, row + 0.5)
+            right_x, right_z = _crossing(upper, lower, row + 0.5)
+            if right_x < left_x:
+                left_x, left_z, right_x, right_z = right_x, right_z, left_x, left_z
+            left, right = _first_pixel(left_x, width), _first_pixel(right_x, width)
+            if left >= right:
+                continue
+
+            slope = (right_z - left_z) / (right_x - left_x)
+            z = int(_clamped(left_z + slope * (left + 0.5 - left_x), _LEAST_Z, _GREATEST_Z))
+            z_per_column = int(_clamped(slope, -_GREATEST_Z, _GREATEST_Z))
+            # An unsigned index needs no test for wrapping round, so the loop is vectorised.
+            for column in range(np.uint64(left), np.uint64(right)):
+                fragment = (z & ~TRIANGLE_MASK) | (triangle + 1)
+                if behind.size and fragment >= behind[row, column]:
+                    fragment = 0
+                held = nearest[row, column]
+                nearest[row, column] = fragment if fragment > held else held
+                z += z_per_column
+
+
+@kernel
+def find_runs(fragments: NDArray[np.int64], runs: Ints) -> int:
+    """Write the runs of a z-buffer (height, width) into `runs` (pixels, 4), and count them."""
+    height, width = fragments.shape
+    count = 0
+    for row in range(height):
+        stop = 0
+        while stop < width:
+            first = stop
+            bits = fragments[row, first] & TRIANGLE_MASK
+            while stop < width and fragments[row, np.uint64(stop)] & TRIANGLE_MASK == bits:
+                stop += 1
+            runs[count, 0] = row
+            runs[count, 1] = first
+            runs[count, 2] = stop
+            runs[count, 3] = bits - 1
+            count += 1
+    return count
+
+
+@helper
+def _corner(corners: Floats, triangle: int, corner: int, z_scale: float) -> _Corner:
+    z = corners[triangle, corner, 2] * z_scale
+    return corners[triangle, corner, 0], corners[triangle, corner, 1], z
+
+
+@helper
+def _upper_first(a: _Corner, b: _Corner) -> tuple[_Corner, _Corner]:
+    return (b, a) if b[1] < a[1] else (a, b)
+
+
+@helper
+def _crossing(upper: _Corner, lower: _Corner, y: float) -> tuple[float, float]:
+    """The x and z at which an edge crosses the line `y`.
+
+    Every edge is evaluated from its upper end, by this one formula. Two triangles that share it
+    then agree on every pixel, and leave no crack.
+    """
+    share = (y - upper[1]) / (lower[1] - upper[1])
+    return upper[0] + (lower[0] - upper[0]) * share, upper[2] + (lower[2] - upper[2]) * share
+
+
+@helper
+def _first_pixel(position: float, size: int) -> int:
+    """The first of `size` pixels whose centre is at or after a position; `size` if none is."""
+    return math.ceil(_clamped(position - 0.5, 0.0, float(size)))
+
+
+@helper
+def _clamped(value: float, least: float, greatest: float) -> float:
+    """The nearest number from `least` to `greatest`. NaN gives `least`, so an index is safe."""
+    value = value if value > least else least
+    return value if value < greatest else greatest
