@@ -38,29 +38,29 @@ class Detector:
     coverage: Coverage
     broad_phase: BroadPhase
     pool: WorkerPool
-    _cache: dict[bytes, LocalClash | None] = attrs.Factory(dict)  # by `query_keys`
+    _answers: dict[bytes, LocalClash | None] = attrs.Factory(dict)  # by `query_keys`
 
     def clashes(
         self, pairs: PartPairs, b_in_a: Floats, progress: Progress | None = None
     ) -> dict[int, LocalClash]:
         """The clashes of N pairs at relative poses (7, N), by each pair's index, in order."""
-        if len(self._cache) > _MOST_CACHED:
-            self._cache.clear()
+        if len(self._answers) > _MOST_CACHED:
+            self._answers.clear()
         near = np.flatnonzero(self.broad_phase.oriented_boxes_meet(pairs, b_in_a))
         keys = query_keys(self.parts, self.parts, pairs[near], b_in_a[:, near])
         key_of = dict(zip(near.tolist(), keys, strict=True))
 
         # One pair stands for all that have its key.
-        to_ask = {key: n for n, key in key_of.items() if key not in self._cache}
+        to_ask = {key: n for n, key in key_of.items() if key not in self._answers}
         new_keys = sorted(to_ask)  # they start with the two colliders, which so come in runs
         asked = [to_ask[key] for key in new_keys]
         queries = self._queries(pairs[asked], b_in_a[:, asked])
         answers = self.pool.map(NarrowPhase.clashes, queries, progress)
-        self._cache.update(zip(new_keys, answers, strict=True))
+        self._answers.update(zip(new_keys, answers, strict=True))
 
         found = {}
         for n, key in key_of.items():
-            clash = self._cache[key]
+            clash = self._answers[key]
             if clash is not None:
                 found[n] = clash
         return found

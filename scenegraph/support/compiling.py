@@ -7,11 +7,13 @@ import gc
 import hashlib
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,10 +36,10 @@ def kernel(function: Function) -> Function:
     # numba sees a change to the kernel's own file, but not to the helpers beside it.
     folder = Path(function.__code__.co_filename).parent
     function.__qualname__ += f"_{_digest(folder)}"
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # neither the installation nor the user's cache folder can be written
-        return numba.njit(**_OPTIONS)(function)
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # neither the installation nor the user's cache can be written
+        compiled._cache = _DiskCache(function)
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
@@ -61,6 +63,18 @@ def _digest(folder: Path) -> str:
     """A few characters that change when any module in a folder does, or the shared algebra."""
     sources = b"".join(path.read_bytes() for path in [*sorted(folder.glob("*.py")), *_ALGEBRA])
     return hashlib.sha256(sources).hexdigest()[:8]
+
+
+class _DiskCache(caching.FunctionCache):  # type: ignore[misc]
+    """What `cache=True` gives, except that loading a kernel does not make the compiler ready.
+
+    That would import all that numba can compile, and SciPy, and double the time to start.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # the memory manager, which every kernel is linked to
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
