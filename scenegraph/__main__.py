@@ -1,5 +1,6 @@
 """`scenegraph`, and `python -m scenegraph`."""
 
+import gc
 import os
 import sys
 import threading
@@ -13,6 +14,9 @@ def run() -> None:
     status = main()
     if status == Status.INTERRUPTED and threading.active_count() > 1:
         os._exit(status)  # Python would wait for a thread that is in the middle of a long query
+    # On exit, Python would search all the modules' objects for garbage several times over.
+    gc.collect()  # once, for what a model's script left behind
+    gc.freeze()
     sys.exit(status)
 
 
