@@ -31,7 +31,7 @@ class Mesh(NamedTuple):
 
     def normals(self) -> Floats:
         """Each triangle's normal, (F, 3), as long as twice its area in mm²."""
-        return triangle_normals(*self.vertices[self.faces.T])
+        return triangle_normals(*self.vertices.take(self.faces.T, axis=0))
 
     def areas(self) -> Floats:
         """Each triangle's area, (F,), in mm²."""

@@ -90,7 +90,7 @@ class Painter:
             # A band is drawn with a pixel more at each end, so that lines cross the seam.
             start = max(top - 1, 0)
             stop = min(bottom + 1, height)
-            in_band = triangles.take(np.flatnonzero((greatest_row > start) & (least_row < stop)))
+            in_band = triangles.take((greatest_row > start) & (least_row < stop))
             if not len(in_band.rows):
                 continue
             # Only the columns that it reaches are drawn, with a pixel more for the lines.
@@ -99,6 +99,7 @@ class Painter:
             right = int(min(columns.max() + 2, width))
             in_band.corners[..., 0] -= left * samples
             in_band.corners[..., 1] -= start * samples
+
             band = _Canvas.blank(stop - start, right - left)
             shape = (stop - start) * samples, (right - left) * samples
             for layer in _layers(in_band, colors, shape, greatest_z):
@@ -124,7 +125,8 @@ class Painter:
         if self.draws_outlines:
             shape = height * samples, width * samples
             ink = outlines.ink(triangles, runs, shape, self.camera.supersampled(samples))
-            np.maximum(canvas.ink, np.asarray(Image.fromarray(ink).reduce(samples)), out=canvas.ink)
+            mean_ink = np.asarray(Image.fromarray(ink).reduce(samples))
+            np.maximum(canvas.ink, mean_ink, out=canvas.ink)
 
 
 def _layers(

@@ -36,7 +36,8 @@ class ScreenTriangles(NamedTuple):
 
     def take(self, which: Ints | Bools) -> ScreenTriangles:
         """A copy of some of them."""
-        return ScreenTriangles(self.corners[which], self.normals[which], self.rows[which])
+        numbers = np.flatnonzero(which) if which.dtype == bool else which
+        return ScreenTriangles._make(array.take(numbers, axis=0) for array in self)
 
 
 _NO_TRIANGLES = ScreenTriangles(
@@ -118,14 +119,16 @@ def _projected(mesh: _ViewMesh, camera: Camera, *, keep_back_faces: bool) -> Scr
 
     faces = mesh.faces[shows]
     rows = mesh.rows[shows]
-    corners = points[faces]
+    corners = points.take(faces, axis=0)
     # Against z-fighting: where two parts share a face, a bias far below a pixel's depth lets one
     # of them win all of it.
     corners[..., 2] *= 1 + 1e-7 * (rows % 61)[:, None]
-    toward_eye = mesh.normals[faces] * np.sign(area[shows])[:, None, None]
+    toward_eye = mesh.normals.take(faces, axis=0) * np.sign(area[shows])[:, None, None]
     return ScreenTriangles(corners, toward_eye.astype(np.float32), rows)
 
 
 def _spans_a_pixel_center(corners: Floats, size: int) -> Bools:
     """Whether any of `size` pixels has its centre between each three corners (3, triangles)."""
-    return first_pixel(corners.min(axis=0), size) < first_pixel(corners.max(axis=0), size)
+    a, b, c = corners
+    least, greatest = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    return first_pixel(least, size) < first_pixel(greatest, size)

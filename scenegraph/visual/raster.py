@@ -71,7 +71,7 @@ class Planes(NamedTuple):
         return Interpolated(value, per_column, per_row)
 
     def coefficients(self) -> Floats:
-        """(triangles, values, 3): each value at the picture's first pixel, per column and per row."""
+        """(triangles, values, 3): each value at the first pixel, per column and per row."""
         dx, dy = 0.5 - self.origin.T[..., None]  # each (triangles, 1)
         at_first_pixel = self.at_origin + self.per_column * dx + self.per_row * dy
         return np.ascontiguousarray(np.stack([at_first_pixel, self.per_column, self.per_row], 2))

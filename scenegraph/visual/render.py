@@ -21,7 +21,7 @@ from scenegraph.support import arguments
 from scenegraph.support.messages import describe
 from scenegraph.support.progress import Progress
 from scenegraph.support.types import VectorLike
-from scenegraph.visual import gif
+from scenegraph.visual import gif, png
 from scenegraph.visual.camera import Camera, facing, framed, placed
 from scenegraph.visual.flight import Flight
 from scenegraph.visual.lens import DEFAULT_FOV, DEFAULT_SIZE, Lens, checked_lens
@@ -114,9 +114,7 @@ def framing(
 
 def png_bytes(picture: Image.Image) -> bytes:
     """A picture as the content of a PNG file."""
-    stream = io.BytesIO()
-    picture.save(stream, "PNG")
-    return stream.getvalue()
+    return png.encode(picture)
 
 
 def write_picture(path: Path, content: bytes) -> None:

@@ -21,6 +21,7 @@ TRIANGLE_MASK = 2**28 - 1
 _LEAST_Z = 2.0**29
 _GREATEST_Z = 2.0**62
 
+_Fragments: TypeAlias = NDArray[np.int64]
 _Corner: TypeAlias = tuple[float, float, float]  # column, row and z
 
 
@@ -30,8 +31,8 @@ def rasterize(
     first: int,
     stop: int,
     greatest_z: float,
-    behind: NDArray[np.int64],
-    nearest: NDArray[np.int64],
+    behind: _Fragments,
+    nearest: _Fragments,
 ) -> None:
     """Draw the triangles from `first` to `stop` into the z-buffer `nearest` (height, width).
 
@@ -47,34 +48,26 @@ def rasterize(
         middle, bottom = _upper_first(middle, bottom)
         top, middle = _upper_first(top, middle)
 
-        middle_row = _first_pixel(middle[1], height)
-        for row in range(_first_pixel(top[1], height), _first_pixel(bottom[1], height)):
-            # One end is on the long edge, from top to bottom. The other is on a short one.
-            upper, lower = (top, middle) if row < middle_row else (middle, bottom)
-            left_x, left_z = _crossing(top, bottom, row + 0.5)
-            right_x, right_z = _crossing(upper, lower, row + 0.5)
-            if right_x < left_x:
-                left_x, left_z, right_x, right_z = right_x, right_z, left_x, left_z
-            left, right = _first_pixel(left_x, width), _first_pixel(right_x, width)
-            if left >= right:
-                continue
+        long_slope = _slope(top, bottom)
+        z_per_column, z_per_row = _z_gradient(top, middle, bottom)
+        z_step = int(_clamped(z_per_column, -_GREATEST_Z, _GREATEST_Z))
 
-            slope = (right_z - left_z) / (right_x - left_x)
-            z = int(_clamped(left_z + slope * (left + 0.5 - left_x), _LEAST_Z, _GREATEST_Z))
-            z_per_column = int(_clamped(slope, -_GREATEST_Z, _GREATEST_Z))
-            # An unsigned index needs no test for wrapping round, so the loop is vectorised.
-            for column in range(np.uint64(left), np.uint64(right)):
-                fragment = (z & ~TRIANGLE_MASK) | (triangle + 1)
-                if behind.size and fragment >= behind[row, column]:
-                    fragment = 0
-                held = nearest[row, column]
-                nearest[row, column] = fragment if fragment > held else held
-                z += z_per_column
+        # One end of a span is on the long edge, from top to bottom. The other is on a short one.
+        for upper, lower in ((top, middle), (middle, bottom)):
+            short_slope = _slope(upper, lower)
+            for row in range(_first_pixel(upper[1], height), _first_pixel(lower[1], height)):
+                y = row + 0.5
+                on_long = _first_pixel(_edge_x(top, long_slope, y), width)
+                on_short = _first_pixel(_edge_x(upper, short_slope, y), width)
+                left, right = min(on_long, on_short), max(on_long, on_short)
+                z = top[2] + z_per_column * (left + 0.5 - top[0]) + z_per_row * (y - top[1])
+                first_z = int(_clamped(z, _LEAST_Z, _GREATEST_Z))
+                _fill(nearest, behind, row, left, right, first_z, z_step, triangle)
 
 
 @kernel
-def find_runs(fragments: NDArray[np.int64], runs: Ints) -> int:
-    """Write the runs of a z-buffer (height, width) into `runs` (pixels, 4), and count them."""
+def find_runs(fragments: _Fragments, runs: Ints) -> int:
+    """Write the `Runs` of a z-buffer (height, width) into `runs` (pixels, 4), and count them."""
     height, width = fragments.shape
     count = 0
     for row in range(height):
@@ -104,14 +97,50 @@ def _upper_first(a: _Corner, b: _Corner) -> tuple[_Corner, _Corner]:
 
 
 @helper
-def _crossing(upper: _Corner, lower: _Corner, y: float) -> tuple[float, float]:
-    """The x and z at which an edge crosses the line `y`.
+def _slope(upper: _Corner, lower: _Corner) -> float:
+    """An edge's columns per row. That of a level edge is never used."""
+    return (lower[0] - upper[0]) / (lower[1] - upper[1])
+
+
+@helper
+def _edge_x(upper: _Corner, slope: float, y: float) -> float:
+    """The x at which an edge crosses the line `y`.
 
     Every edge is evaluated from its upper end, by this one formula. Two triangles that share it
     then agree on every pixel, and leave no crack.
     """
-    share = (y - upper[1]) / (lower[1] - upper[1])
-    return upper[0] + (lower[0] - upper[0]) * share, upper[2] + (lower[2] - upper[2]) * share
+    return upper[0] + slope * (y - upper[1])
+
+
+@helper
+def _z_gradient(a: _Corner, b: _Corner, c: _Corner) -> tuple[float, float]:
+    """The change in a triangle's z for each column, and for each row."""
+    dx1, dy1, dz1 = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+    dx2, dy2, dz2 = c[0] - a[0], c[1] - a[1], c[2] - a[2]
+    determinant = dx1 * dy2 - dx2 * dy1
+    return (dz1 * dy2 - dz2 * dy1) / determinant, (dz2 * dx1 - dz1 * dx2) / determinant
+
+
+@helper
+def _fill(
+    nearest: _Fragments,
+    behind: _Fragments,
+    row: int,
+    left: int,
+    right: int,
+    z: int,
+    z_step: int,
+    triangle: int,
+) -> None:
+    """The depth test for each fragment of a span, whose first has this `z`."""
+    # An unsigned index needs no test for wrapping round, so the loop is vectorised.
+    for column in range(np.uint64(left), np.uint64(right)):
+        fragment = (z & ~TRIANGLE_MASK) | (triangle + 1)
+        if behind.size and fragment >= behind[row, column]:
+            fragment = 0
+        held = nearest[row, column]
+        nearest[row, column] = fragment if fragment > held else held
+        z += z_step
 
 
 @helper
