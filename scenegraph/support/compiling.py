@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
-from numba.core.runtime import rtsys
+from numba.core import event
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,6 +22,8 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 #: Python never calls a helper. None makes or returns an array, so none counts references.
 _HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 _ALGEBRA = [Path(__file__).parents[1] / "algebra" / name for name in ("formulas.py", "compiled.py")]
+#: `_quick_cache` reaches into numba, so it serves only the versions that it was tried on.
+_NEWEST_KNOWN_NUMBA = (0, 68)
 #: Ours, among all that a program may compile.
 _kernels: set[Callable[..., Any]] = set()
 
@@ -36,9 +37,14 @@ def kernel(function: Function) -> Function:
     # numba sees a change to the kernel's own file, but not to the helpers beside it.
     folder = Path(function.__code__.co_filename).parent
     function.__qualname__ += f"_{_digest(folder)}"
+    if numba.config.DISABLE_JIT:
+        return function
     compiled: Any = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # neither the installation nor the user's cache can be written
-        compiled._cache = _DiskCache(function)
+        if numba.version_info.short <= _NEWEST_KNOWN_NUMBA:
+            compiled._cache = _quick_cache(function)
+        else:
+            compiled.enable_caching()
     return cast(Function, compiled)
 
 
@@ -65,16 +71,21 @@ def _digest(folder: Path) -> str:
     return hashlib.sha256(sources).hexdigest()[:8]
 
 
-class _DiskCache(caching.FunctionCache):  # type: ignore[misc]
+def _quick_cache(function: Callable[..., Any]) -> Any:
     """What `cache=True` gives, except that loading a kernel does not make the compiler ready.
 
     That would import all that numba can compile, and SciPy, and double the time to start.
     """
+    from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)  # the memory manager, which every kernel is linked to
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+    class QuickCache(FunctionCache):  # type: ignore[misc]
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            rtsys.initialize(context)  # the memory manager, which every kernel is linked to
+            with self._guard_against_spurious_io_errors():
+                return self._load_overload(signature, context)
+
+    return QuickCache(function)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
