@@ -54,19 +54,17 @@ def side_by_side(work: Work) -> Iterator[list[str]]:
                 ours.answer, theirs.answer, 0, size, err_msg=f"{work.title}: {peer.name}"
             )
         ratio = theirs.seconds / ours.seconds
-        target = (
-            f"{peer.target:.2g}×"
-            if peer.target and peer.target < 10
-            else f"{peer.target or 0:.0f}×"
-        )
-        verdict = "" if peer.target is None else target + " **missed**" * (ratio < peer.target)
+        if peer.floor is not None and ratio < peer.floor:
+            warning = (
+                f"{work.key}: {ratio:.3g}× {peer.name} is below its floor of {peer.floor:.3g}×"
+            )
+            print(warning, file=sys.stderr)
         first = [work.title, cost(ours)] if i == 0 else ["", ""]
         yield [
             *first,
             peer.name,
             cost(theirs),
             f"{ratio:.0f}×" if ratio >= 100 else f"{ratio:.3g}×",
-            verdict,
         ]
 
 
@@ -98,7 +96,7 @@ def main() -> None:
         chosen = [work for work in WORK if work.scales]
     else:
         chosen = [work for work in WORK if work.peers]
-        header, rows = ["work", "scenegraph", "peer", "its cost", "ratio", "target"], side_by_side
+        header, rows = ["work", "scenegraph", "peer", "its cost", "ratio"], side_by_side
     print("|", " | ".join(header), "|\n" + "| --- " * len(header) + "|")
     for work in chosen:
         if work.key in options.keys or not options.keys:

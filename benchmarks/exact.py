@@ -88,9 +88,9 @@ def trial(build: Callable[[], Any], save: Callable[..., None], suffix: str, scal
     return Trial(lambda: save(build(), path), lambda _: volume_in(path))
 
 
-def work(key: str, title: str, builders: tuple[Any, Any], suffix: str, target: float) -> Work:
+def work(key: str, title: str, builders: tuple[Any, Any], suffix: str, floor: float) -> Work:
     ours, theirs = builders
-    peer = Peer("build123d", partial(trial, theirs, their_save, suffix), target)
+    peer = Peer("build123d", partial(trial, theirs, their_save, suffix), floor)
     tolerance = 2e-3 if suffix == ".stl" else 1e-6
     return Work(key, title, partial(trial, ours, sg.save, suffix), (peer,), tolerance, scales=False)
 

@@ -93,8 +93,8 @@ def imported(module: str, scale: int) -> Trial:
     return Trial(lambda: subprocess.check_call([sys.executable, "-c", f"import {module}"]))
 
 
-def _against_trimesh(job: Any, kind: str, title: str, target: float, scales: bool = True) -> Work:
-    peer = Peer("trimesh", partial(job, kind, True), target)
+def _against_trimesh(job: Any, kind: str, title: str, floor: float, scales: bool = True) -> Work:
+    peer = Peer("trimesh", partial(job, kind, True), floor)
     return Work(f"{job.__name__}-{kind}", title, partial(job, kind, False), (peer,), 1e-5, scales)
 
 

@@ -26,11 +26,11 @@ class Trial(NamedTuple):
 
 
 class Peer(NamedTuple):
-    """`target` is the least ratio of its time to ours that we aim for."""
+    """A run says so if the ratio of its time to ours has fallen below `floor`."""
 
     name: str
     setup: Callable[[int], Trial]
-    target: float | None = None
+    floor: float | None = None
     same_answer: bool = True
 
 

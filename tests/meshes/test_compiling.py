@@ -52,3 +52,10 @@ def test_a_kernel_runs_with_nowhere_to_be_kept(run, tmp_path):
     blocked = tmp_path / "__pycache__"
     blocked.touch()  # a file, so that not even root can make a folder there
     assert run(10, HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == (11, True)
+
+
+@pytest.mark.slow
+def test_a_later_numba_keeps_a_kernel_by_its_own_means(run, tmp_path):
+    later = "import numba\nnumba.version_info = numba.version_info._replace(short=(9, 0))"
+    (tmp_path / "shifted.py").write_text(later + KERNEL, encoding="utf-8")
+    assert [run(10), run(10)] == [(11, True), (11, False)]
