@@ -16,6 +16,7 @@ from scenegraph.collision.collider import rounding_between
 from scenegraph.collision.detector import open_detector
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.scene_arrays import SceneArrays
+from scenegraph.support import arguments
 from scenegraph.support.messages import withheld_warnings
 from scenegraph.support.types import Floats
 from scenegraph.support.warming import Warmth
@@ -79,9 +80,11 @@ def screen_for(
         return None
     if not CHECKING.is_worth_compiling(_SECONDS_A_CHECK):
         return None
-    key = scene.mechanism.tree, repr((clearance, tolerance, allow))
-    if key not in known:
+    clearance = arguments.positive(clearance, "clearance", or_zero=True)
+    tolerance = arguments.positive(tolerance, "tolerance", or_zero=True)
+    key = scene.mechanism.tree, clearance, tolerance, repr(allow)
+    if (screen := known.get(key)) is None:
         if len(known) >= _MOST_SCREENS:
             known.clear()
-        known[key] = Screen(scene, clearance, tolerance, allow)
-    return known[key]
+        screen = known[key] = Screen(scene, clearance, tolerance, allow)
+    return screen

@@ -104,6 +104,16 @@ def test_the_screen_passes_only_what_the_whole_check_does(clearance, warm, monke
     assert [list(sg.clashes(scene, clearance=clearance)) for scene in poses] == whole
 
 
+def test_clearances_that_print_alike_are_screened_apart(warm):
+    warm()
+    model = sg.Assembly("model")
+    model.add_each(sg.Part("cube", sg.box(1, 1, 1)), sg.linear_pattern(2, (1.5, 0, 0)))
+    scene = model.flatten()
+    with np.printoptions(precision=1):
+        fits = [sg.clashes(scene, clearance=np.array(mm)).ok for mm in (0.46, 0.46, 0.54)]
+    assert fits == [True, True, False]
+
+
 def test_a_screened_check_still_warns_and_names_what_it_left_out(warm):
     warm()
     model = sg.Assembly("model")
