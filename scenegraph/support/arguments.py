@@ -12,6 +12,8 @@ from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.support.messages import describe
 from scenegraph.support.types import Floats
 
+_COUNT_WORDS = {2: "two", 3: "three", 4: "four"}
+
 
 def number(value: Any, name: str) -> float:
     """`value` as a finite float."""
@@ -52,7 +54,7 @@ def integer(value: Any, name: str, least: float = -math.inf) -> int:
 
 
 def floats(value: Any, count: int, name: str) -> tuple[float, ...]:
-    """`value` as three or four finite floats."""
+    """`value` as two, three or four finite floats."""
     kind: type[Exception] = BadValueError
     try:
         given = tuple(value)
@@ -60,7 +62,7 @@ def floats(value: Any, count: int, name: str) -> tuple[float, ...]:
             return tuple(map(float, given))
     except (TypeError, OverflowError):
         kind = BadTypeError
-    expected = f"{'three' if count == 3 else 'four'} numbers, all finite"
+    expected = f"{_COUNT_WORDS[count]} numbers, all finite"
     raise kind(f"{name} must be {expected}; got {describe(value)}")
 
 

@@ -121,6 +121,7 @@ def test_nothing_has_no_features():
     [
         ({"diameter": -1}, "diameter"),
         ({"diameter": "M3"}, "diameter"),
+        ({"diameter": (1, 2, 3)}, "two numbers"),
         ({"diameter": (5, 3)}, r"\(low, high\)"),
         ({"facing": (0, 0, 0)}, "facing"),
         ({"near": (1, 2)}, "near"),
