@@ -20,7 +20,14 @@ from scenegraph.assembly.structure import BaseAssembly, BaseNode
 from scenegraph.assembly.to_mechanism import mechanism_of
 from scenegraph.kinematics.mechanism import Mechanism
 from scenegraph.parts.clock import tick
-from scenegraph.parts.definition import Definition, changed_since, mark_moved, was_edited_since
+from scenegraph.parts.definition import (
+    Change,
+    Definition,
+    changed_since,
+    last_change,
+    mark_moved,
+    was_edited_since,
+)
 from scenegraph.scene.scene_arrays import SceneArrays
 
 
@@ -29,6 +36,7 @@ class Flattening:
     """An assembly as it was at a `time` on the edit clock, before any joint is given a value."""
 
     time: int
+    seen: Change  # the last that had been logged by then
     expansion: Expansion
     mechanism: Mechanism
 
@@ -41,12 +49,12 @@ def flatten(root: BaseAssembly, joints: Mapping[str, Any] | None = None) -> Scen
 
 def current_flattening(root: BaseAssembly) -> Flattening:
     """The flattening of an assembly as it is now."""
-    now = tick()
-    current = _updated(root._flattening, now)
+    now, seen = tick(), last_change()
+    current = _updated(root._flattening, now, seen)
     if current is None:
         root._flattening = None  # free its memory first
         expansion = expand(root)
-        current = Flattening(now, expansion, mechanism_of(expansion))
+        current = Flattening(now, seen, expansion, mechanism_of(expansion))
     root._flattening = current
     return current
 
@@ -59,11 +67,11 @@ def move(node: BaseNode, displacement: Displacement) -> None:
         owner._moves[node] = mark_moved(owner)
 
 
-def _updated(last: Flattening | None, now: int) -> Flattening | None:
+def _updated(last: Flattening | None, now: int, seen: Change) -> Flattening | None:
     """A flattening with the moves since its time; None if any other edit has outdated it."""
     if last is None:
         return None
-    changed = changed_since(last.expansion.definitions_by_id, last.time)
+    changed = changed_since(last.expansion.definitions_by_id, last.time, last.seen)
     if not changed:
         return last
     if any(was_edited_since(definition, last.time) for definition in changed):
@@ -72,7 +80,7 @@ def _updated(last: Flattening | None, now: int) -> Flattening | None:
     origins = last.mechanism.origins.copy()
     numbers = [last.expansion.number_of[node] for node in moved]
     origins[:, numbers] = stacked(node._at for node in moved)
-    return Flattening(now, last.expansion, attrs.evolve(last.mechanism, origins=origins))
+    return Flattening(now, seen, last.expansion, attrs.evolve(last.mechanism, origins=origins))
 
 
 def _moved_since(assembly: Definition, time: int) -> Iterator[BaseNode]:

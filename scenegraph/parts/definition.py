@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
-from typing import Any, ClassVar, Generic, Self, TypeVar, overload
+from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, overload
 
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.errors import BadValueError
@@ -18,9 +18,12 @@ from scenegraph.support.messages import unknown
 
 T = TypeVar("T")
 
-#: The time and the definition's id of the last few changes to anything. After one move in a large
-#: model, they spare a look at every stamp.
-_latest: deque[tuple[int, int]] = deque([(0, 0)], maxlen=16)
+#: The time of a change, and the id of its definition.
+Change: TypeAlias = tuple[int, int]
+
+#: The last few changes to anything. After one move in a large model, they spare a look at every
+#: stamp. Their times need not rise: a thread may be held between reading the clock and logging.
+_latest: deque[Change] = deque([(0, 0)], maxlen=16)
 
 
 class Attribute(Generic[T]):
@@ -96,13 +99,23 @@ def mark_moved(definition: Definition) -> int:
     return time
 
 
-def changed_since(by_id: Mapping[int, Definition], time: int) -> list[Definition]:
-    """Those of some definitions that were edited, or in which a node moved, after a time."""
-    latest = tuple(_latest)
-    suspects: Iterable[Definition] = by_id.values()
-    if latest[0][0] <= time:  # then every later change is among them
-        suspects = {by_id[key] for _, key in latest if key in by_id}
-    return [definition for definition in suspects if definition._changed_at > time]
+def last_change() -> Change:
+    """The last that was logged, of any definition."""
+    return _latest[-1]
+
+
+def changed_since(by_id: Mapping[int, Definition], time: int, seen: Change) -> list[Definition]:
+    """Those of some definitions that were edited, or in which a node moved, after a time.
+
+    `seen` is what `last_change` gave at that time.
+    """
+    logged: set[Definition] = set()
+    for change in reversed(tuple(_latest)):
+        if change is seen:
+            return list(logged)
+        if change[1] in by_id:
+            logged.add(by_id[change[1]])
+    return [definition for definition in by_id.values() if definition._changed_at > time]
 
 
 def was_edited_since(definition: Definition, time: int) -> bool:

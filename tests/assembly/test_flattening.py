@@ -7,6 +7,7 @@ import threading
 import pytest
 
 import scenegraph as sg
+from scenegraph.parts import definition
 
 CUBE = sg.Part("cube", sg.box(1, 1, 1))
 
@@ -84,6 +85,24 @@ def test_a_reader_sees_the_edit_while_another_is_held_at_any_line(edit):
         threads[0].join()
     assert len(seen) == line_number > 10
     assert {pose.u for pose in seen} == {(0, 0, 7)}
+
+
+@pytest.mark.parametrize("later_edits", range(20))
+def test_an_edit_is_seen_though_another_thread_is_held_in_editing_its_own(later_edits, monkeypatch):
+    model, other = flattened_once(), sg.Assembly("other")
+
+    def tick_and_be_overtaken():
+        monkeypatch.undo()
+        time = definition.tick()
+        model["inner"].move(sg.translate(z=1))
+        model.flatten()
+        model["inner"].move(sg.translate(z=1))
+        return time
+
+    monkeypatch.setattr(definition, "tick", tick_and_be_overtaken)
+    for _ in range(1 + later_edits):
+        other.name = "other"
+    assert model.flatten()["inner"].world.u.z == 2
 
 
 def test_each_of_two_models_sees_an_edit_of_what_they_share():
