@@ -194,7 +194,7 @@ def checked_values(joint: Joint, given: Any, what: str, *, many: bool) -> Floats
     if values.shape != shape_of_one and not (many and values.shape[1:] == shape_of_one):
         expected = "one number" if count == 1 else f"{count} numbers"
         raise BadValueError(f"{what} must be {expected}, got {describe(given)}")
-    columns = np.ascontiguousarray(values.reshape(-1, count).T)
+    columns = values.reshape(-1, count).T.copy()  # a scene keeps it, and the user may change theirs
     require_within_limits(joint, columns, what)
     return columns
 

@@ -4,6 +4,7 @@ import itertools
 import sys
 import threading
 
+import numpy as np
 import pytest
 
 import scenegraph as sg
@@ -103,6 +104,17 @@ def test_an_edit_is_seen_though_another_thread_is_held_in_editing_its_own(later_
     for _ in range(1 + later_edits):
         other.name = "other"
     assert model.flatten()["inner"].world.u.z == 2
+
+
+def test_a_scene_owes_nothing_to_later_changes_of_the_array_that_posed_it():
+    model = sg.Assembly("model")
+    model.add(CUBE, name="ball", joint=sg.Ball())
+    model.add(CUBE, name="hinge", joint=sg.Revolute())
+    turn, angles = np.array([0.0, 0.0, 10.0]), np.array([20.0, 30.0])
+    scene, poses = model.flatten({"ball": turn}), model.poses({"hinge": angles})
+    turn[:] = angles[:] = 0
+    assert scene.poses({"hinge": [5]})[0].joints["ball"].value == (0, 0, 10)
+    assert poses[1].posed({"ball": (1, 2, 3)}).joints["hinge"].value == 30
 
 
 def test_each_of_two_models_sees_an_edit_of_what_they_share():
