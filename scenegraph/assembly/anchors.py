@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from typing import Literal
 
-import numpy as np
-
 from scenegraph.assembly import nesting, paths
 from scenegraph.assembly.structure import Anchor, BaseAssembly, Chain
 from scenegraph.errors import BadValueError
 from scenegraph.parts.definition import Definition, record_of
-from scenegraph.parts.features import Feature, site_of
-from scenegraph.solids.solid import Solid, operand_of
+from scenegraph.parts.features import Feature, is_on, site_of
 from scenegraph.support.messages import listing
 
 
@@ -27,16 +24,15 @@ def _chain_to(start: Definition, feature: Feature) -> Chain:
 
     One that was found on a part, or on a sub-assembly, will do if that is placed only once.
     """
-    solid = site_of(feature).solid
     if not isinstance(start, BaseAssembly):
-        if _has_solid(start, solid):
+        if _holds(start, feature):
             return ()
     elif paths.has_path(start, feature.path):
         chain = paths.find_chain(start, feature.path)
-        if _has_solid(chain[-1]._definition, solid):
+        if _holds(chain[-1]._definition, feature):
             return chain
 
-    places = _places_of(start, solid) if isinstance(start, BaseAssembly) else []
+    places = _places_of(start, feature) if isinstance(start, BaseAssembly) else []
     places = [path for path in places if _is_alike(path, feature.path)]
     if len(places) == 1:
         return paths.find_chain(start, places[0])
@@ -50,20 +46,16 @@ def _chain_to(start: Definition, feature: Feature) -> Chain:
     )
 
 
-def _places_of(root: BaseAssembly, solid: Solid) -> list[str]:
-    parts = [each for each in nesting.contents_first([root]) if _has_solid(each, solid)]
+def _places_of(root: BaseAssembly, feature: Feature) -> list[str]:
+    parts = [each for each in nesting.contents_first([root]) if _holds(each, feature)]
     return [path for part in parts for path in nesting.paths_to(root, part)]
+
+
+def _holds(definition: Definition, feature: Feature) -> bool:
+    return is_on(feature, record_of(definition).solid)
 
 
 def _is_alike(path: str, found_at: str) -> bool:
     """Whether two paths may be one, seen from further out and from further in."""
     shorter, longer = sorted([path, found_at], key=len)
     return not shorter or longer.endswith(f"/{shorter}")
-
-
-def _has_solid(definition: Definition, solid: Solid) -> bool:
-    """Whether it is a part of that very geometry, or of a copy, as an archive gives."""
-    own = record_of(definition).solid
-    if own is None:
-        return False
-    return operand_of(own) == operand_of(solid) or np.array_equal(own.vertices, solid.vertices)

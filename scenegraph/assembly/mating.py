@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias
 from scenegraph.algebra.displacement import IDENTITY, Displacement, rotate, translate
 from scenegraph.algebra.vector import Z
 from scenegraph.assembly import anchors
+from scenegraph.assembly.paths import end_of
 from scenegraph.assembly.rest_pose import rest_pose
 from scenegraph.assembly.structure import FLIP, Anchor, BoundMate
 from scenegraph.errors import BadTypeError, BadValueError
@@ -46,8 +47,8 @@ def bound_mate(
         return BoundMate(own[0], target[0], offset, flip)
 
     for n, (own_end, target_end) in enumerate(zip(own_ends, target_ends, strict=True)):
-        _require_shaft_enters(own_end, target_end, _part_of(own[n], start))
-        _require_shaft_enters(target_end, own_end, _part_of(target[n], owner))
+        _require_shaft_enters(own_end, target_end, end_of(start, own[n].chain))
+        _require_shaft_enters(target_end, own_end, end_of(owner, target[n].chain))
     mate = BoundMate(own[0], target[0], offset, flip=not flip)
     if len(own) == 1:
         return mate
@@ -70,10 +71,6 @@ def _listed(end: End) -> list[str | Feature]:
         count = counted(len(end), "feature")
         raise BadValueError(f"an end of a mate is one feature or two, got {count}:\n{end}")
     return list(end)
-
-
-def _part_of(anchor: Anchor, start: Definition) -> Definition:
-    return anchor.chain[-1]._definition if anchor.chain else start
 
 
 def _require_shaft_enters(shaft: object, hole: object, part: Definition) -> None:

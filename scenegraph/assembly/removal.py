@@ -11,6 +11,7 @@ from collections.abc import Collection
 from scenegraph.assembly import constraints, nesting, nodes
 from scenegraph.assembly.constraints import assemblies_depending_on, nodes_depending_on
 from scenegraph.assembly.flattening import flatten
+from scenegraph.assembly.paths import end_of
 from scenegraph.assembly.rest_pose import pose_below, rest_pose
 from scenegraph.assembly.structure import (
     Anchor,
@@ -59,7 +60,7 @@ def reparent(root: BaseAssembly, chain: Chain, to: Chain, name: str) -> list[str
     Both chains start from `root`. Returns what else this changes, for a warning.
     """
     node = chain[-1]
-    owner = to[-1]._definition if to else root
+    owner = end_of(root, to)
     assert isinstance(owner, BaseAssembly)
     nesting.prepare_to_place(node._definition, owner)
     nodes.require_free_name(owner, name, but_for=node)
