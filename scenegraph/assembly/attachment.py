@@ -15,7 +15,7 @@ from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.assembly import anchors, constraints, nodes
 from scenegraph.assembly.flattening import flatten
 from scenegraph.assembly.nesting import contents_first
-from scenegraph.assembly.rest_pose import rest_pose
+from scenegraph.assembly.rest_pose import rest_pose, scene_at_rest
 from scenegraph.assembly.structure import (
     Anchor,
     BaseAssembly,
@@ -57,7 +57,7 @@ def attach(
     )
 
     may_move_others = len(chain) > 1 or bool(node._dependents)
-    before = _solved_scene(root) if may_move_others and _has_loops_or_couplings(root) else None
+    before = scene_at_rest(root) if may_move_others and _has_loops_or_couplings(root) else None
     with _undone_on_error(node):
         changes = _swap_joint(node, joint)
         if target or joint is not None:
@@ -141,7 +141,7 @@ def _swap_joint(node: BaseNode, joint: Joint | None) -> list[str]:
 
 def _values_at_rest(assembly: BaseAssembly, *chains: Chain) -> list[float] | None:
     """The value of the joint at the end of each chain; None if the assembly cannot be posed."""
-    scene = _solved_scene(assembly)
+    scene = scene_at_rest(assembly)
     if scene is None:
         return None
     table = scene.mechanism.joints
@@ -160,14 +160,6 @@ def _has_loops_or_couplings(root: BaseAssembly) -> bool:
     """Whether anything may hold a joint away from its rest value."""
     assemblies = (each for each in contents_first([root]) if isinstance(each, BaseAssembly))
     return any(each._loops or each._couplings for each in assemblies)
-
-
-def _solved_scene(assembly: BaseAssembly) -> SceneArrays | None:
-    """An assembly at rest; None if it cannot be posed, as such a model must stay editable."""
-    try:
-        return flatten(assembly)
-    except BadValueError:
-        return None
 
 
 def _require_unmoved(root: BaseAssembly, before: SceneArrays, path: str) -> None:

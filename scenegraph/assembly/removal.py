@@ -10,9 +10,8 @@ from collections.abc import Collection
 
 from scenegraph.assembly import constraints, nesting, nodes
 from scenegraph.assembly.constraints import assemblies_depending_on, nodes_depending_on
-from scenegraph.assembly.flattening import flatten
 from scenegraph.assembly.paths import end_of
-from scenegraph.assembly.rest_pose import pose_below, rest_pose
+from scenegraph.assembly.rest_pose import pose_below, rest_pose, scene_at_rest
 from scenegraph.assembly.structure import (
     Anchor,
     BaseAssembly,
@@ -22,7 +21,6 @@ from scenegraph.assembly.structure import (
     joint_path_of,
     mark_owner_edited,
 )
-from scenegraph.errors import BadValueError
 from scenegraph.kinematics.joint import rest_values, resting_at
 from scenegraph.support.types import Floats
 
@@ -121,9 +119,8 @@ def _values_to_keep(
     A loop that opens lets its joints go, except for those of the nodes that are `staying`.
     Joints further in belong to definitions that other instances share, so they are left alone.
     """
-    try:
-        scene = flatten(assembly)
-    except BadValueError:  # a model that cannot be posed must stay editable
+    scene = scene_at_rest(assembly)
+    if scene is None:
         return {}
     table = scene.mechanism.joints
     solved = scene.mechanism.solved_joints(scene.configuration)
@@ -138,11 +135,7 @@ def _values_to_keep(
 
 def _value_at_rest(root: BaseAssembly, chain: Chain) -> Floats | None:
     """The value of the joint at the end of a chain; None if it has none, or cannot be posed."""
-    if chain[-1]._joint is None:
-        return None
-    try:
-        scene = flatten(root)
-    except BadValueError:
+    if chain[-1]._joint is None or (scene := scene_at_rest(root)) is None:
         return None
     table = scene.mechanism.joints
     number = table.find(joint_path_of(chain))

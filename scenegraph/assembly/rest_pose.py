@@ -1,4 +1,4 @@
-"""The pose of one node with the joints at rest, without flattening where that can be avoided."""
+"""Poses with the joints at rest, without flattening where that can be avoided."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.assembly.flattening import flatten
-from scenegraph.assembly.structure import BaseNode, Chain, path_of
-from scenegraph.errors import LoopError
+from scenegraph.assembly.structure import BaseAssembly, BaseNode, Chain, path_of
+from scenegraph.errors import BadValueError, LoopError
 from scenegraph.kinematics.joint import move_at_rest
+from scenegraph.scene.scene_arrays import SceneArrays
 
 
 def rest_pose(chain: Chain, *, strict: bool = False) -> Displacement:
@@ -46,6 +47,14 @@ def pose_below(upper: Chain, lower: Chain) -> Displacement:
     if not any(owner._loops or owner._couplings for owner in owners):
         return rest_pose(lower)
     return rest_pose(upper).to(rest_pose(upper + lower))
+
+
+def scene_at_rest(assembly: BaseAssembly) -> SceneArrays | None:
+    """An assembly at rest; None if it cannot be posed, as such a model must stay editable."""
+    try:
+        return flatten(assembly)
+    except BadValueError:
+        return None
 
 
 def _constrained_pose(chain: Chain, strict: bool) -> Displacement:
