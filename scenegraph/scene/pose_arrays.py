@@ -26,16 +26,15 @@ class PoseArrays:
         scene: SceneArrays,
         joints: Mapping[str, Any],
         *,
-        many: bool = True,
         origins: Mapping[int, Floats] | None = None,
     ) -> PoseArrays:
-        """A scene with a user's values for some joints: with `many`, a list of them for each.
+        """A scene with a user's values for some joints: one for each, or a list of them.
 
         `origins` is as in `Configuration`. Whatever is not named keeps the value it was given.
         """
         mechanism, before = scene.mechanism, scene.configuration
         configuration = mechanism.solve(
-            {**before.given, **mechanism.joints.checked(joints, many=many)},
+            {**before.given, **mechanism.joints.checked(joints, many=True)},
             {**before.origins, **(origins or {})},
         )
         return cls(scene, configuration, mechanism.world(configuration)[:, scene.selection])

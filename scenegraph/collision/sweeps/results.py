@@ -13,7 +13,6 @@ from scenegraph.assembly.motion import poses_along
 from scenegraph.collision.clashes import Clash, Clashes, rounded_figure
 from scenegraph.collision.coverage import Coverage
 from scenegraph.collision.sweeps.grid import ConfigurationGrid, GridAxis
-from scenegraph.scene.pose_arrays import PoseArrays
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.messages import counted, figure, listing, with_unit
 
@@ -154,7 +153,7 @@ def at_worst(found: Sweep, clash: SweptClash, scene: SceneArrays) -> SceneArrays
     """The scene that was swept, in the pose at which one of its clashes is worst."""
     if found._motion is not None:
         return poses_along(found._motion, scene, np.array([clash.worst["time"]])).at(0)
-    return PoseArrays.of(scene, clash.worst, many=False).at(0)
+    return scene.with_joints(clash.worst)
 
 
 def point_text(point: dict[str, float]) -> str:
