@@ -16,7 +16,7 @@ from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.kinematics.coordinates import is_rotation_vector
 from scenegraph.kinematics.enclosure import inputs
 from scenegraph.kinematics.enclosure.inputs import Inputs
-from scenegraph.kinematics.joint import checked_values
+from scenegraph.kinematics.joint import checked_values, plain_values
 from scenegraph.kinematics.keyframes import interpolate
 from scenegraph.scene.pose_arrays import PoseArrays
 from scenegraph.scene.scene import Poses
@@ -144,7 +144,7 @@ def _joint_values(scene: SceneArrays, path: str, track: _Track, times: Floats) -
     table = scene.mechanism.joints
     joint = table.entries[table.find(path)].joint
     values = interpolate(joint, np.array(list(track)), _joint_keys(scene, path, track), times)
-    return values[0] if len(values) == 1 else values.T
+    return plain_values(values)
 
 
 def _joint_keys(scene: SceneArrays, path: str, track: _Track) -> Floats:

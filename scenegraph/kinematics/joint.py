@@ -157,6 +157,11 @@ def plain_value(values: list[float]) -> float | tuple[float, ...]:
     return values[0] if len(values) == 1 else tuple(values)
 
 
+def plain_values(values: Floats) -> Floats:
+    """A joint's values (coordinates, N) as users see them: (N,), or (N, coordinates) if several."""
+    return values[0] if len(values) == 1 else values.T
+
+
 def by_stage(joint: Joint, values: Any) -> Iterator[tuple[Stage, Any]]:
     """Each stage, with its share of `values`, which has a row for each coordinate."""
     start = 0

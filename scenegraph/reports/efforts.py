@@ -12,7 +12,7 @@ from scenegraph.algebra import formulas
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import BadTypeError
 from scenegraph.kinematics import velocities
-from scenegraph.kinematics.joint import coordinates_of, plain_value, ratings_of
+from scenegraph.kinematics.joint import coordinates_of, plain_value, plain_values, ratings_of
 from scenegraph.kinematics.joint_table import JointTable
 from scenegraph.parts.features import Feature
 from scenegraph.parts.materials import MaterialLike
@@ -65,16 +65,12 @@ def holding_efforts(
         units = [each.unit for each in coordinates_of(joints.entries[joint].joint)]
         efforts[joint] = np.array([_EFFORT_PER_LIFT[unit] * next(lifts_by_input) for unit in units])
     _warn_of_problems(joints, efforts)
-    shaped = _for_poses if isinstance(model, Poses) else _for_scene
+    shaped = plain_values if isinstance(model, Poses) else _for_scene
     return {joints.path(joint): shaped(own + 0.0) for joint, own in efforts.items()}
 
 
 def _for_scene(efforts: Floats) -> float | tuple[float, ...]:
     return plain_value(efforts[:, 0].tolist())
-
-
-def _for_poses(efforts: Floats) -> Floats:
-    return efforts[0] if len(efforts) == 1 else efforts.T
 
 
 def _checked_loads(scene: SceneArrays, loads: Any) -> list[tuple[Place, float]]:

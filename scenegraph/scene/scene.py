@@ -13,6 +13,7 @@ import numpy as np
 
 from scenegraph.algebra.displacements import Displacements, from_pairs
 from scenegraph.errors import BadIndexError
+from scenegraph.kinematics.joint import plain_values
 from scenegraph.parts.attributes import as_tags
 from scenegraph.scene import booleans, selection, to_trimesh
 from scenegraph.scene.joint_states import JointState, joint_states
@@ -198,12 +199,8 @@ class Poses:
     @property
     def joints(self) -> dict[str, Floats]:
         """Each joint's value in every configuration (degrees or mm), solved ones too, by path."""
-        table = self._arrays.scene.mechanism.joints
-        by_path = {}
-        for path, joint in table.by_path.items():
-            values = self._arrays.configuration.values[table.span(joint)]  # (coordinates, N)
-            by_path[path] = values[0] if len(values) == 1 else values.T
-        return by_path
+        table, values = self._arrays.scene.mechanism.joints, self._arrays.configuration.values
+        return {path: plain_values(values[table.span(n)]) for path, n in table.by_path.items()}
 
     def __len__(self) -> int:
         return len(self._arrays)

@@ -50,12 +50,9 @@ class InputRange:
         couplings = table.couplings
         #: Its own coordinate, and those that are coupled to it.
         self._coupled = np.flatnonzero((couplings.source == number) & (couplings.ratio != 0))
-        own = self._coupled
-        ends = (
-            np.array([table.low[own], table.high[own]]) - couplings.offset[own]
-        ) / couplings.ratio[own]
+        low, high = couplings.feasible_limits(table.low, table.high)
         #: Between these, neither it nor a joint that is coupled to it is beyond a limit.
-        self.low, self.high = float(ends.min(axis=0).max()), float(ends.max(axis=0).min())
+        self.low, self.high = low.item(number), high.item(number)
         self._linkages = [each for each in scene.mechanism.linkages if number in each.coordinates]
 
     @property
