@@ -10,5 +10,6 @@ through a `detector`:
     worker_pool     runs those tests on threads, processes or a cluster
     coverage        which parts are missing, capped or only surfaces
 
+A small model that is checked often is first put to `screening`, which can only say it is clear.
 The package `sweeps` does that in many configurations, and `proof` for all that lie between them.
 """

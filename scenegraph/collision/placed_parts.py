@@ -77,8 +77,8 @@ class PlacedParts:
 
         #: (parts,): each one's row in the scene.
         self.rows: Ints = np.concatenate([np.zeros(0, np.intp), *(group.rows for group in groups)])
-        #: (parts,): each one's index into `shapes` and `colliders`.
         numbers = np.array([number_of[key] for key in keys], np.intp)
+        #: (parts,): each one's index into `shapes` and `colliders`.
         self.collider_of: Ints = np.repeat(numbers, counts)
         #: (7, parts): the pose of each one's shape in its row; None if all are the identity.
         self._offsets: Floats | None = None
@@ -130,9 +130,8 @@ def _by_standard(hierarchy: Hierarchy, groups: list[Placements]) -> list[_Group]
     if not any(standards):
         return [_Group(solid, rows, None) for solid, rows in groups]
     number_of = {standard: number for number, standard in enumerate(dict.fromkeys(standards))}
-    numbers = np.array([number_of[standard] for standard in standards])[
-        hierarchy.definition
-    ]  # (rows,)
+    by_definition = np.array([number_of[standard] for standard in standards])
+    numbers = by_definition[hierarchy.definition]  # (rows,)
     split = []
     for solid, rows in groups:
         part_in_shape = operand_of(solid).displacement.inverse()

@@ -40,7 +40,7 @@ _QUICK = 0.05
 
 @attrs.frozen(eq=False)
 class _Batch(Generic[Query, Answer]):
-    """Some queries, and the method of `NarrowPhase` that answers them."""
+    """Some queries, and the function of a `NarrowPhase` that answers them."""
 
     method: Callable[[NarrowPhase, list[Query]], list[Answer]]
     queries: list[Query]

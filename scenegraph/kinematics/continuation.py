@@ -153,9 +153,8 @@ class _Paths:
 
     def resume(self, paths: Ints, states: Floats) -> None:
         """Put some paths where others on the same lines were, from the `state` of those."""
-        self.done[paths], self._step[paths], self._margin[paths], self._has_moved[paths] = states[
-            :4
-        ]
+        self.done[paths], self._step[paths] = states[:2]
+        self._margin[paths], self._has_moved[paths] = states[2:4]
         self.x[:, paths], self._rate[:, paths] = np.vsplit(states[4:], 2)
 
     def advance(self, paths: Ints) -> None:

@@ -99,10 +99,8 @@ class Mechanism:
         """Every row's world pose, as a new array of pairs (7, rows, N)."""
         rows, count = len(self.tree.carrier), configuration.values.shape[1]
         if not self.tree.inner_mates and not configuration.origins:
-            seconds = _SECONDS_A_POSE * rows * count + _SECONDS_FOR_JOINTS * bool(
-                self.joints.entries
-            )
-            if POSING.is_worth_compiling(seconds):
+            for_joints = _SECONDS_FOR_JOINTS if self.joints.entries else 0.0
+            if POSING.is_worth_compiling(for_joints + _SECONDS_A_POSE * rows * count):
                 world = np.empty((7, rows, count))
                 _kernel()(*self._tables, configuration.values.copy(), world)
                 return world

@@ -64,9 +64,8 @@ class KinematicTree:
             joint[jointed] = np.arange(len(jointed))
             rows = np.arange(len(self))
             order = rows if (self.carrier <= rows).all() else np.argsort(self.depth, kind="stable")
-            self._steps_by_joints[key] = np.column_stack([rows, self.carrier, self.node, joint])[
-                order
-            ]
+            by_row = np.column_stack([rows, self.carrier, self.node, joint])
+            self._steps_by_joints[key] = by_row[order]
         return self._steps_by_joints[key]
 
     @cached_property

@@ -1,1 +1,1 @@
-"""Mass properties and the bill of materials."""
+"""Mass properties, the bill of materials and holding efforts."""

@@ -52,8 +52,8 @@ class Hierarchy:
     # By definition
     records: list[Record]  # the attributes at the time of flattening
     full_size: Ints  # the rows that it flattened to, before any selection
-    #: The user's own objects, for `Occurrence.definition` alone. They may have been edited since,
-    #: so nothing is computed from them.
+    #: The user's own objects, for `Occurrence.definition`. They may have been edited since, so a
+    #: scene computes nothing from them.
     definitions: tuple[Definition, ...]
     #: How many definitions, at the end, are what cuts have left of other parts.
     cut_parts: int = 0
@@ -223,9 +223,8 @@ class Hierarchy:
     @cached_property
     def lacks_geometry(self) -> Bools:
         """Whether each row's own definition has the tag `MISSING_GEOMETRY`."""
-        return np.array([MISSING_GEOMETRY in record.tags for record in self.records])[
-            self.definition
-        ]
+        by_definition = np.array([MISSING_GEOMETRY in record.tags for record in self.records])
+        return by_definition[self.definition]
 
     @cached_property
     def materials(self) -> Palette[Material]:
