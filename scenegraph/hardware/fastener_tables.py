@@ -86,14 +86,13 @@ COUNTERBORES = Table(
 
 
 class Screw(NamedTuple):
-    """A screw's head, and the range of its commercial lengths."""
+    """A screw's head, and the shortest of its commercial lengths."""
 
     head_width: float  # dk; of a hex head, s, across its flats
     head_height: float  # k
     key: float  # s, across the flats of its socket; 0 if it has none
     socket_depth: float  # t
     shortest: float
-    longest: float
 
 
 SCREWS: Mapping[str, Table[Screw]] = {
@@ -101,28 +100,28 @@ SCREWS: Mapping[str, Table[Screw]] = {
         "ISO 4762",
         "socket head screw",
         {
-            "M2": Screw(3.8, 2, 1.5, 1, 3, 20),
-            "M2.5": Screw(4.5, 2.5, 2, 1.1, 4, 25),
-            "M3": Screw(5.5, 3, 2.5, 1.3, 5, 30),
-            "M4": Screw(7, 4, 3, 2, 6, 40),
-            "M5": Screw(8.5, 5, 4, 2.5, 8, 50),
-            "M6": Screw(10, 6, 5, 3, 8, 60),
-            "M8": Screw(13, 8, 6, 4, 10, 80),
-            "M10": Screw(16, 10, 8, 5, 16, 100),
-            "M12": Screw(18, 12, 10, 6, 20, 120),
+            "M2": Screw(3.8, 2, 1.5, 1, 3),
+            "M2.5": Screw(4.5, 2.5, 2, 1.1, 4),
+            "M3": Screw(5.5, 3, 2.5, 1.3, 5),
+            "M4": Screw(7, 4, 3, 2, 6),
+            "M5": Screw(8.5, 5, 4, 2.5, 8),
+            "M6": Screw(10, 6, 5, 3, 8),
+            "M8": Screw(13, 8, 6, 4, 10),
+            "M10": Screw(16, 10, 8, 5, 16),
+            "M12": Screw(18, 12, 10, 6, 20),
         },
     ),
     "button": Table(
         "ISO 7380-1",  # it starts at M3
         "button head screw",
         {
-            "M3": Screw(5.7, 1.65, 2, 1.04, 6, 30),
-            "M4": Screw(7.6, 2.2, 2.5, 1.3, 6, 40),
-            "M5": Screw(9.5, 2.75, 3, 1.56, 8, 50),
-            "M6": Screw(10.5, 3.3, 4, 2.08, 10, 60),
-            "M8": Screw(14, 4.4, 5, 2.6, 12, 80),
-            "M10": Screw(17.5, 5.5, 6, 3.12, 16, 90),
-            "M12": Screw(21, 6.6, 8, 4.16, 20, 90),
+            "M3": Screw(5.7, 1.65, 2, 1.04, 6),
+            "M4": Screw(7.6, 2.2, 2.5, 1.3, 6),
+            "M5": Screw(9.5, 2.75, 3, 1.56, 8),
+            "M6": Screw(10.5, 3.3, 4, 2.08, 10),
+            "M8": Screw(14, 4.4, 5, 2.6, 12),
+            "M10": Screw(17.5, 5.5, 6, 3.12, 16),
+            "M12": Screw(21, 6.6, 8, 4.16, 20),
         },
     ),
     # The width is the theoretical one, to the sharp edge of the 90° cone. No real head exceeds it.
@@ -130,30 +129,30 @@ SCREWS: Mapping[str, Table[Screw]] = {
         "ISO 10642",
         "countersunk screw",
         {
-            "M2": Screw(4.7, 1.35, 1.3, 0.75, 5, 16),
-            "M2.5": Screw(5.88, 1.69, 1.5, 1, 6, 25),
-            "M3": Screw(6.72, 1.86, 2, 1.1, 8, 30),
-            "M4": Screw(8.96, 2.48, 2.5, 1.5, 8, 40),
-            "M5": Screw(11.2, 3.1, 3, 1.9, 8, 50),
-            "M6": Screw(13.44, 3.72, 4, 2.2, 8, 60),
-            "M8": Screw(17.92, 4.96, 5, 3, 10, 80),
-            "M10": Screw(22.4, 6.2, 6, 3.6, 12, 100),
-            "M12": Screw(26.88, 7.44, 8, 4.3, 20, 100),
+            "M2": Screw(4.7, 1.35, 1.3, 0.75, 5),
+            "M2.5": Screw(5.88, 1.69, 1.5, 1, 6),
+            "M3": Screw(6.72, 1.86, 2, 1.1, 8),
+            "M4": Screw(8.96, 2.48, 2.5, 1.5, 8),
+            "M5": Screw(11.2, 3.1, 3, 1.9, 8),
+            "M6": Screw(13.44, 3.72, 4, 2.2, 8),
+            "M8": Screw(17.92, 4.96, 5, 3, 10),
+            "M10": Screw(22.4, 6.2, 6, 3.6, 12),
+            "M12": Screw(26.88, 7.44, 8, 4.3, 20),
         },
     ),
     "hex": Table(
         "ISO 4017",
         "hex head screw",
         {
-            "M2": Screw(4, 1.4, 0, 0, 4, 20),
-            "M2.5": Screw(5, 1.7, 0, 0, 5, 25),
-            "M3": Screw(5.5, 2, 0, 0, 5, 30),
-            "M4": Screw(7, 2.8, 0, 0, 6, 40),
-            "M5": Screw(8, 3.5, 0, 0, 8, 50),
-            "M6": Screw(10, 4, 0, 0, 12, 60),
-            "M8": Screw(13, 5.3, 0, 0, 16, 80),
-            "M10": Screw(16, 6.4, 0, 0, 20, 100),
-            "M12": Screw(18, 7.5, 0, 0, 25, 120),
+            "M2": Screw(4, 1.4, 0, 0, 4),
+            "M2.5": Screw(5, 1.7, 0, 0, 5),
+            "M3": Screw(5.5, 2, 0, 0, 5),
+            "M4": Screw(7, 2.8, 0, 0, 6),
+            "M5": Screw(8, 3.5, 0, 0, 8),
+            "M6": Screw(10, 4, 0, 0, 12),
+            "M8": Screw(13, 5.3, 0, 0, 16),
+            "M10": Screw(16, 6.4, 0, 0, 20),
+            "M12": Screw(18, 7.5, 0, 0, 25),
         },
     ),
 }

@@ -59,12 +59,6 @@ def head_height(size: str, head: str = "socket") -> float:
     return screw_table(head)[size].head_height
 
 
-def standard_lengths(size: str, head: str = "socket") -> tuple[float, ...]:
-    """The lengths in the standard's commercial range, the shortest first."""
-    screw = screw_table(head)[size]
-    return tuple(each for each in tables.SCREW_LENGTHS if screw.shortest <= each <= screw.longest)
-
-
 def nut_height(size: str) -> float:
     """Of `hardware.nut`."""
     return tables.NUTS[size].height

@@ -12,6 +12,7 @@ import scenegraph as sg
 from scenegraph import hardware
 from scenegraph.hardware import sizes
 from scenegraph.hardware.bearings import BEARINGS
+from scenegraph.hardware.fastener_tables import SCREW_LENGTHS
 from scenegraph.parts.definition import record_of
 from scenegraph.parts.standards import Thread
 
@@ -260,8 +261,9 @@ def test_screws_and_inserts_have_threads():
 
 
 def test_standard_lengths():
-    assert sizes.standard_lengths("M3") == (5, 6, 8, 10, 12, 16, 20, 25, 30)
-    assert sizes.standard_lengths("M3", "countersunk")[0] == 8
+    assert SCREW_LENGTHS[2:11] == (5, 6, 8, 10, 12, 16, 20, 25, 30)
+    assert sizes.screw_table("socket")["M3"].shortest == 5
+    assert sizes.screw_table("countersunk")["M3"].shortest == 8
 
 
 def test_sizes_with_a_point_are_saved_apart(tmp_path):
