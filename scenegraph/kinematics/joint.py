@@ -157,6 +157,11 @@ def plain_value(values: list[float]) -> float | tuple[float, ...]:
     return values[0] if len(values) == 1 else tuple(values)
 
 
+def plain_values(values: Floats) -> Floats:
+    """A joint's values (coordinates, N) as users see them: (N,), or (N, coordinates) if several."""
+    return values[0] if len(values) == 1 else values.T
+
+
 def by_stage(joint: Joint, values: Any) -> Iterator[tuple[Stage, Any]]:
     """Each stage, with its share of `values`, which has a row for each coordinate."""
     start = 0
@@ -194,7 +199,7 @@ def checked_values(joint: Joint, given: Any, what: str, *, many: bool) -> Floats
     if values.shape != shape_of_one and not (many and values.shape[1:] == shape_of_one):
         expected = "one number" if count == 1 else f"{count} numbers"
         raise BadValueError(f"{what} must be {expected}, got {describe(given)}")
-    columns = np.ascontiguousarray(values.reshape(-1, count).T)
+    columns = values.reshape(-1, count).T.copy()  # a scene keeps it, and the user may change theirs
     require_within_limits(joint, columns, what)
     return columns
 
