@@ -280,6 +280,13 @@ def test_supports_are_tagged_and_cura_modifiers_are_left_out(load):
     ]
 
 
+def test_an_object_of_the_type_other_is_left_out_as_that(load):
+    objects = obj() + obj(2, None, 'type="other" name="jig"')
+    with pytest.warns(sg.SceneGraphWarning, match="type 'other' is not to be made: 'in/jig'"):
+        scene = load(model(objects, ITEM + '<item objectid="2"/>'))
+    assert [p.path for p in scene.parts()] == ["object_1"]
+
+
 BOMB = obj(40) + "".join(obj(i, components(*[f'objectid="{i + 1}"'] * 9)) for i in range(1, 40))
 
 

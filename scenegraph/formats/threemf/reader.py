@@ -84,7 +84,7 @@ class _Reader:
         self._targets: dict[Element, Body | Group] = {}  # by <object>
         self._meshes: dict[Element, _ObjectMesh] = {}  # by <mesh>
         self._replaced: set[Element] = set()  # each <object> that stands in for one that was read
-        self._modifiers: set[Body | Group] = set()
+        self._roles: dict[Body | Group, Role] = {}  # of the objects that are not material
         self._volume_bodies: dict[_VolumeKey, Body] = {}
         self._rejoiner = Rejoiner()
         self.root_part = self._model_part(package.root_model_name(), None)
@@ -139,7 +139,7 @@ class _Reader:
         placed = []
         for reference in part.with_places(object_id, references):
             link = self._link(part, reference)
-            role: Role = "modifier" if link.target in self._modifiers else "material"
+            role = self._roles.get(link.target, "material")
             if own_volumes:
                 volume = component_volumes.next_for(whole_number(reference, "objectid"))
                 if volume is not None:
@@ -217,8 +217,10 @@ class _Reader:
         else:
             target = self._components_object(element, shape, name)
         is_ours = extension.read_text(element, "definition") is not None
-        if (element.get("type") == "other" and not is_ours) or slicers.is_cura_modifier(element):
-            self._modifiers.add(target)
+        if slicers.is_cura_modifier(element):
+            self._roles[target] = "modifier"
+        elif element.get("type") == "other" and not is_ours:
+            self._roles[target] = "other"
         return target
 
     def _real_shape(self, source: _Object, name: str) -> _Object:

@@ -20,7 +20,8 @@ from scenegraph.formats.threemf.package import Package
 from scenegraph.support.messages import warn
 
 #: A volume is printed, or is cut from those before it, or only changes how they are printed.
-Role: TypeAlias = Literal["material", "negative", "modifier"]
+#: "other" is the core specification's type for an object that is not to be made.
+Role: TypeAlias = Literal["material", "negative", "modifier", "other"]
 #: The colour of each extruder, by its number from 1, as text.
 _ExtruderColors: TypeAlias = dict[str, str | None]
 

@@ -16,6 +16,12 @@ from scenegraph.formats.threemf.slicers import ObjectSettings, Role, Volume
 from scenegraph.meshes import cleaning
 from scenegraph.support.types import Floats
 
+#: The warning for each role that neither adds material nor takes any away.
+_LEFT_OUT: dict[Role, str] = {
+    "modifier": "left out, as modifiers and support settings are not material",
+    "other": "left out, as an object of the type 'other' is not to be made",
+}
+
 
 class PlacedVolume(NamedTuple):
     """A link, and what the thing that it places is for."""
@@ -79,9 +85,8 @@ def material_links(owner: str, placed: list[PlacedVolume], losses: Losses) -> li
     for link, role in placed:
         if role == "material":
             material.append(link)
-        elif role == "modifier":
-            loss = "left out, as modifiers and support settings are not material"
-            losses.add(loss, f"{owner}/{link.target.name}")
+        elif role in _LEFT_OUT:
+            losses.add(_LEFT_OUT[role], f"{owner}/{link.target.name}")
 
     later_negatives: list[Link] = []  # the last is first
     for link, role in reversed(placed):
