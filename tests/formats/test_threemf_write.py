@@ -213,8 +213,9 @@ def test_a_chain_10000_deep(path):
 
 
 def test_a_very_long_name_is_cut_with_a_warning(path):
-    with pytest.warns(sg.SceneGraphWarning, match="cut to 1,000"):
+    with pytest.warns(sg.SceneGraphWarning, match="cut to 1,000") as said:
         sg.save(sg.Part("x" * 100_000, sg.box(1, 1, 1)), path)
+    assert len(said) == 1
     assert strictly_read(path)[0][0] == "x" * 1000
 
 

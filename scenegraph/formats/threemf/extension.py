@@ -31,26 +31,33 @@ def core_text(text: str) -> str:
     return _CONTROL.sub(" ", text[:_LONGEST_TEXT]).translate(_XML_ESCAPES)
 
 
-def attribute(key: str, text: str | None) -> str:
-    """One of the extension's attributes, with its leading space; nothing for None."""
-    if text is None:
-        return ""
-    if len(text) > _LONGEST_TEXT:
-        warn(
-            f"the {key} {text[:40]!r}… is cut to {_LONGEST_TEXT:,} characters for other 3MF readers"
-        )
-    return f' sg:{key}="{_NEEDS_PERCENT_ENCODING.sub(_percent_encoded, text[:_LONGEST_TEXT])}"'
+class Attributes:
+    """Spells the extension's attributes for one file. It warns once of each text that is cut."""
 
+    def __init__(self) -> None:
+        self._cut: set[tuple[str, str]] = set()  # keys and their texts
 
-def appearance_attributes(color: str | None, material: Material | None) -> str:
-    """The attributes for the colour and the material that a node or a definition sets itself."""
-    text = attribute("color", color)
-    if material is not None:
-        text += attribute("material", material.name)
-        if material.density is not None:
-            text += attribute("density", repr(material.density))
-        text += attribute("materialcolor", material.color)
-    return text
+    def text(self, key: str, text: str | None) -> str:
+        """One attribute, with its leading space; nothing for None."""
+        if text is None:
+            return ""
+        if len(text) > _LONGEST_TEXT and (key, text) not in self._cut:
+            self._cut.add((key, text))
+            warn(
+                f"the {key} {text[:40]!r}… is cut to {_LONGEST_TEXT:,} characters "
+                "for other 3MF readers"
+            )
+        return f' sg:{key}="{_NEEDS_PERCENT_ENCODING.sub(_percent_encoded, text[:_LONGEST_TEXT])}"'
+
+    def appearance(self, color: str | None, material: Material | None) -> str:
+        """Those for the colour and the material that a node or a definition sets itself."""
+        text = self.text("color", color)
+        if material is not None:
+            text += self.text("material", material.name)
+            if material.density is not None:
+                text += self.text("density", repr(material.density))
+            text += self.text("materialcolor", material.color)
+        return text
 
 
 def _percent_encoded(character: re.Match[str]) -> str:
@@ -61,7 +68,7 @@ def _percent_encoded(character: re.Match[str]) -> str:
 
 
 def read_text(element: Element, key: str) -> str | None:
-    """The text that `attribute` wrote on an element; None if there is none."""
+    """The text that `Attributes` wrote on an element; None if there is none."""
     value = element.get(PREFIX + key)
     if not value or "%" not in value:
         return value
@@ -72,13 +79,13 @@ def read_text(element: Element, key: str) -> str | None:
 
 
 def read_number(element: Element, key: str) -> float | None:
-    """The number that `attribute` wrote on an element; None if there is none."""
+    """The number that `Attributes` wrote on an element; None if there is none."""
     text = read_text(element, key)
     return numerals.floats([text]).item() if text else None
 
 
 def read_material(element: Element) -> Material | None:
-    """The material that `appearance_attributes` wrote on an element; None if there is none."""
+    """The material that `Attributes` wrote on an element; None if there is none."""
     name = read_text(element, "material")
     if name is None:
         return None

@@ -13,7 +13,7 @@ from scenegraph.errors import FormatError
 from scenegraph.formats.instances import shared_local_poses
 from scenegraph.formats.threemf import extension
 from scenegraph.formats.threemf.elements import CORE
-from scenegraph.formats.threemf.extension import appearance_attributes, attribute, core_text
+from scenegraph.formats.threemf.extension import core_text
 from scenegraph.formats.threemf.object_table import (
     BASE_MATERIALS_ID,
     BUILD_ID,
@@ -44,6 +44,7 @@ class ModelXml:
     def __init__(self, scene: SceneArrays) -> None:
         local = shared_local_poses(scene)
         self._scene = scene
+        self._attributes = extension.Attributes()
         self._table = ObjectTable(scene.hierarchy, local)
         self._build = self._table.placed_by[0]
         if self._build.is_empty:
@@ -183,9 +184,9 @@ class ModelXml:
         record = hierarchy.record(item.row)
         return (
             f' sg:definition="{hierarchy.definition[item.row]}"'
-            + attribute("name", record.name)
-            + attribute("partnumber", record.part_number)
-            + appearance_attributes(record.color, record.material)
+            + self._attributes.text("name", record.name)
+            + self._attributes.text("partnumber", record.part_number)
+            + self._attributes.appearance(record.color, record.material)
         )
 
     def _mesh_attributes(self, item: ModelObject) -> str:
@@ -237,11 +238,11 @@ class ModelXml:
         nodes = hierarchy.node[rows].tolist()
         texts = {}
         for row, node, transform in zip(rows, nodes, _transforms(local[:, rows]), strict=True):
-            own = attribute("name", hierarchy.names[node])
+            own = self._attributes.text("name", hierarchy.names[node])
             style = hierarchy.styles[node]
             if style is not PLAIN:
-                own += appearance_attributes(style.color, style.material)
-                own += attribute("label", style.label)
+                own += self._attributes.appearance(style.color, style.material)
+                own += self._attributes.text("label", style.label)
             texts[row] = transform + own
         return texts
 
