@@ -14,7 +14,13 @@ from typing import BinaryIO
 
 import numpy as np
 
-from scenegraph.errors import BadTypeError, BadValueError, FileAccessError, MissingFileError
+from scenegraph.errors import (
+    BadTypeError,
+    BadValueError,
+    FileAccessError,
+    FormatError,
+    MissingFileError,
+)
 from scenegraph.formats import decoding, transaction
 from scenegraph.support import limits
 from scenegraph.support.messages import describe
@@ -44,7 +50,13 @@ def require_file(path: Path) -> None:
             raise MissingFileError("no such file", path=path)
         if not path.is_file():
             raise FileAccessError("is not an ordinary file", path=path)
-        limits.check_bytes(path.stat().st_size)
+        check_size(path.stat().st_size, "bytes")
+
+
+def check_size(count: int, what: str) -> None:
+    """As `limits.check_bytes`, for bytes that are not an archive's. `what` says which they are."""
+    if count > limits.UNPACKED_BYTES:
+        raise FormatError(f"it has {count:,} {what}, and the limit is {limits.UNPACKED_BYTES:,}")
 
 
 def read_bytes(path: Path) -> bytes:

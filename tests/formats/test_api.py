@@ -139,7 +139,8 @@ def test_limits(tmp_path, monkeypatch, name, content):
     monkeypatch.setattr(limits, "TRIANGLES", 11)
     refused(tmp_path / name, content, "12 triangles, and the limit is 11")
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 50)
-    refused(tmp_path / name, content, "bytes unpacked, and the limit is 50")
+    size = (tmp_path / name).stat().st_size
+    refused(tmp_path / name, content, f"it has {size:,} bytes, and the limit is 50")
 
 
 def test_occurrences_are_counted_without_expanding_them(tmp_path):
