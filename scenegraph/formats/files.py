@@ -43,6 +43,12 @@ def as_path(path: object) -> Path:
     return Path(path).expanduser() if str(path).startswith(("~/", "~\\")) else Path(path)
 
 
+def is_file(path: Path) -> bool:
+    """As `Path.is_file`, with a `FileAccessError` where the operating system will not say."""
+    with accessing(path, "read"):
+        return path.is_file()
+
+
 def require_file(path: Path) -> None:
     """Refuse what is not an ordinary file within the size limit."""
     with accessing(path, "read"):

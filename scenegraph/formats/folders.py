@@ -33,7 +33,9 @@ _UNREAD_SUFFIXES = (
 
 def is_folder(path: str | os.PathLike[str]) -> bool:
     """Whether a user's path is that of a folder. Empty text is not the working directory."""
-    return path != "" and Path(files.as_path(path)).is_dir()
+    folder = files.as_path(path)
+    with files.accessing(folder, "read"):
+        return path != "" and folder.is_dir()
 
 
 def read(root: Path, options: ReadOptions) -> Assembly:
@@ -78,7 +80,9 @@ def _tree_of(root: Path) -> _Tree:
             entries = [entry for entry in folder.iterdir() if not _is_hidden(entry)]
         tree[folder] = []
         for entry in sorted(entries, key=_natural_order):
-            if Path(entry).is_dir():
+            with files.accessing(entry, "read"):
+                is_dir = entry.is_dir()
+            if is_dir:
                 real = entry.resolve()
                 leads_back = top.is_relative_to(real) or here.is_relative_to(real)
                 is_alias = entry.is_symlink() and real.is_relative_to(top)
@@ -122,7 +126,7 @@ def _own_models(every_file: list[Path], options: ReadOptions) -> list[Path]:
     for file in every_file:
         if file_format := registry.readable_format(file):
             models.append(file)
-            if Path(file).is_file():  # anything else is refused when it is read
+            if file.is_file():  # anything else is refused when it is read
                 placed.update(map(os.path.realpath, file_format.placed_by(file, options)))
     return [file for file in models if os.path.realpath(file) not in placed] or models
 
@@ -133,7 +137,7 @@ def _warn_of_unread_models(root: Path, every_file: list[Path]) -> None:
     unread = [
         file
         for file in every_file
-        if file.with_suffix("") not in exported and Path(file).is_file() and _may_be_model(file)
+        if file.with_suffix("") not in exported and file.is_file() and _may_be_model(file)
     ]
     if unread:
         names = listing(_names_from(root, unread))

@@ -5,6 +5,7 @@ import pytest
 import scenegraph as sg
 from scenegraph.formats import decoding, files, xml_files
 from scenegraph.support import limits
+from tests.formats.gltf_files import Gltf
 from tests.formats.meshes import put
 
 
@@ -55,3 +56,12 @@ def test_file_names_are_safe_and_distinct():
         "x_y_z",
         "歯車",
     ]
+
+
+def test_a_path_that_the_system_refuses_is_an_error_of_ours(tmp_path):
+    too_long = "a" * 300
+    gltf = Gltf()
+    gltf["buffers"][0]["uri"] = too_long
+    for path in tmp_path / f"{too_long}.stl", gltf.save(tmp_path):
+        with pytest.raises(sg.FileAccessError):
+            sg.load(path)

@@ -141,7 +141,7 @@ class Accessors:
         if path is None:
             raise FormatError(f"buffer {uri[:200]!r} is not read: it is outside the archive")
         literal_path = self._options.reachable(self._folder / uri.replace("\\", "/"))
-        if not path.is_file() and literal_path is not None and literal_path.is_file():
+        if not files.is_file(path) and literal_path is not None and files.is_file(literal_path):
             path = literal_path
         files.require_file(path)
         self._reserve(path.stat().st_size)

@@ -43,7 +43,7 @@ class Sources:
     def included_files(self, name: str, includer: str) -> list[str]:
         """The files of an `<xacro:include>`, whose name may have wildcards."""
         file = self.data_file(name, includer)
-        if Path(file).is_file() or not re.search(r"[*?[]", name):
+        if files.is_file(Path(file)) or not re.search(r"[*?[]", name):
             return [file]
         matches = self._locator.matching(plain_address(name), Path(includer).parent)
         if not matches:
@@ -54,7 +54,7 @@ class Sources:
 
     def text(self, file: str) -> str | None:
         """A file's XML, in whatever encoding; None if there is no such file."""
-        if not Path(file).is_file():
+        if not files.is_file(Path(file)):
             return None
         try:
             xml = xml_files.xml_text(files.read_bytes(Path(file)))
