@@ -71,11 +71,16 @@ def _check(vertices: Floats, corners: Ints, triangle_count: int, first_index: in
     limits.check_triangles(triangle_count)
     if vertices.size and not max(vertices.max(), -vertices.min()) < limits.LARGEST_NUMBER:
         raise FormatError("a coordinate is NaN, infinite or absurdly large")
+    check_corners(corners, len(vertices), first_index)
+
+
+def check_corners(corners: Ints, vertex_count: int, first_index: int = 0) -> None:
+    """Refuse a corner, counted from 0, that is no vertex. The error counts from `first_index`."""
     if not corners.size:
         return
     for index in corners.min(), corners.max():
-        if not 0 <= index < len(vertices):
-            raise index_out_of_range(index + first_index, len(vertices))
+        if not 0 <= index < vertex_count:
+            raise index_out_of_range(index + first_index, vertex_count)
 
 
 def index_out_of_range(index: int, vertex_count: int) -> FormatError:

@@ -112,6 +112,32 @@ def test_a_polygon_with_a_hole(path, hole):
     assert sg.load_part(put(path, text)).solid.area == 8
 
 
+@pytest.mark.parametrize(
+    ("rings", "cause"),
+    [
+        ("<p>0 1 2 99</p><h>4 5 6</h>", "index 99 is out of range"),
+        ("<p>0 1 3 2</p><h>4 5 -99</h>", "index -99 is out of range"),
+        ("<p>0 1 3 2</p><h/>", "no corners"),
+        ("<p>0 1 3 2</p></ph><ph>", "no corners"),
+    ],
+)
+def test_a_damaged_polygon_with_holes(path, rings, cause):
+    refused(path, dae_text(primitive=f"<polygons>@<ph>{rings}</ph></polygons>"), cause)
+
+
+def test_a_bind_shape_matrix_has_sixteen_numbers(path):
+    def skinned(numbers):
+        library = f"""<library_controllers><controller id='c'><skin source='#g'>
+            <bind_shape_matrix>{numbers}</bind_shape_matrix></skin></controller>
+            </library_controllers>"""
+        return dae_text("<node><instance_controller url='#c'/></node>", asset=MM, more=library)
+
+    refused(path, skinned("1 2 3"), "has 3 numbers, not 16")
+    for numbers, x in ("1 0 0 5 0 1 0 0 0 0 1 0 0 0 0 1", 5), (" ", 0):
+        with pytest.warns(sg.SceneGraphWarning, match="skinning"):
+            assert sg.load(put(path, skinned(numbers))).flatten().bounds[0, 0] == x
+
+
 def test_each_instance_has_its_own_material(path):
     library = nodes = ""
     for name, color in ("red", "1 0 0 1"), ("blue", "0 0 1 1"):

@@ -6,8 +6,9 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from scenegraph.errors import FormatError
-from scenegraph.formats import xml_files
+from scenegraph.formats import numerals, xml_files
 from scenegraph.support.messages import describe
+from scenegraph.support.types import Floats
 
 
 class Document:
@@ -49,3 +50,11 @@ def name_of(element: Element) -> str:
 def words_in(element: Element) -> list[str]:
     """An element's text, split at white space."""
     return (element.text or "").split()
+
+
+def numbers_in(element: Element, count: int) -> Floats:
+    """The numbers (count,) in an element's text, which must be that many."""
+    numbers = numerals.floats(words_in(element))
+    if len(numbers) != count:
+        raise FormatError(f"a <{element.tag}> has {len(numbers)} numbers, not {count}")
+    return numbers

@@ -171,8 +171,15 @@ def _polygon_lists(primitive: Element, points: Floats) -> Iterator[_Polygons]:
     for element in primitive.iterfind("p"):
         yield _polygons(primitive, _indices(primitive, element, vertex_input))
     for element in primitive.iterfind("ph"):
-        outline_and_holes = [_indices(primitive, ring, vertex_input) for ring in element]
-        yield _triangles(filling.clipped(points, outline_and_holes))
+        yield _with_holes([_indices(primitive, ring, vertex_input) for ring in element], points)
+
+
+def _with_holes(rings: list[Ints], points: Floats) -> _Polygons:
+    """The triangles of a `<ph>`, from the corners of its outline and then of each hole."""
+    if not rings or not all(map(len, rings)):
+        raise FormatError("a <ph> has an outline or a hole with no corners")
+    polygons.check_corners(np.concatenate(rings), len(points))
+    return _triangles(filling.clipped(points, rings))
 
 
 def _indices(primitive: Element, index_list: Element, wanted_input: Element) -> Ints:

@@ -14,7 +14,7 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.errors import FormatError
 from scenegraph.formats import files, numerals, surfaces
 from scenegraph.formats.builder import Body, Group, Link, build
-from scenegraph.formats.dae.document import Document, name_of, required_child
+from scenegraph.formats.dae.document import Document, name_of, numbers_in, required_child, words_in
 from scenegraph.formats.dae.geometry import Geometries, Primitive
 from scenegraph.formats.dae.materials import Materials
 from scenegraph.formats.dae.transforms import node_matrix
@@ -149,9 +149,9 @@ class _Reader:
             self._left_out["skinning and morphs"] = None
             skin_or_morph = required_child(self._document.resolve("controller", url), "*[@source]")
             url = skin_or_morph.get("source")
-            bind_shape = skin_or_morph.findtext("bind_shape_matrix")
-            if bind_shape:
-                matrix = numerals.floats(bind_shape.split()).reshape(4, 4)
+            bind_shape = skin_or_morph.find("bind_shape_matrix")
+            if bind_shape is not None and words_in(bind_shape):
+                matrix = numbers_in(bind_shape, 16).reshape(4, 4)
         bodies = self._colored_bodies(self._document.resolve("geometry", url), instance)
         return [Link(body, matrix) for body in bodies]
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from scenegraph.algebra.displacement import rotate
 from scenegraph.errors import FormatError
-from scenegraph.formats import numerals
-from scenegraph.formats.dae.document import words_in
+from scenegraph.formats.dae.document import numbers_in
 from scenegraph.support.types import Floats
 
 #: How many numbers each transformation element holds.
@@ -26,10 +25,7 @@ def node_matrix(node: Element) -> Floats:
 
 
 def _matrix(element: Element) -> Floats:
-    numbers = numerals.floats(words_in(element))
-    expected = _NUMBER_COUNTS[element.tag]
-    if len(numbers) != expected:
-        raise FormatError(f"a <{element.tag}> has {len(numbers)} numbers, not {expected}")
+    numbers = numbers_in(element, _NUMBER_COUNTS[element.tag])
     matrix = np.eye(4)
     match element.tag:
         case "matrix":
