@@ -295,3 +295,14 @@ def test_damage_gives_a_result_or_our_error(tmp_path, suffix):
             assert path.name in str(error)
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+def test_sparse_indices_must_be_integers(tmp_path):
+    gltf = Gltf()
+    gltf["accessors"][0]["sparse"] = {
+        "count": 1,
+        "indices": {"bufferView": gltf.view(bytes(4)), "componentType": 5126},
+        "values": {"bufferView": gltf.view(bytes(12))},
+    }
+    with pytest.raises(FormatError, match="sparse indices of accessor 0 are not integers"):
+        gltf.load(tmp_path)

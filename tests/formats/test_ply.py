@@ -101,3 +101,22 @@ def test_colours_are_written(path):
     sg.save(model, path)
     colors = trimesh.load(path, process=False).visual.vertex_colors
     assert colors.tolist() == [[255, 0, 0, 128]] * 8 + [[0, 0, 255, 255]] * 8
+
+
+def test_a_colour_channel_that_is_a_list(tmp_path):
+    text = """ply
+        format ascii 1.0
+        element vertex 3
+        property float x
+        property float y
+        property float z
+        element face 1
+        property list uchar int vertex_indices
+        property list uchar uchar red
+        property uchar green
+        property uchar blue
+        end_header
+        0 0 0  1 0 0  0 1 0
+        3 0 1 2  2 1 1  1  1
+    """
+    refused(tmp_path / "a.ply", text, "colours is a list")

@@ -83,6 +83,8 @@ class Accessors:
         changes = whole_number(sparse, "count")
         indices = sparse["indices"]
         changed = self._elements(indices, changes, 1, _component_type(indices))[:, 0]
+        if changed.dtype.kind == "f":
+            raise FormatError(f"the sparse indices of accessor {index} are not integers")
         if changes and not 0 <= changed.min() <= changed.max() < count:
             raise FormatError(f"a sparse index of accessor {index} is out of range")
         self._reserve(base.nbytes)

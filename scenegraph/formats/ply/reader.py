@@ -93,6 +93,8 @@ def _colors(payload: Payload, table: Table) -> Ints | None:
     if not all(by_channel[:3]):
         return None
     columns = [column for column in by_channel if column]
+    if any(column.lengths is not None for column in columns):
+        raise FormatError("a channel of its colours is a list, and not one number")
     channels = np.stack([payload.values(column) for column in columns], axis=1)  # (rows, 3 or 4)
     if len(columns) == 4 and not channels[:, 3].any():  # scanners leave alpha at zero
         channels = channels[:, :3]
