@@ -1,15 +1,18 @@
-"""Lines of numbers, read in bulk: a string for each word would take most of a large file's time."""
+"""Lines of numbers, read and written in bulk: a string for each word would be slow."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any, AnyStr
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scenegraph.formats import numerals
 from scenegraph.support.types import Floats
 
 _CHARACTERS_AT_ONCE = 1 << 18
+_LINES_AT_ONCE = 20_000
 
 
 def table(lines: Sequence[str]) -> Floats | None:
@@ -50,3 +53,10 @@ def chunks(text: str, ending: str) -> Iterator[str]:
         stop = len(text) if found < 0 else found + len(ending)
         yield text[start:stop]
         start = stop
+
+
+def formatted(template: AnyStr, rows: NDArray[Any]) -> Iterator[AnyStr]:
+    """A `%` template filled in with each of some rows (N, width), many lines to a piece."""
+    for start in range(0, len(rows), _LINES_AT_ONCE):
+        some = rows[start : start + _LINES_AT_ONCE]
+        yield (template * len(some)) % tuple(some.ravel().tolist())

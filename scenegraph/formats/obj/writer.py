@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from scenegraph.assembly.convert import Model, as_arrays
-from scenegraph.formats import files, numerals, visible
+from scenegraph.formats import files, number_lines, numerals, visible
 from scenegraph.formats.obj import mtl
 from scenegraph.formats.options import WriteOptions
-from scenegraph.support.types import Floats, Ints
 
-_BLOCK = 20_000  # lines written at a time
 #: What would end an object's name, continue its line, or start a comment.
 _UNSAFE_IN_NAME = re.compile(r"[\x00-\x1f\x85\u2028\u2029]|\\\s*$|#(?=\s)")
 
@@ -39,13 +36,6 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
             if has_colors:
                 heading += f"usemtl {mtl.material_name(part.color)}\n"
             stream.write(heading.encode(errors="replace"))
-            stream.writelines(_lines(b"v %.15g %.15g %.15g\n", part.vertices))
-            stream.writelines(_lines(b"f %d %d %d\n", part.faces + first_vertex))
+            stream.writelines(number_lines.formatted(b"v %.15g %.15g %.15g\n", part.vertices))
+            stream.writelines(number_lines.formatted(b"f %d %d %d\n", part.faces + first_vertex))
             first_vertex += len(part.vertices)
-
-
-def _lines(template: bytes, rows: Floats | Ints) -> Iterator[bytes]:
-    """The template filled in for each of some rows (N, 3), many lines at a time."""
-    for start in range(0, len(rows), _BLOCK):
-        block = rows[start : start + _BLOCK]
-        yield (template * len(block)) % tuple(block.ravel().tolist())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.formats import files, side_files
+from scenegraph.formats import files, number_lines, side_files
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.stl import writer as stl_writer
 from scenegraph.meshes.mesh import Mesh, concatenate
@@ -115,8 +115,8 @@ def _thickened(mesh: Mesh) -> Mesh | None:
 def _write_obj(mesh: Mesh, path: Path) -> None:
     with files.replacing(path) as stream:
         stream.write(_OBJ_TITLE)
-        np.savetxt(stream, mesh.vertices, "v %.15g %.15g %.15g")
-        np.savetxt(stream, mesh.faces + 1, "f %d %d %d")
+        stream.writelines(number_lines.formatted(b"v %.15g %.15g %.15g\n", mesh.vertices))
+        stream.writelines(number_lines.formatted(b"f %d %d %d\n", mesh.faces + 1))
 
 
 def _uri_safe(name: str) -> str:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scenegraph.algebra import arrays
 from scenegraph.errors import FormatError
+from scenegraph.formats import number_lines
 from scenegraph.formats.instances import shared_local_poses
 from scenegraph.formats.threemf import extension
 from scenegraph.formats.threemf.elements import CORE
@@ -33,7 +32,6 @@ from scenegraph.support.version import __version__
 _TRANSFORM = ' transform="' + "%.14g " * 9 + '%r %r %r"\n'
 _VERTEX = '<vertex x="%r" y="%r" z="%r"/>\n'
 _TRIANGLE = '<triangle v1="%d" v2="%d" v3="%d"'
-_LINES_AT_ONCE = 20_000
 #: For triangles without a colour, in a mesh where others have one.
 _PLAIN_COLOR = "#cccccc"
 
@@ -143,14 +141,16 @@ class ModelXml:
             yield f' pid="{BASE_MATERIALS_ID}" pindex="{plain}"'
         yield ">\n<mesh>\n<vertices>\n"
         for volume in item.volumes:
-            yield from _lines(_VERTEX, volume.vertices)
+            yield from number_lines.formatted(_VERTEX, volume.vertices)
         yield "</vertices>\n<triangles>\n"
         first_vertex = 0
         for volume in item.volumes:
             color = ""
             if volume.color:
                 color = f' pid="{BASE_MATERIALS_ID}" p1="{self._base_material[volume.color]}"'
-            yield from _lines(f"{_TRIANGLE}{color}/>\n", volume.faces + first_vertex)
+            yield from number_lines.formatted(
+                f"{_TRIANGLE}{color}/>\n", volume.faces + first_vertex
+            )
             first_vertex += len(volume.vertices)
         yield "</triangles>\n</mesh>\n</object>\n"
 
@@ -250,9 +250,9 @@ class ModelXml:
 def _mesh(solid: Solid) -> Iterator[str]:
     solid = without_strays(solid)
     yield "<mesh>\n<vertices>\n"
-    yield from _lines(_VERTEX, solid.vertices)
+    yield from number_lines.formatted(_VERTEX, solid.vertices)
     yield "</vertices>\n<triangles>\n"
-    yield from _lines(f"{_TRIANGLE}/>\n", solid.faces)
+    yield from number_lines.formatted(f"{_TRIANGLE}/>\n", solid.faces)
     yield "</triangles>\n</mesh>\n"
 
 
@@ -260,11 +260,4 @@ def _transforms(pairs: Floats) -> list[str]:
     """The `transform` attribute of each of some pairs (7, N)."""
     rotations = arrays.rotation_matrices(pairs[3:]).mT  # 3MF's matrices act on row vectors
     numbers = np.hstack([rotations.reshape(-1, 9), pairs[:3].T]) + 0.0  # (N, 12), with no −0
-    return "".join(_lines(_TRANSFORM, numbers)).splitlines()
-
-
-def _lines(template: str, rows: NDArray[Any]) -> Iterator[str]:
-    """A template filled in with each row, many lines to a piece."""
-    for start in range(0, len(rows), _LINES_AT_ONCE):
-        some = rows[start : start + _LINES_AT_ONCE]
-        yield (template * len(some)) % tuple(some.ravel().tolist())
+    return "".join(number_lines.formatted(_TRANSFORM, numbers)).splitlines()
