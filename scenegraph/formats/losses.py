@@ -2,26 +2,13 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
-from scenegraph.support.messages import listing, warn
+from scenegraph.formats.notes import Notes
 
 ONE_COLOR = "a part has one colour, so only the commonest is kept"
 NO_TEXTURE = "the texture is left out"
 
 
-class Losses:
-    """The names that each kind of loss befell, in the order in which they were met."""
+class Losses(Notes):
+    """The names that each kind of loss befell, of which a warning lists only a few."""
 
-    def __init__(self) -> None:
-        self._names: dict[str, dict[str, None]] = {}
-
-    def add(self, loss: str, name: str) -> None:
-        """Note that the thing called `name` suffers `loss`, which is the warning's text."""
-        self._names.setdefault(loss, {})[name] = None
-
-    def report(self, path: Path | None = None) -> None:
-        """Warn once of each kind of loss, naming the file if there is one."""
-        prefix = "" if path is None else f"{path}: "
-        for loss, names in self._names.items():
-            warn(f"{prefix}{loss}: {listing(names)}")
+    most_names = 8

@@ -8,7 +8,10 @@ from scenegraph.support.messages import listing, warn
 
 
 class Notes:
-    """Messages, each with the links, joints or files that it holds for."""
+    """Messages, each with the names of what it holds for, in the order in which they were met."""
+
+    #: How many names a warning lists.
+    most_names = 20
 
     def __init__(self) -> None:
         #: For each message, its names as the keys of a dict: once each, and in order.
@@ -18,7 +21,8 @@ class Notes:
         """Note that `message` holds for `name`."""
         self._names.setdefault(message, {})[name] = None
 
-    def issue(self, path: Path) -> None:
-        """Give a warning for each message, about the file at `path`."""
+    def issue(self, path: Path | None = None) -> None:
+        """Give a warning for each message, naming the file if there is one."""
+        prefix = "" if path is None else f"{path}: "
         for message, names in self._names.items():
-            warn(f"{path}: {message}: {listing(names, most=20)}")
+            warn(f"{prefix}{message}: {listing(names, self.most_names)}")

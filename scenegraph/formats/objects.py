@@ -33,7 +33,7 @@ def _read_trimesh(source: Any, options: ReadOptions) -> Assembly:
     losses = Losses()
     color = trimesh_objects.main_color(source, "mesh", losses)
     body = trimesh_objects.body_of(source, _trimesh_name(source, "mesh"), color)
-    losses.report()
+    losses.issue()
     scale = options.scale or trimesh_objects.common_unit([source.units])
     return _assembly_of_one(body, scale, options)
 

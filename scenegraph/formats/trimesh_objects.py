@@ -43,7 +43,7 @@ def read_scene(scene: Any, name: str, options: ReadOptions) -> Assembly:
     for key in bodies:
         if key not in placed:
             losses.add("left out, as no node under the base frame places it", str(key))
-    losses.report()
+    losses.issue()
 
     units = [scene.geometry[key].units for key in bodies]
     if not any(units):

@@ -40,7 +40,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
         data = DataSection(stream, path.name)
         _TreeWriter(scene, data, losses).write(1 if isinstance(model, Part | Solid) else 0)
         data.end()
-    losses.report()
+    losses.issue()
 
 
 class _TreeWriter:

@@ -38,7 +38,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     reader = _Reader(Package(path))
     root = reader.tree(default_name=path.stem)
     assembly = build(root, options.scale or reader.root_part.unit, options.up or "z")
-    reader.losses.report(path)
+    reader.losses.issue(path)
     return assembly
 
 

@@ -78,7 +78,7 @@ def _outline_entities(drawing: Any, scale: float, options: DrawingOptions) -> li
             kept.append(placed)
             if doubt := entities.doubt_about(entity):
                 losses.add(doubt, layer)
-    losses.report()
+    losses.issue()
     return kept
 
 

@@ -40,7 +40,7 @@ def read(path: Path, options: DrawingOptions) -> Region:
             _shapes(Tree(root, options, losses), page, losses), options.gap, losses
         )
     finally:
-        losses.report()  # they may be why an outline is open
+        losses.issue()  # they may be why an outline is open
     if _is_off_page(region, page):
         warn("some of it is off the page, where a viewer shows nothing; that is read too")
     return region
