@@ -80,6 +80,10 @@ class Link:
     visible: bool = True
     material: Material | None = None
 
+    def move(self, matrix: Floats) -> None:
+        """Apply a matrix (4, 4) after the link's own."""
+        self.matrix = matrix if self.matrix is None else matrix @ self.matrix
+
     def is_unmoved(self) -> bool:
         """Whether the target stands as it does by itself."""
         return self.matrix is None or np.array_equal(self.matrix, np.eye(4))

@@ -43,6 +43,11 @@ def as_path(path: object) -> Path:
     return Path(path).expanduser() if str(path).startswith(("~/", "~\\")) else Path(path)
 
 
+def normalized(path: Path) -> Path:
+    """An absolute path without `..`, worked out from its text alone."""
+    return Path(os.path.normpath(path.absolute()))
+
+
 def is_file(path: Path) -> bool:
     """As `Path.is_file`, with a `FileAccessError` where the operating system will not say."""
     with accessing(path, "read"):

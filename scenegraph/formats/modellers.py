@@ -49,7 +49,7 @@ def read(source: Any, options: ReadOptions) -> Assembly | None:
     if not any(len(body.mesh.faces) for body in bodies.links_to):
         raise FormatError(f"the {type(source).__name__} holds no surfaces")
     for link in root.links:
-        _move(link, top.pose)
+        link.move(top.pose)
     assembly = build(root, scale, options.up or "z")
     if top.children:
         assembly.color = top.color
@@ -114,15 +114,10 @@ def _assembly_tree(top: _Node, bodies: _Bodies) -> Group:
                 link = Link(sub_assembly)
             else:
                 link = bodies.link(child.name or "part", child.shape)
-            _move(link, child.pose)
+            link.move(child.pose)
             link.color = child.color
             group.links.append(link)
     return root
-
-
-def _move(link: Link, pose: Floats) -> None:
-    """Apply a pose (4, 4) after a link's own matrix."""
-    link.matrix = pose if link.matrix is None else pose @ link.matrix
 
 
 def _as_node(source: Any) -> _Node | None:

@@ -111,7 +111,7 @@ class ReadOptions:
     def inside_archive(self, folder: Path) -> ReadOptions:
         """The options for a file of an archive that is unpacked, with no links, into `folder`."""
         allowed = [folder, *self.packages.values()]
-        return attrs.evolve(self, confined_to=tuple(map(_normalized, allowed)))
+        return attrs.evolve(self, confined_to=tuple(map(files.normalized, allowed)))
 
     def reachable(self, path: Path) -> Path | None:
         """The path by which to open a file that another refers to; None if it may not be read.
@@ -120,7 +120,7 @@ class ReadOptions:
         """
         if not self.confined_to:
             return path
-        path = _normalized(path)
+        path = files.normalized(path)
         return path if any(map(path.is_relative_to, self.confined_to)) else None
 
 
@@ -151,11 +151,6 @@ def _word(value: object, name: str) -> str:
         f"the parameter {name!r} must be text, a number, a truth value, a path or a list of those; "
         f"got {describe(value)}"
     )
-
-
-def _normalized(path: Path) -> Path:
-    """An absolute path without `..`, worked out from its text alone."""
-    return Path(os.path.normpath(path.absolute()))
 
 
 @attrs.frozen(kw_only=True)

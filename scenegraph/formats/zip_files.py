@@ -18,7 +18,7 @@ except ImportError:  # some builds of Python lack it
     _LzmaError = zlib.error  # type: ignore[assignment, misc]
 
 _MADE_ON_UNIX = 3
-_ENCRYPTED = 0x1  # a bit of a member's flags
+ENCRYPTED = 0x1  # a bit of a member's flags
 #: What `zipfile` and the decompressors raise for bytes in memory that are damaged, encrypted, or
 #: packed by a method that they lack.
 UNPACKING_ERRORS = (
@@ -48,7 +48,7 @@ def zip_members(path: Path) -> Iterator[tuple[str, bytes]]:
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     """The content of one file in an archive."""
-    if member.flag_bits & _ENCRYPTED:
+    if member.flag_bits & ENCRYPTED:
         raise FormatError(f"its member {member.filename!r} is encrypted")
     try:
         return archive.read(member)

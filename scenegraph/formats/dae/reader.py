@@ -43,7 +43,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
     up = options.up or ("z" if is_robot_mesh else _up_axis(document.root))
     if up == "x":  # the builder knows only Y and Z
         for link in root.links:
-            link.matrix = _X_UP_TO_Y_UP if link.matrix is None else _X_UP_TO_Y_UP @ link.matrix
+            link.move(_X_UP_TO_Y_UP)
     return build(root, options.scale or 1000 * metres, "z" if up == "z" else "y")
 
 

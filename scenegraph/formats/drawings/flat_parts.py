@@ -10,7 +10,7 @@ from scenegraph.algebra.vector import Vector, Z, as_direction
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import FormatError
 from scenegraph.formats import visible
-from scenegraph.meshes.mesh import CHORD_ERROR
+from scenegraph.meshes.mesh import CHORD_ERROR, triangle_normals
 from scenegraph.parts.part import Part
 from scenegraph.sketches.probing import is_within
 from scenegraph.sketches.region import Region
@@ -91,7 +91,7 @@ def _likely_axes(triangles: Floats) -> list[Vector]:
 
     Of two faces that are not parallel, either one is an end, or both are walls along the axis.
     """
-    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    normals = triangle_normals(*triangles.swapaxes(0, 1))
     largest = normals[np.linalg.norm(normals, axis=1).argmax()]
     across = np.cross(normals, largest)
     other = np.linalg.norm(across, axis=1).argmax()

@@ -22,6 +22,7 @@ from scenegraph.formats.robots.driving import Driver
 from scenegraph.formats.robots.mesh_folder import collision_mesh
 from scenegraph.formats.robots.tree import LinkTree
 from scenegraph.meshes import box_pairs, separating_axes
+from scenegraph.meshes.boxes import aligned_bounds
 from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids import kernel
@@ -170,9 +171,8 @@ class Contacts:
 
     def _world_bounds(self, boxes: Floats) -> Floats:
         """The axis-aligned boxes (2, 3, parts) round those at some poses, with room to touch."""
-        rotations = abs(arrays.rotation_matrices(boxes[3:]))  # (parts, 3, 3)
-        reach = np.einsum("nij,jn->in", rotations, self._half_sizes) + _TOUCH / 2
-        return np.array([boxes[:3] - reach, boxes[:3] + reach])
+        low, high = aligned_bounds(boxes, self._half_sizes)
+        return np.array([low - _TOUCH / 2, high + _TOUCH / 2])
 
 
 def group_pair(a: int, b: int) -> GroupPair:

@@ -33,8 +33,6 @@ _DOCUMENT = "model.json"
 _VERTICES = "vertices.bin"
 _TRIANGLES = "triangles.bin"
 
-#: The bit of a zip entry's flags that says it is encrypted.
-_ENCRYPTED = 0x1
 #: All that `zipfile` raises for a damaged zip.
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError)
 
@@ -75,7 +73,7 @@ def _open_member(archive: zipfile.ZipFile, name: str) -> Member:
     entry = found[0]
     # The other methods cannot be unpacked a bounded piece at a time.
     has_plain_method = entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-    if not has_plain_method or entry.flag_bits & _ENCRYPTED:
+    if not has_plain_method or entry.flag_bits & zip_files.ENCRYPTED:
         raise FormatError(f"{name} must be stored or deflated, and not encrypted")
     if entry.header_offset < 0:
         raise zipfile.BadZipFile(f"{name} starts before the file does")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import glob
-import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -43,7 +42,7 @@ class Locator:
         self._kind = kind  # what a warning calls the files
         self._options = options
         self._notes = notes
-        as_given = Path(os.path.normpath(urdf.absolute()))
+        as_given = files.normalized(urdf)
         above = dict.fromkeys([*as_given.parents, *urdf.resolve().parents])
         #: The URDF's folder and those above it: first as given, then with links followed.
         self._folders = [folder for folder in above if options.reachable(folder)]

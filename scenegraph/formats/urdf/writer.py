@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import os
 from pathlib import Path
 from xml.etree.ElementTree import Comment, Element, SubElement
 
@@ -105,7 +104,7 @@ def _address(folder: Path, package: str | None) -> str:
     """
     if package is None:
         return folder.name
-    folder = Path(os.path.normpath(folder.absolute()))
+    folder = files.normalized(folder)
     root = next(
         (each for each in folder.parents if locate.is_package(each, package)), folder.parent
     )
