@@ -14,7 +14,7 @@ from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion
 from scenegraph.errors import BadTypeError, BadValueError, FileAccessError, FormatError
-from scenegraph.formats import files, folders, registry, tables
+from scenegraph.formats import file_names, files, folders, registry, tables
 from scenegraph.formats.drawings.options import DrawingOptions
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.reading import read_drawing, read_file
@@ -162,7 +162,7 @@ def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Pat
     named: Sequence[tuple[str, Part | Sketch]] = [(part.name, part) for part in parts]
     if file_format.is_drawing:
         named = _flat_outlines(parts, target)
-    free_stem = files.FileNames()
+    free_stem = file_names.FileNames()
     paths = [target / (free_stem(name) + suffix) for name, _ in named]
     with files.together(target):
         for (_, content), path in zip(named, paths, strict=True):

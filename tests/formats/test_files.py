@@ -3,7 +3,7 @@ import zipfile
 import pytest
 
 import scenegraph as sg
-from scenegraph.formats import decoding, files, xml_files
+from scenegraph.formats import decoding, file_names, files, xml_files
 from scenegraph.support import limits
 from tests.formats.gltf_files import Gltf
 from tests.formats.meshes import put
@@ -45,7 +45,7 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
 
 
 def test_file_names_are_safe_and_distinct():
-    names = files.FileNames()
+    names = file_names.FileNames()
     given = ["a", "A", "a_2", "..", "con.txt", "x/y:z", "歯車"]
     assert [names(text) for text in given] == [
         "a",

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from scenegraph.errors import FormatError, MissingFileError, SceneGraphError
-from scenegraph.formats import files, numerals, side_files, surfaces
+from scenegraph.formats import file_names, files, numerals, side_files, surfaces
 from scenegraph.formats.neighbours import file_beside
 from scenegraph.formats.obj import syntax
 from scenegraph.formats.options import ReadOptions
@@ -155,7 +155,7 @@ def write_library(obj_path: Path, colors: Iterable[str | None]) -> Path:
         is_unchanged = library.is_file() and library.read_bytes() == content
         return is_unchanged or not side_files.is_shared(library, obj_path)
 
-    stem = files.shortened(_UNSAFE_IN_LIBRARY_NAME.sub("_", obj_path.stem))
+    stem = file_names.shortened(_UNSAFE_IN_LIBRARY_NAME.sub("_", obj_path.stem))
     library = side_files.free_path(obj_path, stem, ".mtl", may_use)
     with files.replacing(library) as stream:
         stream.write(content)

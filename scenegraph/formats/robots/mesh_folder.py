@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.formats import files, number_lines, side_files
+from scenegraph.formats import file_names, files, number_lines, side_files
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.stl import writer as stl_writer
 from scenegraph.meshes.mesh import Mesh, concatenate
@@ -46,7 +46,7 @@ class MeshFolder:
         self.files_of: dict[int, MeshFiles] = {}
         #: What goes into each file, by its name: a part as STL, and a mesh as OBJ.
         self._contents: dict[str, Part | Mesh] = {}
-        self._free_stem = files.FileNames()
+        self._free_stem = file_names.FileNames()
         for solid, rows in placements(scene):
             mesh_files = self._add(scene.hierarchy.record(rows[0]).name, solid, has_visuals)
             self.files_of.update(dict.fromkeys(rows.tolist(), mesh_files))
@@ -56,7 +56,7 @@ class MeshFolder:
             are_own = all(side_files.is_own(path, robot, _SIGNATURE) for path in paths)
             return are_own and not side_files.is_shared(folder, robot)
 
-        name = f"{files.shortened(_uri_safe(robot.stem))}_meshes"
+        name = f"{file_names.shortened(_uri_safe(robot.stem))}_meshes"
         self.path = side_files.free_path(robot, name, "", may_use)
 
     @property
