@@ -12,9 +12,10 @@ from scenegraph.errors import FormatError
 from scenegraph.formats import files, zip_files
 from scenegraph.formats.options import ReadOptions, WriteOptions
 from scenegraph.formats.sgz import fields, json_text
+from scenegraph.formats.sgz.members import open_member
 from scenegraph.formats.sgz.originals import OriginalReader
 from scenegraph.formats.sgz.reader import read_document
-from scenegraph.formats.sgz.shapes import COORDINATE, CORNER, Member, ShapeReader
+from scenegraph.formats.sgz.shapes import COORDINATE, CORNER, ShapeReader
 from scenegraph.formats.sgz.writer import write_document
 from scenegraph.scene.scene import Scene
 from scenegraph.support import limits
@@ -43,7 +44,7 @@ def read(path: Path, options: ReadOptions) -> Assembly:
         raise FormatError("an .sgz is always in mm with Z up, so units and up cannot be set")
     try:
         with zip_files.open_zip(path) as archive:
-            originals = OriginalReader(lambda name: _open_member(archive, name).whole())
+            originals = OriginalReader(lambda name: open_member(archive, name).whole())
             root = _read_members(archive, originals)
             names = archive.namelist()
     except _ZIP_ERRORS as error:
@@ -56,28 +57,13 @@ def read(path: Path, options: ReadOptions) -> Assembly:
 
 
 def _read_members(archive: zipfile.ZipFile, originals: OriginalReader) -> Assembly:
-    text = _open_member(archive, _DOCUMENT)
+    text = open_member(archive, _DOCUMENT)
     _check_json_size(text.left)
     document = json_text.parse(text.whole())
     version = _take_version(document)  # before all else, which a later version may have changed
-    vertices = _open_member(archive, _VERTICES)
-    triangles = _open_member(archive, _TRIANGLES)
+    vertices = open_member(archive, _VERTICES)
+    triangles = open_member(archive, _TRIANGLES)
     return read_document(document, version, ShapeReader(version, vertices, triangles, originals))
-
-
-def _open_member(archive: zipfile.ZipFile, name: str) -> Member:
-    """The one member of some name, with nothing yet unpacked."""
-    found = [entry for entry in archive.infolist() if entry.filename == name]
-    if len(found) != 1:
-        raise FormatError(f"an archive must hold one {name}, and this holds {len(found)}")
-    entry = found[0]
-    # The other methods cannot be unpacked a bounded piece at a time.
-    has_plain_method = entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-    if not has_plain_method or entry.flag_bits & zip_files.ENCRYPTED:
-        raise FormatError(f"{name} must be stored or deflated, and not encrypted")
-    if entry.header_offset < 0:
-        raise zipfile.BadZipFile(f"{name} starts before the file does")
-    return Member(name, archive.open(entry), entry.file_size)
 
 
 def _take_version(document: object) -> int:

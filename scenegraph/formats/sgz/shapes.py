@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
-import attrs
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY
 from scenegraph.errors import FormatError
 from scenegraph.formats.sgz import fields, sketch_shapes
 from scenegraph.formats.sgz.fields import Fields, Json, given, record
+from scenegraph.formats.sgz.members import Member
 from scenegraph.formats.sgz.originals import OriginalReader, OriginalWriter
 from scenegraph.formats.sgz.poses import read_pose, write_pose
 from scenegraph.meshes import mesh
@@ -161,30 +161,6 @@ def _write_node(node: CsgNode) -> tuple[str, Json]:
 def _plain(numbers: Any) -> Any:
     """A float, or nested lists of them. Adding zero turns −0 into 0."""
     return (np.asarray(numbers, np.float64) + 0.0).tolist()
-
-
-@attrs.define
-class Member:
-    """A member of the zip, unpacked only as far as it is asked for."""
-
-    name: str
-    stream: IO[bytes]
-    left: int
-
-    def take(self, size: int) -> bytes:
-        """The next `size` bytes. With the last of them, the checksum is verified."""
-        if size > self.left or len(data := self.stream.read(size)) < size:
-            raise FormatError(f"{self.name} is truncated: {size:,} more bytes are needed")
-        self.left -= size
-        return data
-
-    def whole(self) -> bytes:
-        """All that is left."""
-        return self.take(self.left)
-
-    def rows(self, count: int, dtype: np.dtype[Any]) -> np.ndarray:
-        """The next `count` rows of three numbers."""
-        return np.frombuffer(self.take(count * 3 * dtype.itemsize), dtype).reshape(count, 3)
 
 
 class ShapeReader:
