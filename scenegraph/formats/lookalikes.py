@@ -7,7 +7,6 @@ from pathlib import Path
 
 from scenegraph.formats import decoding
 
-_WITHOUT_SURFACES = {".xyz": "points"}
 _XML_SUFFIXES = (".xml", ".mjcf", ".sdf", ".world")
 _HEAD_BYTES = 2**16
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
@@ -15,7 +14,7 @@ _FIRST_TAG = re.compile(r"<([A-Za-z][\w.:-]*)")
 
 XACRO = "it is a xacro program, which is run only when sg.load is given its own name"
 #: By the name of an XML document's root element.
-BY_ROOT_ELEMENT = {
+_BY_ROOT_ELEMENT = {
     "mujoco": "it is a MuJoCo model (MJCF), which is not read; use its URDF, or its meshes",
     "sdf": "it is a Gazebo model (SDFormat), which is not read; use its URDF, or its meshes",
 }
@@ -24,8 +23,8 @@ BY_ROOT_ELEMENT = {
 def why_unread(path: Path) -> str | None:
     """What a file with no reader is, and what to do about it; None if we cannot tell."""
     suffix = path.suffix.lower()
-    if suffix in _WITHOUT_SURFACES:
-        return f"{suffix} files are read as {_WITHOUT_SURFACES[suffix]}: it holds no surfaces"
+    if suffix == ".xyz":
+        return ".xyz files are read as points: it holds no surfaces"
     if suffix == ".dwg":
         return "it is a DWG drawing, which is not read; save it as DXF, for sg.load_sketch"
     if suffix == ".xacro":
@@ -39,7 +38,7 @@ def why_unread(path: Path) -> str | None:
     if root[1] == "robot":
         kind, proper = ("xacro", ".xacro") if "<xacro:" in text else ("a URDF", ".urdf")
         return f"it is {kind}, so give it the suffix {proper}"
-    return BY_ROOT_ELEMENT.get(root[1])
+    return _BY_ROOT_ELEMENT.get(root[1])
 
 
 def _head(path: Path) -> str:

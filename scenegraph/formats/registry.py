@@ -26,8 +26,8 @@ from scenegraph.support.extras import import_extra
 
 #: Gives a file's model in mm with Z up. It raises `FormatError(cause)`, and the path is added.
 Reader: TypeAlias = Callable[[Path, ReadOptions], Assembly]
-#: Writes a model through `files.replacing`. It raises as a reader does.
-Writer: TypeAlias = Callable[[Model, Path, WriteOptions], None]
+#: Writes a model, or a drawing's sketch, through `files.replacing`. It raises as a reader does.
+Writer: TypeAlias = Callable[[Model | Sketch, Path, WriteOptions], None]
 #: Gives what a flat drawing encloses, in mm. It raises as a reader does.
 SketchReader: TypeAlias = Callable[[Path, DrawingOptions], Region]
 
@@ -91,7 +91,8 @@ class Format(NamedTuple):
         """Call the format's writer."""
         assert self.writer is not None
         self._require_module("write", "writing")
-        _imported(self.writer)(model, path, options)
+        writer: Writer = _imported(self.writer)
+        writer(model, path, options)
 
     def _require_module(self, verb: str, doing: str) -> None:
         """Say how to install the module that is needed, if it is missing. It is not imported."""

@@ -38,7 +38,7 @@ class MeshFiles(NamedTuple):
 
 
 class MeshFolder:
-    """The mesh files of the robot at `path`. It is made, and written, inside `files.together`."""
+    """A robot's mesh files, in the folder `path`. Make and write it inside `files.together`."""
 
     def __init__(self, scene: SceneArrays, robot: Path, *, has_visuals: bool) -> None:
         """Unless the format `has_visuals` apart from collision shapes, only those are written."""

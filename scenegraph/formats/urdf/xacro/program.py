@@ -106,9 +106,8 @@ class _Run:
             raise self._xacro.XacroException(exc=FileNotFoundError(2, "not found", file))
         document = self._parse(text)
         for node in document.documentElement.childNodes:
-            if (
-                node.nodeName == "property"
-            ):  # early versions needed no prefix, and files still lack it
+            # Early versions needed no prefix, and files still lack it.
+            if node.nodeName == "property":
                 node.tagName = node.nodeName = "xacro:property"
         for element, macro in _plain_elements(document.documentElement):
             index = self._places.setdefault((file, macro), len(self._places))
