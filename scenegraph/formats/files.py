@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
-import re
 import stat
-import unicodedata
 from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
@@ -14,16 +12,16 @@ from typing import BinaryIO
 
 import numpy as np
 
-from scenegraph.errors import BadTypeError, BadValueError, FileAccessError, MissingFileError
+from scenegraph.errors import (
+    BadTypeError,
+    BadValueError,
+    FileAccessError,
+    FormatError,
+    MissingFileError,
+)
 from scenegraph.formats import decoding, transaction
 from scenegraph.support import limits
 from scenegraph.support.messages import describe
-
-#: Names that Windows keeps for devices, with or without a suffix.
-_DEVICE_NAME = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\.|$)", re.IGNORECASE)
-_LONGEST_STEM = 60
-#: File systems allow 255 bytes in a name. The rest is for a number and a suffix.
-_LONGEST_STEM_BYTES = 200
 
 _transaction: ContextVar[transaction.Transaction | None] = ContextVar("transaction", default=None)
 
@@ -37,6 +35,17 @@ def as_path(path: object) -> Path:
     return Path(path).expanduser() if str(path).startswith(("~/", "~\\")) else Path(path)
 
 
+def normalized(path: Path) -> Path:
+    """An absolute path without `..`, worked out from its text alone."""
+    return Path(os.path.normpath(path.absolute()))
+
+
+def is_file(path: Path) -> bool:
+    """As `Path.is_file`, with a `FileAccessError` where the operating system will not say."""
+    with accessing(path, "read"):
+        return path.is_file()
+
+
 def require_file(path: Path) -> None:
     """Refuse what is not an ordinary file within the size limit."""
     with accessing(path, "read"):
@@ -44,7 +53,13 @@ def require_file(path: Path) -> None:
             raise MissingFileError("no such file", path=path)
         if not path.is_file():
             raise FileAccessError("is not an ordinary file", path=path)
-        limits.check_bytes(path.stat().st_size)
+        check_size(path.stat().st_size, "bytes")
+
+
+def check_size(count: int, what: str) -> None:
+    """As `limits.check_bytes`, for bytes that are not an archive's. `what` says which they are."""
+    if count > limits.UNPACKED_BYTES:
+        raise FormatError(f"it has {count:,} {what}, and the limit is {limits.UNPACKED_BYTES:,}")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -146,39 +161,3 @@ def accessing(path: Path, verb: str) -> Iterator[None]:
         raise
     except OSError as error:
         raise FileAccessError(f"cannot {verb} it: {error.strerror or error}", path=path) from error
-
-
-class FileNames:
-    """Makes of any text a file's stem that is valid everywhere, and distinct in any letter case."""
-
-    def __init__(self) -> None:
-        #: For each stem that is taken, folded: the last number that was tried after it.
-        self._last_number: dict[str, int] = {}
-
-    def __call__(self, text: str) -> str:
-        """The next free stem for `text`."""
-        wanted = _valid_stem(text)
-        stem = wanted
-        while _folded(stem) in self._last_number:
-            self._last_number[_folded(wanted)] += 1
-            stem = f"{wanted}_{self._last_number[_folded(wanted)]}"
-        self._last_number[_folded(stem)] = 1
-        return stem
-
-
-def shortened(stem: str) -> str:
-    """As much of a stem as leaves room, in a file's name, for a number and a suffix."""
-    return stem.encode(errors="replace")[:_LONGEST_STEM_BYTES].decode(errors="ignore")
-
-
-def _valid_stem(text: str) -> str:
-    """Text without what some file system would refuse, or take for a folder."""
-    stem = re.sub(r"[^\w.+=() -]", "_", text)[:_LONGEST_STEM]
-    stem = shortened(stem).strip(". ") or "part"
-    return f"_{stem}" if _DEVICE_NAME.match(stem) else stem
-
-
-def _folded(stem: str) -> str:
-    """Equal for stems whose files could overwrite each other."""
-    composed = unicodedata.normalize("NFC", stem)  # macOS takes both spellings as one name
-    return composed.casefold().replace(" ", "_")  # an OBJ's MTL file has no spaces in its name

@@ -3,8 +3,9 @@ import zipfile
 import pytest
 
 import scenegraph as sg
-from scenegraph.formats import decoding, files, xml_files
+from scenegraph.formats import decoding, file_names, files, xml_files
 from scenegraph.support import limits
+from tests.formats.gltf_files import Gltf
 from tests.formats.meshes import put
 
 
@@ -44,7 +45,7 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
 
 
 def test_file_names_are_safe_and_distinct():
-    names = files.FileNames()
+    names = file_names.FileNames()
     given = ["a", "A", "a_2", "..", "con.txt", "x/y:z", "歯車"]
     assert [names(text) for text in given] == [
         "a",
@@ -55,3 +56,12 @@ def test_file_names_are_safe_and_distinct():
         "x_y_z",
         "歯車",
     ]
+
+
+def test_a_path_that_the_system_refuses_is_an_error_of_ours(tmp_path):
+    too_long = "a" * 300
+    gltf = Gltf()
+    gltf["buffers"][0]["uri"] = too_long
+    for path in tmp_path / f"{too_long}.stl", gltf.save(tmp_path):
+        with pytest.raises(sg.FileAccessError):
+            sg.load(path)

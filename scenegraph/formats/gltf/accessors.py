@@ -16,7 +16,6 @@ from scenegraph.formats import files
 from scenegraph.formats.gltf.conventions import ACCESSOR_TYPES, COMPONENT_TYPES, DRACO, Index, Json
 from scenegraph.formats.gltf.document import Document, whole_number
 from scenegraph.formats.options import ReadOptions
-from scenegraph.support import limits
 from scenegraph.support.messages import describe
 
 #: A URI that starts at the root, or with a scheme or a drive letter.
@@ -84,6 +83,8 @@ class Accessors:
         changes = whole_number(sparse, "count")
         indices = sparse["indices"]
         changed = self._elements(indices, changes, 1, _component_type(indices))[:, 0]
+        if changed.dtype.kind == "f":
+            raise FormatError(f"the sparse indices of accessor {index} are not integers")
         if changes and not 0 <= changed.min() <= changed.max() < count:
             raise FormatError(f"a sparse index of accessor {index} is out of range")
         self._reserve(base.nbytes)
@@ -142,7 +143,7 @@ class Accessors:
         if path is None:
             raise FormatError(f"buffer {uri[:200]!r} is not read: it is outside the archive")
         literal_path = self._options.reachable(self._folder / uri.replace("\\", "/"))
-        if not path.is_file() and literal_path is not None and literal_path.is_file():
+        if not files.is_file(path) and literal_path is not None and files.is_file(literal_path):
             path = literal_path
         files.require_file(path)
         self._reserve(path.stat().st_size)
@@ -151,7 +152,7 @@ class Accessors:
     def _reserve(self, size: int) -> None:
         """Count bytes against the limit, before the memory is spent."""
         self._bytes_held += size
-        limits.check_bytes(self._bytes_held)
+        files.check_size(self._bytes_held, "or more bytes with its buffers and arrays")
 
 
 def normalized(elements: NDArray[Any], accessor: Json) -> NDArray[Any]:

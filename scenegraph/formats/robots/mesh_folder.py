@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.formats import files, side_files
+from scenegraph.formats import file_names, files, number_lines, side_files
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.stl import writer as stl_writer
 from scenegraph.meshes.mesh import Mesh, concatenate
@@ -38,7 +38,7 @@ class MeshFiles(NamedTuple):
 
 
 class MeshFolder:
-    """The mesh files of the robot at `path`. It is made, and written, inside `files.together`."""
+    """A robot's mesh files, in the folder `path`. Make and write it inside `files.together`."""
 
     def __init__(self, scene: SceneArrays, robot: Path, *, has_visuals: bool) -> None:
         """Unless the format `has_visuals` apart from collision shapes, only those are written."""
@@ -46,7 +46,7 @@ class MeshFolder:
         self.files_of: dict[int, MeshFiles] = {}
         #: What goes into each file, by its name: a part as STL, and a mesh as OBJ.
         self._contents: dict[str, Part | Mesh] = {}
-        self._free_stem = files.FileNames()
+        self._free_stem = file_names.FileNames()
         for solid, rows in placements(scene):
             mesh_files = self._add(scene.hierarchy.record(rows[0]).name, solid, has_visuals)
             self.files_of.update(dict.fromkeys(rows.tolist(), mesh_files))
@@ -56,7 +56,7 @@ class MeshFolder:
             are_own = all(side_files.is_own(path, robot, _SIGNATURE) for path in paths)
             return are_own and not side_files.is_shared(folder, robot)
 
-        name = f"{files.shortened(_uri_safe(robot.stem))}_meshes"
+        name = f"{file_names.shortened(_uri_safe(robot.stem))}_meshes"
         self.path = side_files.free_path(robot, name, "", may_use)
 
     @property
@@ -115,8 +115,8 @@ def _thickened(mesh: Mesh) -> Mesh | None:
 def _write_obj(mesh: Mesh, path: Path) -> None:
     with files.replacing(path) as stream:
         stream.write(_OBJ_TITLE)
-        np.savetxt(stream, mesh.vertices, "v %.15g %.15g %.15g")
-        np.savetxt(stream, mesh.faces + 1, "f %d %d %d")
+        stream.writelines(number_lines.formatted(b"v %.15g %.15g %.15g\n", mesh.vertices))
+        stream.writelines(number_lines.formatted(b"f %d %d %d\n", mesh.faces + 1))
 
 
 def _uri_safe(name: str) -> str:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scenegraph.algebra import arrays
 from scenegraph.errors import FormatError
+from scenegraph.formats import number_lines
 from scenegraph.formats.instances import shared_local_poses
 from scenegraph.formats.threemf import extension
 from scenegraph.formats.threemf.elements import CORE
-from scenegraph.formats.threemf.extension import appearance_attributes, attribute, core_text
+from scenegraph.formats.threemf.extension import core_text
 from scenegraph.formats.threemf.object_table import (
     BASE_MATERIALS_ID,
     BUILD_ID,
@@ -33,7 +32,6 @@ from scenegraph.support.version import __version__
 _TRANSFORM = ' transform="' + "%.14g " * 9 + '%r %r %r"\n'
 _VERTEX = '<vertex x="%r" y="%r" z="%r"/>\n'
 _TRIANGLE = '<triangle v1="%d" v2="%d" v3="%d"'
-_LINES_AT_ONCE = 20_000
 #: For triangles without a colour, in a mesh where others have one.
 _PLAIN_COLOR = "#cccccc"
 
@@ -44,6 +42,7 @@ class ModelXml:
     def __init__(self, scene: SceneArrays) -> None:
         local = shared_local_poses(scene)
         self._scene = scene
+        self._attributes = extension.Attributes()
         self._table = ObjectTable(scene.hierarchy, local)
         self._build = self._table.placed_by[0]
         if self._build.is_empty:
@@ -142,14 +141,16 @@ class ModelXml:
             yield f' pid="{BASE_MATERIALS_ID}" pindex="{plain}"'
         yield ">\n<mesh>\n<vertices>\n"
         for volume in item.volumes:
-            yield from _lines(_VERTEX, volume.vertices)
+            yield from number_lines.formatted(_VERTEX, volume.vertices)
         yield "</vertices>\n<triangles>\n"
         first_vertex = 0
         for volume in item.volumes:
             color = ""
             if volume.color:
                 color = f' pid="{BASE_MATERIALS_ID}" p1="{self._base_material[volume.color]}"'
-            yield from _lines(f"{_TRIANGLE}{color}/>\n", volume.faces + first_vertex)
+            yield from number_lines.formatted(
+                f"{_TRIANGLE}{color}/>\n", volume.faces + first_vertex
+            )
             first_vertex += len(volume.vertices)
         yield "</triangles>\n</mesh>\n</object>\n"
 
@@ -183,9 +184,9 @@ class ModelXml:
         record = hierarchy.record(item.row)
         return (
             f' sg:definition="{hierarchy.definition[item.row]}"'
-            + attribute("name", record.name)
-            + attribute("partnumber", record.part_number)
-            + appearance_attributes(record.color, record.material)
+            + self._attributes.text("name", record.name)
+            + self._attributes.text("partnumber", record.part_number)
+            + self._attributes.appearance(record.color, record.material)
         )
 
     def _mesh_attributes(self, item: ModelObject) -> str:
@@ -237,11 +238,11 @@ class ModelXml:
         nodes = hierarchy.node[rows].tolist()
         texts = {}
         for row, node, transform in zip(rows, nodes, _transforms(local[:, rows]), strict=True):
-            own = attribute("name", hierarchy.names[node])
+            own = self._attributes.text("name", hierarchy.names[node])
             style = hierarchy.styles[node]
             if style is not PLAIN:
-                own += appearance_attributes(style.color, style.material)
-                own += attribute("label", style.label)
+                own += self._attributes.appearance(style.color, style.material)
+                own += self._attributes.text("label", style.label)
             texts[row] = transform + own
         return texts
 
@@ -249,9 +250,9 @@ class ModelXml:
 def _mesh(solid: Solid) -> Iterator[str]:
     solid = without_strays(solid)
     yield "<mesh>\n<vertices>\n"
-    yield from _lines(_VERTEX, solid.vertices)
+    yield from number_lines.formatted(_VERTEX, solid.vertices)
     yield "</vertices>\n<triangles>\n"
-    yield from _lines(f"{_TRIANGLE}/>\n", solid.faces)
+    yield from number_lines.formatted(f"{_TRIANGLE}/>\n", solid.faces)
     yield "</triangles>\n</mesh>\n"
 
 
@@ -259,11 +260,4 @@ def _transforms(pairs: Floats) -> list[str]:
     """The `transform` attribute of each of some pairs (7, N)."""
     rotations = arrays.rotation_matrices(pairs[3:]).mT  # 3MF's matrices act on row vectors
     numbers = np.hstack([rotations.reshape(-1, 9), pairs[:3].T]) + 0.0  # (N, 12), with no −0
-    return "".join(_lines(_TRANSFORM, numbers)).splitlines()
-
-
-def _lines(template: str, rows: NDArray[Any]) -> Iterator[str]:
-    """A template filled in with each row, many lines to a piece."""
-    for start in range(0, len(rows), _LINES_AT_ONCE):
-        some = rows[start : start + _LINES_AT_ONCE]
-        yield (template * len(some)) % tuple(some.ravel().tolist())
+    return "".join(number_lines.formatted(_TRANSFORM, numbers)).splitlines()
