@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.algebra.displacement import Displacement, from_pair
-from scenegraph.kinematics.coordinates import stage_moves
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Floats
+from scenegraph.visual.joint_lines import joint_lines, joints_moving
 from scenegraph.visual.marks.legend import INK, Line, shortened
 from scenegraph.visual.overlay import AXIS_COLORS, Overlay, text_width
 from scenegraph.visual.segments import divided
@@ -53,8 +52,7 @@ class FrameMarks(NamedTuple):
         named = ((row, name) for row in rows.tolist() for name in hierarchy.record(row).frames)
         frames = list(itertools.islice(named, MOST_DRAWN))
 
-        shown = set(scene.model_rows[hierarchy.visible].tolist())
-        joints = [number for number, row in _jointed_rows(scene) if row in shown]
+        joints = list(joints_moving(scene, hierarchy.visible))
         remarks = [
             f"{_share(len(frames), total, 'frame')} (X red, Y green, Z blue)",
             f"{_share(min(len(joints), MOST_DRAWN), len(joints), 'joint')} (purple)",
@@ -88,42 +86,16 @@ class FrameMarks(NamedTuple):
             yield _Axes(label, np.array(pose.u), pose.r.apply(np.eye(3)))
 
     def _joint_axes(self, scene: SceneArrays) -> Iterator[_Axes]:
-        """Each joint's axes, at its moving side. Those of a later stage turn with the earlier."""
-        mechanism, table = scene.mechanism, scene.mechanism.joints
-        world = mechanism.world(scene.configuration)[:, :, 0]  # a selection may lack the carriers
-        origins = mechanism.origins_by_row(scene.configuration)[:, :, 0]
-        values = scene.configuration.values[:, 0]
-        loops = {loop.joint: loop for loop in mechanism.loops}
-        for number in self.joints:
-            row = table.entries[number].row
-            if row is None:
-                pose = _pose(world[:, loops[number].target.row]) * loops[number].before
-            else:
-                pose = _pose(world[:, mechanism.tree.carrier[row]]) * _pose(origins[:, row])
-            directions = []
-            for stage in table.stages_in(number):
-                own = list(table.coordinates_in(stage))
-                directions += [pose.r.apply(table.coordinates[each].axis) for each in own]
-                twist = values[own] @ table.unit_twists[own]  # (6,)
-                pose = pose * _pose(stage_moves(twist[:, None])[:, 0])
-            yield _Axes(table.path(number), np.array(pose.u), np.array(directions))
-
-
-def _jointed_rows(scene: SceneArrays) -> Iterator[tuple[int, int]]:
-    """Each joint's number, and the whole model's row that it moves or that its loop is on."""
-    mechanism = scene.mechanism
-    yield from enumerate(mechanism.joints.rows.tolist())
-    yield from ((loop.joint, loop.own.row) for loop in mechanism.loops if loop.joint is not None)
+        """Each joint's axes, all at its moving side."""
+        for joint, stages in zip(self.joints, joint_lines(scene, self.joints), strict=True):
+            directions = np.concatenate([stage.directions for stage in stages])
+            yield _Axes(scene.mechanism.joints.path(joint), stages[-1].point, directions)
 
 
 def _share(drawn: int, total: int, noun: str) -> str:
     """Such as `3 of 90 frames`, `1 joint` or `no joints`."""
     count = f"{drawn} of {total:,}" if drawn < total else f"{total or 'no'}"
     return f"{count} {noun}" if total == 1 else f"{count} {noun}s"
-
-
-def _pose(pair: Floats) -> Displacement:
-    return from_pair(tuple(pair.tolist()))
 
 
 def _in_view(axes: Iterator[_Axes], sight: Sight) -> list[_Axes]:

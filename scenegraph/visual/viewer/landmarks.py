@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.algebra.displacement import Displacement, from_pair
-from scenegraph.kinematics.coordinates import stage_moves
+from scenegraph.algebra.displacement import Displacement
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Bools, Floats
+from scenegraph.visual.joint_lines import joint_lines, joints_moving
 
 #: More names than this would hide the model.
 MOST_NAMES = 30
@@ -50,31 +50,9 @@ def named_frames(scene: SceneArrays, rows: Bools, picked: str | None) -> Iterato
 
 def joint_axes(scene: SceneArrays, rows: Bools) -> Iterator[JointAxis]:
     """Those of the joints that move some rows (rows,), with the joints that close loops."""
-    mechanism, table = scene.mechanism, scene.mechanism.joints
-    world = mechanism.world(scene.configuration)[:, :, 0]  # of the whole model
-    values = scene.configuration.values[:, 0]
-    row_here = dict(
-        zip(scene.model_rows[rows].tolist(), np.flatnonzero(rows).tolist(), strict=True)
-    )
-    loop_of = {loop.joint: loop for loop in mechanism.loops}
-
-    for joint, entry in enumerate(table.entries):
-        if entry.row is None:
-            moved = placed = loop_of[joint].own.row
-            after = loop_of[joint].after
-        else:
-            moved, after = entry.row, entry.after
-            placed = mechanism.tree.inner_row.get(moved, moved)
-        if moved not in row_here:
-            continue
-        # From the joint's moving side, undo its stages one by one.
-        frame = from_pair(tuple(world[:, placed].tolist())) * after.inverse()
-        for stage in reversed(table.stages_in(joint)):
-            coordinates = list(table.coordinates_in(stage))
-            point = np.array(frame.u)
-            twist = values[coordinates] @ table.unit_twists[coordinates]  # (6,)
-            move = stage_moves(twist[:, None])[:, 0]
-            frame = frame * from_pair(tuple(move.tolist())).inverse()
-            for coordinate in table.stages[stage]:
-                direction = frame.r.apply(coordinate.axis)
-                yield JointAxis(table.path(joint), row_here[moved], point, direction)
+    moved = joints_moving(scene, rows)
+    for (joint, row), stages in zip(moved.items(), joint_lines(scene, moved), strict=True):
+        path = scene.mechanism.joints.path(joint)
+        for point, directions in reversed(stages):
+            for direction in directions:
+                yield JointAxis(path, row, point, direction)
