@@ -13,15 +13,15 @@ from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.convert import as_arrays
 from scenegraph.collision.clashes import Clash, Clashes, report_lines
-from scenegraph.collision.distance import shortest_line
 from scenegraph.collision.sweeps.results import Sweep, at_worst, point_text
 from scenegraph.errors import BadValueError
 from scenegraph.parts.part import Part
 from scenegraph.scene.scene_arrays import SceneArrays
-from scenegraph.solids.solid import Solid, operand_of
+from scenegraph.solids.solid import Solid
 from scenegraph.support.messages import figure
 from scenegraph.support.types import Floats
 from scenegraph.visual.balloons import placed_balloons, room_in, slots_within
+from scenegraph.visual.gap_line import gap_line
 from scenegraph.visual.marks.legend import INK, Line
 from scenegraph.visual.overlay import Overlay
 from scenegraph.visual.painter import Painter
@@ -167,18 +167,10 @@ def _mark(
     if not is_elsewhere and clash.solid is not None:
         piece = clash.solid.moved(carried)
     if not is_elsewhere and clash.gap > 0:
-        a, b = (operand_of(_placed_solid(scene, path)) for path in (clash.a, clash.b))
-        line = shortest_line(a, b)
+        line = gap_line(clash, scene)
     # Between parallel faces many lines are shortest, and the leader must end on the one drawn.
     location = np.array(carried.apply(clash.location)) if line is None else line.mean(axis=0)
     return _Mark(number, clash, location, piece, line, is_elsewhere)
-
-
-def _placed_solid(scene: SceneArrays, path: str) -> Solid:
-    row = scene.hierarchy.find(path)
-    solid = scene.solid(row)
-    assert solid is not None
-    return solid.moved(scene.pose(row))
 
 
 def _legend_line(mark: _Mark) -> Line:

@@ -9,12 +9,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from scenegraph.collision.clashes import Clash
-from scenegraph.collision.collider import Collider
 from scenegraph.meshes.mesh import EMPTY, Mesh
 from scenegraph.scene.scene_arrays import SceneArrays
-from scenegraph.solids.solid import operand_of
 from scenegraph.support.messages import figure
 from scenegraph.support.types import Floats
+from scenegraph.visual.gap_line import gap_line
 
 C = TypeVar("C", bound=Clash)
 
@@ -33,7 +32,7 @@ class ClashMark(NamedTuple):
 def mark_of(clash: Clash, scene: SceneArrays, *, in_full: bool) -> ClashMark:
     """The mark of one of a scene's clashes. Unless it is wanted `in_full`, it is only a point."""
     rows = scene.hierarchy.find(clash.a), scene.hierarchy.find(clash.b)
-    line = _shortest_line(scene, *rows) if in_full and clash.gap else np.array([clash.location] * 2)
+    line = gap_line(clash, scene) if in_full and clash.gap else np.array([clash.location] * 2)
     shared = clash.solid if in_full else None
     piece = EMPTY if shared is None else Mesh(shared.vertices, shared.faces)
     return ClashMark(rows, clash.kind == "near", piece, line)
@@ -57,17 +56,3 @@ def size_of_clash(clash: Clash) -> str:
     if clash.kind == "overlap":
         return f"{clash.volume:,.0f} mm³" if clash.volume >= 100 else f"{figure(clash.volume)} mm³"
     return f"gap {figure(clash.gap)} mm" if clash.gap else "touching"
-
-
-def _shortest_line(scene: SceneArrays, *rows: int) -> Floats:
-    """(2, 3): the nearest points of the parts in two rows."""
-    trees, poses = [], []
-    for row in rows:
-        solid = scene.solid(row)
-        assert solid is not None
-        shape, shape_in_part = operand_of(solid)
-        trees.append(Collider.of(shape).tree)
-        poses.append(scene.pose(row) * shape_in_part)
-    b_in_a = (poses[0].inverse() * poses[1]).as_matrix()[None, :3]
-    _, on_a, on_b = trees[0].gaps(trees[1], b_in_a)
-    return poses[0].apply(np.concatenate([on_a, on_b]))
