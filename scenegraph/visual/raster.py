@@ -24,14 +24,6 @@ Runs: TypeAlias = Ints
 _TRIANGLES_AT_ONCE = 2000
 
 
-class Interpolated(NamedTuple):
-    """Some values at some pixels, and their gradients there. Each is (pixels, values)."""
-
-    value: Floats
-    per_column: Floats
-    per_row: Floats
-
-
 class Planes(NamedTuple):
     """Values that are given at the corners of triangles, as a plane equation for each triangle.
 
@@ -59,16 +51,12 @@ class Planes(NamedTuple):
             per_row=(dv2 * dx1 - dv1 * dx2) / determinant,
         )
 
-    def at(
-        self, triangle: Ints | TriangleIds, column: Ints | Floats, row: Ints | Floats
-    ) -> Interpolated:
-        """The values at the centres of some pixels, each on the plane of its `triangle`."""
-        dx = column + 0.5 - self.origin[triangle, 0]
-        dy = row + 0.5 - self.origin[triangle, 1]
-        per_column = self.per_column[triangle]
-        per_row = self.per_row[triangle]
-        value = self.at_origin[triangle] + per_column * dx[:, None] + per_row * dy[:, None]
-        return Interpolated(value, per_column, per_row)
+    def at(self, triangle: Ints, column: Floats, row: Floats) -> Floats:
+        """(N, values): at N points of the screen, each on the plane of its `triangle`."""
+        dx = (column - self.origin[triangle, 0])[:, None]
+        dy = (row - self.origin[triangle, 1])[:, None]
+        along_row = self.at_origin[triangle] + self.per_column[triangle] * dx
+        return along_row + self.per_row[triangle] * dy
 
     def coefficients(self) -> Floats:
         """(triangles, values, 3): each value at the first pixel, per column and per row."""

@@ -75,7 +75,7 @@ class Sight:
         is_seen &= on_screen[:, 2] > 0  # ahead of the eye
         covered = np.flatnonzero(triangle >= 0)
         column, row, z = on_screen[covered].T
-        surface_z = self._surfaces.at(triangle[covered], column - 0.5, row - 0.5).value[:, 0]
+        surface_z = self._surfaces.at(triangle[covered], column, row)[:, 0]
         is_seen[covered] &= z + _DEPTH_TOLERANCE * self._sampler.z_per_pixel(z) >= surface_z
         return is_seen
 
