@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from scenegraph.parts.colors import color_bytes
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Floats
 from scenegraph.visual import lighting, outlines, raster
 from scenegraph.visual.camera import Camera
 from scenegraph.visual.projection import MeshCache, ScreenTriangles, screen_triangles
+from scenegraph.visual.recoloring import colors_of
 
 #: Translucent surfaces that show, one behind another.
 LAYERS = 4
@@ -76,8 +76,7 @@ class Painter:
         samples = self.samples
         width, height = self.camera.lens.width, self.camera.lens.height
         triangles = screen_triangles(scene, self.camera.supersampled(samples), self._meshes)
-        palette = scene.hierarchy.colors
-        colors = (color_bytes(palette.values) / 255)[palette.by_row]  # (rows, 4)
+        colors = colors_of(scene)  # (rows, 4)
         greatest_z = triangles.corners[..., 2].max(initial=0)
         a, b, c = triangles.corners[..., 1].T / samples  # each corner's row, in pixels
         least_row = np.minimum(np.minimum(a, b), c)

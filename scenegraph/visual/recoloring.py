@@ -1,4 +1,4 @@
-"""A scene in other colours, for pictures that fade some parts to bring out others."""
+"""A scene's colours, and the scene in others, to fade some parts and bring out the rest."""
 
 from __future__ import annotations
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from scenegraph.parts.colors import color_bytes
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Bools, Floats, Ints
 from scenegraph.visual import raster
 from scenegraph.visual.camera import Camera
 from scenegraph.visual.projection import screen_triangles
+from scenegraph.visual.recoloring import colors_of
 
 #: By default the z-buffer has this many samples along its longer side, in any picture.
 _SAMPLES = 1500
@@ -42,12 +42,10 @@ class Sight:
             lens=lens._replace(width=width, height=height), scale=camera.scale * zoom
         )
         triangles = screen_triangles(scene, sampler, {})
-        palette = scene.hierarchy.colors
-        is_opaque = color_bytes(palette.values)[palette.by_row, 3] == 255  # (rows,)
-        corners = triangles.corners[is_opaque[triangles.rows]]  # (triangles, 3, 3)
+        is_opaque = (colors_of(scene)[:, 3] == 1)[triangles.rows]  # (triangles,)
+        corners, rows = triangles.corners[is_opaque], triangles.rows[is_opaque]
         fragments = raster.z_buffer(corners, (height, width), corners[..., 2].max(initial=1e-9))
         surfaces = raster.Planes.through(corners, corners[..., 2:])
-        rows = triangles.rows[is_opaque[triangles.rows]]
         return cls(camera, sampler, raster.triangle_ids(fragments), surfaces, rows)
 
     def rows(self) -> Ints:

@@ -15,13 +15,14 @@ from scenegraph.collision.clashes import Clash, Clashes
 from scenegraph.errors import BadTypeError, BadValueError, SceneGraphError
 from scenegraph.kinematics.joint import checked_values, plain_value
 from scenegraph.meshes.boxes import enclosing
-from scenegraph.parts.colors import color_bytes, rgba
+from scenegraph.parts.colors import rgba
 from scenegraph.parts.features import Feature
 from scenegraph.scene.placements import part_bounds
 from scenegraph.scene.scene import Scene, arrays_of
 from scenegraph.support.messages import describe
 from scenegraph.support.types import Bools, Floats
 from scenegraph.visual.explosion.moves import exploded_world, explosion_moves
+from scenegraph.visual.recoloring import colors_of
 from scenegraph.visual.viewer import rays
 from scenegraph.visual.viewer.choices import Choices, JointValues
 from scenegraph.visual.viewer.clash_marks import ClashMark
@@ -249,12 +250,10 @@ class State:
 
     def colors(self) -> Floats:
         """Each row's sRGB colour and opacity, from 0 to 1: (rows, 4). A hidden row is clear."""
-        hierarchy = self.hierarchy
-        palette = hierarchy.colors
-        colors = color_bytes(palette.values)[palette.by_row] / 255
+        colors = colors_of(arrays_of(self.rest))
         choices = self.choices
         if choices.picked is not None and not self.selection.picks:
-            colors[hierarchy.find(choices.picked)] = PICKED
+            colors[self.hierarchy.find(choices.picked)] = PICKED
         if choices.frames or choices.axes:
             colors[:, 3] = colors[:, 3].clip(max=_SEE_THROUGH)
         # Until a new pose is checked the last one's colours stay, so that a drag does not flicker.
