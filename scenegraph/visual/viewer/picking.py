@@ -1,17 +1,21 @@
-"""From a point on a part, or a ray through it, to its hole, shaft or plane."""
+"""From the ray of a click to a part, and to its hole, shaft or plane."""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from scenegraph.algebra.displacement import from_pair
 from scenegraph.features.queries import holes, planes, shafts
 from scenegraph.parts.features import Feature, Hole, Plane, Shaft, normal_of
 from scenegraph.solids.solid import Solid
-from scenegraph.support.types import Floats
+from scenegraph.support.types import Bools, Floats
 from scenegraph.visual.feature_marks import marks_of
-from scenegraph.visual.viewer.rays import Ray
+from scenegraph.visual.viewer.rays import Ray, candidates, first_hit
+from scenegraph.visual.viewer.section import CuttingPlane
+from scenegraph.visual.viewer.surfaces import Surface
 
 #: A point is on a feature within this many mm, and a normal is along or across it within this sine.
 _ON, _ALIGNED = 0.02, 0.02
@@ -19,9 +23,41 @@ _ON, _ALIGNED = 0.02, 0.02
 _FEWEST_SIDES = 8
 #: A facet that spans a cylinder's length askew leans toward its axis by less than this sine.
 _LEAN = 0.2
+#: A click that meets nothing looks for a hole round it in this many parts.
+_MOST_PARTS_PASSED = 8
 
 
-def feature_at(solid: Solid, point: Floats, normal: Floats) -> Feature | None:
+class Clicked(NamedTuple):
+    """A part, and its feature if the click was on one."""
+
+    row: int
+    feature: Feature | None
+
+
+def clicked(
+    ray: Ray, surfaces: list[Surface], world: Floats, visible: Bools, section: CuttingPlane | None
+) -> Clicked | None:
+    """What a ray of the world meets first, or else a hole that it passes through; or None.
+
+    The `surfaces` are what any `section` has left. Their rows stand at pairs (7, rows), and only
+    the `visible` ones (rows,) count.
+    """
+    near = candidates(ray, surfaces, world, visible)
+    hit = first_hit(ray, near, world)
+    if hit is not None:
+        row, surface, point, normal = hit
+        return Clicked(row, None if surface.is_cap else _feature_at(surface.solid, point, normal))
+    for _, row, surface in near[:_MOST_PARTS_PASSED]:
+        hole = _hole_around(surface.solid, ray.seen_from(world[:, row]))
+        if hole is None:
+            continue
+        ends = from_pair(tuple(world[:, row].tolist())).apply(np.array(hole.ends))
+        if section is None or section.heights(ends).min() < 0:
+            return Clicked(row, hole)
+    return None
+
+
+def _feature_at(solid: Solid, point: Floats, normal: Floats) -> Feature | None:
     """The feature that has a point (3,) of a solid, where its outward normal is `normal` (3,).
 
     A hole is seen from the mouth that is nearest.
@@ -42,7 +78,7 @@ def feature_at(solid: Solid, point: Floats, normal: Floats) -> Feature | None:
     return None
 
 
-def hole_around(solid: Solid, ray: Ray) -> Hole | None:
+def _hole_around(solid: Solid, ray: Ray) -> Hole | None:
     """The narrowest hole of a solid that a ray passes right through."""
 
     def is_passed(hole: Hole) -> bool:

@@ -44,9 +44,9 @@ class Hit(NamedTuple):
     """Where a ray meets a part, in that part's frame."""
 
     row: int
+    surface: Surface
     point: Floats  # (3,), in mm
     normal: Floats  # (3,): the triangle's, outward
-    is_on_cap: bool
 
 
 def candidates(ray: Ray, surfaces: list[Surface], world: Floats, visible: Bools) -> list[Candidate]:
@@ -76,7 +76,7 @@ def first_hit(ray: Ray, near: list[Candidate], world: Floats) -> Hit | None:
         if distances[nearest] < least:
             least = distances.item(nearest)
             normal = normalized(normals[nearest : nearest + 1])[0]
-            hit = Hit(row, local.at(least), normal, surface.is_cap)
+            hit = Hit(row, surface, local.at(least), normal)
     return hit
 
 

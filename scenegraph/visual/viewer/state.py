@@ -8,7 +8,6 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from scenegraph.algebra.displacement import from_pair
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion, driven_joints, poses_along
 from scenegraph.collision.clashes import Clash, Clashes
@@ -23,12 +22,12 @@ from scenegraph.support.messages import describe
 from scenegraph.support.types import Bools, Floats
 from scenegraph.visual.explosion.moves import exploded_world, explosion_moves
 from scenegraph.visual.recoloring import colors_of
-from scenegraph.visual.viewer import rays
 from scenegraph.visual.viewer.choices import Choices, JointValues
 from scenegraph.visual.viewer.clash_marks import ClashMark
 from scenegraph.visual.viewer.facts import PartFacts
 from scenegraph.visual.viewer.findings import CheckOptions, Findings
-from scenegraph.visual.viewer.picking import feature_at, hole_around
+from scenegraph.visual.viewer.picking import clicked
+from scenegraph.visual.viewer.rays import Ray
 from scenegraph.visual.viewer.section import Cutter, CuttingPlane
 from scenegraph.visual.viewer.selection import Selection
 from scenegraph.visual.viewer.surfaces import Surface, surfaces_of
@@ -43,8 +42,6 @@ _SEE_THROUGH = 0.3
 _MOST_PARTS_WITH_EDGES, _MOST_EDGES = 2000, 300_000
 #: The way along each axis that a section takes away, so that the first view looks at the cut.
 _TOWARD_THE_EYE = np.diag([1.0, -1.0, 1.0])
-#: A click that meets nothing looks for a hole round it in this many parts.
-_MOST_PARTS_PASSED = 8
 
 
 class Sphere(NamedTuple):
@@ -99,7 +96,7 @@ class State:
         self._cutter = Cutter()
         #: The pose that has been asked for, and that `settle` has yet to solve.
         self._requested: Pose | None = None
-        #: These hold for the pose of `scene`, and are found when they are first needed.
+        #: (rows, 3), in mm. They hold for the pose of `scene`, and are found when first needed.
         self._explosion_moves: Floats | None = None
         #: Those of the last check, which may have been of another pose.
         self._findings: Findings | None = None
@@ -310,26 +307,14 @@ class State:
 
     # Picking
 
-    def click(self, ray: rays.Ray) -> None:
+    def click(self, ray: Ray) -> None:
         """Pick what a ray of the world meets, or a hole that it passes through; or else let go."""
-        world = self.world()
-        near = rays.candidates(ray, self.shown_surfaces(), world, self.colors()[:, 3] > 0)
-        hit = rays.first_hit(ray, near, world)
-        if hit is not None:
-            solid = self.hierarchy.record(hit.row).solid
-            assert solid is not None
-            self._pick(hit.row, None if hit.is_on_cap else feature_at(solid, hit.point, hit.normal))
-            return
-        plane = self.cutting_plane()
-        for _, row, surface in near[:_MOST_PARTS_PASSED]:
-            hole = hole_around(surface.solid, ray.seen_from(world[:, row]))
-            if hole is None:
-                continue
-            ends = from_pair(tuple(world[:, row].tolist())).apply(np.array(hole.ends))
-            if plane is None or plane.heights(ends).min() < 0:
-                self._pick(row, hole)
-                return
-        self.let_go()
+        shows = self.colors()[:, 3] > 0
+        found = clicked(ray, self.shown_surfaces(), self.world(), shows, self.cutting_plane())
+        if found is None:
+            self.let_go()
+        else:
+            self._pick(*found)
 
     def _pick(self, row: int, feature: Feature | None) -> None:
         """Pick a part's feature, or with None the part alone. A second click lets go of either."""
