@@ -22,10 +22,11 @@ def install() -> None:
 
 def _repr_png_(model: Model) -> bytes | None:
     """A PNG of the model, or None if there is nothing, or too much, to draw."""
-    from scenegraph.visual.render import png_bytes, render
+    from scenegraph.visual import png
+    from scenegraph.visual.render import render
 
     scene = as_arrays(model)
     triangles = sum(len(solid.faces) * len(rows) for solid, rows in placements(scene))
     if not 0 < triangles <= MOST_TRIANGLES:
         return None
-    return png_bytes(render(Scene(scene), size=SIZE))
+    return png.encode(render(Scene(scene), size=SIZE))

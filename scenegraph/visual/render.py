@@ -104,7 +104,7 @@ def render(
     if not is_animated:
         still = draw(0)
         if target is not None:
-            write_picture(target, png_bytes(still))
+            write_picture(target, png.encode(still))
         return still
     animation = gif.encode(draw, len(scenes), gif.frame_delay(fps), progress)
     if target is not None:

@@ -14,6 +14,7 @@ from PIL import Image
 from scenegraph.scene.placements import part_bounds, placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Bools, Floats, Ints
+from scenegraph.visual import png
 from scenegraph.visual.balloons import Balloon, placed_balloons, room_in, slots_within
 from scenegraph.visual.camera import FILL, Camera, facing, framed
 from scenegraph.visual.explosion.bounds import centers, is_filled, sizes
@@ -23,7 +24,6 @@ from scenegraph.visual.lens import Lens
 from scenegraph.visual.observer import Observer
 from scenegraph.visual.painter import Painter
 from scenegraph.visual.recoloring import colors_of, recolored
-from scenegraph.visual.render import png_bytes
 from scenegraph.visual.sheet import pointing
 from scenegraph.visual.sight import Sight
 
@@ -116,7 +116,7 @@ def _picture(scene: SceneArrays, camera: Camera) -> Picture:
     """A scene on white."""
     parts = Painter(camera, samples=2, draws_outlines=True).paint(scene)
     on_white = Image.alpha_composite(Image.new("RGBA", parts.size, "white"), parts)
-    return Picture(png_bytes(on_white.convert("RGB")), parts.size)
+    return Picture(png.encode(on_white.convert("RGB")), parts.size)
 
 
 def _camera(scene: SceneArrays, observer: Observer, size: tuple[float, float]) -> Camera:

@@ -58,7 +58,7 @@ class Cutter:
             planes = np.column_stack([normals, -heights[near]])  # (near, 4), about the center
             rounded = planes.round(_PLACES) + 0.0
             _, kind = np.unique(rounded, axis=0, return_inverse=True)
-            for alike in grouped(kind, np.arange(len(near))) if len(near) else []:
+            for alike in grouped(kind, np.arange(len(near))):
                 first = alike[0]
                 local = CuttingPlane(planes[first, :3], planes.item(first, 3))
                 if local.heights(surface.vertices).max() <= 0:
