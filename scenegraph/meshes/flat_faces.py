@@ -10,6 +10,7 @@ import numpy as np
 from scenegraph.meshes import nesting
 from scenegraph.meshes.coplanar import Planes, coplanar_groups, planes_of
 from scenegraph.meshes.mesh import Mesh
+from scenegraph.meshes.rings import ring_normal, walked_rings
 from scenegraph.meshes.shells import find_shells, manifold_pairs, separated
 from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Bools, Floats, Ints
@@ -90,7 +91,7 @@ def _faces(mesh: Mesh, tolerance: float) -> list[tuple[int, FlatFace]]:
     onward: list[dict[int, list[int]]] = [defaultdict(list) for _ in first_triangles]
     for own, start, end in np.column_stack([face, starts, ends])[borders].tolist():
         onward[own][start].append(end)
-    rings_by_face = [_rings(each) for each in onward]
+    rings_by_face = [walked_rings(each) for each in onward]
     for ring in (ring for rings in rings_by_face for ring in rings):
         if is_corner[ring].sum() < 3:
             is_corner[ring] = True
@@ -103,7 +104,7 @@ def _faces(mesh: Mesh, tolerance: float) -> list[tuple[int, FlatFace]]:
             [vertex for vertex in ring if is_corner[vertex]] for ring in rings if len(ring) > 2
         ]
         if len(rings) > 1:
-            rings.sort(key=lambda ring: -_area(mesh.vertices[ring], normal))
+            rings.sort(key=lambda ring: -ring_normal(mesh.vertices[ring]) @ normal)
         if rings and normal.any():
             faces.append((triangle, FlatFace(center.tolist(), normal.tolist(), rings)))
     return faces
@@ -115,28 +116,3 @@ def _are_corners(mesh: Mesh, planes: Planes, starts: Ints, face: Ints, beyond: I
     is_corner = np.bincount(starts, minlength=len(mesh.vertices)) != 2
     is_corner[starts[(beyond < 0) | (creases < _LEAST_CREASE)]] = True
     return is_corner
-
-
-def _rings(onward: dict[int, list[int]]) -> list[list[int]]:
-    """Loops that pass no vertex twice. They use up `onward`: where each vertex leads."""
-    rings = []
-    for first in list(onward):
-        path, place_of = [first], {first: 0}
-        while onward[path[-1]]:
-            vertex = onward[path[-1]].pop()
-            if vertex in place_of:
-                ring = path[place_of[vertex] :]
-                rings.append(ring)
-                del path[place_of[vertex] + 1 :]
-                for passed in ring[1:]:
-                    del place_of[passed]
-            else:
-                place_of[vertex] = len(path)
-                path.append(vertex)
-    return rings
-
-
-def _area(corners: Floats, normal: Floats) -> float:
-    """Of a polygon (N, 3): positive if it runs anticlockwise about the normal."""
-    spokes = corners - corners[0]
-    return float(np.cross(spokes[:-1], spokes[1:]).sum(axis=0) @ normal) / 2

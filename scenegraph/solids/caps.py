@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.meshes.mesh import Mesh, frozen
-from scenegraph.meshes.openings import openings, perimeter, ring_normal
+from scenegraph.meshes.openings import openings
+from scenegraph.meshes.rings import perimeter, ring_normal
 from scenegraph.solids import filling
 from scenegraph.support.types import Floats, Ints
 

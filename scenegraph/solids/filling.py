@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from scenegraph.meshes.openings import ring_normal
+from scenegraph.meshes.rings import ring_normal
 from scenegraph.solids import kernel
 from scenegraph.support.types import Floats, Ints
 
