@@ -129,9 +129,9 @@ def _in_shell_that_shows(sheets: Mesh, solid: Mesh, precision: float) -> Bools:
 
     is_buried = np.ones(len(centers), bool)
     for points in (centers, *(0.99 * corners[:, k] + 0.01 * centers for k in range(3))):
-        in_front = np.array(body.winding_number(points + off_plane))
-        behind = np.array(body.winding_number(points - off_plane))
-        is_buried &= (in_front != 0) | (behind != 0)
+        in_front = kernel.contains(body, points + off_plane)
+        behind = kernel.contains(body, points - off_plane)
+        is_buried &= in_front | behind
     shell_of_face = find_shells(sheets).shell_of_face
     shows = np.bincount(shell_of_face, ~is_buried & (sheets.areas() > 0)) > 0
     return shows[shell_of_face]
