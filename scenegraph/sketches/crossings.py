@@ -58,6 +58,12 @@ def corner_crossings(a: Edges, b: Edges, sense: Floats) -> Points:
     return np.where(turns[0] >= turns[1], crossings[0], crossings[1])
 
 
+def nearest_crossing(a: Edges, b: Edges, to: Points) -> Points:
+    """Of the `whole_crossings` of each two edges, the one nearer to a point; or NaN."""
+    one, other = whole_crossings(a, b, TOLERANCE)
+    return np.where(np.abs(one - to) <= np.abs(other - to), one, other)
+
+
 def _on_line(lines: Edges, arcs: Edges, tolerance: float) -> Points:
     along = unit(lines.chord)
     foot = lines.start + dot(arcs.center - lines.start, along) * along

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from scenegraph.sketches.arrangement import region_where
-from scenegraph.sketches.crossings import whole_crossings
 from scenegraph.sketches.edges import TOLERANCE, Edges, Points
 from scenegraph.sketches.probing import is_within
 from scenegraph.sketches.region import Region
@@ -28,12 +27,6 @@ def offset(region: Region, distance: float) -> Region:
         return was_inside | is_near if distance > 0 else was_inside & ~is_near
 
     return region_where(candidates, is_inside)
-
-
-def nearest_crossing(a: Edges, b: Edges, to: Points) -> Points:
-    """Of the `whole_crossings` of each two edges, the one nearer to a point; or NaN."""
-    one, other = whole_crossings(a, b, TOLERANCE)
-    return np.where(np.abs(one - to) <= np.abs(other - to), one, other)
 
 
 def keeps_radius(edges: Edges, to_left: Floats | float) -> Bools:

@@ -13,8 +13,8 @@ import numpy as np
 
 from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.sketches.arrangement import filled
+from scenegraph.sketches.crossings import nearest_crossing
 from scenegraph.sketches.edges import Edges, Points, cross, dot, unit
-from scenegraph.sketches.offsets import nearest_crossing
 from scenegraph.sketches.region import Region
 from scenegraph.support.types import Floats
 
