@@ -179,11 +179,6 @@ def from_pairs(pairs: Floats) -> Displacements:
     return result
 
 
-def pairs_of(displacements: Displacements) -> Floats:
-    """The read-only (7, ...) array of some displacements."""
-    return displacements._pairs
-
-
 def stacked(displacements: Iterable[Displacement]) -> Floats:
     """The (7, N) array of single displacements."""
     flat = itertools.chain.from_iterable([d._pair for d in displacements])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, TypeAlias
 
 from scenegraph.assembly.assembly import Assembly
+from scenegraph.assembly.node import Node
 from scenegraph.errors import BadTypeError
 from scenegraph.parts.part import Part
 from scenegraph.scene.scene import Scene, arrays_of
@@ -43,6 +44,8 @@ def _as_part(geometry: Any) -> Part:
         solid = Solid.from_mesh(geometry)
     except BadTypeError:
         hint = "; read a file with sg.load" if isinstance(geometry, str) else ""
+        if isinstance(geometry, Node):
+            hint = "; for a node where it stands, flatten its assembly, and select it or index it"
         if isinstance(geometry, Sketch):
             raise
         raise BadTypeError(

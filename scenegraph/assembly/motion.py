@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -19,7 +20,7 @@ from scenegraph.kinematics.enclosure.inputs import Inputs
 from scenegraph.kinematics.joint import checked_values, plain_values
 from scenegraph.kinematics.keyframes import interpolate
 from scenegraph.scene.pose_arrays import PoseArrays
-from scenegraph.scene.scene import Poses
+from scenegraph.scene.scene import Poses, Scene
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import arguments, limits
 from scenegraph.support.messages import describe
@@ -37,10 +38,11 @@ class Motion:
     A joint's path takes values in degrees or mm, and moves evenly between them; a ball joint
     takes the shortest arc. An occurrence's path takes `Displacement`s, which stand in for its
     node's, and moves along a smooth curve through them. A path need not be in every keyframe:
-    before its first and after its last, it holds still.
+    before its first and after its last, it holds still. A keyframe may also be a `Scene`, such as
+    `reach` gives, which stands for the values of all its input joints.
     """
 
-    def __init__(self, keyframes: Mapping[float, Mapping[str, Any]]) -> None:
+    def __init__(self, keyframes: Mapping[float, Mapping[str, Any] | Scene]) -> None:
         by_time = _checked_keyframes(keyframes)
         self._times = tuple(sorted(by_time))
         self._joint_tracks: dict[str, _Track] = {}
@@ -49,7 +51,7 @@ class Motion:
             for path, value in by_time[time].items():
                 is_displacement = isinstance(value, Displacement)
                 tracks = self._displacement_tracks if is_displacement else self._joint_tracks
-                tracks.setdefault(path, {})[time] = value
+                tracks.setdefault(path, {})[time] = copy.copy(value)  # it may be an array
         if not self._joint_tracks and not self._displacement_tracks:
             raise BadValueError("a motion needs at least one keyframe with a value in it")
 
@@ -129,14 +131,22 @@ def driven_joints(motion: Motion) -> list[str]:
 
 def _checked_keyframes(keyframes: Any) -> dict[float, Mapping[str, Any]]:
     is_mapping = isinstance(keyframes, Mapping)
-    if not is_mapping or not all(isinstance(frame, Mapping) for frame in keyframes.values()):
+    if not is_mapping or not all(
+        isinstance(frame, Mapping | Scene) for frame in keyframes.values()
+    ):
         raise BadTypeError(
             f"keyframes must be {{seconds: {{path: value}}}}, got {describe(keyframes)}"
         )
     return {
-        arguments.positive(time, "a keyframe's time", or_zero=True): frame
+        arguments.positive(time, "a keyframe's time", or_zero=True): _values_in(frame)
         for time, frame in keyframes.items()
     }
+
+
+def _values_in(keyframe: Mapping[str, Any] | Scene) -> Mapping[str, Any]:
+    if not isinstance(keyframe, Scene):
+        return keyframe
+    return {path: state.value for path, state in keyframe.joints.items() if state.is_input}
 
 
 def _joint_values(scene: SceneArrays, path: str, track: _Track, times: Floats) -> Floats:

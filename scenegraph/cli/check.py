@@ -16,8 +16,9 @@ from scenegraph.cli.fit_options import (
     RequireProof,
     Scheduler,
     Tolerance,
-    allow_entry,
+    Touching,
     dask_client,
+    entries,
 )
 from scenegraph.cli.options import Json, option
 from scenegraph.cli.output import finite_or_null, print_json, print_written, progress_bar
@@ -33,6 +34,7 @@ from scenegraph.cli.picture_options import (
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.cli.status import Status
 from scenegraph.collision.clashes import TOLERANCE, Clash, Clashes, clashes, report_lines
+from scenegraph.collision.detector import Criteria
 from scenegraph.collision.sweeps.results import Sweep
 from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import BadValueError
@@ -53,6 +55,7 @@ def check(
     clearance: Clearance = 0.0,
     tolerance: Tolerance = TOLERANCE,
     allow: Allow = None,
+    touching: Touching = None,
     swept: Annotated[list[str] | None, _SWEEP] = None,
     motion: Annotated[bool, _MOTION] = False,
     step: Annotated[float | None, _STEP] = None,
@@ -78,16 +81,11 @@ def check(
     pixels = None if picture is None else parse_size(size)
     loaded = source.load()
     scene = as_scene(loaded.model)
-    allowed = [allow_entry(scene, text) for text in allow or ()]
+    criteria = Criteria(clearance, tolerance, entries(scene, allow), entries(scene, touching))
 
     found: Clashes[Any]
     with progress_bar("checking") as progress:
-        options: dict[str, Any] = {
-            "clearance": clearance,
-            "tolerance": tolerance,
-            "allow": allowed,
-            "progress": progress,
-        }
+        options: dict[str, Any] = criteria._asdict() | {"progress": progress}
         if is_sweep:
             joints = dict(_joint_and_range(scene, text) for text in swept) if swept else None
             along = source.motion(loaded) if motion else None

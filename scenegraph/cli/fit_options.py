@@ -26,8 +26,12 @@ Allow = Annotated[
         "--allow",
         "A[,B]",
         "Exempt A from B, or from everything. Each is a path (* is any text) or #tag. "
-        "@adjacent exempts parts that are fixed together or one joint apart. Repeatable.",
+        "[PATH/]@adjacent exempts parts that are fixed together or one joint apart. Repeatable.",
     ),
+]
+Touching = Annotated[
+    list[str] | None,
+    option("--touching", "A[,B]", "As --allow, but only from the clearance. Repeatable."),
 ]
 Budget = Annotated[
     int | None, option("--budget", "QUERIES", "The most work to spend on a proof.", SWEEPS)
@@ -40,8 +44,13 @@ Scheduler = Annotated[
 ]
 
 
-def allow_entry(scene: Scene, text: str) -> str | tuple[str, str]:
-    """The one name or two of an --allow.
+def entries(scene: Scene, texts: list[str] | None) -> list[str | tuple[str, str]]:
+    """Those of `allow` or `touching`, from each use of its option."""
+    return [_entry(scene, text) for text in texts or ()]
+
+
+def _entry(scene: Scene, text: str) -> str | tuple[str, str]:
+    """One name or two.
 
     Paths may hold commas themselves, so the reading that finds the most paths wins.
     """

@@ -15,14 +15,16 @@ from scenegraph.cli.fit_options import (
     RequireProof,
     Scheduler,
     Tolerance,
-    allow_entry,
+    Touching,
     dask_client,
+    entries,
 )
 from scenegraph.cli.options import Json
 from scenegraph.cli.output import finite_or_null, print_json, progress_bar
 from scenegraph.cli.source import Source, takes_model
 from scenegraph.cli.status import Status
 from scenegraph.collision.clashes import TOLERANCE, rounded_figure
+from scenegraph.collision.detector import Criteria
 from scenegraph.collision.sweeps.free_range import End, FreeRange, find_free_range
 from scenegraph.support.messages import printable, with_unit
 
@@ -36,6 +38,7 @@ def free_range(
     clearance: Clearance = 0.0,
     tolerance: Tolerance = TOLERANCE,
     allow: Allow = None,
+    touching: Touching = None,
     budget: Budget = None,
     require_proof: RequireProof = False,
     scheduler: Scheduler = None,
@@ -43,11 +46,9 @@ def free_range(
 ) -> Status:
     """Say how far a joint can go each way from where it stands, and what stops it."""
     scene = as_scene(source.load().model)
-    allowed = [allow_entry(scene, text) for text in allow or ()]
+    criteria = Criteria(clearance, tolerance, entries(scene, allow), entries(scene, touching))
     with progress_bar("checking") as progress, dask_client(scheduler) as client:
-        found = find_free_range(
-            scene, joint, clearance, tolerance, allowed, client, progress, budget
-        )
+        found = find_free_range(scene, joint, criteria, client, progress, budget)
 
     if json:
         ends = {"low": _json_end(found.low), "high": _json_end(found.high)}

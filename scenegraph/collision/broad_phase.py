@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.collision.allowed_pairs import AllowedPairs
+from scenegraph.collision.allowed_pairs import Exemption
 from scenegraph.collision.placed_parts import PartPairs, PlacedParts, box_separation
 from scenegraph.meshes import box_pairs
 from scenegraph.support.types import Bools, Floats, Ints
@@ -20,10 +20,10 @@ _FLUSH = 1e-9
 
 @attrs.frozen(eq=False)
 class BroadPhase:
-    """Culls the pairs of `parts` that are `allowed`, or surely `clearance` mm apart or more."""
+    """Culls the pairs of `parts` that are exempt, or surely `clearance` mm apart or more."""
 
     parts: PlacedParts
-    allowed: AllowedPairs
+    is_exempt: Exemption
     clearance: float
 
     def padded_bounds(self, poses: Floats) -> Floats:
@@ -35,7 +35,7 @@ class BroadPhase:
         return self.parts.bounds(poses) + np.array([-margin, margin])[:, None, None, None]
 
     def candidates(self, bounds: Floats, bodies: Ints | None = None) -> PartPairs:
-        """The pairs that no rule allows, and whose `padded_bounds` overlap.
+        """The pairs that are not exempt, and whose `padded_bounds` overlap.
 
         Over several configurations, each part has the one box round all of its own. Given the
         rigid `bodies` (parts,) that they are in, only parts of different ones are paired.
@@ -44,7 +44,7 @@ class BroadPhase:
         swept_bounds = np.array([lows.min(axis=2), highs.max(axis=2)])
         pairs = PartPairs(*box_pairs.overlapping_pairs(swept_bounds, bodies))
         rows = self.parts.rows
-        return pairs[~self.allowed.allows(rows[pairs.a], rows[pairs.b])]
+        return pairs[~self.is_exempt(rows[pairs.a], rows[pairs.b])]
 
     def oriented_boxes_meet(self, pairs: PartPairs, b_in_a: Floats) -> Bools:
         """(N,): whether they are within the clearance, with the pairs at relative poses (7, N)."""

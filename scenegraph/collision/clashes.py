@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any, ClassVar, Generic, Literal, TypeVar, overload
 
 import attrs
@@ -14,7 +15,7 @@ from scenegraph.algebra.displacement import Displacement, from_pair
 from scenegraph.algebra.vector import Vector
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.collision.allowed_pairs import Allow
-from scenegraph.collision.detector import open_detector
+from scenegraph.collision.detector import Criteria, Detector, open_detectors
 from scenegraph.collision.narrow_phase import LocalClash
 from scenegraph.collision.placed_parts import PairPoses, PartPairs, PlacedParts
 from scenegraph.collision.screening import screen_for
@@ -23,7 +24,8 @@ from scenegraph.meshes.mesh import CHORD_ERROR
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.solids.solid import Solid, placed
 from scenegraph.support.messages import counted, figure, listing, warn
-from scenegraph.support.progress import Progress
+from scenegraph.support.progress import Progress, shared_out
+from scenegraph.support.types import Floats
 
 #: The default tolerance in mm. Crossing facets of round shapes of one size overlap by less.
 TOLERANCE = CHORD_ERROR
@@ -155,6 +157,7 @@ def clashes(
     clearance: float = 0.0,
     tolerance: float = TOLERANCE,
     allow: Allow = (),
+    touching: Allow = (),
     progress: Progress | None = None,
 ) -> Clashes[Clash]:
     """Every pair of parts that overlap, or are nearer than `clearance` (mm), hidden ones too.
@@ -168,36 +171,41 @@ def clashes(
     `allow` lists what is intended. A pair `("shaft", "bearing_*")` exempts those from each other,
     and a single name exempts it from everything. A name is a path, a pattern as in
     `Scene.select`, or a tag after `#`. `"@adjacent"` exempts parts that are fixed together or
-    that one joint connects, as a robot's self-collision check does.
+    that one joint connects, as a robot's self-collision check does, and `"arm/@adjacent"` only
+    such parts of `arm`. Allowed pairs are not tested at all. `touching` lists pairs in the same
+    way: they need not keep the clearance, but must still not overlap.
 
     A part that is nearly closed is capped, with a warning. Any other open part is checked as a
     surface. Missing geometry raises a warning, and is listed in the result's `unchecked`.
     `progress(done, total)` is called as the work goes on.
     """
     scene = as_arrays(model)
-    screen = None if progress else screen_for(scene, clearance, tolerance, allow)
+    criteria = Criteria(clearance, tolerance, allow, touching)
+    screen = None if progress else screen_for(scene, criteria)
     if screen is not None and screen.is_clear(scene.world):
         for message in screen.warnings:
             warn(message)
         return Clashes((), *screen.coverage)
 
-    with open_detector(scene, clearance, tolerance, allow) as detector:
-        poses = detector.parts.poses(scene.world)  # (7, parts)
-        bounds = detector.broad_phase.padded_bounds(poses[:, :, None])
-        candidates = detector.broad_phase.candidates(bounds)
-        b_in_a = PairPoses.of(candidates, poses).relative()
-        local_clashes = detector.clashes(candidates, b_in_a, progress)
+    with open_detectors(scene, criteria) as detectors:
+        parts, coverage = detectors[0].parts, detectors[0].coverage
+        poses = parts.poses(scene.world)  # (7, parts)
+        reports = shared_out(progress, len(detectors))
+        answers = list(map(_clashing, detectors, repeat(poses), reports))
+    pairs = PartPairs.joined([pairs for pairs, _ in answers])
+    local_clashes = [clash for _, some in answers for clash in some]
+    found = named_clashes(scene.hierarchy, parts, pairs, PairPoses.of(pairs, poses), local_clashes)
+    return Clashes((found[n] for n in parts.scene_order(pairs)), *coverage)
 
-        pairs = candidates[list(local_clashes)]
-        found = named_clashes(
-            scene.hierarchy,
-            detector.parts,
-            pairs,
-            PairPoses.of(pairs, poses),
-            [*local_clashes.values()],
-        )
-    order = detector.parts.scene_order(pairs)
-    return Clashes((found[n] for n in order), *detector.coverage)
+
+def _clashing(
+    detector: Detector, poses: Floats, progress: Progress | None
+) -> tuple[PartPairs, list[LocalClash]]:
+    """The pairs that clash with the parts at some poses (7, parts), and how each does."""
+    bounds = detector.broad_phase.padded_bounds(poses[:, :, None])
+    candidates = detector.broad_phase.candidates(bounds)
+    found = detector.clashes(candidates, PairPoses.of(candidates, poses).relative(), progress)
+    return candidates[list(found)], list(found.values())
 
 
 def named_clashes(

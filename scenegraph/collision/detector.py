@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.collision.allowed_pairs import Allow, AllowedPairs
+from scenegraph.collision.allowed_pairs import Allow, AllowedPairs, Exemption
 from scenegraph.collision.broad_phase import BroadPhase
 from scenegraph.collision.coverage import Coverage, coverage_of
 from scenegraph.collision.narrow_phase import (
@@ -30,9 +31,18 @@ from scenegraph.support.types import Bools, Floats
 _MOST_CACHED = 1_000_000
 
 
+class Criteria(NamedTuple):
+    """What counts as a clash: a user's options to `clashes`, not yet checked."""
+
+    clearance: float
+    tolerance: float
+    allow: Allow
+    touching: Allow
+
+
 @attrs.frozen(eq=False)
 class Detector:
-    """Finds clashes among a scene's parts, at any poses. `open_detector` makes one."""
+    """Finds clashes among a scene's parts, at any poses. `open_detectors` makes them."""
 
     parts: PlacedParts
     coverage: Coverage
@@ -80,23 +90,36 @@ class Detector:
 
 
 @contextmanager
-def open_detector(
+def open_detectors(
     scene: SceneArrays,
-    clearance: float,
-    tolerance: float,
-    allow: Allow,
+    criteria: Criteria,
     executor: Executor | None = None,
     displaced: Sequence[int] = (),
-) -> Iterator[Detector]:
-    """A detector for a user's options, as in `sweep`. It warns as `coverage_of` does.
+) -> Iterator[list[Detector]]:
+    """Detectors of the same parts, which share out the pairs. It warns as `coverage_of` does.
 
+    The first keeps the clearance. The pairs that may touch have a second, with none.
     `displaced` is as for `AllowedPairs`.
     """
-    clearance = arguments.positive(clearance, "clearance", or_zero=True)
-    tolerance = arguments.positive(tolerance, "tolerance", or_zero=True)
-    allowed = AllowedPairs(scene, allow, displaced)
+    clearance = arguments.positive(criteria.clearance, "clearance", or_zero=True)
+    tolerance = arguments.positive(criteria.tolerance, "tolerance", or_zero=True)
+    allowed = AllowedPairs(scene, criteria.allow, displaced)
+    allowed.warn_if_all_are_adjacent()
+    touching = AllowedPairs(scene, criteria.touching, displaced, option="touching")
 
     parts = PlacedParts(scene, scene.hierarchy.is_part)
     coverage = coverage_of(scene.hierarchy, parts, is_exempt=allowed.exempt_from_everything())
-    with open_pool(NarrowPhase(parts.colliders, clearance, tolerance), executor) as pool:
-        yield Detector(parts, coverage, BroadPhase(parts, allowed, clearance), pool)
+    with ExitStack() as pools:
+
+        def detector(least_gap: float, is_exempt: Exemption) -> Detector:
+            narrow_phase = NarrowPhase(parts.colliders, least_gap, tolerance)
+            pool = pools.enter_context(open_pool(narrow_phase, executor))
+            return Detector(parts, coverage, BroadPhase(parts, is_exempt, least_gap), pool)
+
+        if touching and clearance:
+            yield [
+                detector(clearance, lambda a, b: allowed.allows(a, b) | touching.allows(a, b)),
+                detector(0.0, lambda a, b: allowed.allows(a, b) | ~touching.allows(a, b)),
+            ]
+        else:
+            yield [detector(clearance, allowed.allows)]

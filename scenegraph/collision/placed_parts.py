@@ -32,6 +32,11 @@ class PartPairs:
     a: Ints  # (N,)
     b: Ints  # (N,)
 
+    @classmethod
+    def joined(cls, some: list[PartPairs]) -> PartPairs:
+        """Those of several, one after another."""
+        return cls(np.hstack([each.a for each in some]), np.hstack([each.b for each in some]))
+
     def __len__(self) -> int:
         return len(self.a)
 

@@ -11,9 +11,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from scenegraph.algebra import arrays
-from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.collider import rounding_between
-from scenegraph.collision.detector import open_detector
+from scenegraph.collision.detector import Criteria, open_detectors
 from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import arguments
@@ -36,26 +35,22 @@ _screens: WeakKeyDictionary[Hierarchy, dict[Hashable, Screen]] = WeakKeyDictiona
 class Screen:
     """For one model and one set of options, at any pose."""
 
-    def __init__(
-        self, scene: SceneArrays, clearance: float, tolerance: float, allow: Allow
-    ) -> None:
+    def __init__(self, scene: SceneArrays, criteria: Criteria) -> None:
         from scenegraph.meshes.triangle_tree import screen_of  # it loads numba
 
-        with (
-            withheld_warnings() as warnings,
-            open_detector(scene, clearance, tolerance, allow) as detector,
-        ):
-            parts, allowed = detector.parts, detector.broad_phase.allowed
+        with withheld_warnings() as warnings, open_detectors(scene, criteria) as [detector]:
+            parts, broad_phase = detector.parts, detector.broad_phase
         #: What the whole check would warn of, and what it would leave out.
         self.warnings, self.coverage = warnings, detector.coverage
 
         self._are_apart = None
         if 0 < sum(each.triangle_count for each in parts.colliders) <= _MOST_TRIANGLES:
             pairs = np.column_stack(np.triu_indices(len(parts), 1))
-            pairs = pairs[~allowed.allows(*parts.rows[pairs.T])]
+            pairs = pairs[~broad_phase.is_exempt(*parts.rows[pairs.T])]
             trees = parts.collider_of[pairs]
             roundings = [rounding_between(parts.colliders[a], parts.colliders[b]) for a, b in trees]
-            bounds = np.maximum(clearance, 2 * np.array(roundings))  # as the narrow phase has them
+            # These are as the narrow phase has them.
+            bounds = np.maximum(broad_phase.clearance, 2 * np.array(roundings))
             every_tree = [collider.tree for collider in parts.colliders]
             sides = np.stack([trees, parts.rows[pairs], pairs], axis=2)
             offsets = parts.poses(arrays.identity(len(scene)))
@@ -68,10 +63,11 @@ class Screen:
         return self._are_apart(world.copy())  # writable, and in C order
 
 
-def screen_for(
-    scene: SceneArrays, clearance: float, tolerance: float, allow: Allow
-) -> Screen | None:
+def screen_for(scene: SceneArrays, criteria: Criteria) -> Screen | None:
     """The screen for a user's options to `clashes`, if it is worth having."""
+    clearance, tolerance, allow, touching = criteria
+    if not isinstance(touching, tuple | list) or touching:  # some parts are not apart
+        return None
     if len(scene.hierarchy.parent) > _MOST_ROWS or not isinstance(allow, str | tuple | list):
         return None
     known = _screens.get(scene.hierarchy)
@@ -86,5 +82,5 @@ def screen_for(
     if (screen := known.get(key)) is None:
         if len(known) >= _MOST_SCREENS:
             known.clear()
-        screen = known[key] = Screen(scene, clearance, tolerance, allow)
+        screen = known[key] = Screen(scene, criteria)
     return screen

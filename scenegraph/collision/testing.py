@@ -11,6 +11,7 @@ from scenegraph.assembly.motion import Motion
 from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.clashes import TOLERANCE, Clashes, clashes
 from scenegraph.collision.coverage import UNCHECKED_WARNING
+from scenegraph.collision.detector import Criteria
 from scenegraph.collision.sweeps.results import Sweep
 from scenegraph.collision.sweeps.sampling import Ranges, Step
 from scenegraph.collision.sweeps.sweep import sweep
@@ -27,6 +28,7 @@ def assert_fits(
     clearance: float = 0.0,
     tolerance: float = TOLERANCE,
     allow: Allow = (),
+    touching: Allow = (),
     executor: Executor | None = None,
     budget: int | None = None,
     require_proof: bool = False,
@@ -40,7 +42,7 @@ def assert_fits(
     To accept a part whose geometry is missing, name it alone in `allow`.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
-    options: dict[str, Any] = {"clearance": clearance, "tolerance": tolerance, "allow": allow}
+    options = Criteria(clearance, tolerance, allow, touching)._asdict()
     for_sweep: dict[str, Any] = {"step": step, "executor": executor, "budget": budget}
     found: Clashes[Any]
     with warnings.catch_warnings():

@@ -281,8 +281,9 @@ class Linkage:
 
     def _error(self, x: Floats, held: Bools | None = None, lock: Floats | None = None) -> LoopError:
         """The error for a best try `x`, with some unknowns `held`, whose way there may `lock`."""
-        # (loops, 2): the length of each loop's gap, and its misalignment.
-        misses = np.linalg.norm(self._equations.residual(x).reshape(-1, 2, 3), axis=2)
+        # (loops, 2, 3): each loop's gap and its misalignment, in its own frame; then their lengths.
+        residuals = self._equations.residual(x).reshape(-1, 2, 3)
+        misses = np.linalg.norm(residuals, axis=2)
         asked = locks = ""
         if held is not None:
             asked = self._setting(x, held)
@@ -305,4 +306,8 @@ class Linkage:
         )
         if locks:
             message += f"; {locks}"
+        elif gap and math.isclose(abs(residuals[worst, 0, 2]), misses[worst].sum(), rel_tol=1e-4):
+            message += "; that is along Z, so it may lack an offset"
+        elif path.loop.joint is None:
+            message += "; if it is a pivot, it lacks joint=sg.Revolute()"
         return LoopError(message, loops=self._loop_paths(), gap=gap, degrees=degrees)

@@ -17,7 +17,7 @@ from scenegraph.kinematics.joint_table import JointTable
 from scenegraph.parts.features import Feature
 from scenegraph.parts.materials import MaterialLike
 from scenegraph.reports.mass import checked_weights
-from scenegraph.robotics.places import Place
+from scenegraph.scene.places import Place
 from scenegraph.scene.scene import Poses, pose_arrays_of
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import arguments

@@ -9,7 +9,7 @@ from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import BadValueError
 from scenegraph.kinematics import velocities
 from scenegraph.parts.features import Feature
-from scenegraph.robotics.places import Place
+from scenegraph.scene.places import Place
 from scenegraph.support.types import Floats
 
 

@@ -16,7 +16,7 @@ from scenegraph.kinematics.configuration import Configuration
 from scenegraph.kinematics.mechanism import POSING, Mechanism
 from scenegraph.kinematics.reaching import Reacher
 from scenegraph.parts.features import Feature
-from scenegraph.robotics.places import Place
+from scenegraph.scene.places import Place
 from scenegraph.scene.scene import Scene
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.messages import brief, figure

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Literal, cast
 
 import attrs
 
-from scenegraph.algebra.displacement import Displacement, from_pair
+from scenegraph.algebra.displacement import IDENTITY, Displacement, from_pair
 from scenegraph.errors import BadValueError
 from scenegraph.parts.materials import Material
 from scenegraph.parts.part import Part
 from scenegraph.scene import booleans
 from scenegraph.scene.kinematic_chains import By, is_by_carrier
+from scenegraph.scene.places import row_and_frame
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid
 
@@ -127,10 +128,12 @@ class Occurrence:
         return bool(self._arrays.hierarchy.visible[self.index])
 
     def relative_to(self, other: Occurrence | str) -> Displacement:
-        """Its pose in the frame of another occurrence, given as itself or as its path."""
-        if not isinstance(other, Occurrence):
-            other = self._of_row(self._arrays.hierarchy.find(other))
-        return other.world.to(self.world)
+        """Its pose in the frame of another occurrence, or of a `"path"` or `"path:frame"`."""
+        if isinstance(other, Occurrence):
+            return other.world.to(self.world)
+        row, frame = row_and_frame(self._arrays.hierarchy, other)
+        pose = self._arrays.pose(row)
+        return (pose if frame is IDENTITY else pose * frame).to(self.world)
 
     def walk(
         self,

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
+from scenegraph.algebra.displacement import IDENTITY
 from scenegraph.algebra.displacements import Displacements, from_pairs
-from scenegraph.errors import BadIndexError
+from scenegraph.errors import BadIndexError, UnknownNameError
 from scenegraph.kinematics.joint import plain_values
 from scenegraph.parts.attributes import as_tags
 from scenegraph.scene import booleans, selection, to_trimesh
@@ -21,6 +22,7 @@ from scenegraph.scene.kinematic_chains import By, chains_of, is_by_carrier
 from scenegraph.scene.occurrence import Occurrence
 from scenegraph.scene.outline import outline, outline_of_chains
 from scenegraph.scene.placements import required_bounds
+from scenegraph.scene.places import row_and_frame
 from scenegraph.scene.pose_arrays import PoseArrays
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid
@@ -82,7 +84,13 @@ class Scene:
         return Poses(PoseArrays.of(self._arrays, joints))
 
     def __getitem__(self, path: str) -> Occurrence:
-        return Occurrence(self._arrays, self._arrays.hierarchy.find(path))
+        try:
+            return Occurrence(self._arrays, self._arrays.hierarchy.find(path))
+        except UnknownNameError as error:
+            owner, colon, frame = path.rpartition(":")
+            if colon and owner in self and frame in self[owner].frames:
+                error.args = (f"{path!r} is a frame: read it as [{owner!r}].frames[{frame!r}]",)
+            raise
 
     def __contains__(self, path: object) -> bool:
         return isinstance(path, str) and self._arrays.hierarchy.has(path)
@@ -179,8 +187,9 @@ class Scene:
 class Poses:
     """A scene in many configurations, evaluated as one array operation.
 
-    `poses["a/b"]` is that occurrence's world pose in each, as `Displacements`. `poses[i]` is the
-    whole `Scene` in one. `len` counts the configurations, and iterating gives their scenes.
+    `poses["a/b"]` is that occurrence's world pose in each, as `Displacements`, and
+    `poses["a/b:frame"]` that of its frame. `poses[i]` is the whole `Scene` in one. `len` counts the
+    configurations, and iterating gives their scenes.
     """
 
     def __init__(self, arrays: PoseArrays) -> None:
@@ -211,7 +220,9 @@ class Poses:
     def __getitem__(self, key: int) -> Scene: ...
     def __getitem__(self, key: str | int) -> Displacements | Scene:
         if isinstance(key, str):
-            return from_pairs(self._arrays.world[:, self._arrays.scene.hierarchy.find(key)])
+            row, frame = row_and_frame(self._arrays.scene.hierarchy, key)
+            poses = from_pairs(self._arrays.world[:, row])
+            return poses if frame is IDENTITY else poses * frame
         index = arguments.integer(key, "a configuration's index")
         if not -len(self) <= index < len(self):
             raise BadIndexError(f"no configuration {index}: there are {len(self):,}")

@@ -28,3 +28,15 @@ class RisingProgress:
     def between(self, start: float, end: float) -> Callable[[float], None]:
         """A `tell` for one part of the work, which takes the whole from `start` to `end`."""
         return lambda share: self.tell(start + (end - start) * min(share, 1))
+
+
+def shared_out(progress: Progress | None, count: int) -> list[Progress | None]:
+    """One for each of `count` jobs that are done in turn, which count as equal shares."""
+    if progress is None or count == 1:
+        return [progress] * count
+    whole = RisingProgress(progress)
+
+    def of_job(number: int) -> Progress:
+        return lambda done, total: whole.tell((number + (done / total if total else 1)) / count)
+
+    return list(map(of_job, range(count)))

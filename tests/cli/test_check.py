@@ -55,6 +55,12 @@ def test_allow(check, rule):
     assert check(f"--set offset=9 --set name=x,y --allow {rule}") == (0, "no clashes\n")
 
 
+def test_touching_waives_the_clearance_and_no_overlap(check):
+    assert check("--set offset=10 --clearance 1")[0] == 1
+    assert check("--set offset=10 --clearance 1 --touching *") == (0, "no clashes\n")
+    assert check("--set offset=9 --clearance 1 --touching *")[0] == 1
+
+
 def test_json_has_the_verdict_the_depth_and_the_shared_piece(check):
     assert check("--json")[1]["ok"] is True
     _, report = check("--set offset=9 --json")

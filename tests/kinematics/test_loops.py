@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -285,3 +286,32 @@ def test_a_solved_joint_that_was_mated_to_a_removed_link_stays():
     before = model.world("coupler")
     model.remove("crank")
     assert model.world("coupler").is_close(before)
+
+
+def layered_four_bar(crank=30, *, pin, lift=3.5):
+    def bar(name, length):
+        return sg.Part(name, sg.box(length, 5, 3), frames={"b": sg.translate(length)})
+
+    model, up = sg.Assembly("linkage"), sg.translate(z=3.5)
+    model.add(bar("ground", 100), sg.rotate(sg.X, 60))
+    model.mate(bar("crank", crank), to="ground", offset=up, joint=sg.Revolute(rest=90))
+    model.mate(bar("coupler", 110), to="crank:b", offset=up, joint=sg.Revolute(rest=-70))
+    model.mate(bar("rocker", 70), to="ground:b", offset=up, joint=sg.Revolute(rest=80))
+    model.close_loop("coupler:b", to="rocker:b", offset=sg.translate(z=lift), joint=pin)
+    return model
+
+
+def test_a_loop_that_cannot_close_says_what_it_may_lack():
+    with pytest.raises(sg.LoopError, match=r"by 3\.5 mm .* along Z, so it may lack an offset"):
+        layered_four_bar(pin=sg.Revolute(), lift=0).flatten()
+    with pytest.raises(sg.LoopError, match=r"it lacks joint=sg\.Revolute\(\)"):
+        layered_four_bar(pin=None).flatten()
+
+
+def test_a_sweep_says_how_far_a_crank_that_locks_can_turn():
+    # The coupler and the rocker are in line when the crank's pin is 110 − 70 from the far pivot.
+    lock = np.degrees(np.arccos((100**2 + 65**2 - 40**2) / (2 * 100 * 65)))
+    with pytest.raises(sg.LoopError, match="not all the way round") as raised:
+        sg.sweep(layered_four_bar(65, pin=sg.Revolute()), "crank")
+    ends = re.search(r"from (\S+) to (\S+),", str(raised.value)).groups()
+    assert list(map(float, ends)) == pytest.approx([lock, 360 - lock], abs=0.01)

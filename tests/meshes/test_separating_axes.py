@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import scenegraph as sg
-from scenegraph.algebra.displacements import pairs_of
+from scenegraph.algebra.displacements import stacked
 from scenegraph.meshes.separating_axes import separation
 
 SIGNS = np.array(list(itertools.product([-1, 1], repeat=3)))
@@ -26,10 +26,10 @@ def test_it_is_the_widest_gap_between_shadows():
     half_a, half_b = rng.uniform(0.1, 3, (2, 200, 3))
     expected = [widest_gap(*each) for each in zip(poses, half_a, half_b, strict=True)]
     assert min(expected) < 0 < max(expected)
-    assert separation(pairs_of(poses), half_a.T, half_b.T) == pytest.approx(expected)
+    assert separation(stacked(poses), half_a.T, half_b.T) == pytest.approx(expected)
 
 
 def test_parallel_edges_give_no_axis():
     poses = sg.Displacements([(5, 0, 0), (1.5, 0, 0)])
     half = np.ones((3, 2))
-    assert separation(pairs_of(poses), half, half).tolist() == [3, -0.5]
+    assert separation(stacked(poses), half, half).tolist() == [3, -0.5]

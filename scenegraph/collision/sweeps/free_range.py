@@ -11,7 +11,7 @@ import numpy as np
 from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.clashes import TOLERANCE, rounded_figure
-from scenegraph.collision.detector import Detector, open_detector
+from scenegraph.collision.detector import Criteria, Detector, open_detectors
 from scenegraph.collision.placed_parts import PartPairs
 from scenegraph.collision.proof.motions import PartMotions
 from scenegraph.collision.proof.search import Search, ShareDone
@@ -65,6 +65,7 @@ def free_range(
     clearance: float = 0.0,
     tolerance: float = TOLERANCE,
     allow: Allow = (),
+    touching: Allow = (),
     executor: Executor | None = None,
     progress: Progress | None = None,
     budget: int | None = None,
@@ -76,7 +77,8 @@ def free_range(
     happens. Where the proof stops short of that, the range does too, with a warning. Parts that the
     joint does not move against each other are left out. The options are those of `sweep`.
     """
-    found = find_free_range(model, joint, clearance, tolerance, allow, executor, progress, budget)
+    criteria = Criteria(clearance, tolerance, allow, touching)
+    found = find_free_range(model, joint, criteria, executor, progress, budget)
     for end in dict.fromkeys([found.low, found.high]):
         pair, value = " and ".join(map(repr, end.parts)), rounded_figure(end.value)
         if end.cause == "unproved":
@@ -91,9 +93,7 @@ def free_range(
 def find_free_range(
     model: Model,
     joint: str,
-    clearance: float,
-    tolerance: float,
-    allow: Allow,
+    criteria: Criteria,
     executor: Executor | None,
     progress: Progress | None,
     budget: int | None,
@@ -104,11 +104,12 @@ def find_free_range(
     travel = InputRange(scene, path)
     shares = RisingProgress(progress or (lambda done, total: None))
     ends = []
-    with open_detector(scene, clearance, tolerance, allow, executor) as detector:
+    with open_detectors(scene, criteria, executor) as detectors:
         for direction, report in (-1, shares.between(0, 0.5)), (1, shares.between(0.5, 1)):
-            furthest, unless_stopped = _furthest(detector, scene, travel, direction)
+            furthest, unless_stopped = _furthest(detectors[0], scene, travel, direction)
             grid = grid_between(scene, path, travel.value, furthest)
-            end = _first_obstacle(detector, grid, budget, report) or unless_stopped
+            obstacles = filter(None, (_first_obstacle(d, grid, budget, report) for d in detectors))
+            end = min(obstacles, key=lambda each: direction * each.value, default=unless_stopped)
             if end is None:
                 raise BadValueError(
                     f"joint {path!r} is clear as far as {rounded_figure(furthest)}, but what it "
@@ -117,7 +118,8 @@ def find_free_range(
             ends.append(end)
     shares.tell(1)
     low, high = ends
-    return FreeRange(low, high, travel.value, travel.coordinate.unit, detector.coverage.unchecked)
+    unchecked = detectors[0].coverage.unchecked
+    return FreeRange(low, high, travel.value, travel.coordinate.unit, unchecked)
 
 
 def _furthest(

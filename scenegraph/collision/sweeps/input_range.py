@@ -30,7 +30,12 @@ class Stop(NamedTuple):
     """Where a loop ends an input's travel: at the limit of a joint in it, or because it locks."""
 
     value: float
-    is_lock: bool
+    locked_loops: tuple[str, ...] = ()  # their paths
+
+    @property
+    def is_lock(self) -> bool:
+        """Whether a lock ends it, and not a limit."""
+        return bool(self.locked_loops)
 
 
 class InputRange:
@@ -114,11 +119,11 @@ class InputRange:
                 bad, error = middle, nearer
             else:
                 good = middle
-        return Stop(good, is_lock=isinstance(error, LoopError))
+        return Stop(good, error.loops if isinstance(error, LoopError) else ())
 
     def _between_stops(self) -> tuple[float, float]:
         """The range of a hinge that has no cycle, and lacks a limit of its own."""
-        ends = []
+        stops = []
         for limit, direction in (self.low, -1), (self.high, 1):
             is_limited = math.isfinite(limit)
             stop = self.stop_toward(
@@ -129,9 +134,17 @@ class InputRange:
                     f"the joints that {self._path!r} moves do not come back to where they were "
                     f"within {MOST_TURNS} turns of it, so give it a range to sweep"
                 )
-            # A lock is a fault, so the range goes past it, and the sweep reports it.
-            ends.append(limit if stop is None else stop.value + direction * stop.is_lock)
-        return ends[0], ends[1]
+            stops.append(stop or Stop(limit))
+        low, high = stops
+        if low.is_lock or high.is_lock:  # that is a fault
+            lock = high if high.is_lock else low
+            raise LoopError(
+                f"joint {self._path!r} turns only from {low.value:.2f} to {high.value:.2f}, not "
+                f"all the way round: its loop locks at {self._path} = {lock.value:.6g}; if that is "
+                "meant, give it limits, or a range to sweep",
+                loops=lock.locked_loops,
+            )
+        return low.value, high.value
 
     def _has_limits_in_loops(self) -> bool:
         table = self._table

@@ -29,6 +29,16 @@ class Outcome(NamedTuple):
     depths: Floats  # (unproved,), in mm
     effort: Effort
 
+    def joined(self, other: Outcome) -> Outcome:
+        """With that of other pairs over the same range. The effort is the greater of the two."""
+        return Outcome(
+            self.clashing + other.clashing,
+            self.extents + other.extents,
+            PartPairs.joined([self.unproved, other.unproved]),
+            np.concatenate([self.depths, other.depths]),
+            max(self.effort, other.effort, key=lambda effort: effort.configurations),
+        )
+
 
 def prove(
     detector: Detector, moving: MovingParts, budget: int | None, progress: Progress

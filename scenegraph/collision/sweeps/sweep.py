@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from concurrent.futures import Executor
 
@@ -11,7 +12,7 @@ from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.assembly.motion import Motion, displaced_rows
 from scenegraph.collision.allowed_pairs import Allow
 from scenegraph.collision.clashes import TOLERANCE, extended, named_clashes
-from scenegraph.collision.detector import Detector, open_detector
+from scenegraph.collision.detector import Criteria, Detector, open_detectors
 from scenegraph.collision.placed_parts import PartPairs
 from scenegraph.collision.proof.candidates import first_cells
 from scenegraph.collision.proof.motions import PartMotions
@@ -23,7 +24,7 @@ from scenegraph.collision.sweeps.results import Effort, Sweep, SweptClash, Unpro
 from scenegraph.collision.sweeps.sampling import Ranges, Step, joint_grid, motion_grid
 from scenegraph.collision.sweeps.spans import Extent, clash_extents
 from scenegraph.errors import BadValueError
-from scenegraph.support.progress import Progress
+from scenegraph.support.progress import Progress, shared_out
 
 
 def sweep(
@@ -35,6 +36,7 @@ def sweep(
     clearance: float = 0.0,
     tolerance: float = TOLERANCE,
     allow: Allow = (),
+    touching: Allow = (),
     executor: Executor | None = None,
     progress: Progress | None = None,
     budget: int | None = None,
@@ -47,7 +49,7 @@ def sweep(
 
     Each pair is seen to clash, is proved clear over the whole range, or is listed in the result's
     `unproved`. `budget` bounds that work, in queries: by default 500,000, and 50 more for each pair
-    that might meet. `clearance`, `tolerance` and `allow` are as in `clashes`.
+    that might meet. `clearance`, `tolerance`, `allow` and `touching` are as in `clashes`.
 
     With a `step` it only samples, and proves nothing. That is the longest step in degrees, mm or
     seconds: one number, or one by path. A joint with no limits then takes one turn.
@@ -65,14 +67,18 @@ def sweep(
     if step is not None and budget is not None:
         raise BadValueError("a budget is for a proof, and a step only samples: give one of them")
 
-    report = progress or (lambda done, total: None)
+    criteria = Criteria(clearance, tolerance, allow, touching)
     displaced = [] if motion is None else displaced_rows(motion, scene)
-    with open_detector(scene, clearance, tolerance, allow, executor, displaced) as detector:
-        moving = MovingParts(grid, detector.parts)
-        if step is None:
-            outcome = prove(detector, moving, budget, report)
-        else:
-            outcome = _sampled(detector, moving, report)
+    outcomes = []
+    with open_detectors(scene, criteria, executor, displaced) as detectors:
+        moving = MovingParts(grid, detectors[0].parts)
+        for detector, share in zip(detectors, shared_out(progress, len(detectors)), strict=True):
+            report = share or (lambda done, total: None)
+            if step is None:
+                outcomes.append(prove(detector, moving, budget, report))
+            else:
+                outcomes.append(_sampled(detector, moving, report))
+    outcome = functools.reduce(Outcome.joined, outcomes)
     found = _named_clashes(moving, outcome.clashing, outcome.extents)
     unproved = _named_unproved(moving, outcome.unproved, outcome.depths.tolist())
     return Sweep(found, unproved, detector.coverage, grid, outcome.effort)

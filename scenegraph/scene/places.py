@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.parts.features import Feature, is_on, site_of
+from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.messages import describe, unknown
 
@@ -28,11 +29,16 @@ class Place(NamedTuple):
             return cls(row, site_of(where).frame)
         if not isinstance(where, str):
             raise BadTypeError(f'expected "path", "path:frame" or a feature, got {describe(where)}')
-        path, colon, name = where.rpartition(":")
-        if not colon or hierarchy.has(where):  # a node's name may hold a colon
-            return cls(hierarchy.find(where), IDENTITY)
-        row = hierarchy.find(path)
-        record = hierarchy.record(row)
-        if name and name not in record.frames:
-            raise unknown("frame", name, record.frames, repr(record.name))
-        return cls(row, record.frames.get(name, IDENTITY))
+        return cls(*row_and_frame(hierarchy, where))
+
+
+def row_and_frame(hierarchy: Hierarchy, text: str) -> tuple[int, Displacement]:
+    """Those that a `"path"` or a `"path:frame"` names."""
+    if not isinstance(text, str) or ":" not in text or hierarchy.has(text):  # a name may hold one
+        return hierarchy.find(text), IDENTITY
+    path, _, name = text.rpartition(":")
+    row = hierarchy.find(path)
+    record = hierarchy.record(row)
+    if name and name not in record.frames:
+        raise unknown("frame", name, record.frames, repr(record.name))
+    return row, record.frames.get(name, IDENTITY)
