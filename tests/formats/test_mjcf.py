@@ -323,9 +323,51 @@ def test_a_free_body_in_a_cup_is_named(load):
     model.add(block("die", 5, 5, 5), sg.translate(15, 15, 9), joint=sg.Free())
     sim = load(model)
     assert sim.notes == [
-        "free bodies pass through what their convex hulls overlap at the start: 'die'"
+        "free parts pass through 'cup', since their convex hulls overlap at the start: 'die'"
     ]
     assert sim.most_contacts == 0
+
+
+NEST = sg.box(30, 30, 6, center=True) - sg.box(12, 12, 9, center=True)
+
+
+@pytest.mark.parametrize("joint", [None, sg.Revolute()], ids=["fixed", "moving"])
+def test_a_workpiece_in_a_nest_loses_contact_with_the_nest_alone(load, joint):
+    model = sg.Assembly("model", material="steel")
+    model.add(block("table", 200, 200, 10), sg.translate(z=-5), joint=joint)
+    model.mate(sg.Part("nest", NEST), to="table", offset=sg.translate(z=8))
+    model.add(block("die", 10, 10, 10), sg.translate(z=5), joint=sg.Free())
+    model.add(block("other", 4, 4, 4), sg.translate(11, 0, 9), joint=sg.Free())
+    sim = load(model)
+    assert sim.notes == [
+        "free parts pass through 'nest', since their convex hulls overlap at the start: 'die'"
+    ]
+    sim.run(0.3)
+    assert sim.position("die") == pytest.approx([0, 0, 5], abs=0.05)
+    assert sim.position("other") == pytest.approx([11, 0, 8], abs=0.05)
+
+
+def test_a_free_assembly_keeps_the_contact_of_its_other_parts(load):
+    cap = sg.Assembly("cap")
+    cap.add(sg.Part("skirt", NEST), sg.translate(z=7))
+    cap.add(block("lid", 30, 30, 2), sg.translate(z=11))
+    model = sg.Assembly("model", material="steel")
+    model.add(block("peg", 10, 10, 20))
+    model.add(cap, joint=sg.Free())
+    sim = load(model)
+    sim.run(0.3)
+    sim.assert_poses(model.flatten(), mm=0.05)
+
+
+def test_a_part_that_is_set_apart_keeps_its_groups_exclusions(load):
+    model = sg.Assembly("model", material="steel")
+    model.add(block("table", 200, 200, 10), sg.translate(z=-5))
+    model.add(sg.Part("nest", NEST), sg.translate(z=3))
+    model.add(block("die", 10, 10, 10), sg.translate(z=5), joint=sg.Free())
+    model.add(block("pin", 2, 2, 4), sg.translate(11, 0, 6), joint=sg.Revolute())
+    sim = load(model)
+    sim.run(0.1)
+    assert {sim.model.geom(n).name for n in sim.data.contact.geom.ravel()} == {"table", "die"}
 
 
 # Masses, names and files

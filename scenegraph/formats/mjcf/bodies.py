@@ -51,6 +51,8 @@ class Body:
     links: list[Link] = attrs.Factory(list)
     welded_to: Body | None = None  # if it closes a loop
     depth: int = 1
+    #: For each part that has contacts of its own, by its link's name: a body fixed in this one.
+    apart: dict[str, str] = attrs.Factory(dict)
 
 
 class Tie(NamedTuple):
@@ -92,6 +94,20 @@ class Bodies:
     def axes(self) -> list[Axis]:
         """The axes of all the bodies."""
         return [placed.axis for body in self.all for placed in body.axes]
+
+    def set_apart(self, link: int) -> str:
+        """The name of a body that holds one part alone, which is made if there is none."""
+        body, name = self._body_of(link), self._tree.links[link].name
+        if len(body.links) == 1:
+            return body.name
+        if name not in body.apart:
+            body.apart[name] = self._names.claim(f"{name}_contact")
+        return body.apart[name]
+
+    def names_in(self, group: int) -> list[str]:
+        """The names of the bodies that hold a rigid group's parts."""
+        body = self.of_group[group]
+        return [body.name, *body.apart.values()]
 
     def _body_of(self, link: int) -> Body:
         return self.of_group[self._tree.group.item(link)]

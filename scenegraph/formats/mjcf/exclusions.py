@@ -1,33 +1,63 @@
-"""The rigid groups between which contact is excluded."""
+"""The bodies between which contact is excluded."""
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from scenegraph.formats.mjcf.bodies import Bodies
 from scenegraph.formats.notes import Notes
-from scenegraph.formats.robots.contacts import Contacts, GroupPair, group_pair
+from scenegraph.formats.robots.contacts import Contacts, GroupPair, PartPair, group_pair
 from scenegraph.formats.robots.driving import Driver
 from scenegraph.formats.robots.tree import LinkTree
 from scenegraph.scene.scene_arrays import SceneArrays
 
+#: Two bodies, by name.
+BodyPair: TypeAlias = tuple[str, str]
+
 
 def exclusions(
-    scene: SceneArrays, tree: LinkTree, driver: Driver, notes: Notes
-) -> dict[str, list[GroupPair]]:
-    """The pairs, each once, under the reasons for them."""
+    scene: SceneArrays, tree: LinkTree, bodies: Bodies, driver: Driver, notes: Notes
+) -> dict[str, list[BodyPair]]:
+    """The pairs, each once, under the reasons for them.
+
+    A free body loses contact only with the parts that it overlaps. MuJoCo excludes whole bodies,
+    so those parts are set apart in `bodies`.
+    """
     contacts = Contacts(scene, tree, driver)
     related = _related(scene, tree)
     at_start = set(contacts.overlapping_at(driver.start, ignored=related))
     in_motion = set(contacts.false_in_motion(ignored=related | at_start))
 
     machine = tree.machines()
-    for a, b in sorted(at_start):
-        if machine[a] != machine[b]:
-            message = "free bodies pass through what their convex hulls overlap at the start"
-            notes.add(message, tree.links[max(machine[a], machine[b])].name)
+    with_free = {(a, b) for a, b in at_start if machine[a] != machine[b]}
+    parts = sorted(contacts.parts_overlapping_at(driver.start, among=with_free))
+    _note_passing(parts, tree, notes)
+    of_parts = [(bodies.set_apart(a), bodies.set_apart(b)) for a, b in parts]
+
+    def of_groups(pairs: Iterable[GroupPair]) -> list[BodyPair]:
+        return [
+            names
+            for a, b in sorted(pairs)
+            for names in itertools.product(bodies.names_in(a), bodies.names_in(b))
+        ]
+
     return {
-        "A joint, a loop or a coupling relates these.": sorted(related),
-        "The convex hulls of these overlap at the start.": sorted(at_start),
-        "As these move, their convex hulls meet where the parts do not.": sorted(in_motion),
+        "A joint, a loop or a coupling relates these.": of_groups(related),
+        "The convex hulls of these overlap at the start.": of_groups(at_start - with_free)
+        + of_parts,
+        "As these move, their convex hulls meet where the parts do not.": of_groups(in_motion),
     }
+
+
+def _note_passing(parts: list[PartPair], tree: LinkTree, notes: Notes) -> None:
+    """Name each part that free ones pass through, and those."""
+    machine = tree.machines()
+    for pair in parts:
+        held, free = (tree.links[link].name for link in sorted(pair, key=machine.item))
+        message = f"free parts pass through {held!r}, since their convex hulls overlap at the start"
+        notes.add(message, free)
 
 
 def _related(scene: SceneArrays, tree: LinkTree) -> set[GroupPair]:

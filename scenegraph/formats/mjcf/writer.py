@@ -11,11 +11,10 @@ from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.formats import files, xml_files
 from scenegraph.formats.mjcf import elements
 from scenegraph.formats.mjcf.bodies import Bodies, Body
-from scenegraph.formats.mjcf.exclusions import exclusions
+from scenegraph.formats.mjcf.exclusions import BodyPair, exclusions
 from scenegraph.formats.mjcf.servos import servos
 from scenegraph.formats.notes import Notes
 from scenegraph.formats.options import WriteOptions
-from scenegraph.formats.robots.contacts import GroupPair
 from scenegraph.formats.robots.driving import Driver
 from scenegraph.formats.robots.inertials import Inertials
 from scenegraph.formats.robots.mesh_folder import MeshFolder
@@ -48,6 +47,7 @@ def _document(scene: SceneArrays, meshes: MeshFolder, notes: Notes) -> Element:
     size = _USUAL_SIZE if corners is None else float(np.linalg.norm(corners[1] - corners[0]))
     all_servos = servos(tree, bodies, driver, size)
     rotors = {servo.axis.name: servo.armature for servo in all_servos}
+    excluded = exclusions(scene, tree, bodies, driver, notes)
 
     mujoco = Element("mujoco", model=xml_files.xml_safe(scene.name))
     elements.add_settings(mujoco, size)
@@ -63,7 +63,7 @@ def _document(scene: SceneArrays, meshes: MeshFolder, notes: Notes) -> Element:
         element_of[body] = elements.add_body(parent, body, rotors)
         _add_occurrences(element_of[body], body, scene, meshes, site_names)
 
-    _add_exclusions(SubElement(mujoco, "contact"), exclusions(scene, tree, driver, notes), bodies)
+    _add_exclusions(SubElement(mujoco, "contact"), excluded)
     _add_equalities(SubElement(mujoco, "equality"), bodies, element_of, site_names, size)
     actuator = SubElement(mujoco, "actuator")
     for servo in all_servos:
@@ -84,20 +84,20 @@ def _add_occurrences(
         pose = body.pose.to(link.pose)
         if row in meshes.files_of:
             color = colors.values[colors.by_row[row]]
-            elements.add_geom(element, link.name, meshes.files_of[row].collision, pose, color)
+            holder = element
+            if link.name in body.apart:
+                holder = SubElement(element, "body", name=body.apart[link.name])
+            elements.add_geom(holder, link.name, meshes.files_of[row].collision, pose, color)
         elements.add_site(element, link.name, pose)
         for name, frame in scene.hierarchy.record(row).frames.items():
             elements.add_site(element, site_names.claim(f"{link.name}:{name}"), pose * frame)
 
 
-def _add_exclusions(
-    contact: Element, by_reason: dict[str, list[GroupPair]], bodies: Bodies
-) -> None:
+def _add_exclusions(contact: Element, by_reason: dict[str, list[BodyPair]]) -> None:
     for reason, pairs in by_reason.items():
         if pairs:
             contact.append(Comment(f" {reason} "))
-        for pair in pairs:
-            first, second = (bodies.of_group[group].name for group in pair)
+        for first, second in pairs:
             SubElement(contact, "exclude", body1=first, body2=second)
 
 

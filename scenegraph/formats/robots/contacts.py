@@ -10,7 +10,7 @@ Only Manifold and NumPy are used, so that an export compiles nothing.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Container, Iterator
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -31,6 +31,8 @@ from scenegraph.support.types import Floats
 
 #: Two rigid groups, each by its first link, the earlier first.
 GroupPair: TypeAlias = tuple[int, int]
+#: Two parts, each by its link.
+PartPair: TypeAlias = tuple[int, int]
 
 #: Surfaces touch if they are this near, or overlap by no more, in mm. It covers their facets.
 _TOUCH = 0.02
@@ -67,6 +69,7 @@ class _Meeting(NamedTuple):
     a: _Collider
     b: _Collider
     b_in_a: Displacement
+    links: PartPair
 
     def hulls_touch(self) -> bool:
         return self.a.hull.min_gap(kernel.moved(self.b.hull, self.b_in_a), _TOUCH) < _TOUCH
@@ -101,9 +104,10 @@ class Contacts:
         for solid, rows in placements(scene):
             self._colliders += [_Collider(solid)] * len(rows)
             scene_rows += rows.tolist()
-        #: (parts,) each: its row in the whole model, and its rigid group.
+        #: (parts,) each: its row in the whole model, its link, and its rigid group.
         self._rows = scene.model_rows[scene_rows]
-        self._groups = tree.group[[link_of[row] for row in scene_rows]]
+        self._links = [link_of[row] for row in scene_rows]
+        self._groups = tree.group[self._links]
         bounds = np.array([each.bounds for each in self._colliders]).reshape(-1, 2, 3)
         #: (3, parts) each, in mm: its box in its own frame.
         self._centers = bounds.mean(axis=1).T
@@ -114,6 +118,13 @@ class Contacts:
         for pair, meetings in self._meetings(values).items():
             if pair not in ignored and any(each.hulls_overlap() for each in meetings):
                 yield pair
+
+    def parts_overlapping_at(self, values: Floats, among: Collection[GroupPair]) -> list[PartPair]:
+        """The parts whose hulls overlap at some joint values, in some pairs of groups."""
+        meetings = self._meetings(values) if among else {}
+        return [
+            each.links for pair in among for each in meetings.get(pair, []) if each.hulls_overlap()
+        ]
 
     def false_in_motion(self, ignored: Container[GroupPair]) -> Iterator[GroupPair]:
         """The groups whose hulls mostly meet where their parts do not overlap.
@@ -160,7 +171,9 @@ class Contacts:
         for one, other, b_in_a in zip(a.tolist(), b.tolist(), poses.T.tolist(), strict=True):
             pair = group_pair(self._groups.item(one), self._groups.item(other))
             colliders = self._colliders[one], self._colliders[other]
-            meetings.setdefault(pair, []).append(_Meeting(*colliders, from_pair(tuple(b_in_a))))
+            links = self._links[one], self._links[other]
+            meeting = _Meeting(*colliders, from_pair(tuple(b_in_a)), links)
+            meetings.setdefault(pair, []).append(meeting)
         return meetings
 
     def _box_poses(self, world: Floats) -> Floats:
