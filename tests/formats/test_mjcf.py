@@ -185,6 +185,24 @@ def test_a_free_body_falls_and_lands(load):
     assert sim.position("upper")[2] == pytest.approx(19, abs=0.1)
 
 
+def test_a_gripped_block_does_not_creep(load):
+    model = sg.Assembly("model")
+    for name, turn_by in ("left", 0), ("right", 180):
+        at = sg.rotate(sg.Z, turn_by) * sg.translate(25)
+        model.add(
+            block("finger", 10, 20, 20), at, name=name, joint=sg.Prismatic(axis=sg.X, effort=60)
+        )
+    assert load(model).model.opt.noslip_iterations == 0
+    model.add(block("work", 40, 40, 50, material="aluminium"), joint=sg.Free())
+    sim = load(model)
+    squeeze = {"left": -5, "right": -5}
+    sim.run(0.2, squeeze)
+    before = sim.position("work")[2]
+    sim.run(1, squeeze)
+    assert before > -2
+    assert sim.position("work")[2] == pytest.approx(before, abs=0.01)
+
+
 # Ratings and limits
 
 

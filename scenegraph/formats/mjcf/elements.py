@@ -26,13 +26,17 @@ _CONTACT_TIME = 0.002
 _SERVO_LAG = 0.02
 #: The share of a force that a constraint resists at once. This is the most that MuJoCo allows.
 _IMPEDANCE = "0.9999 0.9999 0.001"
+#: MuJoCo's friction is soft, so a gripped part creeps. This many further passes stop that.
+_NOSLIP_ITERATIONS = 3
 _JOINT_TYPES = {"turn": "hinge", "slide": "slide", "ball": "ball"}
 
 
-def add_settings(mujoco: Element, size: float) -> None:
+def add_settings(mujoco: Element, size: float, *, has_free_body: bool) -> None:
     """Add the units, the solver's settings and the defaults, for a model `size` mm across."""
     SubElement(mujoco, "compiler", angle="radian", autolimits="true", inertiafromgeom="false")
     option = SubElement(mujoco, "option", timestep=f"{_TIME_STEP}", integrator="implicitfast")
+    if has_free_body:
+        option.set("noslip_iterations", f"{_NOSLIP_ITERATIONS}")
     SubElement(option, "flag", filterparent="disable")  # every exclusion is stated
     SubElement(SubElement(mujoco, "visual"), "headlight", ambient="0.4 0.4 0.4")
     default = SubElement(mujoco, "default")

@@ -50,7 +50,7 @@ def _document(scene: SceneArrays, meshes: MeshFolder, notes: Notes) -> Element:
     excluded = exclusions(scene, tree, bodies, driver, notes)
 
     mujoco = Element("mujoco", model=xml_files.xml_safe(scene.name))
-    elements.add_settings(mujoco, size)
+    elements.add_settings(mujoco, size, has_free_body=bool(tree.machines().any()))
     asset = SubElement(mujoco, "asset")
     for name in meshes.names:
         SubElement(asset, "mesh", name=name, file=f"{meshes.path.name}/{name}")
