@@ -213,6 +213,30 @@ def test_an_actuator_gives_no_more_than_its_effort(load, effort, holds):
     assert lowest > -10 if holds else lowest < -25
 
 
+@pytest.mark.parametrize("way", ["forward", "backward"])
+@pytest.mark.parametrize("kind", [sg.Revolute, sg.Prismatic])
+def test_zero_holds_a_rated_joint_where_it_stands(load, kind, way):
+    scene = held(kind(axis=(1, 2, 2), effort=0.5), way).flatten({"arm/j": 25})
+    sim = load(scene)
+    sim.run(0.5)
+    assert sim.value("arm/j") == pytest.approx(25, abs=1e-4)
+
+
+def test_zero_holds_a_lever_with_the_torque_of_its_weight(load):
+    sim = load(lever(sg.Revolute(effort=0.02)).flatten({"bar": 60}))
+    assert sim.data.actuator("bar").force[0] == pytest.approx(0.027 * 9.81 * 0.025, rel=1e-4)
+    sim.run(0.5)
+    assert sim.value("bar") == pytest.approx(60, abs=1e-4)
+
+
+def test_zero_holds_a_load_through_a_loop(load):
+    model = sg.Assembly("model")
+    model.add(crank_and_slider(sg.Revolute(), effort=0.005), sg.rotate(sg.Y, 90), name="press")
+    sim = load(model.flatten({"press/crank": 70}))
+    sim.run(0.5)
+    assert sim.value("press/crank") == pytest.approx(70, abs=0.001)
+
+
 def test_damping_friction_and_limits_act(load):
     sim = load(lever(sg.Revolute(effort=0, damping=0.01)))
     sim.run(1)
@@ -232,13 +256,12 @@ def test_damping_friction_and_limits_act(load):
 # Loops
 
 
-def crank_and_slider(closing, *, on_ground=False):
+def crank_and_slider(closing, *, on_ground=False, effort=None):
     """An upright linkage whose rod ends in a `closing` joint: on a slider, or on the ground."""
     model = sg.Assembly("model")
     model.add(block("bed", 5, 5, 5, frames={"pin": sg.translate(80)}), SIDEWAYS)
-    model.mate(
-        block("crank", 9, 4, 4, frames={"pin": sg.translate(20)}), to="bed", joint=sg.Revolute()
-    )
+    crank = block("crank", 9, 4, 4, frames={"pin": sg.translate(20)})
+    model.mate(crank, to="bed", joint=sg.Revolute(effort=effort))
     rod = block("rod", 30, 4, 4, frames={"end": sg.translate(60)})
     model.mate(rod, to="crank:pin", joint=sg.Revolute())
     if on_ground:

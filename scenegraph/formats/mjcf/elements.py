@@ -113,7 +113,7 @@ def add_servo(actuator: Element, servo: Servo) -> None:
     if servo.about is not None:
         element.set("gear", numbers(np.eye(3)[servo.about]))
     element.set("gainprm", numbers([servo.stiffness], places=30))
-    bias = [servo.stiffness * start, -servo.stiffness, -servo.damping]
+    bias = [servo.stiffness * start + servo.holding, -servo.stiffness, -servo.damping]
     element.set("biasprm", numbers(bias, places=30))
     if axis.is_limited and axis.kind != "ball":
         element.set("ctrlrange", numbers(end - start for end in axis.range_in_file()))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from scenegraph.algebra import arrays
+from scenegraph.algebra import arrays, formulas
 from scenegraph.formats.mjcf.bodies import Bodies
 from scenegraph.formats.robots.axes import Axis
 from scenegraph.formats.robots.driving import Driver
@@ -28,14 +29,17 @@ _LEAST_OWN_SHARE = 0.05
 _NUDGE = 1e-3
 #: At how many places a loop's load is measured.
 _LOOP_SAMPLES = 8
+#: MuJoCo's own, along −Z, in mm/s².
+_GRAVITY = 9810.0
 
 
 class Servo(NamedTuple):
-    """effort = stiffness × (target − value) − damping × velocity, in SI units."""
+    """effort = holding + stiffness × (target − value) − damping × velocity, in SI units."""
 
     name: str
     axis: Axis
     about: int | None  # for a ball: 0, 1 or 2, for X, Y or Z
+    holding: float  # what bears the weight at the start, if a stated effort makes it soft
     stiffness: float
     damping: float
     armature: float  # the inertia that its joint needs to have added
@@ -67,13 +71,17 @@ def servos(tree: LinkTree, bodies: Bodies, driver: Driver, size: float) -> list[
             inertia = load.whole(coordinate) * to_si
             armature = max(0.0, _LEAST_OWN_SHARE * inertia - load.own(coordinate) * to_si)
             stiffness = inertia * _FREQUENCY**2
+            holding = 0.0
             if effort is not None:
                 stiffness = min(stiffness, effort * axis.unit / _SATURATION)
+                if axis.kind != "ball":  # whose torques are not about its coordinates' axes
+                    weight = _GRAVITY * load.lift(coordinate) * axis.unit / INERTIA_UNIT  # N·m or N
+                    holding = min(max(weight, -effort), effort)
             damping = 2 * math.sqrt(stiffness * inertia)  # critical
             name = axis.name
             if about is not None:
                 name = tree.joint_names.claim(f"{name}_{'xyz'[about]}")
-            found.append(Servo(name, axis, about, stiffness, damping, armature))
+            found.append(Servo(name, axis, about, holding, stiffness, damping, armature))
     return found
 
 
@@ -110,13 +118,31 @@ class _Load:
         """The inertia of only what its joint carries, with no coupling and every loop open."""
         return self._inertia(self._start, _nudged(self._start, coordinate, _NUDGE))
 
+    def lift(self, coordinate: int) -> float:
+        """How fast an input raises all the mass at the start: in g·mm per degree, or per mm."""
+        for nudge, solved in self._nudges(self._start, coordinate):
+            return (self._height(solved) - self._height(self._start)) / nudge
+        return 0.0
+
     def _driven(self, values: Floats, coordinate: int) -> float:
         """The inertia that an input feels at some values, whichever way it can go from there."""
+        for _, solved in self._nudges(values, coordinate):
+            return self._inertia(values, solved)
+        return self.own(coordinate)
+
+    def _nudges(self, values: Floats, coordinate: int) -> Iterator[tuple[float, Floats]]:
+        """Each nudge that an input can make from some values, and the values that result."""
         for nudge in _NUDGE, -_NUDGE:
             solved = self._driver.solved(_nudged(values, coordinate, nudge))
             if solved is not None:
-                return self._inertia(values, solved)
-        return self.own(coordinate)
+                yield nudge, solved
+
+    def _height(self, values: Floats) -> float:
+        """The sum of each mass times the height of its centre, in g·mm."""
+        poses = self._driver.world(values)[:, self._rows]  # (7, bodies)
+        amounts, centers, _ = self._masses
+        _, _, heights = formulas.moved(poses, *centers.T)
+        return float(amounts @ heights)
 
     def _inertia(self, values: Floats, nudged: Floats) -> float:
         """Twice the kinetic energy at unit speed, from two sets of values a nudge apart."""
