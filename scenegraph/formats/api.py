@@ -150,7 +150,8 @@ def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Pat
     """Write each distinct visible part, in its own frame, to a file named after it.
 
     Returns the files, of which all are written or none. Names are made safe and distinct, so all
-    stay in `folder`. As .dxf or .svg, flat parts give their outlines, and the others a warning.
+    stay in `folder`. Equal hardware is one part. As .dxf or .svg, flat parts give their outlines,
+    and the others a warning; hardware is left out, except gears and racks.
     """
     scene = as_arrays(model)
     suffix = "." + suffix.lstrip(".")
@@ -194,14 +195,23 @@ def _flat_outlines(parts: list[Part], folder: Path) -> list[tuple[str, Sketch]]:
 
 
 def _distinct_visible_parts(scene: SceneArrays) -> Iterator[Part]:
-    """Each part that shows, once, in the colour of its first visible occurrence."""
+    """Each part that shows, once, in the colour of its first visible occurrence.
+
+    Equal hardware is one part, however often it was made.
+    """
     hierarchy = scene.hierarchy
     colors = hierarchy.colors
+    hardware_seen = set()
     for _, rows_of_solid in placements(scene):
         for rows_of_part in grouped(hierarchy.definition[rows_of_solid], rows_of_solid):
             first = rows_of_part[0]
-            color = colors.values[colors.by_row[first]]
-            yield part_from_record(hierarchy.record(first)._replace(color=color))
+            record = hierarchy.record(first)
+            if record.standard is not None:
+                identity = record.standard, record.name, record.part_number
+                if identity in hardware_seen:
+                    continue
+                hardware_seen.add(identity)
+            yield part_from_record(record._replace(color=colors.values[colors.by_row[first]]))
 
 
 def takes_parameters(source: object) -> bool:

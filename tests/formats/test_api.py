@@ -152,3 +152,13 @@ def test_occurrences_are_counted_without_expanding_them(tmp_path):
     )
     text = dae_text("<node><instance_node url='#n0'/></node>", more=library)
     refused(tmp_path / "a.dae", text, "occurrences, and the limit is 20,000,000")
+
+
+def test_save_parts_writes_equal_hardware_once(tmp_path):
+    model = sg.Assembly("model")
+    for size in "M3", "M3", "M4", "M3":
+        model.add(sg.hardware.nut(size))
+    sg.save(model, tmp_path / "model.sgz")
+    for each in model, sg.load(tmp_path / "model.sgz"):
+        written = sg.save_parts(each, tmp_path / "parts")
+        assert sorted(path.name for path in written) == ["nut_M3.stl", "nut_M4.stl"]

@@ -173,6 +173,19 @@ def test_save_parts_draws_the_flat_ones(suffix, model, tmp_path):
     assert areas == pytest.approx({"base": PLATE_AREA, "washer": 21 * math.pi})
 
 
+@either_format
+def test_save_parts_draws_no_hardware_but_gears_and_racks(suffix, tmp_path):
+    model = sg.Assembly("model")
+    for part in sg.hardware.nut("M3"), sg.hardware.washer("M3"), sg.hardware.screw("M3", 8):
+        model.add(part)
+    with pytest.raises(sg.FormatError, match="all the parts are standard hardware"):
+        sg.save_parts(model, tmp_path, suffix)
+    model.add(sg.hardware.spur_gear(module=2, teeth=18, width=3, bore=5))
+    model.add(sg.hardware.rack(module=2, teeth=9, width=3, height=10))
+    written = sg.save_parts(model, tmp_path, suffix)
+    assert sorted(path.stem for path in written) == ["gear_18", "rack_9"]
+
+
 def test_save_parts_needs_a_flat_part(tmp_path):
     with pytest.raises(sg.FormatError, match="no part is flat, of 'ball'") as caught:
         sg.save_parts(sg.Part("ball", sg.sphere(radius=5)), tmp_path / "cut", ".dxf")

@@ -11,6 +11,7 @@ from scenegraph.assembly.convert import Model, as_arrays
 from scenegraph.errors import FormatError
 from scenegraph.formats import visible
 from scenegraph.meshes.mesh import CHORD_ERROR, triangle_normals
+from scenegraph.parts.definition import record_of
 from scenegraph.parts.part import Part
 from scenegraph.sketches.probing import is_within
 from scenegraph.sketches.region import Region
@@ -22,6 +23,8 @@ from scenegraph.support.messages import figure, listing, warn
 from scenegraph.support.types import Floats
 
 _FLAT = "a flat part is a closed solid with one outline through all its thickness"
+#: How the designations start of the only hardware that is cut from a sheet.
+_CUT_HARDWARE = ("spur gear ", "rack ")
 
 
 def region_to_draw(model: Model | Sketch) -> Region:
@@ -49,8 +52,14 @@ def region_to_draw(model: Model | Sketch) -> Region:
 
 
 def named_outlines(parts: Iterable[Part]) -> list[tuple[str, Sketch]]:
-    """Each flat part's name and outline. The others get a warning, or an error if all are such."""
-    outlines = [(part.name, outline_of(part.solid, part.name)) for part in parts]
+    """Each flat part's name and outline. The others get a warning, or an error if all are such.
+
+    Hardware that is bought is left out.
+    """
+    to_cut = [part for part in parts if not _is_bought(part)]
+    if not to_cut:
+        raise FormatError("all the parts are standard hardware; to draw one, use sg.save")
+    outlines = [(part.name, outline_of(part.solid, part.name)) for part in to_cut]
     flat = [(name, outline) for name, outline in outlines if outline is not None]
     others = listing((name for name, outline in outlines if outline is None), most=20)
     if not flat:
@@ -84,6 +93,11 @@ def outline_of(solid: Solid, name: str) -> Sketch | None:
             f"{figure(least)} mm thick another way; for that outline, save a slice() of it"
         )
     return _checked_section(solid, axis)
+
+
+def _is_bought(part: Part) -> bool:
+    standard = record_of(part).standard
+    return standard is not None and not standard.designation.startswith(_CUT_HARDWARE)
 
 
 def _likely_axes(triangles: Floats) -> list[Vector]:
