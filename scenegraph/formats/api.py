@@ -25,6 +25,7 @@ from scenegraph.scene.placements import placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.sketches.sketch import Sketch, sketch_of
 from scenegraph.solids.solid import merged, shape_of
+from scenegraph.support import arguments
 from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import describe, listing, warn, warnings_about
 
@@ -110,6 +111,7 @@ def save(
     *,
     motion: Motion | None = None,
     ros_package: str | None = None,
+    kerf: float | None = None,
 ) -> None:
     """Write a model, whole or not at all, in the format that the suffix names.
 
@@ -117,10 +119,13 @@ def save(
     A `motion` becomes a glTF animation. A bill of materials is written as .csv or .json.
     A sketch, or the outline of a flat part, is written as .dxf or .svg. A robot is written as
     .urdf, or as .xml for MuJoCo. With `ros_package`, a URDF's meshes get `package://` addresses.
+    With a `kerf`, the width of the cut in mm, a drawing's outline grows and its holes shrink by
+    half of that.
     """
     target = files.as_path(path)
     if ros_package is not None:
         _require_ros_package(ros_package, target)
+    cut_width = _checked_kerf(kerf, target, target.suffix)
     if isinstance(model, Bom):
         tables.write(model, target)
         return
@@ -135,9 +140,10 @@ def save(
         if not file_format.holds_motion:
             able = " and ".join(registry.motion_suffixes())
             raise BadValueError(f"{target}: only {able} can hold a motion")
+    options = WriteOptions(motion=motion, ros_package=ros_package, kerf=cut_width)
     try:
         with warnings_about(target):
-            file_format.write(model, target, WriteOptions(motion=motion, ros_package=ros_package))
+            file_format.write(model, target, options)
     except (FormatError, FileAccessError) as error:
         if error.path == target:
             raise
@@ -146,18 +152,21 @@ def save(
         _warn_of_missing_geometry(as_arrays(model).hierarchy, target)
 
 
-def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Path]:
+def save_parts(
+    model: Model, folder: FilePath, suffix: str = ".stl", *, kerf: float | None = None
+) -> list[Path]:
     """Write each distinct visible part, in its own frame, to a file named after it.
 
     Returns the files, of which all are written or none. Names are made safe and distinct, so all
     stay in `folder`. Equal hardware is one part. As .dxf or .svg, flat parts give their outlines,
-    and the others a warning; hardware is left out, except gears and racks.
+    and the others a warning; hardware is left out, except gears and racks. `kerf` is as for `save`.
     """
     scene = as_arrays(model)
     suffix = "." + suffix.lstrip(".")
     file_format = registry.format_to_write(Path(f"part{suffix}"))
     parts = list(_distinct_visible_parts(scene))
     target = files.as_path(folder)
+    _checked_kerf(kerf, target, suffix)
     if not parts:
         raise FormatError(f"{scene.name!r} has no visible parts to write", path=target)
     named: Sequence[tuple[str, Part | Sketch]] = [(part.name, part) for part in parts]
@@ -167,8 +176,18 @@ def save_parts(model: Model, folder: FilePath, suffix: str = ".stl") -> list[Pat
     paths = [target / (free_stem(name) + suffix) for name, _ in named]
     with files.together(target):
         for (_, content), path in zip(named, paths, strict=True):
-            save(content, path)
+            save(content, path, kerf=kerf)
     return paths
+
+
+def _checked_kerf(kerf: float | None, target: Path, suffix: str) -> float:
+    """A kerf in mm, or zero for none; an error if files of this suffix have no use for one."""
+    if kerf is None:
+        return 0.0
+    if suffix.lower() not in registry.drawing_suffixes():
+        able = " and ".join(registry.drawing_suffixes())
+        raise BadValueError(f"{target}: kerf is only for {able}")
+    return arguments.positive(kerf, "kerf", or_zero=True)
 
 
 def _require_ros_package(name: object, target: Path) -> None:

@@ -161,3 +161,5 @@ class WriteOptions:
     motion: Motion | None = None
     #: The ROS package in which a URDF is to find its meshes.
     ros_package: str | None = None
+    #: The width of the cut, in mm, that a drawing allows for.
+    kerf: float = 0.0

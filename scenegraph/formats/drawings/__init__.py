@@ -6,4 +6,5 @@ curves        a file's curves, under a file's transforms, as lines and arcs in m
 expansion     the size of a drawing with its blocks expanded
 outlines      from loose lines to the region that they enclose, with `duplicates` and `gaps`
 flat_parts    the outline of a part that is a prism
+kerf          the path of a cutter round an outline
 """

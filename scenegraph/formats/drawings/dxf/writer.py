@@ -13,6 +13,7 @@ import numpy as np
 from scenegraph.assembly.convert import Model
 from scenegraph.formats import files
 from scenegraph.formats.drawings.flat_parts import region_to_draw
+from scenegraph.formats.drawings.kerf import cutter_path
 from scenegraph.formats.options import WriteOptions
 from scenegraph.sketches.edges import Edges, as_rows
 from scenegraph.sketches.region import circle_of
@@ -28,7 +29,7 @@ _CONSTANTS = {
 
 def write(model: Model | Sketch, path: Path, options: WriteOptions) -> None:
     """A sketch or a flat part's outline, in mm: each ring as a CIRCLE or a closed LWPOLYLINE."""
-    region = region_to_draw(model)
+    region = cutter_path(region_to_draw(model), options.kerf)
     drawing = ezdxf.new("R2000", units=ezdxf.units.MM)
     model_space = drawing.modelspace()
     for outline, *holes in region.pieces():

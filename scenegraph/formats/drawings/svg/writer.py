@@ -7,6 +7,7 @@ from pathlib import Path
 from scenegraph.assembly.convert import Model
 from scenegraph.formats import files
 from scenegraph.formats.drawings.flat_parts import region_to_draw
+from scenegraph.formats.drawings.kerf import cutter_path
 from scenegraph.formats.options import WriteOptions
 from scenegraph.sketches.sketch import Sketch
 from scenegraph.sketches.svg_path import number_text, path_data
@@ -14,7 +15,7 @@ from scenegraph.sketches.svg_path import number_text, path_data
 
 def write(model: Model | Sketch, path: Path, options: WriteOptions) -> None:
     """A sketch or a flat part's outline as one path, in mm, on a page that just holds it."""
-    region = region_to_draw(model)
+    region = cutter_path(region_to_draw(model), options.kerf)
     (left, bottom), (right, top) = region.bounds
     x, y, width, height = map(number_text, (left, -top, right - left, top - bottom))
     text = (
