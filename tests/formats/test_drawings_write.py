@@ -77,6 +77,29 @@ def test_a_sketch_comes_back(seed, suffix, tmp_path):
     assert not seed or counts(back) == counts(sketch)
 
 
+def test_an_svg_is_an_unfilled_hairline(tmp_path):
+    sg.save(plate(), tmp_path / "plate.svg")
+    svg = svgelements.SVG.parse(str(tmp_path / "plate.svg"), ppi=25.4)
+    [path] = svg.elements(lambda each: isinstance(each, svgelements.Path))
+    assert (path.fill.value, path.stroke.hexrgb) == (None, "#000000")
+    assert path.stroke_width == pytest.approx(0.025, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "sketch",
+    [
+        sg.rectangle(9, 9) | sg.rectangle(9, 9).moved(sg.translate(9, 9)),
+        sg.circle(radius=5) - sg.circle(radius=4.9995),
+        sg.rectangle(20, 20, center=True) - sg.circle(radius=5) | sg.circle(radius=2),
+    ],
+    ids=["touching", "thin", "like a frame"],
+)
+def test_an_svg_of_ours_comes_back_where_loose_strokes_would_be_in_doubt(sketch, tmp_path):
+    sg.save(sketch, tmp_path / "out.svg")
+    back = sg.load_sketch(tmp_path / "out.svg")
+    assert (back.area, counts(back)) == (pytest.approx(sketch.area, abs=1e-7), counts(sketch))
+
+
 @pytest.mark.slow
 def test_the_bytes_are_the_same_in_every_process(tmp_path):
     code = "import sys, scenegraph as sg; sg.save(sg.slot(length=9, width=4), sys.argv[1])"

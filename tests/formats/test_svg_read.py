@@ -179,7 +179,8 @@ def test_a_browser_paints_a_saved_sketch_at_its_size(painted, tmp_path):
     sketch = random_sketch(1)
     sg.save(sketch, tmp_path / "out.svg")
     (left, _), (_, top) = sketch.bounds
-    assert_covers(sketch, painted((tmp_path / "out.svg").read_text("utf-8")), complex(left, top))
+    filled = (tmp_path / "out.svg").read_text("utf-8").replace('fill="none"', 'fill="#c0c0c0"')
+    assert_covers(sketch, painted(filled), complex(left, top))
 
 
 @pytest.mark.parametrize("fill", ["none", "white"])

@@ -22,6 +22,9 @@ from scenegraph.sketches.edges import Edges
 from scenegraph.sketches.region import EMPTY_REGION, Region
 from scenegraph.support.messages import warn
 
+#: The attribute that marks a path of ours. Its rings are sound, and need no joining or checking.
+OWN_OUTLINE = "data-scenegraph-outline"
+
 _WHITE = "white"
 #: A colour is white if its red, green and blue, out of 255, are all at least this.
 _NEARLY_WHITE = 245
@@ -66,6 +69,8 @@ def painted(shapes: Sequence[Shape], gap: float, losses: Losses) -> Region:
             losses.add("wide strokes are read as their centre lines", shape.name)
     if any(each.fill not in (None, _WHITE) for each in shapes):
         return _filled(shapes, losses)
+    if len(shapes) == 1 and OWN_OUTLINE in shapes[0].placed.element.attrib:
+        return _covered(shapes[0].subpaths, shapes[0].placed.style)
     if any(each.stroke for each in shapes):
         return _outlined(shapes, gap, losses)
     if shapes:
