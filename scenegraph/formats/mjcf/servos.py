@@ -76,7 +76,7 @@ def servos(tree: LinkTree, bodies: Bodies, driver: Driver, size: float) -> list[
                 stiffness = min(stiffness, effort * axis.unit / _SATURATION)
                 if axis.kind != "ball":  # whose torques are not about its coordinates' axes
                     weight = _GRAVITY * load.lift(coordinate) * axis.unit / INERTIA_UNIT  # N·m or N
-                    holding = min(max(weight, -effort), effort)
+                    holding = weight if abs(weight) <= effort else 0.0  # or it falls regardless
             damping = 2 * math.sqrt(stiffness * inertia)  # critical
             name = axis.name
             if about is not None:
