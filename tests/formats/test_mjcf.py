@@ -185,6 +185,24 @@ def test_a_free_body_falls_and_lands(load):
     assert sim.position("upper")[2] == pytest.approx(19, abs=0.1)
 
 
+def test_a_gripped_block_does_not_creep(load):
+    model = sg.Assembly("model")
+    for name, turn_by in ("left", 0), ("right", 180):
+        at = sg.rotate(sg.Z, turn_by) * sg.translate(25)
+        model.add(
+            block("finger", 10, 20, 20), at, name=name, joint=sg.Prismatic(axis=sg.X, effort=60)
+        )
+    assert load(model).model.opt.noslip_iterations == 0
+    model.add(block("work", 40, 40, 50, material="aluminium"), joint=sg.Free())
+    sim = load(model)
+    squeeze = {"left": -5, "right": -5}
+    sim.run(0.2, squeeze)
+    before = sim.position("work")[2]
+    sim.run(1, squeeze)
+    assert before > -2
+    assert sim.position("work")[2] == pytest.approx(before, abs=0.01)
+
+
 # Ratings and limits
 
 
@@ -193,6 +211,30 @@ def test_an_actuator_gives_no_more_than_its_effort(load, effort, holds):
     sim = load(lever(sg.Revolute(effort=effort)))
     lowest = min(sim.run(0.5, watch=lambda: sim.value("bar")))
     assert lowest > -10 if holds else lowest < -25
+
+
+@pytest.mark.parametrize("way", ["forward", "backward"])
+@pytest.mark.parametrize("kind", [sg.Revolute, sg.Prismatic])
+def test_zero_holds_a_rated_joint_where_it_stands(load, kind, way):
+    scene = held(kind(axis=(1, 2, 2), effort=0.5), way).flatten({"arm/j": 25})
+    sim = load(scene)
+    sim.run(0.5)
+    assert sim.value("arm/j") == pytest.approx(25, abs=1e-4)
+
+
+def test_zero_holds_a_lever_with_the_torque_of_its_weight(load):
+    sim = load(lever(sg.Revolute(effort=0.02)).flatten({"bar": 60}))
+    assert sim.data.actuator("bar").force[0] == pytest.approx(0.027 * 9.81 * 0.025, rel=1e-4)
+    sim.run(0.5)
+    assert sim.value("bar") == pytest.approx(60, abs=1e-4)
+
+
+def test_zero_holds_a_load_through_a_loop(load):
+    model = sg.Assembly("model")
+    model.add(crank_and_slider(sg.Revolute(), effort=0.005), sg.rotate(sg.Y, 90), name="press")
+    sim = load(model.flatten({"press/crank": 70}))
+    sim.run(0.5)
+    assert sim.value("press/crank") == pytest.approx(70, abs=0.001)
 
 
 def test_damping_friction_and_limits_act(load):
@@ -214,13 +256,12 @@ def test_damping_friction_and_limits_act(load):
 # Loops
 
 
-def crank_and_slider(closing, *, on_ground=False):
+def crank_and_slider(closing, *, on_ground=False, effort=None):
     """An upright linkage whose rod ends in a `closing` joint: on a slider, or on the ground."""
     model = sg.Assembly("model")
     model.add(block("bed", 5, 5, 5, frames={"pin": sg.translate(80)}), SIDEWAYS)
-    model.mate(
-        block("crank", 9, 4, 4, frames={"pin": sg.translate(20)}), to="bed", joint=sg.Revolute()
-    )
+    crank = block("crank", 9, 4, 4, frames={"pin": sg.translate(20)})
+    model.mate(crank, to="bed", joint=sg.Revolute(effort=effort))
     rod = block("rod", 30, 4, 4, frames={"end": sg.translate(60)})
     model.mate(rod, to="crank:pin", joint=sg.Revolute())
     if on_ground:
@@ -323,9 +364,51 @@ def test_a_free_body_in_a_cup_is_named(load):
     model.add(block("die", 5, 5, 5), sg.translate(15, 15, 9), joint=sg.Free())
     sim = load(model)
     assert sim.notes == [
-        "free bodies pass through what their convex hulls overlap at the start: 'die'"
+        "free parts pass through 'cup', since their convex hulls overlap at the start: 'die'"
     ]
     assert sim.most_contacts == 0
+
+
+NEST = sg.box(30, 30, 6, center=True) - sg.box(12, 12, 9, center=True)
+
+
+@pytest.mark.parametrize("joint", [None, sg.Revolute()], ids=["fixed", "moving"])
+def test_a_workpiece_in_a_nest_loses_contact_with_the_nest_alone(load, joint):
+    model = sg.Assembly("model", material="steel")
+    model.add(block("table", 200, 200, 10), sg.translate(z=-5), joint=joint)
+    model.mate(sg.Part("nest", NEST), to="table", offset=sg.translate(z=8))
+    model.add(block("die", 10, 10, 10), sg.translate(z=5), joint=sg.Free())
+    model.add(block("other", 4, 4, 4), sg.translate(11, 0, 9), joint=sg.Free())
+    sim = load(model)
+    assert sim.notes == [
+        "free parts pass through 'nest', since their convex hulls overlap at the start: 'die'"
+    ]
+    sim.run(0.3)
+    assert sim.position("die") == pytest.approx([0, 0, 5], abs=0.05)
+    assert sim.position("other") == pytest.approx([11, 0, 8], abs=0.05)
+
+
+def test_a_free_assembly_keeps_the_contact_of_its_other_parts(load):
+    cap = sg.Assembly("cap")
+    cap.add(sg.Part("skirt", NEST), sg.translate(z=7))
+    cap.add(block("lid", 30, 30, 2), sg.translate(z=11))
+    model = sg.Assembly("model", material="steel")
+    model.add(block("peg", 10, 10, 20))
+    model.add(cap, joint=sg.Free())
+    sim = load(model)
+    sim.run(0.3)
+    sim.assert_poses(model.flatten(), mm=0.05)
+
+
+def test_a_part_that_is_set_apart_keeps_its_groups_exclusions(load):
+    model = sg.Assembly("model", material="steel")
+    model.add(block("table", 200, 200, 10), sg.translate(z=-5))
+    model.add(sg.Part("nest", NEST), sg.translate(z=3))
+    model.add(block("die", 10, 10, 10), sg.translate(z=5), joint=sg.Free())
+    model.add(block("pin", 2, 2, 4), sg.translate(11, 0, 6), joint=sg.Revolute())
+    sim = load(model)
+    sim.run(0.1)
+    assert {sim.model.geom(n).name for n in sim.data.contact.geom.ravel()} == {"table", "die"}
 
 
 # Masses, names and files
