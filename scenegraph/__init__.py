@@ -12,9 +12,6 @@ from scenegraph.algebra.displacements import Displacements
 from scenegraph.algebra.patterns import circular_pattern, grid_pattern, linear_pattern
 from scenegraph.algebra.quaternion import Quaternion
 from scenegraph.algebra.vector import X, Y, Z
-from scenegraph.assembly.assembly import Assembly
-from scenegraph.assembly.node import Node
-from scenegraph.assembly.records import Coupling, Loop, Mate
 from scenegraph.errors import (
     BadIndexError,
     BadTypeError,
@@ -31,29 +28,14 @@ from scenegraph.errors import (
     UnknownNameError,
     ZeroQuaternionError,
 )
-from scenegraph.kinematics.coordinates import Coordinate, Stage
-from scenegraph.kinematics.free import Free
-from scenegraph.kinematics.joint import Joint
-from scenegraph.kinematics.lower_pairs import Ball, Cylindrical, Prismatic, Revolute, Screw
-from scenegraph.kinematics.planar import Planar
-from scenegraph.kinematics.universal import Universal
-from scenegraph.parts.features import Feature, Hole, Plane, Shaft
-from scenegraph.parts.materials import MATERIALS, Inertial, Material
-from scenegraph.parts.part import Part
-from scenegraph.scene.joint_states import JointState
-from scenegraph.scene.occurrence import Occurrence
-from scenegraph.scene.scene import Poses, Scene
-from scenegraph.sketches.primitives import circle, polygon, rectangle, slot
-from scenegraph.sketches.sketch import Sketch
-from scenegraph.solids.from_sketches import extrude, extrude_along, loft, revolve
-from scenegraph.solids.primitives import box, cone, cylinder, sphere, torus
-from scenegraph.solids.solid import Solid, hull, intersection, union
 from scenegraph.support.version import __version__ as __version__
-from scenegraph.visual import notebook as _notebook
 
 if _typing.TYPE_CHECKING:
     from scenegraph import hardware
+    from scenegraph.assembly.assembly import Assembly
     from scenegraph.assembly.motion import Motion
+    from scenegraph.assembly.node import Node
+    from scenegraph.assembly.records import Coupling, Loop, Mate
     from scenegraph.collision.clashes import Clash, Clashes, clashes
     from scenegraph.collision.distance import distance
     from scenegraph.collision.sweeps.free_range import free_range
@@ -63,13 +45,30 @@ if _typing.TYPE_CHECKING:
     from scenegraph.features.queries import holes, planes, shafts
     from scenegraph.features.table import Features
     from scenegraph.formats.api import load, load_part, load_sketch, save, save_parts
+    from scenegraph.kinematics.coordinates import Coordinate, Stage
+    from scenegraph.kinematics.free import Free
+    from scenegraph.kinematics.joint import Joint
+    from scenegraph.kinematics.lower_pairs import Ball, Cylindrical, Prismatic, Revolute, Screw
+    from scenegraph.kinematics.planar import Planar
+    from scenegraph.kinematics.universal import Universal
+    from scenegraph.parts.features import Feature, Hole, Plane, Shaft
+    from scenegraph.parts.materials import MATERIALS, Inertial, Material
+    from scenegraph.parts.part import Part
     from scenegraph.reports.bom import bom
     from scenegraph.reports.bom_table import Bom, BomRow
     from scenegraph.reports.efforts import holding_efforts
     from scenegraph.reports.mass import MassProperties, mass_properties
     from scenegraph.robotics.jacobian import jacobian
     from scenegraph.robotics.reach import reach
+    from scenegraph.scene.joint_states import JointState
+    from scenegraph.scene.occurrence import Occurrence
+    from scenegraph.scene.scene import Poses, Scene
+    from scenegraph.sketches.primitives import circle, polygon, rectangle, slot
+    from scenegraph.sketches.sketch import Sketch
     from scenegraph.sketches.text import text
+    from scenegraph.solids.from_sketches import extrude, extrude_along, loft, revolve
+    from scenegraph.solids.primitives import box, cone, cylinder, sphere, torus
+    from scenegraph.solids.solid import Solid, hull, intersection, union
     from scenegraph.visual.flight import Flight
     from scenegraph.visual.observer import Observer
     from scenegraph.visual.render import framing, render
@@ -114,12 +113,12 @@ __all__ = [  # noqa: RUF022
 
 #: These modules are imported when one of their names is first used, which keeps start-up short.
 _DEFERRED = {
+    "assembly.assembly": "Assembly",
     "assembly.motion": "Motion",
-    "reports.bom": "bom",
-    "reports.bom_table": "Bom BomRow",
+    "assembly.node": "Node",
+    "assembly.records": "Coupling Loop Mate",
     "collision.clashes": "Clash Clashes clashes",
     "collision.distance": "distance",
-    "reports.mass": "MassProperties mass_properties",
     "collision.sweeps.free_range": "free_range",
     "collision.sweeps.results": "Sweep SweptClash Unproved",
     "collision.sweeps.sweep": "sweep",
@@ -127,12 +126,32 @@ _DEFERRED = {
     "features.queries": "holes planes shafts",
     "features.table": "Features",
     "formats.api": "load load_part load_sketch save save_parts",
+    "kinematics.coordinates": "Coordinate Stage",
+    "kinematics.free": "Free",
+    "kinematics.joint": "Joint",
+    "kinematics.lower_pairs": "Ball Cylindrical Prismatic Revolute Screw",
+    "kinematics.planar": "Planar",
+    "kinematics.universal": "Universal",
+    "parts.features": "Feature Hole Plane Shaft",
+    "parts.materials": "MATERIALS Inertial Material",
+    "parts.part": "Part",
+    "reports.bom": "bom",
+    "reports.bom_table": "Bom BomRow",
     "reports.efforts": "holding_efforts",
+    "reports.mass": "MassProperties mass_properties",
     "robotics.jacobian": "jacobian",
     "robotics.reach": "reach",
+    "scene.joint_states": "JointState",
+    "scene.occurrence": "Occurrence",
+    "scene.scene": "Poses Scene",
+    "sketches.primitives": "circle polygon rectangle slot",
+    "sketches.sketch": "Sketch",
     "sketches.text": "text",
-    "visual.observer": "Observer",
+    "solids.from_sketches": "extrude extrude_along loft revolve",
+    "solids.primitives": "box cone cylinder sphere torus",
+    "solids.solid": "Solid hull intersection union",
     "visual.flight": "Flight",
+    "visual.observer": "Observer",
     "visual.render": "framing render",
     "visual.sheet.build": "build_sheet",
     "visual.viewer": "Viewer show",
@@ -153,6 +172,3 @@ if not _typing.TYPE_CHECKING:  # a checker would otherwise accept any misspelt n
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
-
-
-_notebook.install()

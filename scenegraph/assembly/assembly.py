@@ -16,7 +16,6 @@ from scenegraph.assembly import (
     edits,
     flattening,
     mating,
-    mirroring,
     nesting,
     nodes,
     paths,
@@ -303,6 +302,8 @@ class Assembly(BaseAssembly):
         mirrored pose. A part that is its own mirror image, such as a screw, is placed again as it
         is. Any other becomes its `Part.mirrored`, once.
         """
+        from scenegraph.assembly import mirroring  # not at start-up: it loads the kinds of joint
+
         twin = cast(Assembly, mirroring.mirrored(self, as_direction(normal, "normal")))
         if name is not None:
             twin.name = name

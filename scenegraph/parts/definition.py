@@ -15,6 +15,7 @@ from scenegraph.parts.colors import as_color
 from scenegraph.parts.materials import as_mass, as_material
 from scenegraph.support.arguments import as_text
 from scenegraph.support.messages import unknown
+from scenegraph.support.pictured import Pictured
 
 T = TypeVar("T")
 
@@ -47,7 +48,7 @@ class Attribute(Generic[T]):
         _set_field(definition, self._field, self._check(value))
 
 
-class Definition:
+class Definition(Pictured):
     """Something that can be placed any number of times. It has no pose of its own."""
 
     __slots__ = ("__weakref__", "_changed_at", "_edited_at", "_record")

@@ -53,6 +53,11 @@ def placements(scene: SceneArrays, rows: Bools | None = None) -> list[Placements
     return found
 
 
+def triangle_count(placed: list[Placements]) -> int:
+    """Of every occurrence together."""
+    return sum(len(solid.faces) * len(rows) for solid, rows in placed)
+
+
 def placed_points(scene: SceneArrays, points: Floats, rows: Ints) -> Iterator[PlacedPoints]:
     """Points (N, 3) in a part's frame, at the world pose of each row, a few rows at a time."""
     rows_at_once = max(_POINTS_AT_ONCE // len(points), 1)

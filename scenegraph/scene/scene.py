@@ -27,6 +27,7 @@ from scenegraph.scene.pose_arrays import PoseArrays
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid
 from scenegraph.support import arguments
+from scenegraph.support.pictured import Pictured
 from scenegraph.support.read_only_dict import ReadOnlyDict
 from scenegraph.support.types import Floats
 
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
     from scenegraph.assembly.assembly import Assembly
 
 
-class Scene:
+class Scene(Pictured):
     """Every occurrence of a model with its world pose, as `Assembly.flatten` found it.
 
     It is read-only, and later edits do not change it. Rows are in depth-first order, the root

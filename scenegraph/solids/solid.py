@@ -29,13 +29,14 @@ from scenegraph.solids.nodes import (
 from scenegraph.solids.shape import Operand, PackedShapes, Shape, pack, unpack
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe
+from scenegraph.support.pictured import Pictured
 from scenegraph.support.types import Floats, Ints, VectorLike, read_only
 
 if TYPE_CHECKING:
     import trimesh
 
 
-class Solid:
+class Solid(Pictured):
     """An immutable, lazy CSG tree. Lengths are in mm.
 
     Make one with `box`, `cylinder` and the other primitives, or `Solid.from_mesh`; `Solid()` is

@@ -268,7 +268,6 @@ def test_nothing_to_draw_is_an_error():
 
 
 def test_every_kind_of_model_shows_in_a_notebook(monkeypatch):
-    notebook.install()
     for model in CUBE, sg.Part("a", CUBE), slider(), slider().flatten():
         picture = Image.open(io.BytesIO(model._repr_png_()))
         assert picture.format == "PNG" and ink(np.asarray(picture)).any()
@@ -279,7 +278,7 @@ def test_every_kind_of_model_shows_in_a_notebook(monkeypatch):
 
 def test_notebook_display_imports_no_renderer_until_it_is_used():
     code = (
-        "import sys, scenegraph.visual.notebook as n; n.install();"
+        "import sys, scenegraph as sg; sg.Solid()._repr_png_;"
         "print({'PIL', 'scenegraph.visual.render'} & set(sys.modules))"
     )
     assert (

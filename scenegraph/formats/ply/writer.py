@@ -13,7 +13,7 @@ from scenegraph.formats import files, numerals, visible
 from scenegraph.formats.options import WriteOptions
 from scenegraph.formats.ply.header import CHANNELS
 from scenegraph.parts.colors import color_bytes
-from scenegraph.scene.placements import Placements, placed_points
+from scenegraph.scene.placements import Placements, placed_points, triangle_count
 from scenegraph.scene.scene_arrays import SceneArrays
 
 _VERTEX = np.dtype([("point", "<f8", 3)])
@@ -37,7 +37,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
 def _header(placements: list[Placements], has_colors: bool) -> str:
     """The header's text, or an error if 32-bit indices cannot number the vertices."""
     vertex_count = sum(len(solid.vertices) * len(rows) for solid, rows in placements)
-    face_count = sum(len(solid.faces) * len(rows) for solid, rows in placements)
+    face_count = triangle_count(placements)
     if vertex_count >= 2**31:
         raise FormatError(
             f"PLY cannot number {vertex_count:,} vertices; .3mf and .glb share meshes"

@@ -18,7 +18,7 @@ from scenegraph.formats.stl.folds import without_folds
 from scenegraph.meshes import welding
 from scenegraph.meshes.mesh import COARSEST_SHARE, SINGLE, Mesh, normalized
 from scenegraph.meshes.repair import repaired
-from scenegraph.scene.placements import Placements
+from scenegraph.scene.placements import Placements, triangle_count
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.nodes import ImportedMesh
 from scenegraph.solids.solid import Solid, operand_of, shape_of
@@ -36,7 +36,7 @@ def write(model: Model, path: Path, options: WriteOptions) -> None:
     """Write every visible part's triangles at their world poses."""
     scene = as_arrays(model)
     placements = visible.solids(scene)
-    _require_countable(sum(len(solid.faces) * len(rows) for solid, rows in placements))
+    _require_countable(triangle_count(placements))
     meshes = _meshes_to_write(scene, placements, path)
     count = sum(
         len(mesh.faces) * len(each.rows) for mesh, each in zip(meshes, placements, strict=True)

@@ -15,6 +15,7 @@ from scenegraph.algebra import arrays
 from scenegraph.formats import visible
 from scenegraph.formats.threemf.extension import core_text
 from scenegraph.formats.visible import PlacedMesh
+from scenegraph.scene.placements import triangle_count
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.messages import warn
 
@@ -51,7 +52,7 @@ def one_object(scene: SceneArrays, object_id: int) -> OneObject | None:
     placements = visible.solids(scene)
     if sum(len(rows) for _, rows in placements) == 1:
         return None
-    if sum(len(solid.faces) * len(rows) for solid, rows in placements) > MOST_TRIANGLES:
+    if triangle_count(placements) > MOST_TRIANGLES:
         warn(
             f"{hierarchy.name(1)!r} has over {MOST_TRIANGLES:,} triangles, so it is not written as "
             "one mesh; PrusaSlicer will arrange its parts separately"
