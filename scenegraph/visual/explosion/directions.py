@@ -7,7 +7,7 @@ Directions are unit vectors in the world. `boxes` (N, 2, 3) are those of the row
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,20 @@ def mate_axes(scene: SceneArrays) -> MateAxes:
         in_frame[row] = _shared_axis(joints.coordinates[joints.span(number)])
     in_world = np.einsum("nij,nj->ni", arrays.rotation_matrices(frames[3:]), in_frame[rows])
     return MateAxes(tree.is_constrained[nodes], origin=frames[:3].T, axis=in_world)
+
+
+def loop_axes(scene: SceneArrays) -> Iterator[tuple[list[int], Floats, Floats]]:
+    """For each loop with both ends in a scene: their rows, a point (3,) on its axis, and that."""
+    joints = scene.mechanism.joints
+    for loop in scene.mechanism.loops:
+        ends = [loop.own.row, loop.target.row]
+        rows = np.searchsorted(scene.model_rows, ends).clip(max=len(scene) - 1)
+        if (scene.model_rows[rows] == ends).all():
+            frame = scene.pose(rows[1]) * loop.before
+            axis = Z
+            if loop.joint is not None:
+                axis = _shared_axis(joints.coordinates[joints.span(loop.joint)])
+            yield rows.tolist(), np.array(frame.u), np.array(frame.r.apply(axis))
 
 
 def _shared_axis(coordinates: Sequence[Coordinate]) -> Vector:

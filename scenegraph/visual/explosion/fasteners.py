@@ -47,10 +47,13 @@ class Piece(NamedTuple):
 
 
 class Fastener(NamedTuple):
-    """Some pieces, and the rows of the parts that they hold between them."""
+    """Some pieces, and the parts that they hold between them: all else on the shank."""
 
     pieces: list[Piece]
-    held: list[int]
+    #: By row: the heights at which it starts and ends, along `axis` from `origin`.
+    held: dict[int, tuple[float, float]]
+    origin: Floats  # (3,)
+    axis: Floats  # (3,)
 
     @property
     def rows(self) -> list[int]:
@@ -146,16 +149,20 @@ class _Parts:
 
         lowest = min(held, key=lambda row: held[row].min())
         highest = max(held, key=lambda row: held[row].max())
+        bottom, top = held[lowest].min(), held[highest].max()
         pieces = []
         if head is None:  # a rod is drawn out upward, after the rings on that end
             seat, outward = (highest, axis) if axis[2] > -1e-9 else (lowest, -axis)
             pieces.append(Piece(stack.shank, seat, outward, origin))
         for row, height in heights.items():
-            if height > held[highest].max():
+            if height > top:
                 pieces.append(Piece(row, highest, axis, origin + height * axis))
-            elif height < held[lowest].min():
+            elif height < bottom:
                 pieces.append(Piece(row, lowest, -axis, origin + height * axis))
-        return Fastener(pieces, list(held))
+            elif row != stack.shank:  # a washer between two of the parts
+                held[row] = self._points(row, stack.shank, frame)[:, 2]
+        spans = {row: (float(each.min()), float(each.max())) for row, each in held.items()}
+        return Fastener(pieces, spans, origin, axis)
 
     def _on_shank(self, shank: int, rows: Ints) -> Ints:
         """Those of `rows` whose middles are on a shank's axis, and not far past its ends."""
@@ -179,7 +186,10 @@ class _Parts:
         return float(heights.min() + heights.max()) / 2
 
     def _held(self, stack: _Stack, frame: Floats, low: float, high: float) -> dict[int, Floats]:
-        """The other parts that half of the probes meet between two heights, and where they do."""
+        """The other parts that half of the probes meet between two heights, and where they do.
+
+        A spacer that is too slim for the probes to meet is held as well.
+        """
         origin = self.middle[stack.shank]
         radius = _PROBE_RADIUS * min(
             (self._points(ring, stack.shank, frame)[:, :2] @ _PROBES.T).max(axis=0).min()
@@ -189,11 +199,17 @@ class _Parts:
         ends = origin + np.outer((low, high), frame[2])  # (2, 3), in the world
         is_near = self.boxes[:, 0] <= ends.max(axis=0) + radius
         is_near &= self.boxes[:, 1] >= ends.min(axis=0) - radius
+        near = np.setdiff1d(self.rows[is_near.all(axis=1)], [stack.shank, *stack.rings])
 
         held = {}
-        for row in np.setdiff1d(self.rows[is_near.all(axis=1)], [stack.shank, *stack.rings]):
+        for row in near:
             heights = crossings(self.scene, row, frame, starts)  # (triangles, probes)
             is_between = (heights > low) & (heights < high)
             if is_between.any(axis=0).mean() >= 0.5:
                 held[int(row)] = heights[is_between]
+        for row in np.setdiff1d(self._on_shank(stack.shank, near), list(held)).tolist():
+            points = self._points(row, stack.shank, frame)
+            is_slim = np.linalg.norm(points[:, :2], axis=1).max() < radius / _PROBE_RADIUS
+            if is_slim and low < points[:, 2].min() and points[:, 2].max() < high:
+                held[row] = points[:, 2]
         return held

@@ -12,6 +12,9 @@ on one carrier there are four steps:
 
 Before that, each piece of a fastener is handed to the part that it is seated on (`fasteners`), so
 that a bolt leaves with the cover and its nut with the base.
+
+The tree knows nothing of loops and bolts. If the result shuffles the parts on a pivot, all those
+`layers` are handed to one of them, to leave it in their order, and the work is done again.
 """
 
 from __future__ import annotations
@@ -28,8 +31,10 @@ from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Floats, Ints
 from scenegraph.visual.explosion import directions
 from scenegraph.visual.explosion.bounds import bulks, centers, diagonals, is_filled
-from scenegraph.visual.explosion.fasteners import Piece, fasteners_in
+from scenegraph.visual.explosion.fasteners import Fastener, Piece, fasteners_in
+from scenegraph.visual.explosion.layers import Layers, layers_of
 from scenegraph.visual.explosion.obstruction import obstruction
+from scenegraph.visual.explosion.pivots import pivots_in
 from scenegraph.visual.explosion.stacking import stacked_moves
 
 #: The space between two boxes, as a share of the geometric mean of their diagonals.
@@ -52,6 +57,7 @@ class Moves(NamedTuple):
     in_world: Floats  # (rows, 3)
     on_carrier: Floats  # (rows, 3)
     unit: Ints  # (rows,): the row that each has stayed with
+    layers: list[Layers]
 
 
 def explosion_moves(scene: SceneArrays) -> Floats:
@@ -67,30 +73,53 @@ def moves_of_units(scene: SceneArrays, unit: Ints) -> Moves:
     """
     if len(np.unique(unit)) > MOST_ROWS:
         moves = _away_from_the_middle(unit_boxes(part_bounds(scene), unit))[unit]
-        return Moves(moves, moves, unit)
+        return Moves(moves, moves, unit, layers=[])
     mated_to = _nearest_carriers(scene)
     carrier = np.where(unit == np.arange(len(scene)), unit[mated_to], unit)
     unit = unit.copy()
-    pieces = _seat_fasteners(scene, unit, carrier)
+    fasteners = fasteners_in(scene)
+    pieces = _seat_fasteners(fasteners, unit, carrier)
+    all_layers = list(layers_of(pivots_in(scene, unit, fasteners), scene.hierarchy, unit))
 
-    explosion = _Explosion(scene, unit, mated_to, pieces)
-    siblings = grouped(carrier[1:], np.arange(1, len(scene)))
-    carried_by = {carrier.item(rows[0]): rows for rows in siblings}
-    for row in sorted(carried_by, key=depths(carrier).item, reverse=True):
-        explosion.take_apart(row, carried_by[row])
-    return Moves(_summed_to_the_root(explosion.move, carrier), explosion.move, unit)
+    explosion = _Explosion(scene, unit, mated_to, pieces, carrier)
+    in_world = explosion.run()
+    if shuffled := [layers for layers in all_layers if layers.are_shuffled_by(in_world)]:
+        for layers in shuffled:
+            pieces |= _seat_layers(layers, explosion.assembled_box, carrier)
+        explosion = _Explosion(scene, unit, mated_to, pieces, carrier)
+        in_world = explosion.run()
+    return Moves(in_world, explosion.move, unit, all_layers)
 
 
-def _seat_fasteners(scene: SceneArrays, unit: Ints, carrier: Ints) -> dict[int, Piece]:
+def _seat_fasteners(fasteners: list[Fastener], unit: Ints, carrier: Ints) -> dict[int, Piece]:
     """Make each fastener's pieces units that their seats carry, in place. They come back by row."""
     pieces: dict[int, Piece] = {}
-    for fastener in fasteners_in(scene):
+    for fastener in fasteners:
         if len(set(unit[fastener.rows])) == 1:
             continue
         for piece in fastener.pieces:
             if not _carries(piece.row, piece.seat, carrier):
                 unit[piece.row], carrier[piece.row] = piece.row, unit[piece.seat]
                 pieces[piece.row] = piece
+    return pieces
+
+
+def _seat_layers(layers: Layers, boxes: Floats, carrier: Ints) -> dict[int, Piece]:
+    """Make the layer nearest the root carry the others, in place. They come back by row.
+
+    Of several as near, it is the one whose group has the largest of `boxes` (rows, 2, 3).
+    """
+    rows = list(layers.heights)
+    depth = depths(carrier)
+    seat = min(rows, key=lambda row: (depth[row], -bulks(boxes[row])))
+    seat_position = rows.index(seat)
+    pieces = {}
+    for position, row in enumerate(rows):
+        if row != seat:
+            carrier[row] = seat
+            outward = layers.axis if position > seat_position else -layers.axis
+            height = layers.heights[row] + 1e-6 * position  # no two are level
+            pieces[row] = Piece(row, seat, outward, place=height * layers.axis)
     return pieces
 
 
@@ -164,10 +193,18 @@ class _Explosion:
     """The work so far. Arrays are by row. A box (2, 3) with nothing to show is infinite."""
 
     def __init__(
-        self, scene: SceneArrays, unit: Ints, mated_to: Ints, pieces: dict[int, Piece]
+        self,
+        scene: SceneArrays,
+        unit: Ints,
+        mated_to: Ints,
+        pieces: dict[int, Piece],
+        carrier: Ints,
     ) -> None:
         self.scene = scene
         self.pieces = pieces
+        self.carrier = carrier.copy()
+        siblings = grouped(carrier[1:], np.arange(1, len(scene)))
+        self.carried_by = {carrier.item(rows[0]): rows for rows in siblings}
         boxes = part_bounds(scene)
         self.mates = directions.mate_axes(scene)
         #: The part that the row is mated to, or else −1.
@@ -188,8 +225,15 @@ class _Explosion:
         #: (rows, 3): its move on its carrier, in mm.
         self.move = np.zeros((len(scene), 3))
 
-    def take_apart(self, carrier: int, carried: Ints) -> None:
+    def run(self) -> Floats:
+        """Take every group apart. The result is each row's move in the world: (rows, 3)."""
+        for row in sorted(self.carried_by, key=depths(self.carrier).item, reverse=True):
+            self._take_apart(row)
+        return _summed_to_the_root(self.move, self.carrier)
+
+    def _take_apart(self, carrier: int) -> None:
         """Move the groups on one carrier, each of which has been taken apart already."""
+        carried = self.carried_by[carrier]
         rows = carried[is_filled(self.assembled_box[carried])]
         if not len(rows):
             return
@@ -205,6 +249,8 @@ class _Explosion:
         is_mated = self.mates.is_mated[rows]
         loose = rows[~is_mated]
         candidates = loose if len(loose) else rows
+        if own := [row for row in candidates.tolist() if row not in self.pieces]:
+            candidates = np.array(own)
         largest = candidates[bulks(self.assembled_box[candidates]).argmax()]
         self.main_part[carrier] = self.main_part[largest]
         if len(loose) > CROWD:
@@ -261,7 +307,7 @@ class _Explosion:
         return outward
 
     def _pieces_among(self, rows: Ints) -> list[tuple[int, Piece]]:
-        """The index and the piece of each of `rows` that belongs to a fastener."""
+        """The index and the piece of each of `rows` that is a fastener's, or a layer."""
         return [(n, self.pieces[row]) for n, row in enumerate(rows.tolist()) if row in self.pieces]
 
     def _in_the_way(self, row: int, other: int, direction: Floats) -> int:

@@ -109,7 +109,7 @@ def _in_building_order(product: Product, batches_of: dict[int, list[list[int]]])
 
 
 def _needs(product: Product, members: list[int], letter_of: dict[int, str]) -> list[Need]:
-    """Some members, with equal ones together."""
+    """Some members, with equal ones together. Bolts are listed where the last of them comes."""
     needs: dict[int, Need] = {}
     for member in members:
         row = product.unwrapped(member)
@@ -118,6 +118,8 @@ def _needs(product: Product, members: list[int], letter_of: dict[int, str]) -> l
             is_item = bool(product.is_item[row])
             label = str(product.line[row] + 1) if is_item else letter_of.get(kind, "")
             needs[kind] = Need(label, product.name(row), [], is_item)
+        elif product.is_fastener(member):
+            needs[kind] = needs.pop(kind)
         needs[kind].rows.append(member)
     return list(needs.values())
 

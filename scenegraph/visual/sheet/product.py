@@ -66,9 +66,13 @@ class Product:
 
     def is_fastener(self, row: int) -> bool:
         """Whether all the parts at or under a row are pieces of one fastener."""
+        return self.fastener(row) >= 0
+
+    def fastener(self, row: int) -> int:
+        """The number of the fastener that all the parts at or under a row belong to, or −1."""
         inside = self.scene.hierarchy.subtree(row)
         indices = np.unique(self._fastener_of[inside][self.scene.hierarchy.is_part[inside]])
-        return len(indices) == 1 and indices.item() >= 0
+        return indices.item() if len(indices) == 1 else -1
 
     def rows_under(self, row: int) -> range:
         """A row and all its descendants."""
