@@ -75,3 +75,28 @@ def test_a_step_lists_a_bolt_with_its_nut_and_after_what_it_holds():
         bolt, nut = (listed[path] for path in bolt_and_nut(model, pin))
         assert bolt[0] == nut[0]
         assert min(bolt, nut) > max(listed[path] for path in stack)
+
+
+def housed(lid_is_mated, size):
+    """A deep box with a lid. In it is a block with no mate, which carries a knob."""
+    shell = sg.box(60, 30, 50) - sg.box(56, 26, 50).moved(sg.translate(2, 2, 2))
+    lid = sg.Part("lid", sg.box(60, 30, 3))
+    model = sg.Assembly("housed")
+    model.add(sg.Part("body", shell))
+    if lid_is_mated:
+        model.mate(lid, to="body", offset=sg.translate(z=50))
+    else:
+        model.add(lid, at=sg.translate(z=50))
+    model.add(sg.Part("block", sg.box(*size)), at=sg.translate(5, 4, 2))
+    model.mate(sg.Part("knob", sg.box(5, 5, 2)), to="block", offset=sg.translate(z=size[2]))
+    return model
+
+
+@pytest.mark.parametrize("size", [(45, 20, 35), (30, 20, 10)])
+@pytest.mark.parametrize("lid_is_mated", [True, False])
+def test_an_enclosed_part_leaves_by_the_opening_and_comes_before_the_lid(lid_is_mated, size):
+    model = housed(lid_is_mated, size)
+    exploded = sg.explode(model)
+    assert_stacked(boxes(exploded), ["body", "block", "knob", "lid"])
+    assert np.allclose(exploded.world.u[:, :2], model.flatten().world.u[:, :2])
+    assert building_order(model) == ["body", "block", "knob", "lid"]

@@ -30,3 +30,14 @@ def diagonals(boxes: Floats) -> Floats:
 def bulks(boxes: Floats) -> Floats:
     """A size that is near the volume of a thick box, and is not zero for a flat one."""
     return (sizes(boxes) + 0.05 * diagonals(boxes)[..., None]).prod(axis=-1)
+
+
+def is_within(boxes: Floats, outer: Floats) -> Bools:
+    """Whether the middle of each box is inside the box `outer` (2, 3)."""
+    middles = centers(boxes)
+    return ((outer[0] < middles) & (middles < outer[1])).all(axis=-1)
+
+
+def meet(boxes: Floats, other: Floats) -> Bools:
+    """Whether each box overlaps the box `other` (2, 3)."""
+    return ((boxes[..., 0, :] < other[1]) & (other[0] < boxes[..., 1, :])).all(axis=-1)

@@ -6,7 +6,8 @@ on one carrier there are four steps:
 
 1. Choose what stays: the carrier's own part, or in an assembly the largest group.
 2. Give each of the others a direction, from its mate or its box (`directions`). Turn that round
-   if less of the carrier is in the path the other way (`obstruction`).
+   if less of the carrier is in the path the other way (`obstruction`). An unmated one that lies
+   in a housing takes its open side, and is handed to it if it carries a cover.
 3. Put them in order, the innermost first.
 4. Slide each until it is clear of those that left before it (`stacking`).
 
@@ -30,10 +31,10 @@ from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Floats, Ints
 from scenegraph.visual.explosion import directions
-from scenegraph.visual.explosion.bounds import bulks, centers, diagonals, is_filled
+from scenegraph.visual.explosion.bounds import bulks, centers, diagonals, is_filled, is_within, meet
 from scenegraph.visual.explosion.fasteners import Fastener, Piece, fasteners_in
 from scenegraph.visual.explosion.layers import Layers, layers_of
-from scenegraph.visual.explosion.obstruction import obstruction
+from scenegraph.visual.explosion.obstruction import blocked_share, obstruction, way_out
 from scenegraph.visual.explosion.pivots import pivots_in
 from scenegraph.visual.explosion.stacking import stacked_moves
 
@@ -58,6 +59,8 @@ class Moves(NamedTuple):
     on_carrier: Floats  # (rows, 3)
     unit: Ints  # (rows,): the row that each has stayed with
     layers: list[Layers]
+    #: For each unmated row under a cover, the rows that are in its way out of its housing.
+    covers: dict[int, list[int]]
 
 
 def explosion_moves(scene: SceneArrays) -> Floats:
@@ -73,7 +76,7 @@ def moves_of_units(scene: SceneArrays, unit: Ints) -> Moves:
     """
     if len(np.unique(unit)) > MOST_ROWS:
         moves = _away_from_the_middle(unit_boxes(part_bounds(scene), unit))[unit]
-        return Moves(moves, moves, unit, layers=[])
+        return Moves(moves, moves, unit, layers=[], covers={})
     mated_to = _nearest_carriers(scene)
     carrier = np.where(unit == np.arange(len(scene)), unit[mated_to], unit)
     unit = unit.copy()
@@ -88,7 +91,7 @@ def moves_of_units(scene: SceneArrays, unit: Ints) -> Moves:
             pieces |= _seat_layers(layers, explosion.assembled_box, carrier)
         explosion = _Explosion(scene, unit, mated_to, pieces, carrier)
         in_world = explosion.run()
-    return Moves(in_world, explosion.move, unit, all_layers)
+    return Moves(in_world, explosion.move, unit, all_layers, explosion.covers)
 
 
 def _seat_fasteners(fasteners: list[Fastener], unit: Ints, carrier: Ints) -> dict[int, Piece]:
@@ -224,6 +227,7 @@ class _Explosion:
         self.round_axis = directions.round_axes(scene)[self.main_part]
         #: (rows, 3): its move on its carrier, in mm.
         self.move = np.zeros((len(scene), 3))
+        self.covers: dict[int, list[int]] = {}
 
     def run(self) -> Floats:
         """Take every group apart. The result is each row's move in the world: (rows, 3)."""
@@ -242,7 +246,7 @@ class _Explosion:
             self._slide_off(rows, carrier, base)
         else:
             self._take_assembly_apart(carrier, rows)
-        self._measure_group(carrier, rows)
+        self._measure_group(carrier, rows[self.carrier[rows] == carrier])
 
     def _take_assembly_apart(self, carrier: int, rows: Ints) -> None:
         """With no part of its own to leave, its largest group stays: an unmated one, if any is."""
@@ -257,8 +261,45 @@ class _Explosion:
             base = self._spread_out(loose)
             self._slide_off(rows[is_mated], carrier, base)
         else:
+            self._hand_over_covered(loose[loose != largest], housing=largest)
+            leaving = rows[(rows != largest) & (self.carrier[rows] == carrier)]
             base = _Base(self._main_boxes(largest), obstacles=self._exploded_boxes(largest))
-            self._slide_off(rows[rows != largest], carrier, base)
+            self._slide_off(leaving, carrier, base)
+
+    def _hand_over_covered(self, loose: Ints, housing: int) -> None:
+        """Find the covers of those unmated groups that lie in a housing.
+
+        If the housing carries a group's cover, it is given the group too, and is taken apart again.
+        """
+        anchor = self.own_box[housing]
+        if not is_filled(anchor):
+            return
+        is_inside = is_within(self._main_boxes(loose), anchor)
+        on_housing = self.carried_by.get(housing, np.empty(0, np.intp))
+        lids = np.append(on_housing[is_filled(self.assembled_box[on_housing])], loose[~is_inside])
+        if not is_inside.any() or not 0 < len(lids) <= CROWD:
+            return
+        rows = loose[is_inside]
+        outward = self._directions(rows, self._main_boxes(rows), housing, anchor)
+        for row, direction in zip(rows.tolist(), outward, strict=True):
+            if covers := self._in_path(row, direction * diagonals(anchor), lids):
+                self.covers[row] = covers
+                if (self.move[covers] @ direction > 0).any():  # only those on it have moved yet
+                    self.carrier[row] = housing
+        if len(handed := rows[self.carrier[rows] == housing]):
+            self.carried_by[housing] = np.append(on_housing, handed)
+            self._take_apart(housing)
+
+    def _in_path(self, row: int, move: Floats, others: Ints) -> list[int]:
+        """Those of `others` that a group would meet on a move (3,), with all as assembled."""
+        box = self._main_boxes(np.array([row]))[0]
+        near = others[meet(self._main_boxes(others), enclosing(np.array([box, box + move])))]
+        part, direction = self.main_part.item(row), move / np.linalg.norm(move)
+        return [
+            other
+            for other in near.tolist()
+            if blocked_share(self.scene, part, self.main_part.item(other), direction)
+        ]
 
     def _spread_out(self, rows: Ints) -> _Base:
         """Move a crowd of groups out from its middle, by as much as a typical one has grown."""
@@ -302,6 +343,10 @@ class _Explosion:
             for index, part in enumerate(self.main_part[rows].tolist()):
                 if obstruction(self.scene, part, left.item(index), outward[index]) > 0:
                     outward[index] *= -1
+            for index in np.flatnonzero(~is_mated & is_within(boxes, anchor)).tolist():
+                if rows[index] not in self.pieces:
+                    part = self.main_part.item(rows[index])
+                    outward[index] = way_out(self.scene, part, staying_part, outward[index])
         for index, piece in self._pieces_among(rows):
             outward[index] = piece.outward
         return outward
@@ -353,6 +398,7 @@ class _Explosion:
         assembled = self.assembled_box[rows[[row not in self.pieces for row in rows.tolist()]]]
         self.assembled_box[carrier] = enclosing(np.concatenate([own, assembled]))
         self.exploded_box[carrier] = enclosing(np.concatenate([own, moved]))
+        self.exploded_parts.pop(carrier, None)  # a housing is measured twice
         if len(rows) < MOST_BOXES:
             self.carried_parts[carrier] = self.main_part[rows].tolist()
             moved_parts = [self._exploded_boxes(row) + self.move[row] for row in rows]

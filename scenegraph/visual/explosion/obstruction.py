@@ -16,6 +16,8 @@ _RAYS = 24
 _START_IN_FACE = np.array([0.53, 0.29, 0.18])
 #: Each start is drawn in toward the part's middle by this share, so that a fit does not count.
 _DRAWN_IN = 0.02
+#: A way is walled if this share of the rays is blocked, and open if no more than this is.
+_WALLED, _OPEN = 0.5, 0.1
 #: A bit for each of: below the rays in x, y and z, then above them. Along z they have no end.
 _OUTCODE_BITS = np.array([1, 2, 0, 4, 8, 0], np.uint8)
 
@@ -28,6 +30,23 @@ def obstruction(scene: SceneArrays, moving: int, fixed: int, direction: Floats) 
     frame = frame_along(direction)
     starts = _ray_starts(mesh_in_frame(scene, moving, frame))
     return int(np.nansum(np.sign(crossings(scene, fixed, frame, starts))))
+
+
+def blocked_share(scene: SceneArrays, moving: int, fixed: int, direction: Floats) -> float:
+    """The share of rays from the part `moving`, along `direction`, that meet the part `fixed`."""
+    frame = frame_along(direction)
+    starts = _ray_starts(mesh_in_frame(scene, moving, frame))
+    return float((crossings(scene, fixed, frame, starts) > 0).any(axis=0).mean())
+
+
+def way_out(scene: SceneArrays, moving: int, fixed: int, direction: Floats) -> Floats:
+    """`direction` (3,), unless a wall of `fixed` is there and it is open along one of its axes."""
+    if blocked_share(scene, moving, fixed, direction) < _WALLED:
+        return direction
+    axes = arrays.rotation_matrices(scene.world[3:, fixed]).T[[2, 0, 1]]  # its Z, X and Y
+    exits = np.concatenate([axes, -axes])
+    shares = [blocked_share(scene, moving, fixed, each) for each in exits]
+    return exits[np.argmin(shares)] if min(shares) <= _OPEN else direction
 
 
 def frame_along(direction: Floats) -> Floats:

@@ -6,6 +6,7 @@ A member with no mate in the assembly heads a *run*: itself, and what is mated t
    cover after what it covers.
 2. Within a run, members keep the model's own order, but none comes before what it is mated to.
 3. A layer is brought forward if one that goes on its pivot after it would come before it.
+   So is a run that lies in a housing, under a cover.
 4. A fastener comes right after the last of the parts that it holds.
 """
 
@@ -67,6 +68,10 @@ def _heads_in_order(product: Product, assembly: int) -> dict[int, int]:
     for layers in moves.layers:
         for first, second in _threading(layers, source[unit], position):
             earlier[second].append(first)
+    for row, covers in moves.covers.items():
+        contents = [member for member in order if places[member].head == source[row]]
+        for cover in source[unit[covers]].tolist():
+            earlier[cover] += contents
     # A layer that is brought forward brings along what it is mated to, unless that is one too.
     layered = {source.item(row) for layers in moves.layers for row in layers.heights}
     for member, place in places.items():
@@ -116,7 +121,7 @@ def _threading(
     if not position.keys() >= set(members):
         return
     level = {row: index for index, row in enumerate(layers.heights)}
-    on_pivot = defaultdict(set)
+    on_pivot: dict[int, set[int]] = defaultdict(set)
     for link in layers.links:
         on_pivot[link.pivot] |= {level[link.lower], level[link.upper]}
     # Of two on a pivot, either can come first.
