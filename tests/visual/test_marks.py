@@ -8,8 +8,10 @@ from PIL import Image
 
 import scenegraph as sg
 from scenegraph.assembly.convert import as_arrays
+from scenegraph.visual.marks import clash_marks
 from scenegraph.visual.marks.clash_marks import ClashMarks
 from scenegraph.visual.marks.frame_marks import FrameMarks
+from scenegraph.visual.severity import worst_first
 
 SIDE, PIXELS_PER_MM = 600, 4
 ORANGE, PURPLE = (217, 107, 0), (142, 36, 170)
@@ -109,6 +111,18 @@ def test_a_crowd_of_clashes_is_bounded_and_fits_any_size():
     assert legend(model, found)[0] == "60 clashes; the worst 50 are marked"
     for size in (1, 1), (40, 70), (300, 200):
         assert sg.render(model, size=size, clashes=found, frames=True).size == size
+
+
+def test_a_picture_marks_the_clashes_that_the_viewer_lists_first(monkeypatch):
+    model = sg.Assembly("rig")
+    for row, (name, x) in enumerate({"touching": 10, "near": 10.5, "overlapping": 9}.items()):
+        model.add(sg.Part(name, sg.box(10, 10, 10)), at=sg.translate(0, 20 * row))
+        model.add(sg.Part("other", sg.box(10, 10, 10)), at=sg.translate(x, 20 * row))
+    found = sg.clashes(model, clearance=1)
+    assert [clash.a for clash in worst_first(found)] == ["overlapping", "near", "touching"]
+    monkeypatch.setattr(clash_marks, "MOST_MARKED", 2)
+    legend = ClashMarks.of(as_arrays(model), found).legend
+    assert [line.text.split()[0] for line in legend[1:]] == ["near", "overlapping"]
 
 
 def test_a_frame_is_drawn_where_it_is_and_as_it_is_turned():

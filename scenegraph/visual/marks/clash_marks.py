@@ -26,6 +26,7 @@ from scenegraph.visual.marks.legend import INK, Line
 from scenegraph.visual.overlay import Overlay
 from scenegraph.visual.painter import Painter
 from scenegraph.visual.recoloring import colors_of, faded, recolored
+from scenegraph.visual.severity import mildness
 from scenegraph.visual.sight import Sight
 
 _COLORS = {"overlap": "#e0102f", "near": "#d96b00"}
@@ -65,7 +66,7 @@ class ClashMarks:
         headline = report_lines(found)[0]
         if not found:
             return cls(scene, [Line(headline, _FITS if found.ok else INK)], [])
-        numbered = sorted(enumerate(found, 1), key=lambda each: _mildness(each[1]))[:MOST_MARKED]
+        numbered = sorted(enumerate(found, 1), key=lambda each: mildness(each[1]))[:MOST_MARKED]
         rows = [_row_of(scene, path) for _, clash in numbered for path in (clash.a, clash.b)]
         if isinstance(found, Sweep):
             worst = next((clash for _, clash in numbered if clash.moving), numbered[0][1])
@@ -136,11 +137,6 @@ class ClashMarks:
         for mark, balloon in placed:
             label, color = str(mark.number), _COLORS[mark.clash.kind]
             overlay.balloon(balloon.center, radius, label, color, is_hidden=mark.is_elsewhere)
-
-
-def _mildness(clash: Clash) -> tuple[float, float]:
-    """A key that puts surfaces that cross first, then large overlaps, and last the widest gap."""
-    return -math.inf if math.isnan(clash.volume) else -clash.volume, clash.gap
 
 
 def _row_of(scene: SceneArrays, path: str) -> int:

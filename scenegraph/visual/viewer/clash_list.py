@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, Generic, TypeAlias
 import numpy as np
 
 from scenegraph.collision.clashes import Clash, Clashes, report_lines
+from scenegraph.visual.severity import C
 from scenegraph.visual.viewer.cameras import Cameras
-from scenegraph.visual.viewer.clash_marks import C, size_of_clash
+from scenegraph.visual.viewer.clash_marks import size_of_clash
 from scenegraph.visual.viewer.controls import Action, Post, Section, paragraph
 from scenegraph.visual.viewer.server import sendable
 from scenegraph.visual.viewer.state import Sphere, State

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +13,6 @@ from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.messages import figure
 from scenegraph.support.types import Floats
 from scenegraph.visual.gap_line import gap_line
-
-C = TypeVar("C", bound=Clash)
 
 
 class ClashMark(NamedTuple):
@@ -36,17 +33,6 @@ def mark_of(clash: Clash, scene: SceneArrays, *, in_full: bool) -> ClashMark:
     shared = clash.solid if in_full else None
     piece = EMPTY if shared is None else Mesh(shared.vertices, shared.faces)
     return ClashMark(rows, clash.kind == "near", piece, line)
-
-
-def worst_first(found: Iterable[C]) -> list[C]:
-    """Overlaps by falling volume, then near misses by rising gap. Contact, often meant, is last."""
-
-    def order(clash: C) -> tuple[bool, float]:
-        if clash.kind == "near":
-            return True, clash.gap or math.inf
-        return False, 0 if math.isnan(clash.volume) else -clash.volume
-
-    return sorted(found, key=order)
 
 
 def size_of_clash(clash: Clash) -> str:

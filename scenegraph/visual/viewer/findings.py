@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from scenegraph.collision.clashes import Clash, clashes
 from scenegraph.scene.scene import Scene, arrays_of
-from scenegraph.visual.viewer.clash_marks import ClashMark, mark_of, worst_first
+from scenegraph.visual.severity import worst_first
+from scenegraph.visual.viewer.clash_marks import ClashMark, mark_of
 
 #: A shared piece costs a boolean. Past this many clashes, the lesser ones are marked by a point.
 _MOST_IN_FULL = 100

@@ -13,10 +13,10 @@ from scenegraph.collision.sweeps.results import Sweep, SweptClash
 from scenegraph.collision.sweeps.sweep import sweep
 from scenegraph.errors import SceneGraphError
 from scenegraph.kinematics.joint import coordinates_of
+from scenegraph.visual.severity import worst_first
 from scenegraph.visual.viewer.cameras import Cameras
 from scenegraph.visual.viewer.choices import JointValues
 from scenegraph.visual.viewer.clash_list import ClashButtons, fly_to_clash, report_of
-from scenegraph.visual.viewer.clash_marks import worst_first
 from scenegraph.visual.viewer.controls import Post, Section, paragraph
 from scenegraph.visual.viewer.findings import CheckOptions
 from scenegraph.visual.viewer.server import sendable
