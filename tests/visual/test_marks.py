@@ -12,6 +12,7 @@ from scenegraph.visual.marks import clash_marks
 from scenegraph.visual.marks.clash_marks import ClashMarks
 from scenegraph.visual.marks.frame_marks import FrameMarks
 from scenegraph.visual.severity import worst_first
+from scenegraph.visual.viewer.landmarks import named_frames
 
 SIDE, PIXELS_PER_MM = 600, 4
 ORANGE, PURPLE = (217, 107, 0), (142, 36, 170)
@@ -133,6 +134,23 @@ def test_a_frame_is_drawn_where_it_is_and_as_it_is_turned():
     x_arm, y_arm = places(picture, X_RED), places(picture, Y_GREEN)
     assert abs(x_arm[:, 0] - 10).max() < 1 and 10 < x_arm[:, 1].min() < 12 < x_arm[:, 1].max()
     assert abs(y_arm[:, 1] - 10).max() < 1 and y_arm[:, 0].min() < 8 < y_arm[:, 0].max() < 10
+
+
+def test_a_link_with_no_shape_is_drawn_as_a_frame(tmp_path):
+    (tmp_path / "arm.urdf").write_text("""<robot name="arm">
+        <link name="base"><visual><geometry><box size="0.06 0.04 0.002"/></geometry></visual></link>
+        <link name="tool0"/>
+        <joint name="tip" type="fixed">
+            <parent link="base"/><child link="tool0"/><origin xyz="0.02 0.01 0"/>
+        </joint>
+    </robot>""")
+    robot = sg.load(tmp_path / "arm.urdf")
+    scene = as_arrays(robot)
+    assert FrameMarks.of(scene).legend[0].text.startswith("1 frame ")
+    x_arm = places(from_above(robot, frames=True), X_RED)
+    assert abs(x_arm[:, 1] - 10).max() < 1 and 20 < x_arm[:, 0].min() < 22
+    [in_viewer] = named_frames(scene, np.ones(len(scene), bool), picked=None)
+    assert in_viewer.name == "tool0" and in_viewer.pose.u == pytest.approx((20, 10, 0))
 
 
 def test_a_joints_axis_turns_with_what_carries_it():

@@ -12,6 +12,7 @@ from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Floats
 from scenegraph.visual.joint_lines import joint_lines, joints_moving
 from scenegraph.visual.marks.legend import INK, Line, shortened
+from scenegraph.visual.named_frames import frame_counts, frame_label, frames_at
 from scenegraph.visual.overlay import AXIS_COLORS, Overlay, text_width
 from scenegraph.visual.segments import divided
 from scenegraph.visual.sight import Sight
@@ -42,14 +43,13 @@ class FrameMarks(NamedTuple):
     def of(cls, scene: SceneArrays) -> FrameMarks:
         """Those of the visible rows, nearest the top first. In a crowd, none of `hardware`'s."""
         hierarchy = scene.hierarchy
-        counts = np.array([len(record.frames) for record in hierarchy.records])
-        counts = counts[hierarchy.definition] * hierarchy.visible  # (rows,)
+        counts = frame_counts(hierarchy) * hierarchy.visible  # (rows,)
         total = int(counts.sum())
         is_hardware = np.array([record.standard is not None for record in hierarchy.records])
         of_others = counts * ~is_hardware[hierarchy.definition]
         rows = np.flatnonzero(of_others if total > MOST_DRAWN and of_others.any() else counts)
         rows = rows[np.argsort(hierarchy.depth[rows], kind="stable")]
-        named = ((row, name) for row in rows.tolist() for name in hierarchy.record(row).frames)
+        named = ((row, name) for row in rows.tolist() for name in frames_at(hierarchy, row))
         frames = list(itertools.islice(named, MOST_DRAWN))
 
         joints = list(joints_moving(scene, hierarchy.visible))
@@ -81,8 +81,8 @@ class FrameMarks(NamedTuple):
 
     def _frame_axes(self, scene: SceneArrays) -> Iterator[_Axes]:
         for row, name in self.frames:
-            pose = scene.pose(row) * scene.hierarchy.record(row).frames[name]
-            label = f"{scene.hierarchy.path(row)}:{name}" if row else name
+            pose = scene.pose(row) * frames_at(scene.hierarchy, row)[name]
+            label = frame_label(scene.hierarchy, row, name)
             yield _Axes(label, np.array(pose.u), pose.r.apply(np.eye(3)))
 
     def _joint_axes(self, scene: SceneArrays) -> Iterator[_Axes]:

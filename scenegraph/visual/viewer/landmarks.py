@@ -11,6 +11,7 @@ from scenegraph.algebra.displacement import Displacement
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Bools, Floats
 from scenegraph.visual.joint_lines import joint_lines, joints_moving
+from scenegraph.visual.named_frames import frame_counts, frame_label, frames_at
 
 #: More names than this would hide the model.
 MOST_NAMES = 30
@@ -36,7 +37,7 @@ class JointAxis(NamedTuple):
 def named_frames(scene: SceneArrays, rows: Bools, picked: str | None) -> Iterator[NamedFrame]:
     """Those of some rows (rows,). Of very many, hardware's are left out unless it is `picked`."""
     hierarchy = scene.hierarchy
-    counts = np.array([len(record.frames) for record in hierarchy.records])[hierarchy.definition]
+    counts = frame_counts(hierarchy)
     is_wanted = counts > 0
     if counts[rows].sum() > MOST_NAMES:
         is_standard = np.array([record.standard is not None for record in hierarchy.records])
@@ -44,8 +45,8 @@ def named_frames(scene: SceneArrays, rows: Bools, picked: str | None) -> Iterato
     if picked is not None:
         is_wanted[hierarchy.find(picked)] = True
     for row in np.flatnonzero(rows & is_wanted).tolist():
-        for name, frame in hierarchy.record(row).frames.items():
-            yield NamedFrame(f"{hierarchy.path(row)}:{name}", row, scene.pose(row) * frame)
+        for name, frame in frames_at(hierarchy, row).items():
+            yield NamedFrame(frame_label(hierarchy, row, name), row, scene.pose(row) * frame)
 
 
 def joint_axes(scene: SceneArrays, rows: Bools) -> Iterator[JointAxis]:
