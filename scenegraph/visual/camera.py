@@ -76,6 +76,11 @@ class Camera(NamedTuple):
         row = self.lens.height / 2 - pixels_per_mm * points[..., 2]
         return np.stack([column, row, z], axis=-1)
 
+    def remoteness(self, z: Floats) -> Floats:
+        """For each `z` of an orthographic camera: 0 at the model's nearest point, 1 at the back."""
+        depth = 2 * self.far - z
+        return ((depth - self.near / _NEAR_MARGIN) / (self.far - self.near)).clip(0, 1)
+
     def z_per_pixel(self, z: Floats) -> Floats | float:
         """The change in each `z` for a step toward the eye as long as a pixel is wide there."""
         return 1 / self.scale if self.lens.orthographic else z / self.scale

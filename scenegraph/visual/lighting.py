@@ -28,14 +28,20 @@ _AMBIENT = 0.24
 _HALFWAY = np.array([0.89, -0.28, 0.36])
 _SHININESS = 24
 _SPECULAR = 0.2
+#: Depth cueing takes this share of the light from the furthest surface.
+_DEPTH_CUE = 0.4
 
 
-def color_planes(triangles: ScreenTriangles, colors: Floats) -> Planes:
+def color_planes(triangles: ScreenTriangles, colors: Floats, remoteness: Floats | None) -> Planes:
     """The lit red, green and blue across each triangle, from 0 to 255.
 
-    `colors` is each triangle's own sRGB, from 0 to 1: (triangles, 3).
+    `colors` is each triangle's own sRGB, from 0 to 1: (triangles, 3). Each corner is dimmed by any
+    `remoteness` (triangles, 3), from 0 to 1.
     """
-    return Planes.through(triangles.corners, _lit(triangles.normals.astype(float), colors))
+    lit = _lit(triangles.normals.astype(float), colors)
+    if remoteness is not None:
+        lit *= 1 - _DEPTH_CUE * remoteness[..., None]
+    return Planes.through(triangles.corners, lit)
 
 
 def _lit(normals: Floats, colors: Floats) -> Floats:

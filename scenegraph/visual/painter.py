@@ -65,6 +65,8 @@ class Painter:
     #: The supersampling: each pixel is the mean of this many samples across, by as many down.
     samples: int
     draws_outlines: bool
+    #: Whether what is further is darker, so that parallel faces differ. Only if orthographic.
+    cues_depth: bool = False
     _meshes: MeshCache = attrs.Factory(dict)
 
     def through(self, camera: Camera) -> Painter:
@@ -117,7 +119,10 @@ class Painter:
         samples = self.samples
         triangles, runs = layer
         height, width = canvas.ink.shape
-        lit = lighting.color_planes(triangles, colors[triangles.rows, :3]).coefficients()
+        remoteness = self.camera.remoteness(triangles.corners[..., 2]) if self.cues_depth else None
+        lit = lighting.color_planes(
+            triangles, colors[triangles.rows, :3], remoteness
+        ).coefficients()
         opacities = colors[triangles.rows, 3]
         sums = np.zeros((width, 4))
         lay_surfaces(runs, lit, opacities, samples, sums, canvas.surfaces, canvas.ink)

@@ -91,7 +91,7 @@ def render(
     first_observer = observer.at(0) if isinstance(observer, Flight) else observer
     free_lens = marks.above_legend(lens) if observer is None else lens
     camera = _camera(dict.fromkeys(scenes), first_observer, view, free_lens)
-    painter = Painter(camera, samples, outlines)
+    painter = Painter(camera, samples, outlines, cues_depth=lens.orthographic)
     backdrop = Image.new("RGBA", (lens.width, lens.height), color)
 
     def draw(index: int) -> Image.Image:

@@ -240,6 +240,13 @@ def test_the_cut_face_is_capped_in_the_parts_colour():
     assert blue > 180 and max(red, green) < 30
 
 
+def test_a_cut_face_is_lighter_than_the_wall_behind_it_without_perspective():
+    hollow = sg.Part("hollow", sg.box(20, 20, 20, center=True) - CUBE, color="teal")
+    picture = sg.render(sg.section(hollow, -sg.Y), view="front", orthographic=True, size=(80, 80))
+    cut, far_wall = (sum(picture.getpixel((column, 40))) for column in (12, 40))
+    assert far_wall < 0.85 * cut
+
+
 def test_a_slanted_section_of_a_ball_has_the_volume_of_a_cap():
     ball = sg.sphere(radius=10).moved(sg.translate(100, 0, 0))
     cap = sg.section(ball, (0, 3, 4), about=(100, -3, -4)).solid()
