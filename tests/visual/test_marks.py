@@ -8,8 +8,11 @@ from PIL import Image
 
 import scenegraph as sg
 from scenegraph.assembly.convert import as_arrays
+from scenegraph.visual.marks import clash_marks
 from scenegraph.visual.marks.clash_marks import ClashMarks
 from scenegraph.visual.marks.frame_marks import FrameMarks
+from scenegraph.visual.severity import worst_first
+from scenegraph.visual.viewer.landmarks import named_frames
 
 SIDE, PIXELS_PER_MM = 600, 4
 ORANGE, PURPLE = (217, 107, 0), (142, 36, 170)
@@ -111,6 +114,18 @@ def test_a_crowd_of_clashes_is_bounded_and_fits_any_size():
         assert sg.render(model, size=size, clashes=found, frames=True).size == size
 
 
+def test_a_picture_marks_the_clashes_that_the_viewer_lists_first(monkeypatch):
+    model = sg.Assembly("rig")
+    for row, (name, x) in enumerate({"touching": 10, "near": 10.5, "overlapping": 9}.items()):
+        model.add(sg.Part(name, sg.box(10, 10, 10)), at=sg.translate(0, 20 * row))
+        model.add(sg.Part("other", sg.box(10, 10, 10)), at=sg.translate(x, 20 * row))
+    found = sg.clashes(model, clearance=1)
+    assert [clash.a for clash in worst_first(found)] == ["overlapping", "near", "touching"]
+    monkeypatch.setattr(clash_marks, "MOST_MARKED", 2)
+    legend = ClashMarks.of(as_arrays(model), found).legend
+    assert [line.text.split()[0] for line in legend[1:]] == ["near", "overlapping"]
+
+
 def test_a_frame_is_drawn_where_it_is_and_as_it_is_turned():
     frame = sg.translate(20, 10) * sg.rotate(sg.Z, 90)
     model = sg.Assembly("rig")
@@ -119,6 +134,23 @@ def test_a_frame_is_drawn_where_it_is_and_as_it_is_turned():
     x_arm, y_arm = places(picture, X_RED), places(picture, Y_GREEN)
     assert abs(x_arm[:, 0] - 10).max() < 1 and 10 < x_arm[:, 1].min() < 12 < x_arm[:, 1].max()
     assert abs(y_arm[:, 1] - 10).max() < 1 and y_arm[:, 0].min() < 8 < y_arm[:, 0].max() < 10
+
+
+def test_a_link_with_no_shape_is_drawn_as_a_frame(tmp_path):
+    (tmp_path / "arm.urdf").write_text("""<robot name="arm">
+        <link name="base"><visual><geometry><box size="0.06 0.04 0.002"/></geometry></visual></link>
+        <link name="tool0"/>
+        <joint name="tip" type="fixed">
+            <parent link="base"/><child link="tool0"/><origin xyz="0.02 0.01 0"/>
+        </joint>
+    </robot>""")
+    robot = sg.load(tmp_path / "arm.urdf")
+    scene = as_arrays(robot)
+    assert FrameMarks.of(scene).legend[0].text.startswith("1 frame ")
+    x_arm = places(from_above(robot, frames=True), X_RED)
+    assert abs(x_arm[:, 1] - 10).max() < 1 and 20 < x_arm[:, 0].min() < 22
+    [in_viewer] = named_frames(scene, np.ones(len(scene), bool), picked=None)
+    assert in_viewer.name == "tool0" and in_viewer.pose.u == pytest.approx((20, 10, 0))
 
 
 def test_a_joints_axis_turns_with_what_carries_it():

@@ -6,12 +6,16 @@ on one carrier there are four steps:
 
 1. Choose what stays: the carrier's own part, or in an assembly the largest group.
 2. Give each of the others a direction, from its mate or its box (`directions`). Turn that round
-   if less of the carrier is in the path the other way (`obstruction`).
+   if less of the carrier is in the path the other way (`obstruction`). An unmated one that lies
+   in a housing takes its open side, and is handed to it if it carries a cover.
 3. Put them in order, the innermost first.
 4. Slide each until it is clear of those that left before it (`stacking`).
 
 Before that, each piece of a fastener is handed to the part that it is seated on (`fasteners`), so
 that a bolt leaves with the cover and its nut with the base.
+
+The tree knows nothing of loops and bolts. If the result shuffles the parts on a pivot, all those
+`layers` are handed to one of them, to leave it in their order, and the work is done again.
 """
 
 from __future__ import annotations
@@ -27,9 +31,11 @@ from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.grouping import grouped
 from scenegraph.support.types import Floats, Ints
 from scenegraph.visual.explosion import directions
-from scenegraph.visual.explosion.bounds import bulks, centers, diagonals, is_filled
-from scenegraph.visual.explosion.fasteners import Piece, fasteners_in
-from scenegraph.visual.explosion.obstruction import obstruction
+from scenegraph.visual.explosion.bounds import bulks, centers, diagonals, is_filled, is_within, meet
+from scenegraph.visual.explosion.fasteners import Fastener, Piece, fasteners_in
+from scenegraph.visual.explosion.layers import Layers, layers_of
+from scenegraph.visual.explosion.obstruction import blocked_share, obstruction, way_out
+from scenegraph.visual.explosion.pivots import pivots_in
 from scenegraph.visual.explosion.stacking import stacked_moves
 
 #: The space between two boxes, as a share of the geometric mean of their diagonals.
@@ -52,6 +58,9 @@ class Moves(NamedTuple):
     in_world: Floats  # (rows, 3)
     on_carrier: Floats  # (rows, 3)
     unit: Ints  # (rows,): the row that each has stayed with
+    layers: list[Layers]
+    #: For each unmated row under a cover, the rows that are in its way out of its housing.
+    covers: dict[int, list[int]]
 
 
 def explosion_moves(scene: SceneArrays) -> Floats:
@@ -67,30 +76,53 @@ def moves_of_units(scene: SceneArrays, unit: Ints) -> Moves:
     """
     if len(np.unique(unit)) > MOST_ROWS:
         moves = _away_from_the_middle(unit_boxes(part_bounds(scene), unit))[unit]
-        return Moves(moves, moves, unit)
+        return Moves(moves, moves, unit, layers=[], covers={})
     mated_to = _nearest_carriers(scene)
     carrier = np.where(unit == np.arange(len(scene)), unit[mated_to], unit)
     unit = unit.copy()
-    pieces = _seat_fasteners(scene, unit, carrier)
+    fasteners = fasteners_in(scene)
+    pieces = _seat_fasteners(fasteners, unit, carrier)
+    all_layers = list(layers_of(pivots_in(scene, unit, fasteners), scene.hierarchy, unit))
 
-    explosion = _Explosion(scene, unit, mated_to, pieces)
-    siblings = grouped(carrier[1:], np.arange(1, len(scene)))
-    carried_by = {carrier.item(rows[0]): rows for rows in siblings}
-    for row in sorted(carried_by, key=depths(carrier).item, reverse=True):
-        explosion.take_apart(row, carried_by[row])
-    return Moves(_summed_to_the_root(explosion.move, carrier), explosion.move, unit)
+    explosion = _Explosion(scene, unit, mated_to, pieces, carrier)
+    in_world = explosion.run()
+    if shuffled := [layers for layers in all_layers if layers.are_shuffled_by(in_world)]:
+        for layers in shuffled:
+            pieces |= _seat_layers(layers, explosion.assembled_box, carrier)
+        explosion = _Explosion(scene, unit, mated_to, pieces, carrier)
+        in_world = explosion.run()
+    return Moves(in_world, explosion.move, unit, all_layers, explosion.covers)
 
 
-def _seat_fasteners(scene: SceneArrays, unit: Ints, carrier: Ints) -> dict[int, Piece]:
+def _seat_fasteners(fasteners: list[Fastener], unit: Ints, carrier: Ints) -> dict[int, Piece]:
     """Make each fastener's pieces units that their seats carry, in place. They come back by row."""
     pieces: dict[int, Piece] = {}
-    for fastener in fasteners_in(scene):
+    for fastener in fasteners:
         if len(set(unit[fastener.rows])) == 1:
             continue
         for piece in fastener.pieces:
             if not _carries(piece.row, piece.seat, carrier):
                 unit[piece.row], carrier[piece.row] = piece.row, unit[piece.seat]
                 pieces[piece.row] = piece
+    return pieces
+
+
+def _seat_layers(layers: Layers, boxes: Floats, carrier: Ints) -> dict[int, Piece]:
+    """Make the layer nearest the root carry the others, in place. They come back by row.
+
+    Of several as near, it is the one whose group has the largest of `boxes` (rows, 2, 3).
+    """
+    rows = list(layers.heights)
+    depth = depths(carrier)
+    seat = min(rows, key=lambda row: (depth[row], -bulks(boxes[row])))
+    seat_position = rows.index(seat)
+    pieces = {}
+    for position, row in enumerate(rows):
+        if row != seat:
+            carrier[row] = seat
+            outward = layers.axis if position > seat_position else -layers.axis
+            height = layers.heights[row] + 1e-6 * position  # no two are level
+            pieces[row] = Piece(row, seat, outward, place=height * layers.axis)
     return pieces
 
 
@@ -164,10 +196,18 @@ class _Explosion:
     """The work so far. Arrays are by row. A box (2, 3) with nothing to show is infinite."""
 
     def __init__(
-        self, scene: SceneArrays, unit: Ints, mated_to: Ints, pieces: dict[int, Piece]
+        self,
+        scene: SceneArrays,
+        unit: Ints,
+        mated_to: Ints,
+        pieces: dict[int, Piece],
+        carrier: Ints,
     ) -> None:
         self.scene = scene
         self.pieces = pieces
+        self.carrier = carrier.copy()
+        siblings = grouped(carrier[1:], np.arange(1, len(scene)))
+        self.carried_by = {carrier.item(rows[0]): rows for rows in siblings}
         boxes = part_bounds(scene)
         self.mates = directions.mate_axes(scene)
         #: The part that the row is mated to, or else −1.
@@ -187,9 +227,17 @@ class _Explosion:
         self.round_axis = directions.round_axes(scene)[self.main_part]
         #: (rows, 3): its move on its carrier, in mm.
         self.move = np.zeros((len(scene), 3))
+        self.covers: dict[int, list[int]] = {}
 
-    def take_apart(self, carrier: int, carried: Ints) -> None:
+    def run(self) -> Floats:
+        """Take every group apart. The result is each row's move in the world: (rows, 3)."""
+        for row in sorted(self.carried_by, key=depths(self.carrier).item, reverse=True):
+            self._take_apart(row)
+        return _summed_to_the_root(self.move, self.carrier)
+
+    def _take_apart(self, carrier: int) -> None:
         """Move the groups on one carrier, each of which has been taken apart already."""
+        carried = self.carried_by[carrier]
         rows = carried[is_filled(self.assembled_box[carried])]
         if not len(rows):
             return
@@ -198,21 +246,60 @@ class _Explosion:
             self._slide_off(rows, carrier, base)
         else:
             self._take_assembly_apart(carrier, rows)
-        self._measure_group(carrier, rows)
+        self._measure_group(carrier, rows[self.carrier[rows] == carrier])
 
     def _take_assembly_apart(self, carrier: int, rows: Ints) -> None:
         """With no part of its own to leave, its largest group stays: an unmated one, if any is."""
         is_mated = self.mates.is_mated[rows]
         loose = rows[~is_mated]
         candidates = loose if len(loose) else rows
+        if own := [row for row in candidates.tolist() if row not in self.pieces]:
+            candidates = np.array(own)
         largest = candidates[bulks(self.assembled_box[candidates]).argmax()]
         self.main_part[carrier] = self.main_part[largest]
         if len(loose) > CROWD:
             base = self._spread_out(loose)
             self._slide_off(rows[is_mated], carrier, base)
         else:
+            self._hand_over_covered(loose[loose != largest], housing=largest)
+            leaving = rows[(rows != largest) & (self.carrier[rows] == carrier)]
             base = _Base(self._main_boxes(largest), obstacles=self._exploded_boxes(largest))
-            self._slide_off(rows[rows != largest], carrier, base)
+            self._slide_off(leaving, carrier, base)
+
+    def _hand_over_covered(self, loose: Ints, housing: int) -> None:
+        """Find the covers of those unmated groups that lie in a housing.
+
+        If the housing carries a group's cover, it is given the group too, and is taken apart again.
+        """
+        anchor = self.own_box[housing]
+        if not is_filled(anchor):
+            return
+        is_inside = is_within(self._main_boxes(loose), anchor)
+        on_housing = self.carried_by.get(housing, np.empty(0, np.intp))
+        lids = np.append(on_housing[is_filled(self.assembled_box[on_housing])], loose[~is_inside])
+        if not is_inside.any() or not 0 < len(lids) <= CROWD:
+            return
+        rows = loose[is_inside]
+        outward = self._directions(rows, self._main_boxes(rows), housing, anchor)
+        for row, direction in zip(rows.tolist(), outward, strict=True):
+            if covers := self._in_path(row, direction * diagonals(anchor), lids):
+                self.covers[row] = covers
+                if (self.move[covers] @ direction > 0).any():  # only those on it have moved yet
+                    self.carrier[row] = housing
+        if len(handed := rows[self.carrier[rows] == housing]):
+            self.carried_by[housing] = np.append(on_housing, handed)
+            self._take_apart(housing)
+
+    def _in_path(self, row: int, move: Floats, others: Ints) -> list[int]:
+        """Those of `others` that a group would meet on a move (3,), with all as assembled."""
+        box = self._main_boxes(np.array([row]))[0]
+        near = others[meet(self._main_boxes(others), enclosing(np.array([box, box + move])))]
+        part, direction = self.main_part.item(row), move / np.linalg.norm(move)
+        return [
+            other
+            for other in near.tolist()
+            if blocked_share(self.scene, part, self.main_part.item(other), direction)
+        ]
 
     def _spread_out(self, rows: Ints) -> _Base:
         """Move a crowd of groups out from its middle, by as much as a typical one has grown."""
@@ -256,12 +343,16 @@ class _Explosion:
             for index, part in enumerate(self.main_part[rows].tolist()):
                 if obstruction(self.scene, part, left.item(index), outward[index]) > 0:
                     outward[index] *= -1
+            for index in np.flatnonzero(~is_mated & is_within(boxes, anchor)).tolist():
+                if rows[index] not in self.pieces:
+                    part = self.main_part.item(rows[index])
+                    outward[index] = way_out(self.scene, part, staying_part, outward[index])
         for index, piece in self._pieces_among(rows):
             outward[index] = piece.outward
         return outward
 
     def _pieces_among(self, rows: Ints) -> list[tuple[int, Piece]]:
-        """The index and the piece of each of `rows` that belongs to a fastener."""
+        """The index and the piece of each of `rows` that is a fastener's, or a layer."""
         return [(n, self.pieces[row]) for n, row in enumerate(rows.tolist()) if row in self.pieces]
 
     def _in_the_way(self, row: int, other: int, direction: Floats) -> int:
@@ -307,6 +398,7 @@ class _Explosion:
         assembled = self.assembled_box[rows[[row not in self.pieces for row in rows.tolist()]]]
         self.assembled_box[carrier] = enclosing(np.concatenate([own, assembled]))
         self.exploded_box[carrier] = enclosing(np.concatenate([own, moved]))
+        self.exploded_parts.pop(carrier, None)  # a housing is measured twice
         if len(rows) < MOST_BOXES:
             self.carried_parts[carrier] = self.main_part[rows].tolist()
             moved_parts = [self._exploded_boxes(row) + self.move[row] for row in rows]
