@@ -1,4 +1,4 @@
-"""The rule for threads: where one bites into a coaxial hole of at least tap size is no clash."""
+"""The rule for threads: where one bites into a coaxial hole that is wide enough is no clash."""
 
 from __future__ import annotations
 

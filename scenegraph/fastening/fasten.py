@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from scenegraph import hardware
@@ -45,11 +45,14 @@ def fasten(
     head: str,
     nut: bool,
     washer: bool,
+    self_tapping: bool,
     length: float | None,
 ) -> list[Node]:
     """As `Assembly.fasten`."""
     length = None if length is None else arguments.positive(length, "length")
-    request = Request(size, head, bool(nut), bool(washer), length)
+    request = Request(size, head, bool(nut), bool(washer), bool(self_tapping), length)
+    if nut and self_tapping:
+        raise BadValueError("give only one of nut and self_tapping")
     radius = _HEADS_ROUND_AXIS * sizes.head_diameter(size, head)
     reach = max(length or 0.0, SCREW_LENGTHS[-1])
     if length is not None:
@@ -74,7 +77,7 @@ def fasten(
     _warn_of_doubts(screws, size)
 
     # One part of each kind serves all its places.
-    screw_of = cache(lambda length: hardware.screw(size, length, head=head))
+    screw_of = cache(partial(hardware.screw, size, head=head, self_tapping=self_tapping))
     washer_part, nut_part = hardware.washer(size), hardware.nut(size)
 
     def seat(part: Part, path: str, pose: Displacement) -> Node:

@@ -6,7 +6,6 @@ import math
 
 from scenegraph.fastening.probing import FLUSH, MARGIN, Bore, Probe, Span, circle
 from scenegraph.fastening.request import Request
-from scenegraph.hardware import sizes
 from scenegraph.parts.standards import UNDERSIZE
 
 #: A hole is of the nominal diameter if it is within this many mm of that.
@@ -30,16 +29,22 @@ class Passage:
         """Whether a hole would hold the screw."""
         if bore.ring in ("washer", "bearing"):
             return False
+        if self.request.self_tapping and self.may_be_clearance(bore):
+            return False  # there is nothing to form a thread in
         return self.is_wide_enough(bore) and bore.width <= self.request.diameter + NOMINAL
+
+    def may_be_clearance(self, bore: Bore) -> bool:
+        """A hole of the nominal diameter may stand for a tapped one, or for a clearance hole."""
+        return not bore.ring and bore.width > self.request.diameter - NOMINAL
 
     def is_wide_enough(self, bore: Bore) -> bool:
         """Whether the screw can enter a hole."""
         return bore.width >= self.least_width(bore) - UNDERSIZE
 
     def least_width(self, bore: Bore) -> float:
-        """Tap size, if the screw may cut its thread there, and otherwise the screw's diameter."""
+        """That of a pilot hole, if the screw may bite there, and otherwise the screw's diameter."""
         is_tapped = not self.request.nut and not bore.ring
-        return sizes.tap_drill(self.request.size) if is_tapped else self.request.diameter
+        return self.request.least_pilot if is_tapped else self.request.diameter
 
     def _first_obstacle(self) -> Span | None:
         """The first material that the shank would meet, apart from the walls of its holes."""

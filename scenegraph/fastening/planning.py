@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scenegraph.errors import BadValueError
 from scenegraph.fastening import gaps, refusals
-from scenegraph.fastening.passage import NOMINAL, Passage
+from scenegraph.fastening.passage import Passage
 from scenegraph.fastening.probing import FLUSH, Bore, Neighbour, Probe
 from scenegraph.fastening.request import Request
 from scenegraph.fastening.seats import Seat, Seats
@@ -17,6 +17,8 @@ from scenegraph.support.messages import figure
 
 #: A screw holds if it goes this many pitches past a nut, or this many diameters into a thread.
 _PITCHES_PAST_NUT, _DIAMETERS_ENGAGED = 2, 1.5
+#: A thread that is formed in plastic needs this many.
+_DIAMETERS_FORMED = 2.0
 #: Where a blind hole is too shallow for that, this many will do, with a warning.
 _LEAST_DIAMETERS_ENGAGED = 1.0
 
@@ -67,17 +69,19 @@ class Planner:
         if hold is None and self._passage.obstacle is not None:
             raise refusals.blocked(self._passage)
         if hold is None:
-            raise BadValueError(
-                "nothing would hold it: no hole on its axis is of tap size, "
-                f"Ø{sizes.tap_drill(self._request.size):g}; give nut=True, or a length"
-            )
+            raise refusals.unheld(self._passage)
         best = self._shortest(hold.best_tip - self._start)
         if self._fits(best):
             return best, self._doubt_of_distance(hold)
         longest = max(filter(self._fits, self._standard_lengths()), default=0.0)
-        if self._start + longest < hold.least_tip - FLUSH:
-            raise refusals.blocked(self._passage, best)
-        return longest, f"{self._engagement(longest, hold)}: a longer one would bottom out"
+        tip = self._start + longest
+        if tip >= hold.least_tip - FLUSH:
+            return longest, f"{self._engagement(longest, hold)}: a longer one would bottom out"
+        refusal = refusals.blocked(self._passage, best)
+        if longest and tip > hold.top + FLUSH:
+            engagement = self._engagement(longest, hold)
+            raise BadValueError(f"{refusal}; length={longest:g} fits, but {engagement}")
+        raise refusal
 
     def _doubt_of_length(self, length: float, hold: _Hold | None) -> str | None:
         """That of a length that was asked for. One that is of no use is refused."""
@@ -128,22 +132,20 @@ class Planner:
             return None
         bore = min(threads, key=self._unlikeliness)
         name, diameter = repr(bore.path), self._request.diameter
+        if bore.ring and self._request.self_tapping:
+            raise BadValueError(f"{name} has a machine thread; leave out self_tapping=True")
         if bore.ring == "nut":
             return self._hold_through(name, bore.top)
         end = bore.bottom if bore.is_open_below else math.inf
         least_tip = min(bore.top + _LEAST_DIAMETERS_ENGAGED * diameter, end)
-        best_tip = min(bore.top + _DIAMETERS_ENGAGED * diameter, end)
+        engaged = _DIAMETERS_FORMED if self._request.self_tapping else _DIAMETERS_ENGAGED
+        best_tip = min(bore.top + engaged * diameter, end)
         return _Hold(name, bore.top, least_tip, best_tip)
 
     def _unlikeliness(self, thread: Bore) -> tuple[bool, bool, bool, float]:
-        """Orders threads. A hole of the nominal diameter may also stand for a clearance hole."""
-        may_be_clearance = not thread.ring and thread.width > self._request.diameter - NOMINAL
-        return (
-            gaps.is_far(self._passage, thread.top),
-            thread.path == self._path,
-            may_be_clearance,
-            thread.top,
-        )
+        """Orders threads."""
+        is_far, is_own = gaps.is_far(self._passage, thread.top), thread.path == self._path
+        return is_far, is_own, self._passage.may_be_clearance(thread), thread.top
 
     def _fits(self, length: float) -> bool:
         return self._start + length <= self._passage.floor + FLUSH

@@ -4,9 +4,24 @@ from __future__ import annotations
 
 from scenegraph.errors import BadValueError
 from scenegraph.fastening.passage import Passage
-from scenegraph.fastening.probing import PARALLEL
-from scenegraph.parts.standards import COAXIAL
+from scenegraph.fastening.probing import PARALLEL, Bore
+from scenegraph.hardware import sizes
+from scenegraph.parts.standards import COAXIAL, UNDERSIZE
 from scenegraph.support.messages import figure
+
+
+def unheld(passage: Passage) -> BadValueError:
+    """Why a screw finds no thread."""
+    request = passage.request
+    if request.self_tapping:
+        return BadValueError(
+            "nothing would hold it: no hole on its axis is a pilot, "
+            f"from Ø{request.least_pilot:g} to under Ø{request.diameter:g}"
+        )
+    return BadValueError(
+        f"nothing would hold it: no hole on its axis is of tap size, Ø{request.least_pilot:g}; "
+        "give nut=True, or a length"
+    )
 
 
 def blocked(passage: Passage, length: float | None = None) -> BadValueError:
@@ -32,11 +47,18 @@ def blocked(passage: Passage, length: float | None = None) -> BadValueError:
             f"the holes do not line up: that in {path!r} is tilted by {figure(bore.degrees)}°"
         )
     if not passage.is_wide_enough(bore):
-        least = passage.least_width(bore)
-        return BadValueError(
-            f"the hole in {path!r} is Ø{figure(bore.width)}, and it needs at least Ø{least:g}"
-        )
+        return _too_narrow(passage, bore)
     screw = "it" if length is None else f"{request.size} × {length:g}"
     return BadValueError(
         f"{screw} would bottom out in {path!r}, {figure(depth)} mm below the mouth"
     )
+
+
+def _too_narrow(passage: Passage, bore: Bore) -> BadValueError:
+    least = passage.least_width(bore)
+    reason = f"the hole in {bore.path!r} is Ø{figure(bore.width)}, and it needs at least Ø{least:g}"
+    may_bite = least < passage.request.diameter
+    least_formed = sizes.least_pilot(passage.request.size, self_tapping=True)
+    if may_bite and bore.width >= least_formed - UNDERSIZE:
+        reason += "; for a thread-forming screw in plastic, give self_tapping=True"
+    return BadValueError(reason)

@@ -14,12 +14,18 @@ class Request(NamedTuple):
     head: str
     nut: bool
     washer: bool
+    self_tapping: bool
     length: float | None
 
     @property
     def diameter(self) -> float:
         """The screw's nominal one, in mm."""
         return sizes.nominal_diameter(self.size)
+
+    @property
+    def least_pilot(self) -> float:
+        """The diameter of the narrowest hole that it may bite, in mm."""
+        return sizes.least_pilot(self.size, self.self_tapping)
 
     @property
     def washer_thickness(self) -> float:

@@ -23,11 +23,13 @@ _RIM_HEIGHT = 0.15
 _FLAT_TOP = 1.5
 
 
-def screw(size: str, length: float, *, head: str = "socket") -> Part:
+def screw(size: str, length: float, *, head: str = "socket", self_tapping: bool = False) -> Part:
     """A steel screw from "M2" to "M12", of any `length` (mm). Its shank goes down from z = 0.
 
     `head` is "socket" (ISO 4762), "button" (ISO 7380-1, from M3), "hex" (ISO 4017) or "countersunk"
     (ISO 10642). A countersunk head lies below z = 0, and counts in the length; the others rise.
+    A `self_tapping` one forms its thread in plastic, in a pilot hole down to 0.7 of its diameter.
+    It has the same shape, and no standard's number.
     """
     head_height = sizes.head_height(size, head)
     length = positive(length, "length")
@@ -36,11 +38,11 @@ def screw(size: str, length: float, *, head: str = "socket") -> Part:
             f"the length of a countersunk screw includes its head, which for {size} is "
             f"{head_height:g} mm; got {length:g}"
         )
-    return _screw(size, length, head)
+    return _screw(size, length, head, bool(self_tapping))
 
 
 @cached_part
-def _screw(size: str, length: float, head: str) -> Record:
+def _screw(size: str, length: float, head: str, self_tapping: bool) -> Record:
     table = sizes.screw_table(head)
     row = table[size]
     diameter = sizes.nominal_diameter(size)
@@ -51,13 +53,14 @@ def _screw(size: str, length: float, head: str) -> Record:
     if row.key:
         solid -= prism(hexagon(row.key), head_top - row.socket_depth, head_top)
     size_and_length = f"{size}x{spelled(length)}"
+    kind = f"thread-forming {head} " if self_tapping else f"{table.source}-"
     return hardware_record(
         f"screw_{size_and_length}",
-        f"{table.source}-{size_and_length}",
+        kind + size_and_length,
         solid,
         (-length, head_top),
         color=_BLACK_OXIDE,
-        thread=Thread(diameter, sizes.tap_drill(size), -length, shank_top),
+        thread=Thread(diameter, sizes.least_pilot(size, self_tapping), -length, shank_top),
     )
 
 

@@ -15,6 +15,9 @@ from scenegraph.hardware.table import Table
 from scenegraph.support.arguments import as_text
 
 FITS = ("close", "normal", "loose", "tap", "insert")
+#: Makers give a thread-forming screw a pilot of about this share of its diameter in the softest
+#: plastics, and a wider one in the others.
+_LEAST_PILOT_SHARE = 0.7
 
 
 def nominal_diameter(size: str) -> float:
@@ -30,6 +33,13 @@ def pitch(size: str) -> float:
 def tap_drill(size: str) -> float:
     """The diameter of the hole to tap."""
     return tables.THREADS[size].tap_drill
+
+
+def least_pilot(size: str, self_tapping: bool) -> float:
+    """The diameter of the narrowest hole that a screw may bite."""
+    if self_tapping:
+        return round(_LEAST_PILOT_SHARE * nominal_diameter(size), 2)
+    return tap_drill(size)
 
 
 def hole_diameter(size: str, fit: str = "normal") -> float:

@@ -20,7 +20,7 @@ class Thread(NamedTuple):
     """
 
     diameter: float  # mm, over what bites
-    least_hole: float  # mm: the tap drill, or an insert's pilot hole
+    least_hole: float  # mm: the tap drill, or the least pilot hole
     low: float  # mm: the range of z over which it may bite
     high: float
 

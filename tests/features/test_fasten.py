@@ -434,3 +434,55 @@ def test_the_span_in_which_an_arm_hits_a_screws_head_is_proved():
     assert clash.spans_proved
     edge = math.degrees(math.asin((2 + 2.75) / 20))
     assert clash.spans == (pytest.approx((-edge, edge), abs=0.2),)
+
+
+# Thread-forming screws
+
+
+def refusal(model, size="M3", **options):
+    """The message, once it is seen that nothing was added."""
+    count = len(model)
+    with pytest.raises(sg.BadValueError) as caught:
+        model.fasten(top_mouth(model), size, **options)
+    assert len(model) == count
+    return str(caught.value)
+
+
+def test_a_thread_forming_screw_bites_a_narrow_pilot_also_after_an_archive(tmp_path):
+    model = stack(rod(2.4, 0, 3), rod(1.5, -8, 0), lid=3, base=12)
+    model.fasten(mouths(model), "M2", self_tapping=True)
+    sg.save(model, tmp_path / "model.sgz")
+    for each in model, sg.load(tmp_path / "model.sgz"):
+        assert sg.clashes(each).ok
+        assert "thread-forming socket M2x8" in [row.part_number for row in sg.bom(each)]
+
+
+@pytest.mark.parametrize(
+    ("depth", "diameter", "fits"), [(8, 2.1, True), (8, 2, False), (5.9, 2.1, False)]
+)
+def test_a_thread_forming_screw_clashes_if_it_bottoms_out_or_has_no_pilot(depth, diameter, fits):
+    model = with_screw(tapped(depth, diameter=diameter), screw("M3", 10, self_tapping=True))
+    assert sg.clashes(model).ok == fits
+
+
+def test_self_tapping_is_named_only_where_it_would_help():
+    assert "give self_tapping=True" in refusal(tapped(8, diameter=2.2))
+    assert "self_tapping" not in refusal(tapped(8, diameter=2))
+    assert "self_tapping" not in refusal(tapped(12, diameter=2.2), nut=True)
+    assert "self_tapping" not in refusal(with_bought(sg.hardware.nut("M2.5"), -2))
+    assert refusal(tapped(8, diameter=2), self_tapping=True).endswith("at least Ø2.1")
+
+
+def test_a_thread_forming_screw_needs_something_to_form_its_thread_in():
+    assert "nothing would hold it" in refusal(tapped(12, diameter=3), self_tapping=True)
+    assert "machine thread" in refusal(with_bought(sg.hardware.nut("M3"), -2.4), self_tapping=True)
+    assert "only one of" in refusal(bolted(), nut=True, self_tapping=True)
+
+
+def test_a_pilot_that_is_too_shallow_is_refused_with_the_length_that_fits():
+    model = stack(rod(2.4, 0, 7.1), rod(1.5, -1.5, 0), lid=7.1)
+    assert "length=8 fits, but only 0.9 mm" in refusal(model, "M2", self_tapping=True)
+    assert "would bottom out" in refusal(model, "M2", self_tapping=True, length=10)
+    with pytest.warns(sg.SceneGraphWarning, match="only 0.9 mm"):
+        model.fasten(mouths(model), "M2", self_tapping=True, length=8)
+    assert sg.clashes(model).ok

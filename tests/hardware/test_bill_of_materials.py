@@ -81,5 +81,15 @@ def test_gears_that_differ_at_all_keep_their_rows(bom):
     assert [row.quantity for row in bom(model)] == [2, 1, 1, 1]
 
 
+def test_thread_forming_screws_have_their_own_rows_and_no_standard(bom):
+    formers = [screw("M3", 8, head=head, self_tapping=True) for head in ("hex", "hex", "socket")]
+    found = bom(holding(screw("M3", 8), *formers))
+    assert {row.part_number: row.quantity for row in found} == {
+        "ISO 4762-M3x8": 1,
+        "thread-forming hex M3x8": 2,
+        "thread-forming socket M3x8": 1,
+    }
+
+
 def test_a_lone_piece_keeps_its_material():
     assert [(row.name, row.material) for row in sg.bom(nut("M3"))] == [("nut_M3", "steel")]
