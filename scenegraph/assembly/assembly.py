@@ -219,6 +219,7 @@ class Assembly(BaseAssembly):
         *,
         head: str = "socket",
         nut: bool = False,
+        insert: bool = False,
         washer: bool = False,
         self_tapping: bool = False,
         length: float | None = None,
@@ -228,12 +229,13 @@ class Assembly(BaseAssembly):
         Each is the shortest standard one that holds, unless `length` (mm) is given: two pitches
         past its `nut`, or 1.5 diameters into a tapped hole or an insert. With `washer` there is
         one under the head, and one under any nut. All are mated to the parts that they bear on.
+        With `insert`, a `hardware.insert` first goes into the pilot hole on the screw's axis.
         A `self_tapping` screw goes 2 diameters into a pilot hole, of down to 0.7 of its diameter.
         Holes that do not line up are refused, and then nothing is added.
         """
         from scenegraph.fastening.fasten import fasten
 
-        return fasten(self, holes, size, head, nut, washer, self_tapping, length)
+        return fasten(self, holes, size, head, nut, insert, washer, self_tapping, length)
 
     def couple(self, joint: str, *, to: str, ratio: float = 1.0, offset: float = 0.0) -> None:
         """Make one joint follow another: `joint = ratio × to + offset`, in degrees or mm."""

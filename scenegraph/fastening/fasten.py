@@ -44,15 +44,17 @@ def fasten(
     size: str,
     head: str,
     nut: bool,
+    insert: bool,
     washer: bool,
     self_tapping: bool,
     length: float | None,
 ) -> list[Node]:
     """As `Assembly.fasten`."""
     length = None if length is None else arguments.positive(length, "length")
-    request = Request(size, head, bool(nut), bool(washer), bool(self_tapping), length)
-    if nut and self_tapping:
-        raise BadValueError("give only one of nut and self_tapping")
+    request = Request(size, head, bool(nut), bool(insert), bool(washer), bool(self_tapping), length)
+    if request.nut + request.insert + request.self_tapping > 1:
+        raise BadValueError("give only one of nut, insert and self_tapping")
+    insert_part = hardware.insert(size) if insert else None
     radius = _HEADS_ROUND_AXIS * sizes.head_diameter(size, head)
     reach = max(length or 0.0, SCREW_LENGTHS[-1])
     if length is not None:
@@ -85,6 +87,8 @@ def fasten(
 
     nodes = []
     for _, path, mouth, plan in screws:
+        if insert_part is not None and plan.insert is not None:
+            seat(insert_part, plan.insert.path, mouth * translate(z=-plan.insert.depth))
         head_seat = mouth * translate(z=-plan.head.depth) * rotate(Z, plan.head.degrees)
         under_head = head_seat * translate(z=request.head_washer_thickness)
         nodes.append(seat(screw_of(plan.length), path, under_head))

@@ -43,7 +43,7 @@ class Passage:
 
     def least_width(self, bore: Bore) -> float:
         """That of a pilot hole, if the screw may bite there, and otherwise the screw's diameter."""
-        is_tapped = not self.request.nut and not bore.ring
+        is_tapped = not (self.request.nut or self.request.insert or bore.ring)
         return self.request.least_pilot if is_tapped else self.request.diameter
 
     def _first_obstacle(self) -> Span | None:

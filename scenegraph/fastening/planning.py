@@ -6,13 +6,13 @@ import math
 from typing import NamedTuple
 
 from scenegraph.errors import BadValueError
-from scenegraph.fastening import gaps, refusals
+from scenegraph.fastening import gaps, inserts, refusals
 from scenegraph.fastening.passage import Passage
 from scenegraph.fastening.probing import FLUSH, Bore, Neighbour, Probe
 from scenegraph.fastening.request import Request
 from scenegraph.fastening.seats import Seat, Seats
 from scenegraph.hardware import sizes
-from scenegraph.hardware.fastener_tables import SCREW_LENGTHS, SCREWS
+from scenegraph.hardware.fastener_tables import INSERTS, SCREW_LENGTHS, SCREWS
 from scenegraph.support.messages import figure
 
 #: A screw holds if it goes this many pitches past a nut, or this many diameters into a thread.
@@ -29,12 +29,13 @@ class Plan(NamedTuple):
     head: Seat
     length: float
     nut: Seat | None
+    insert: Seat | None
     #: What to warn of, worded to follow a count of screws.
     doubt: str | None
 
 
 class _Hold(NamedTuple):
-    """The nut or the tapped hole that holds a screw. Its numbers are depths."""
+    """The nut, insert or hole that holds a screw. Its numbers are depths."""
 
     name: str  # for messages
     top: float
@@ -57,12 +58,19 @@ class Planner:
     def plan(self) -> Plan:
         """The shortest screw that holds, or the one of the length that was asked for."""
         nut = self._nut_seat() if self._request.nut else None
-        hold = self._hold_of_nut(nut) if nut else self._hold_of_thread()
+        insert = self._insert_seat() if self._request.insert else None
+        hold: _Hold | None
+        if nut:
+            hold = self._hold_of_nut(nut)
+        elif insert:
+            hold = self._hold_of_insert(insert)
+        else:
+            hold = self._hold_of_thread()
         if self._request.length is None:
             length, doubt = self._chosen_length(hold)
         else:
             length, doubt = self._request.length, self._doubt_of_length(self._request.length, hold)
-        return Plan(self._head, length, nut, doubt)
+        return Plan(self._head, length, nut, insert, doubt)
 
     def _chosen_length(self, hold: _Hold | None) -> tuple[float, str | None]:
         """The shortest standard one that holds well, or else the longest that fits; and a doubt."""
@@ -92,7 +100,7 @@ class Planner:
             return None
         if tip > hold.top + FLUSH:
             return self._engagement(length, hold)
-        if self._request.nut or not gaps.is_far(self._passage, hold.top):
+        if self._request.nut or self._request.insert or not gaps.is_far(self._passage, hold.top):
             needed = figure(hold.best_tip - self._start)
             raise BadValueError(f"it would not reach {hold.name}, for which it needs {needed} mm")
         return None
@@ -115,6 +123,20 @@ class Planner:
                 raise BadValueError(f"{bore.path!r} holds it already; leave out nut=True")
         return seat
 
+    def _insert_seat(self) -> Seat:
+        for bore in self._passage.reached:
+            if bore.ring in ("nut", "insert"):
+                raise BadValueError(f"{bore.path!r} is there already; leave out insert=True")
+        pilot = inserts.empty_pilot(self._passage)
+        if pilot is None:
+            raise refusals.no_pilot(self._passage)
+        inserts.require_depth(pilot, self._request.size)
+        return Seat(pilot.path, pilot.top)
+
+    def _hold_of_insert(self, seat: Seat) -> _Hold:
+        end = seat.depth + INSERTS[self._request.size].length
+        return self._hold_within(f"its insert in {seat.path!r}", seat.depth, end)
+
     def _hold_of_nut(self, seat: Seat) -> _Hold:
         top = seat.depth + self._request.washer_thickness
         return self._hold_through(f"its nut on {seat.path!r}", top)
@@ -131,16 +153,20 @@ class Planner:
         if not threads:
             return None
         bore = min(threads, key=self._unlikeliness)
-        name, diameter = repr(bore.path), self._request.diameter
+        name = repr(bore.path)
         if bore.ring and self._request.self_tapping:
             raise BadValueError(f"{name} has a machine thread; leave out self_tapping=True")
         if bore.ring == "nut":
             return self._hold_through(name, bore.top)
-        end = bore.bottom if bore.is_open_below else math.inf
-        least_tip = min(bore.top + _LEAST_DIAMETERS_ENGAGED * diameter, end)
+        return self._hold_within(name, bore.top, bore.bottom if bore.is_open_below else math.inf)
+
+    def _hold_within(self, name: str, top: float, end: float) -> _Hold:
+        """That of a thread which is open below the depth `end`."""
+        diameter = self._request.diameter
+        least_tip = min(top + _LEAST_DIAMETERS_ENGAGED * diameter, end)
         engaged = _DIAMETERS_FORMED if self._request.self_tapping else _DIAMETERS_ENGAGED
-        best_tip = min(bore.top + engaged * diameter, end)
-        return _Hold(name, bore.top, least_tip, best_tip)
+        best_tip = min(top + engaged * diameter, end)
+        return _Hold(name, top, least_tip, best_tip)
 
     def _unlikeliness(self, thread: Bore) -> tuple[bool, bool, bool, float]:
         """Orders threads."""

@@ -37,6 +37,7 @@ class Bore(NamedTuple):
     clear_radius: float  # mm: none of its facets is nearer its axis
     top: float  # the depths of its two faces
     bottom: float
+    is_open_above: bool
     is_open_below: bool
     runout: tuple[float, float]  # mm above and below those, where the screw may be in its wall
     offset: float  # mm from the screw's axis, at its top
@@ -92,6 +93,7 @@ class Neighbour:
                     clear_radius=clear_radii.item(index),
                     top=-top.item(2),
                     bottom=-bottom.item(2),
+                    is_open_above=rounds.is_free.item(index, upper),
                     is_open_below=rounds.is_free.item(index, 1 - upper),
                     runout=(runouts.item(index, upper), runouts.item(index, 1 - upper)),
                     offset=math.hypot(*top[:2]),

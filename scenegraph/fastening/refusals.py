@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from scenegraph.errors import BadValueError
+from scenegraph.fastening import inserts
 from scenegraph.fastening.passage import Passage
-from scenegraph.fastening.probing import PARALLEL, Bore
+from scenegraph.fastening.probing import FLUSH, PARALLEL, Bore
 from scenegraph.hardware import sizes
 from scenegraph.parts.standards import COAXIAL, UNDERSIZE
 from scenegraph.support.messages import figure
@@ -22,6 +23,20 @@ def unheld(passage: Passage) -> BadValueError:
         f"nothing would hold it: no hole on its axis is of tap size, Ø{request.least_pilot:g}; "
         "give nut=True, or a length"
     )
+
+
+def no_pilot(passage: Passage) -> BadValueError:
+    """Why an insert has nowhere to go."""
+    size = passage.request.size
+    needed = f"an {size} insert needs a pilot hole of Ø{sizes.hole_diameter(size, 'insert'):g}"
+    met = [bore for bore in passage.bores if bore.top <= passage.floor + FLUSH]
+    holes = [bore for bore in met if inserts.may_be_pilot(passage, bore)]
+    if passage.obstacle and passage.obstacle.path not in (bore.path for bore in met):
+        return blocked(passage)
+    if not holes:
+        return BadValueError(f"{needed} that opens towards its head, and none is on its axis")
+    last = holes[-1]
+    return BadValueError(f"{needed}, and that in {last.path!r} is Ø{figure(last.width)}")
 
 
 def blocked(passage: Passage, length: float | None = None) -> BadValueError:

@@ -13,6 +13,7 @@ class Request(NamedTuple):
     size: str
     head: str
     nut: bool
+    insert: bool
     washer: bool
     self_tapping: bool
     length: float | None

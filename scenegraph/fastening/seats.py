@@ -24,7 +24,7 @@ _FALLS_THROUGH = "its head would fall through: the hole is too wide"
 
 
 class Seat(NamedTuple):
-    """Where a head or a nut, or its washer, bears."""
+    """Where a head or a nut, or its washer, bears; or the top of an insert."""
 
     path: str
     depth: float

@@ -486,3 +486,48 @@ def test_a_pilot_that_is_too_shallow_is_refused_with_the_length_that_fits():
     with pytest.warns(sg.SceneGraphWarning, match="only 0.9 mm"):
         model.fasten(mouths(model), "M2", self_tapping=True, length=8)
     assert sg.clashes(model).ok
+
+
+# Inserts
+
+
+@pytest.mark.parametrize("diameter", [4, 4.2])
+def test_an_insert_goes_into_the_pilot_and_stays_with_its_part(diameter):
+    model = tapped(6.7, diameter=diameter)
+    assert numbers(model.fasten(mouths(model), "M3", insert=True, washer=True)) == ["M3x10"]
+    assert sg.clashes(model).ok
+    model["lid"].joint = sg.Prismatic(rest=10)
+    assert heights(model, "insert_M3") == pytest.approx([-5.7, 0])
+    assert heights(model, "screw*") == pytest.approx([4.5, 17.5])
+
+
+def test_an_insert_is_not_put_into_a_clearance_hole_as_wide_as_its_pilot():
+    model = assembly_of(plate("lid", 0, 6, 4), plate("mid", -6, 0, 4), plate("base", -16, -6, 4))
+    model.fasten(mouths(model), "M3", insert=True)
+    assert heights(model, "insert_M3") == pytest.approx([-11.7, -6])
+
+
+def test_an_insert_lies_flush_with_the_floor_of_a_recess():
+    model = stack(rod(3.4, 0, 4), rod(4, -9, 0) | rod(6, -1, 0), base=12)
+    model.fasten(mouths(model), "M3", insert=True)
+    assert heights(model, "insert_M3") == pytest.approx([-6.7, -1])
+    assert sg.clashes(model).ok
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "message"),
+    [
+        (lambda: tapped(8), {}, "pilot hole of Ø4, and that in 'base' is Ø2.5"),
+        (lambda: tapped(8, diameter=4.5), {}, "pilot hole of Ø4, and that in 'base' is Ø4.5"),
+        (lambda: tapped(5, diameter=4), {}, "5 mm deep, and an M3 insert is 5.7 mm long"),
+        (lambda: tapped(8, diameter=4, x=0.3), {}, "0.3 mm off its axis"),
+        (lambda: tapped(8, diameter=4, x=0.8), {}, "0.8 mm off its axis"),
+        (lambda: tapped(8, diameter=4), {"length": 4}, "would not reach its insert in 'base'"),
+        (lambda: tapped(8, diameter=4), {"nut": True}, "only one of"),
+        (lambda: assembly_of(plate("lid", 0, 8, 4)), {}, "none is on its axis"),
+        (lambda: stack(rod(3.4, 0, 4), rod(3.4, -2, 0) | rod(4, -9, -2), base=9), {}, "is Ø3.4"),
+        (lambda: with_bought(sg.hardware.insert("M3"), 0), {}, "'bought' is there already"),
+    ],
+)
+def test_an_insert_with_no_place_is_refused(model, options, message):
+    assert message in refusal(model(), insert=True, **options)
