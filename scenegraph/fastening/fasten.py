@@ -131,6 +131,6 @@ def _is_same(screw: _Screw, other: _Screw, request: Request) -> bool:
 
 def _warn_of_doubts(screws: list[_Screw], size: str) -> None:
     """Once for each doubt, however many screws share it."""
-    for doubt in dict.fromkeys(screw.plan.doubt for screw in screws if screw.plan.doubt):
-        holes = [screw.hole for screw in screws if screw.plan.doubt == doubt]
+    for doubt in dict.fromkeys(doubt for screw in screws for doubt in screw.plan.doubts):
+        holes = [screw.hole for screw in screws if doubt in screw.plan.doubts]
         warn(f"for {counted(len(holes), f'{size} screw')}, as in {holes[0]}, {doubt}")

@@ -1,11 +1,11 @@
-"""The pilot holes that take heat-set inserts. Depths are as in `probing`."""
+"""Heat-set inserts, and the pilot holes that grip them. Depths are as in `probing`."""
 
 from __future__ import annotations
 
 from scenegraph.errors import BadValueError
 from scenegraph.fastening import gaps
-from scenegraph.fastening.passage import Passage
-from scenegraph.fastening.probing import FLUSH, Bore
+from scenegraph.fastening.passage import NOMINAL, Passage
+from scenegraph.fastening.probing import FLUSH, Bore, circle
 from scenegraph.hardware.fastener_tables import INSERTS, Insert
 from scenegraph.parts.standards import UNDERSIZE
 from scenegraph.support.messages import figure
@@ -36,6 +36,37 @@ def require_depth(pilot: Bore, size: str) -> None:
             f"the pilot hole in {pilot.path!r} is {figure(depth)} mm deep, "
             f"and an {size} insert is {length:g} mm long"
         )
+
+
+def size_of(ring: Bore) -> str:
+    """That of the nut or the insert which has this bore."""
+    return f"M{figure(round(ring.width, 2))}"
+
+
+def doubt_of_grip(passage: Passage, bore: Bore) -> str | None:
+    """Of the insert that has this bore. One that is loose in its hole is refused."""
+    insert = INSERTS.rows.get(size_of(bore))
+    if insert is None:
+        return None
+
+    def is_beside(path: str, top: float, bottom: float) -> bool:
+        return path != bore.path and top < bore.bottom - FLUSH and bottom > bore.top + FLUSH
+
+    holes = [each for each in passage.bores if is_beside(each.path, each.top, each.bottom)]
+    hole = min(holes, key=lambda each: each.width, default=None)
+    if hole is None:  # a tapered one is not found, so its wall is sought
+        walls = passage.probe.spans(circle(insert.diameter + NOMINAL))
+        is_held = any(is_beside(wall.path, wall.top, wall.bottom) for wall in walls)
+        return None if is_held else f"{bore.path!r} is in no pilot hole, so nothing holds it"
+    if hole.width <= _widest_pilot(insert):
+        return None
+    figures = (
+        f"it is Ø{insert.diameter:g}, for a pilot of Ø{insert.pilot_hole:g}, "
+        f"and the hole in {hole.path!r} is Ø{figure(hole.width)}"
+    )
+    if hole.width > insert.diameter + NOMINAL:
+        raise BadValueError(f"{bore.path!r} is loose: {figures}")
+    return f"an insert may pull out: {figures}"
 
 
 def may_be_pilot(passage: Passage, bore: Bore) -> bool:

@@ -30,8 +30,8 @@ class Plan(NamedTuple):
     length: float
     nut: Seat | None
     insert: Seat | None
-    #: What to warn of, worded to follow a count of screws.
-    doubt: str | None
+    #: What to warn of, each worded to follow a count of screws.
+    doubts: list[str]
 
 
 class _Hold(NamedTuple):
@@ -41,6 +41,7 @@ class _Hold(NamedTuple):
     top: float
     least_tip: float  # where the tip must get to
     best_tip: float  # and where it should
+    doubt: str | None = None
 
 
 class Planner:
@@ -70,7 +71,8 @@ class Planner:
             length, doubt = self._chosen_length(hold)
         else:
             length, doubt = self._request.length, self._doubt_of_length(self._request.length, hold)
-        return Plan(self._head, length, nut, insert, doubt)
+        doubts = [doubt, hold.doubt if hold else None]
+        return Plan(self._head, length, nut, insert, list(filter(None, doubts)))
 
     def _chosen_length(self, hold: _Hold | None) -> tuple[float, str | None]:
         """The shortest standard one that holds well, or else the longest that fits; and a doubt."""
@@ -158,7 +160,10 @@ class Planner:
             raise BadValueError(f"{name} has a machine thread; leave out self_tapping=True")
         if bore.ring == "nut":
             return self._hold_through(name, bore.top)
-        return self._hold_within(name, bore.top, bore.bottom if bore.is_open_below else math.inf)
+        hold = self._hold_within(name, bore.top, bore.bottom if bore.is_open_below else math.inf)
+        if bore.ring == "insert":
+            return hold._replace(doubt=inserts.doubt_of_grip(self._passage, bore))
+        return hold
 
     def _hold_within(self, name: str, top: float, end: float) -> _Hold:
         """That of a thread which is open below the depth `end`."""

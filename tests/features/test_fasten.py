@@ -531,3 +531,32 @@ def test_an_insert_lies_flush_with_the_floor_of_a_recess():
 )
 def test_an_insert_with_no_place_is_refused(model, options, message):
     assert message in refusal(model(), insert=True, **options)
+
+
+def with_insert(size, diameter, depth=8):
+    model = tapped(depth, diameter=diameter)
+    model.mate(sg.hardware.insert(size), to=sg.holes(model, on="base")[0])
+    return model
+
+
+@pytest.mark.parametrize("length", [None, 8])
+def test_a_loose_insert_is_refused_with_both_diameters(length):
+    message = refusal(with_insert("M2", 4), "M2", length=length)
+    assert "'insert_M2' is loose: it is Ø3.6" in message
+    assert "the hole in 'base' is Ø4" in message
+
+
+def test_an_insert_that_hardly_bites_or_is_in_no_hole_is_warned_of():
+    model = with_insert("M3", 4.5)
+    with pytest.warns(sg.SceneGraphWarning, match="may pull out: it is Ø4.6.* is Ø4.5"):
+        model.fasten(mouths(model), "M3")
+    model = with_bought(sg.hardware.insert("M3"), 0)
+    with pytest.warns(sg.SceneGraphWarning, match="'bought' is in no pilot hole"):
+        model.fasten(mouths(model), "M3")
+
+
+def test_an_insert_in_a_tapered_pilot_is_held():
+    taper = sg.cone(bottom_radius=1.9, top_radius=2.1, height=8).moved(sg.translate(z=-8))
+    model = stack(rod(3.4, 0, 4), taper, base=12)
+    model.add(sg.hardware.insert("M3"))
+    assert numbers(model.fasten(mouths(model), "M3")) == ["M3x10"]
