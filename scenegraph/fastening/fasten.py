@@ -16,7 +16,8 @@ from scenegraph.assembly.node import Node
 from scenegraph.assembly.structure import path_of
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.fastening.planning import Plan, Planner
-from scenegraph.fastening.probing import Surroundings
+from scenegraph.fastening.probing import Probe, Surroundings
+from scenegraph.fastening.refusals import require_no_screw
 from scenegraph.fastening.request import Request
 from scenegraph.hardware import sizes
 from scenegraph.hardware.fastener_tables import SCREW_LENGTHS
@@ -69,9 +70,10 @@ def fasten(
     for hole in _checked(holes):
         path = path_of(anchors.find(assembly, hole, bare="path").chain)
         mouth = pose_of(path) * site_of(hole).frame
-        neighbours = surroundings.near_axis(mouth, radius, reach)
+        probe = Probe(surroundings.near_axis(mouth, radius, reach), request.diameter)
         try:
-            screw = _Screw(hole, path, mouth, Planner(request, path, neighbours).plan())
+            require_no_screw(probe, request.diameter, hole.depth)
+            screw = _Screw(hole, path, mouth, Planner(request, path, probe).plan())
             if not any(_is_same(screw, other, request) for other in screws):
                 screws.append(screw)
         except BadValueError as error:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scenegraph.errors import BadValueError
 from scenegraph.fastening import gaps, inserts, refusals
 from scenegraph.fastening.passage import Passage
-from scenegraph.fastening.probing import FLUSH, Bore, Neighbour, Probe
+from scenegraph.fastening.probing import FLUSH, Bore, Probe
 from scenegraph.fastening.request import Request
 from scenegraph.fastening.seats import Seat, Seats
 from scenegraph.hardware import sizes
@@ -47,9 +47,8 @@ class _Hold(NamedTuple):
 class Planner:
     """Plans the screw for one hole of the part at `path`. A refusal is a `BadValueError`."""
 
-    def __init__(self, request: Request, path: str, neighbours: list[Neighbour]) -> None:
+    def __init__(self, request: Request, path: str, probe: Probe) -> None:
         self._request, self._path = request, path
-        probe = Probe(neighbours, request.diameter)
         self._seats = Seats(request, path, probe)
         self._head = self._seats.head()
         #: The depth from which the screw's length counts.
@@ -71,13 +70,11 @@ class Planner:
             length, doubt = self._chosen_length(hold)
         else:
             length, doubt = self._request.length, self._doubt_of_length(self._request.length, hold)
-        doubts = [doubt, hold.doubt if hold else None]
+        doubts = [self._seats.doubt_of_head(), doubt, hold.doubt if hold else None]
         return Plan(self._head, length, nut, insert, list(filter(None, doubts)))
 
     def _chosen_length(self, hold: _Hold | None) -> tuple[float, str | None]:
         """The shortest standard one that holds well, or else the longest that fits; and a doubt."""
-        if hold is None and self._passage.obstacle is not None:
-            raise refusals.blocked(self._passage)
         if hold is None:
             raise refusals.unheld(self._passage)
         best = self._shortest(hold.best_tip - self._start)
@@ -95,10 +92,15 @@ class Planner:
 
     def _doubt_of_length(self, length: float, hold: _Hold | None) -> str | None:
         """That of a length that was asked for. One that is of no use is refused."""
+        tip = self._start + length
+        if hold is None and (reason := refusals.other_size(self._passage, tip)):
+            raise BadValueError(f"nothing would hold it: {reason}")
         if not self._fits(length):
             raise refusals.blocked(self._passage, length)
-        tip = self._start + length
-        if hold is None or tip >= hold.least_tip - FLUSH:
+        if hold is None:  # what holds it need not be in the model, unless its hole is blind
+            reason = self._passage.obstacle and refusals.missing_insert(self._passage, tip)
+            return f"nothing holds it: {reason}" if reason else None
+        if tip >= hold.least_tip - FLUSH:
             return None
         if tip > hold.top + FLUSH:
             return self._engagement(length, hold)
@@ -155,6 +157,8 @@ class Planner:
         if not threads:
             return None
         bore = min(threads, key=self._unlikeliness)
+        if self._passage.may_be_clearance(bore) and self._leads_to_mistake(bore):
+            return None
         name = repr(bore.path)
         if bore.ring and self._request.self_tapping:
             raise BadValueError(f"{name} has a machine thread; leave out self_tapping=True")
@@ -164,6 +168,11 @@ class Planner:
         if bore.ring == "insert":
             return hold._replace(doubt=inserts.doubt_of_grip(self._passage, bore))
         return hold
+
+    def _leads_to_mistake(self, bore: Bore) -> bool:
+        """Whether a hole is the one under the head, and leads to an empty pilot or a wrong size."""
+        mistake = refusals.other_size(self._passage) or refusals.missing_insert(self._passage)
+        return bore.path == self._path and mistake is not None
 
     def _hold_within(self, name: str, top: float, end: float) -> _Hold:
         """That of a thread which is open below the depth `end`."""

@@ -67,6 +67,7 @@ class Neighbour:
     solid: Solid
     pose: Displacement  # in the frame of the mouth
     ring: Ring | None
+    is_screw: bool
 
     @cached_property
     def vertices(self) -> Floats:
@@ -163,6 +164,7 @@ class Probe:
         #: Their holes, on the axis or off it, from the top down.
         self.bores = [bore for each in neighbours for bore in each.bores(screw_diameter)]
         self.bores.sort(key=lambda bore: bore.top)
+        self.screws = [each for each in neighbours if each.is_screw]
 
     def spans(self, rays: Points, below: float = -math.inf) -> list[Span]:
         """Where rays are inside any part, from the top down. Each goes on `below` some depth."""
@@ -198,4 +200,5 @@ class Surroundings:
         assert solid is not None
         standard = hierarchy.record(row).standard
         ring = standard.ring if standard else None
-        return Neighbour(hierarchy.path(row), solid, mouth.to(self.scene.pose(row)), ring)
+        is_screw = bool(standard and standard.thread and not ring)
+        return Neighbour(hierarchy.path(row), solid, mouth.to(self.scene.pose(row)), ring, is_screw)

@@ -20,6 +20,10 @@ from scenegraph.sketches.edges import Points
 _SEAT_ABOVE_MOUTH = 1.0
 #: The walls of a nut trap are no more than this many mm beyond the reach of the nut's corners.
 _TRAP_SLACK = 0.3
+#: The slope under a head's rim is measured from there to this share of its radius.
+_INSIDE_RIM = 0.97
+#: A countersink's, as depth over radius, is between these: it is 1 for one of 90°.
+_CONE_SLOPES = (0.3, 2.0)
 _FALLS_THROUGH = "its head would fall through: the hole is too wide"
 
 
@@ -49,6 +53,20 @@ class Seats:
         degrees = self._hexagon_turn(row.head_width, depth - row.head_height / 2)
         depth = self._face_under_head(self._outline(row.head_width, degrees))
         return Seat(self._path, depth, degrees)
+
+    def doubt_of_head(self) -> str | None:
+        """That of a flat-bottomed head, or its washer, whose rim bears on a countersink."""
+        if self._request.head == "countersunk":
+            return None
+        rim = self._outline(SCREWS[self._request.head][self._request.size].head_width)
+        outer, inner = self._own_face(rim), self._own_face(_INSIDE_RIM * rim)
+        if outer is None or inner is None:
+            return None
+        slope = (inner - outer) / ((1 - _INSIDE_RIM) * abs(rim[0]))
+        if not _CONE_SLOPES[0] < slope < _CONE_SLOPES[1]:
+            return None
+        what = "washer" if self._request.washer else "head"
+        return f'the {what} rests on the cone of a countersink; give head="countersunk"'
 
     def nut(self, head: Seat, obstacle: float) -> Seat:
         """In a trap, or behind the parts to clamp. The shank is stopped at the depth `obstacle`."""

@@ -560,3 +560,70 @@ def test_an_insert_in_a_tapered_pilot_is_held():
     model = stack(rod(3.4, 0, 4), taper, base=12)
     model.add(sg.hardware.insert("M3"))
     assert numbers(model.fasten(mouths(model), "M3")) == ["M3x10"]
+
+
+# The reasons that are given
+
+
+@pytest.mark.parametrize(("depth", "lid_hole"), [(6.7, 3.4), (12, 3.4), (6.7, 3)])
+def test_an_empty_pilot_is_named_with_the_option_that_fills_it(depth, lid_hole):
+    message = refusal(stack(rod(lid_hole, 0, 4), rod(4, -depth, 0), base=12))
+    assert message.endswith(
+        "nothing would hold it: the Ø4 hole in 'base' is an M3 insert's pilot; give insert=True"
+    )
+
+
+def test_a_given_length_in_an_empty_blind_pilot_is_warned_of():
+    model = tapped(6.7, diameter=4)
+    with pytest.warns(sg.SceneGraphWarning, match="nothing holds it.* insert=True"):
+        model.fasten(mouths(model), "M3", length=8)
+
+
+def test_a_blind_clearance_hole_does_not_hold():
+    assert "nothing would hold it: no hole" in refusal(tapped(8, diameter=3.4))
+
+
+@pytest.mark.parametrize("length", [None, 8, 20])
+def test_an_insert_of_a_larger_size_is_named(length):
+    assert "the insert 'insert_M3' is M3" in refusal(with_insert("M3", 4), "M2.5", length=length)
+
+
+def test_an_insert_of_a_smaller_size_is_named():
+    assert "the insert is M2.5" in refusal(with_insert("M2.5", 4))
+
+
+@pytest.mark.parametrize(
+    ("recess", "head"),
+    [
+        ({}, "socket"),
+        ({}, "hex"),
+        ({"counterbore": True}, "socket"),
+        ({"countersink": True}, "countersunk"),
+    ],
+)
+def test_a_hole_is_not_fastened_twice(recess, head):
+    model = stack(hole("M3", 4, **recess).moved(sg.translate(z=4)), rod(2.5, -9, 0), base=12)
+    model.fasten(top_mouth(model), "M3", head=head)
+    assert "a screw is there already, 'screw_M3x" in refusal(model, head=head)
+
+
+def test_a_standoff_takes_a_screw_at_each_end_unless_they_meet():
+    model = assembly_of(plate("lid", -20, 0, 2.5))
+    model.fasten(sg.holes(model, on="lid", facing=-sg.Z), "M3", length=10)
+    assert "the screw 'screw_M3x10' is in its way" in refusal(model, length=12)
+    model.fasten(top_mouth(model), "M3", length=8)
+    assert sg.clashes(model).ok
+
+
+@pytest.mark.parametrize("head", ["socket", "button", "hex"])
+def test_a_flat_bottomed_head_on_a_countersink_is_warned_of(head):
+    cut = hole("M3", 4, countersink=True).moved(sg.translate(z=4))
+    model = stack(cut, rod(2.5, -9, 0), base=12)
+    with pytest.warns(sg.SceneGraphWarning, match='give head="countersunk"'):
+        model.fasten(mouths(model), "M3", head=head)
+
+
+def test_a_chamfer_under_a_head_is_no_countersink():
+    chamfer = sg.cone(bottom_radius=1.7, top_radius=2.6, height=0.9).moved(sg.translate(z=3.1))
+    model = stack(rod(3.4, 0, 4) | chamfer, rod(2.5, -9, 0), base=12)
+    assert numbers(model.fasten(mouths(model), "M3")) == ["M3x10"]
