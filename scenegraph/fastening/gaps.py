@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from scenegraph.fastening.passage import Passage
 from scenegraph.fastening.probing import FLUSH, Span, circle
+from scenegraph.support.messages import figure
 
 #: A part that is more than this many diameters beyond the others may only happen to be in line.
 _FAR_DIAMETERS = 5
 #: The wall of a clearance hole, or of a spacer, is sought on circles of this many diameters.
 _WALL_DIAMETERS = (1.4, 2.0)
+#: A hole of up to this many diameters is in a part of the stack, and not in one that surrounds it.
+_WIDEST_HOLE_DIAMETERS = 4
+#: A gap of up to this many mm is a running clearance.
+_RUNNING_CLEARANCE = 1.0
 
 
 def is_far(passage: Passage, depth: float) -> bool:
@@ -25,6 +30,32 @@ def widest_gap(passage: Passage, depth: float) -> float:
         reached = max(reached, span.bottom)
         passed.add(span.path)
     return widest
+
+
+def doubts_of_stack(passage: Passage, nut_depth: float) -> list[str]:
+    """One for each gap between two parts that a nut would pull shut.
+
+    A part counts from its first wall to its last, so the inside of a clevis or a tube is no gap.
+    """
+    widest = _WIDEST_HOLE_DIAMETERS * passage.request.diameter
+    holes = [Span(b.top, b.bottom, b.path) for b in passage.bores if b.width <= widest]
+    parts = {passage.path: Span(passage.top, passage.top, passage.path)}  # from the top down
+    for span in sorted(_walls(passage) + holes):
+        if span.top < nut_depth - FLUSH:
+            part = parts.setdefault(span.path, span)
+            parts[span.path] = part._replace(bottom=max(part.bottom, span.bottom))
+
+    doubts = []
+    above, *others = parts.values()
+    for part in others:
+        gap = part.top - above.bottom
+        if gap > _RUNNING_CLEARANCE + FLUSH:
+            doubts.append(
+                f"a gap of {figure(gap)} mm between {above.path!r} and {part.path!r} is empty; "
+                "put a hardware.spacer there first, or give a length if that is meant"
+            )
+        above = max(above, part, key=lambda each: each.bottom)
+    return doubts
 
 
 def _walls(passage: Passage) -> list[Span]:

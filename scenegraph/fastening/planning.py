@@ -71,6 +71,8 @@ class Planner:
         else:
             length, doubt = self._request.length, self._doubt_of_length(self._request.length, hold)
         doubts = [self._seats.doubt_of_head(), doubt, hold.doubt if hold else None]
+        if nut and self._request.length is None and not gaps.is_far(self._passage, nut.depth):
+            doubts += gaps.doubts_of_stack(self._passage, nut.depth)
         return Plan(self._head, length, nut, insert, list(filter(None, doubts)))
 
     def _chosen_length(self, hold: _Hold | None) -> tuple[float, str | None]:

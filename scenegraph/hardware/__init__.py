@@ -5,7 +5,7 @@ the ends of that axis, with their Z pointing out. Threads are not modelled.
 """
 
 from scenegraph.hardware.bearings import bearing
-from scenegraph.hardware.fasteners import dowel, insert, nut, washer
+from scenegraph.hardware.fasteners import dowel, insert, nut, spacer, washer
 from scenegraph.hardware.gears import rack, spur_gear
 from scenegraph.hardware.holes import hole
 from scenegraph.hardware.profiles import profile
@@ -13,6 +13,6 @@ from scenegraph.hardware.screws import screw
 from scenegraph.hardware.steppers import stepper
 
 __all__ = [  # noqa: RUF022
-    "screw", "nut", "washer", "insert", "dowel", "hole",
+    "screw", "nut", "washer", "spacer", "insert", "dowel", "hole",
     "bearing", "stepper", "profile", "spur_gear", "rack",
 ]  # fmt: skip

@@ -1,4 +1,4 @@
-"""Nuts, washers, heat-set inserts and dowels."""
+"""Nuts, washers, spacers, heat-set inserts and dowels."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ from scenegraph.support.arguments import positive
 
 #: Between a dowel's chamfer and its axis.
 _CHAMFER_DEGREES = 15
+#: A spacer is this many of its screw's diameters wide.
+_SPACER_DIAMETERS = 2
 
 
 def nut(size: str) -> Part:
@@ -28,6 +30,14 @@ def nut(size: str) -> Part:
 def washer(size: str) -> Part:
     """A plain steel washer (ISO 7089) from "M2" to "M12". It rises from z = 0."""
     return _washer(size, WASHERS[size])
+
+
+def spacer(size: str, length: float) -> Part:
+    """A plain round nylon spacer from "M2" to "M12", of any `length` (mm). It rises from z = 0.
+
+    It follows no standard: it is twice as wide as its screw, with a close clearance hole.
+    """
+    return _spacer(size, sizes.hole_diameter(size, "close"), positive(length, "length"))
 
 
 def insert(size: str) -> Part:
@@ -64,6 +74,19 @@ def _washer(size: str, row: Washer) -> Record:
     solid = tube(row.diameter, row.bore, *z_range)
     designation = f"{WASHERS.source}-{size.removeprefix('M')}"
     return hardware_record(f"washer_{size}", designation, solid, z_range, ring="washer")
+
+
+@cached_part
+def _spacer(size: str, bore: float, length: float) -> Record:
+    diameter = _SPACER_DIAMETERS * sizes.nominal_diameter(size)
+    return hardware_record(
+        f"spacer_{size}x{spelled(length)}",
+        f"spacer {spelled(diameter)}x{spelled(bore)}x{spelled(length)}",
+        tube(diameter, bore, 0, length),
+        (0, length),
+        material="nylon",
+        ring="washer",  # a long one: no screw may cut a thread in it
+    )
 
 
 @cached_part

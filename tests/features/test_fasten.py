@@ -77,7 +77,8 @@ def test_the_screw_moves_with_the_lid_and_the_nut_with_the_base(tmp_path):
 
 def test_a_screw_crosses_a_gap_to_the_second_part():
     model = bolted(gap=10)
-    assert numbers(model.fasten(mouths(model)[0], "M3", nut=True)) == ["M3x25"]
+    with pytest.warns(sg.SceneGraphWarning, match="10 mm between 'lid' and 'base' is empty"):
+        assert numbers(model.fasten(mouths(model)[0], "M3", nut=True)) == ["M3x25"]
     assert heights(model, "nut*") == pytest.approx([-16.4, -14])
 
 
@@ -627,3 +628,51 @@ def test_a_chamfer_under_a_head_is_no_countersink():
     chamfer = sg.cone(bottom_radius=1.7, top_radius=2.6, height=0.9).moved(sg.translate(z=3.1))
     model = stack(rod(3.4, 0, 4) | chamfer, rod(2.5, -9, 0), base=12)
     assert numbers(model.fasten(mouths(model), "M3")) == ["M3x10"]
+
+
+# Gaps and spacers
+
+
+def spaced(filler):
+    model = assembly_of(plate("lid", 0, 3), plate("base", -14, -11))
+    model.add(filler, sg.translate(z=-11), name="filler")
+    return model
+
+
+@pytest.mark.parametrize(
+    "filler",
+    [
+        sg.hardware.spacer("M3", 11),
+        sg.hardware.spacer("M3", 10),
+        sg.Part("sleeve", rod(4, 0, 11) - rod(3.2, 0, 11)),
+        plate("wide", 0, 11, 8),
+    ],
+    ids=["spacer", "running clearance", "thin sleeve", "wide hole"],
+)
+def test_a_filled_gap_is_not_warned_of(filler):
+    model = spaced(filler)
+    assert numbers(model.fasten(top_mouth(model), "M3", nut=True)) == ["M3x25"]
+    assert sg.clashes(model).ok
+
+
+@pytest.mark.parametrize(
+    ("filler", "message"),
+    [
+        (sg.hardware.spacer("M3", 8), "3 mm between 'lid' and 'filler'"),
+        (sg.Part("link", block((4, 9), (-9, 9), (0, 11))), "11 mm between 'lid' and 'base'"),
+    ],
+)
+def test_a_short_spacer_or_a_part_that_passes_by_leaves_a_gap(filler, message):
+    model = spaced(filler)
+    with pytest.warns(sg.SceneGraphWarning, match=message):
+        model.fasten(top_mouth(model), "M3", nut=True)
+
+
+def test_a_length_says_that_a_gap_is_meant():
+    model = bolted(gap=10)
+    assert len(model.fasten(mouths(model), "M3", nut=True, length=25)) == 2
+
+
+def test_a_spacer_is_not_tapped():
+    model = with_screw(assembly_of(sg.hardware.spacer("M3", 3)), screw("M4", 10))
+    assert len(sg.clashes(model)) == 1

@@ -323,3 +323,12 @@ def test_the_catalogue_is_loaded_on_first_use():
 def test_an_error_names_its_cause(call, message):
     with pytest.raises(sg.SceneGraphError, match=message):
         eval(call, vars(hardware))
+
+
+def test_a_spacer_is_made_to_size_and_names_no_standard():
+    spacer = hardware.spacer("M3", 7.5)
+    assert_spans(spacer, 6, 6, 0, 7.5)
+    assert sg.holes(spacer)[0].diameter == pytest.approx(3.2)
+    assert (spacer.name, spacer.part_number) == ("spacer_M3x7.5", "spacer 6x3.2x7.5")
+    with pytest.raises(sg.BadValueError, match="length"):
+        hardware.spacer("M3", 0)
