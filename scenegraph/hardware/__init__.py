@@ -1,7 +1,8 @@
 """Standard parts, and the holes for them. Each call gives a new `Part`, with a part number.
 
 The origin is where the part seats, and its axis is Z. Each has the frames `top` and `bottom`, at
-the ends of that axis, with their Z pointing out. Threads are not modelled.
+the ends of that axis, with their Z pointing out. Threads are not modelled. All but gears and
+racks, which are often made, have the tag "hardware".
 """
 
 from scenegraph.hardware.bearings import bearing

@@ -42,10 +42,12 @@ def hardware_record(
     thread: Thread | None = None,
     ring: Ring | None = None,
     frames: Mapping[str, Displacement] | None = None,
+    is_bought: bool = True,
 ) -> Record:
     """The `designation` is also the part number, and must tell this solid from every other.
 
     The frames `bottom` and `top` are put at the ends of `z_range`, before any other `frames`.
+    What `is_bought` has the tag `hardware`.
     """
     low, high = z_range
     ends = {"top": translate(z=high), "bottom": translate(z=low) * rotate(X, 180)}
@@ -54,6 +56,7 @@ def hardware_record(
         solid=solid,
         color=color,
         material=MATERIALS[material],
+        tags=frozenset({"hardware"} if is_bought else ()),
         frames={**ends, **(frames or {})},
         mass=mass,
         part_number=designation,

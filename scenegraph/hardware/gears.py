@@ -74,7 +74,7 @@ def _spur_gear(module: float, teeth: int, width: float, bore: float, backlash: f
         "spur gear", module, teeth, width=width, bore=bore, backlash=backlash
     )
     solid = extrude(sketch_of(Region.of(rings)), width)
-    return hardware_record(f"gear_{teeth}", designation, solid, (0, width))
+    return hardware_record(f"gear_{teeth}", designation, solid, (0, width), is_bought=False)
 
 
 @cached_part
@@ -97,6 +97,7 @@ def _rack(module: float, teeth: int, width: float, height: float, backlash: floa
         extrude(toothed_side + back, width),
         (0, width),
         frames={"end": translate(length)},
+        is_bought=False,
     )
 
 

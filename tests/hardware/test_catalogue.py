@@ -332,3 +332,26 @@ def test_a_spacer_is_made_to_size_and_names_no_standard():
     assert (spacer.name, spacer.part_number) == ("spacer_M3x7.5", "spacer 6x3.2x7.5")
     with pytest.raises(sg.BadValueError, match="length"):
         hardware.spacer("M3", 0)
+
+
+def test_all_that_is_bought_has_the_tag_hardware(tmp_path):
+    model = sg.Assembly("kit")
+    for part in (
+        hardware.screw("M3", 8),
+        hardware.nut("M3"),
+        hardware.washer("M3"),
+        hardware.spacer("M3", 5),
+        hardware.insert("M3"),
+        hardware.dowel(3, 12),
+        hardware.bearing("608"),
+        hardware.stepper("NEMA17"),
+        hardware.profile("2020", 30),
+        hardware.spur_gear(module=1, teeth=12, width=5),
+        hardware.rack(module=1, teeth=5, width=5),
+    ):
+        model.add(part)
+    sg.save(model, tmp_path / "kit.sgz")
+    for scene in model.flatten(), sg.load(tmp_path / "kit.sgz").flatten():
+        made = scene.select(without={"hardware"})
+        assert [each.path for each in made.parts()] == ["gear_12", "rack_5"]
+        assert len(list(scene.select("#hardware").parts())) == 9
