@@ -6,6 +6,8 @@ import pytest
 
 import scenegraph as sg
 
+pytestmark = pytest.mark.filterwarnings("error::scenegraph.SceneGraphWarning")
+
 screw, hole = sg.hardware.screw, sg.hardware.hole
 
 
