@@ -12,7 +12,7 @@ from scenegraph.algebra.vector import ORIGIN, Vector, as_vector
 from scenegraph.errors import BadTypeError, BadValueError, UnknownNameError
 from scenegraph.parts.colors import ColorLike, as_color
 from scenegraph.support import arguments
-from scenegraph.support.messages import brief, describe, unknown
+from scenegraph.support.messages import brief, describe, listing, unknown
 from scenegraph.support.read_only_dict import ReadOnlyDict
 from scenegraph.support.types import Floats, VectorLike
 
@@ -108,6 +108,7 @@ MATERIALS: Mapping[str, Material] = ReadOnlyDict(
             ("rubber", 1.15, "#303236"),
             ("glass", 2.5, "#bfdde680"),
             ("plywood", 0.68, "#d8b98a"),
+            ("mdf", 0.75, "#b8966a"),
         ]
     }
 )
@@ -125,10 +126,20 @@ def as_material(material: MaterialLike | None) -> Material | None:
         return Material(f"{density:g} g/cm³", density)
     name = material.strip().lower().replace("aluminum", "aluminium")
     if name not in MATERIALS:
-        error = unknown("material", material, MATERIALS)
-        message = f"{error} (for another, give sg.Material(name, density=...))"
-        raise UnknownNameError(message, name=error.name, suggestions=error.suggestions)
+        raise _unknown_material(material)
     return MATERIALS[name]
+
+
+def _unknown_material(name: str) -> UnknownNameError:
+    """It lists every material, after any that are near the name."""
+    nearest = unknown("material", name, MATERIALS).suggestions
+    guess = f"did you mean {' or '.join(map(repr, nearest))}? There" if nearest else "there"
+    return UnknownNameError(
+        f"no material {name!r}; {guess} is {listing(MATERIALS, most=len(MATERIALS))} "
+        "(for another, give sg.Material(name, density=...))",
+        name=name,
+        suggestions=nearest,
+    )
 
 
 def grams_of(mass: float | Inertial) -> float:

@@ -28,3 +28,14 @@ def test_a_bare_solid_is_not_named_after_a_part_that_has_it():
     block = sg.box(1, 1, 1)
     sg.Part("secret", block)
     assert [row.name for row in sg.bom(block, material="pla")] == ["solid"]
+
+
+def test_mdf_is_a_material():
+    assert sg.Part("sheet", sg.box(9, 9, 3), material="MDF").material.density == 0.75
+
+
+@pytest.mark.parametrize("name", ["oak", "stel"])
+def test_an_unknown_material_lists_them_all(name):
+    with pytest.raises(sg.UnknownNameError) as caught:
+        sg.Part("sheet", sg.box(9, 9, 3), material=name)
+    assert all(repr(each) in str(caught.value) for each in sg.MATERIALS)
