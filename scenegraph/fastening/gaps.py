@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from scenegraph.fastening.passage import Passage
 from scenegraph.fastening.probing import FLUSH, Span, circle
+from scenegraph.fastening.seats import Seat
 from scenegraph.support.messages import figure
 
 #: A part that is more than this many diameters beyond the others may only happen to be in line.
@@ -14,6 +15,7 @@ _WALL_DIAMETERS = (1.4, 2.0)
 _WIDEST_HOLE_DIAMETERS = 4
 #: A gap of up to this many mm is a running clearance.
 _RUNNING_CLEARANCE = 1.0
+_ADVICE = "put a hardware.spacer there first, or give a length if that is meant"
 
 
 def is_far(passage: Passage, depth: float) -> bool:
@@ -50,12 +52,29 @@ def doubts_of_stack(passage: Passage, nut_depth: float) -> list[str]:
     for part in others:
         gap = part.top - above.bottom
         if gap > _RUNNING_CLEARANCE + FLUSH:
-            doubts.append(
-                f"a gap of {figure(gap)} mm between {above.path!r} and {part.path!r} is empty; "
-                "put a hardware.spacer there first, or give a length if that is meant"
-            )
+            between = f"between {above.path!r} and {part.path!r}"
+            doubts.append(f"a gap of {figure(gap)} mm {between} is empty; {_ADVICE}")
         above = max(above, part, key=lambda each: each.bottom)
     return doubts
+
+
+def doubt_of_part_left_out(passage: Passage, nut: Seat) -> str | None:
+    """That of a nut in a gap, behind which one more part has a clearance hole for its screw."""
+    diameter = passage.request.diameter
+    behind = [bore for bore in passage.reached if bore.bottom > nut.depth + FLUSH]
+    clamped = {bore.path for bore in passage.bores if bore.top < nut.depth - FLUSH}
+    if not behind or behind[0].path in clamped:  # as behind a slot
+        return None
+    if any(wall.path == nut.path and wall.bottom > nut.depth + FLUSH for wall in _walls(passage)):
+        return None  # it is in a trap
+    bore, gap = behind[0], behind[0].top - nut.depth
+    is_clearance = bore.is_open_below and bore.width < _WALL_DIAMETERS[0] * diameter
+    if not is_clearance or gap > _FAR_DIAMETERS * diameter:
+        return None
+    return (
+        f"the nut sits in a gap of {figure(gap)} mm behind {nut.path!r}, "
+        f"and leaves {bore.path!r} loose; {_ADVICE}"
+    )
 
 
 def _walls(passage: Passage) -> list[Span]:

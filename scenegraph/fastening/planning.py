@@ -73,6 +73,7 @@ class Planner:
         doubts = [self._seats.doubt_of_head(), doubt, hold.doubt if hold else None]
         if nut and self._request.length is None and not gaps.is_far(self._passage, nut.depth):
             doubts += gaps.doubts_of_stack(self._passage, nut.depth)
+            doubts.append(gaps.doubt_of_part_left_out(self._passage, nut))
         return Plan(self._head, length, nut, insert, list(filter(None, doubts)))
 
     def _chosen_length(self, hold: _Hold | None) -> tuple[float, str | None]:

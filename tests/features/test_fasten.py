@@ -670,6 +670,18 @@ def test_a_short_spacer_or_a_part_that_passes_by_leaves_a_gap(filler, message):
         model.fasten(top_mouth(model), "M3", nut=True)
 
 
+def test_a_nut_in_the_gap_before_a_third_link_is_warned_of():
+    model = assembly_of(plate("lid", 0, 3), plate("mid", -3, 0), plate("base", -10, -7))
+    with pytest.warns(sg.SceneGraphWarning, match="4 mm behind 'mid', and leaves 'base' loose"):
+        model.fasten(top_mouth(model), "M3", nut=True)
+
+
+def test_a_nut_in_a_trap_may_have_a_hole_for_its_screws_tip_behind_it():
+    mid = sg.Part("mid", plate("mid", -6, 0).solid - rod(6.6, -6, -3, segments=6))
+    model = assembly_of(plate("lid", 0, 3), mid, plate("base", -9, -6))
+    assert numbers(model.fasten(top_mouth(model), "M3", nut=True)) == ["M3x10"]
+
+
 def test_a_length_says_that_a_gap_is_meant():
     model = bolted(gap=10)
     assert len(model.fasten(mouths(model), "M3", nut=True, length=25)) == 2
