@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from scenegraph import hardware
@@ -16,7 +16,8 @@ from scenegraph.assembly.node import Node
 from scenegraph.assembly.structure import path_of
 from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.fastening.planning import Plan, Planner
-from scenegraph.fastening.probing import Surroundings
+from scenegraph.fastening.probing import Probe, Surroundings
+from scenegraph.fastening.refusals import require_no_screw
 from scenegraph.fastening.request import Request
 from scenegraph.hardware import sizes
 from scenegraph.hardware.fastener_tables import SCREW_LENGTHS
@@ -44,12 +45,17 @@ def fasten(
     size: str,
     head: str,
     nut: bool,
+    insert: bool,
     washer: bool,
+    self_tapping: bool,
     length: float | None,
 ) -> list[Node]:
     """As `Assembly.fasten`."""
     length = None if length is None else arguments.positive(length, "length")
-    request = Request(size, head, bool(nut), bool(washer), length)
+    request = Request(size, head, bool(nut), bool(insert), bool(washer), bool(self_tapping), length)
+    if request.nut + request.insert + request.self_tapping > 1:
+        raise BadValueError("give only one of nut, insert and self_tapping")
+    insert_part = hardware.insert(size) if insert else None
     radius = _HEADS_ROUND_AXIS * sizes.head_diameter(size, head)
     reach = max(length or 0.0, SCREW_LENGTHS[-1])
     if length is not None:
@@ -64,9 +70,10 @@ def fasten(
     for hole in _checked(holes):
         path = path_of(anchors.find(assembly, hole, bare="path").chain)
         mouth = pose_of(path) * site_of(hole).frame
-        neighbours = surroundings.near_axis(mouth, radius, reach)
+        probe = Probe(surroundings.near_axis(mouth, radius, reach), request.diameter)
         try:
-            screw = _Screw(hole, path, mouth, Planner(request, path, neighbours).plan())
+            require_no_screw(probe, request.diameter, hole.depth)
+            screw = _Screw(hole, path, mouth, Planner(request, path, probe).plan())
             if not any(_is_same(screw, other, request) for other in screws):
                 screws.append(screw)
         except BadValueError as error:
@@ -74,7 +81,7 @@ def fasten(
     _warn_of_doubts(screws, size)
 
     # One part of each kind serves all its places.
-    screw_of = cache(lambda length: hardware.screw(size, length, head=head))
+    screw_of = cache(partial(hardware.screw, size, head=head, self_tapping=self_tapping))
     washer_part, nut_part = hardware.washer(size), hardware.nut(size)
 
     def seat(part: Part, path: str, pose: Displacement) -> Node:
@@ -82,6 +89,8 @@ def fasten(
 
     nodes = []
     for _, path, mouth, plan in screws:
+        if insert_part is not None and plan.insert is not None:
+            seat(insert_part, plan.insert.path, mouth * translate(z=-plan.insert.depth))
         head_seat = mouth * translate(z=-plan.head.depth) * rotate(Z, plan.head.degrees)
         under_head = head_seat * translate(z=request.head_washer_thickness)
         nodes.append(seat(screw_of(plan.length), path, under_head))
@@ -124,6 +133,6 @@ def _is_same(screw: _Screw, other: _Screw, request: Request) -> bool:
 
 def _warn_of_doubts(screws: list[_Screw], size: str) -> None:
     """Once for each doubt, however many screws share it."""
-    for doubt in dict.fromkeys(screw.plan.doubt for screw in screws if screw.plan.doubt):
-        holes = [screw.hole for screw in screws if screw.plan.doubt == doubt]
+    for doubt in dict.fromkeys(doubt for screw in screws for doubt in screw.plan.doubts):
+        holes = [screw.hole for screw in screws if doubt in screw.plan.doubts]
         warn(f"for {counted(len(holes), f'{size} screw')}, as in {holes[0]}, {doubt}")

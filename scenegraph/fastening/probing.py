@@ -37,6 +37,7 @@ class Bore(NamedTuple):
     clear_radius: float  # mm: none of its facets is nearer its axis
     top: float  # the depths of its two faces
     bottom: float
+    is_open_above: bool
     is_open_below: bool
     runout: tuple[float, float]  # mm above and below those, where the screw may be in its wall
     offset: float  # mm from the screw's axis, at its top
@@ -66,6 +67,7 @@ class Neighbour:
     solid: Solid
     pose: Displacement  # in the frame of the mouth
     ring: Ring | None
+    is_screw: bool
 
     @cached_property
     def vertices(self) -> Floats:
@@ -92,6 +94,7 @@ class Neighbour:
                     clear_radius=clear_radii.item(index),
                     top=-top.item(2),
                     bottom=-bottom.item(2),
+                    is_open_above=rounds.is_free.item(index, upper),
                     is_open_below=rounds.is_free.item(index, 1 - upper),
                     runout=(runouts.item(index, upper), runouts.item(index, 1 - upper)),
                     offset=math.hypot(*top[:2]),
@@ -161,6 +164,7 @@ class Probe:
         #: Their holes, on the axis or off it, from the top down.
         self.bores = [bore for each in neighbours for bore in each.bores(screw_diameter)]
         self.bores.sort(key=lambda bore: bore.top)
+        self.screws = [each for each in neighbours if each.is_screw]
 
     def spans(self, rays: Points, below: float = -math.inf) -> list[Span]:
         """Where rays are inside any part, from the top down. Each goes on `below` some depth."""
@@ -196,4 +200,5 @@ class Surroundings:
         assert solid is not None
         standard = hierarchy.record(row).standard
         ring = standard.ring if standard else None
-        return Neighbour(hierarchy.path(row), solid, mouth.to(self.scene.pose(row)), ring)
+        is_screw = bool(standard and standard.thread and not ring)
+        return Neighbour(hierarchy.path(row), solid, mouth.to(self.scene.pose(row)), ring, is_screw)

@@ -6,6 +6,8 @@ import pytest
 
 import scenegraph as sg
 
+pytestmark = pytest.mark.filterwarnings("error::scenegraph.SceneGraphWarning")
+
 screw, hole = sg.hardware.screw, sg.hardware.hole
 
 
@@ -77,7 +79,8 @@ def test_the_screw_moves_with_the_lid_and_the_nut_with_the_base(tmp_path):
 
 def test_a_screw_crosses_a_gap_to_the_second_part():
     model = bolted(gap=10)
-    assert numbers(model.fasten(mouths(model)[0], "M3", nut=True)) == ["M3x25"]
+    with pytest.warns(sg.SceneGraphWarning, match="10 mm between 'lid' and 'base' is empty"):
+        assert numbers(model.fasten(mouths(model)[0], "M3", nut=True)) == ["M3x25"]
     assert heights(model, "nut*") == pytest.approx([-16.4, -14])
 
 
@@ -434,3 +437,256 @@ def test_the_span_in_which_an_arm_hits_a_screws_head_is_proved():
     assert clash.spans_proved
     edge = math.degrees(math.asin((2 + 2.75) / 20))
     assert clash.spans == (pytest.approx((-edge, edge), abs=0.2),)
+
+
+# Thread-forming screws
+
+
+def refusal(model, size="M3", **options):
+    """The message, once it is seen that nothing was added."""
+    count = len(model)
+    with pytest.raises(sg.BadValueError) as caught:
+        model.fasten(top_mouth(model), size, **options)
+    assert len(model) == count
+    return str(caught.value)
+
+
+def test_a_thread_forming_screw_bites_a_narrow_pilot_also_after_an_archive(tmp_path):
+    model = stack(rod(2.4, 0, 3), rod(1.5, -8, 0), lid=3, base=12)
+    model.fasten(mouths(model), "M2", self_tapping=True)
+    sg.save(model, tmp_path / "model.sgz")
+    for each in model, sg.load(tmp_path / "model.sgz"):
+        assert sg.clashes(each).ok
+        assert "thread-forming socket M2x8" in [row.part_number for row in sg.bom(each)]
+
+
+@pytest.mark.parametrize(
+    ("depth", "diameter", "fits"), [(8, 2.1, True), (8, 2, False), (5.9, 2.1, False)]
+)
+def test_a_thread_forming_screw_clashes_if_it_bottoms_out_or_has_no_pilot(depth, diameter, fits):
+    model = with_screw(tapped(depth, diameter=diameter), screw("M3", 10, self_tapping=True))
+    assert sg.clashes(model).ok == fits
+
+
+def test_self_tapping_is_named_only_where_it_would_help():
+    assert "give self_tapping=True" in refusal(tapped(8, diameter=2.2))
+    assert "self_tapping" not in refusal(tapped(8, diameter=2))
+    assert "self_tapping" not in refusal(tapped(12, diameter=2.2), nut=True)
+    assert "self_tapping" not in refusal(with_bought(sg.hardware.nut("M2.5"), -2))
+    assert refusal(tapped(8, diameter=2), self_tapping=True).endswith("at least Ø2.1")
+
+
+def test_a_thread_forming_screw_needs_something_to_form_its_thread_in():
+    assert "nothing would hold it" in refusal(tapped(12, diameter=3), self_tapping=True)
+    assert "machine thread" in refusal(with_bought(sg.hardware.nut("M3"), -2.4), self_tapping=True)
+    assert "only one of" in refusal(bolted(), nut=True, self_tapping=True)
+
+
+def test_a_pilot_that_is_too_shallow_is_refused_with_the_length_that_fits():
+    model = stack(rod(2.4, 0, 7.1), rod(1.5, -1.5, 0), lid=7.1)
+    assert "length=8 fits, but only 0.9 mm" in refusal(model, "M2", self_tapping=True)
+    assert "would bottom out" in refusal(model, "M2", self_tapping=True, length=10)
+    with pytest.warns(sg.SceneGraphWarning, match="only 0.9 mm"):
+        model.fasten(mouths(model), "M2", self_tapping=True, length=8)
+    assert sg.clashes(model).ok
+
+
+# Inserts
+
+
+@pytest.mark.parametrize("diameter", [4, 4.2])
+def test_an_insert_goes_into_the_pilot_and_stays_with_its_part(diameter):
+    model = tapped(6.7, diameter=diameter)
+    assert numbers(model.fasten(mouths(model), "M3", insert=True, washer=True)) == ["M3x10"]
+    assert sg.clashes(model).ok
+    model["lid"].joint = sg.Prismatic(rest=10)
+    assert heights(model, "insert_M3") == pytest.approx([-5.7, 0])
+    assert heights(model, "screw*") == pytest.approx([4.5, 17.5])
+
+
+def test_an_insert_is_not_put_into_a_clearance_hole_as_wide_as_its_pilot():
+    model = assembly_of(plate("lid", 0, 6, 4), plate("mid", -6, 0, 4), plate("base", -16, -6, 4))
+    model.fasten(mouths(model), "M3", insert=True)
+    assert heights(model, "insert_M3") == pytest.approx([-11.7, -6])
+
+
+def test_an_insert_lies_flush_with_the_floor_of_a_recess():
+    model = stack(rod(3.4, 0, 4), rod(4, -9, 0) | rod(6, -1, 0), base=12)
+    model.fasten(mouths(model), "M3", insert=True)
+    assert heights(model, "insert_M3") == pytest.approx([-6.7, -1])
+    assert sg.clashes(model).ok
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "message"),
+    [
+        (lambda: tapped(8), {}, "pilot hole of Ø4, and that in 'base' is Ø2.5"),
+        (lambda: tapped(8, diameter=4.5), {}, "pilot hole of Ø4, and that in 'base' is Ø4.5"),
+        (lambda: tapped(5, diameter=4), {}, "5 mm deep, and an M3 insert is 5.7 mm long"),
+        (lambda: tapped(8, diameter=4, x=0.3), {}, "0.3 mm off its axis"),
+        (lambda: tapped(8, diameter=4, x=0.8), {}, "0.8 mm off its axis"),
+        (lambda: tapped(8, diameter=4), {"length": 4}, "would not reach its insert in 'base'"),
+        (lambda: tapped(8, diameter=4), {"nut": True}, "only one of"),
+        (lambda: assembly_of(plate("lid", 0, 8, 4)), {}, "none is on its axis"),
+        (lambda: stack(rod(3.4, 0, 4), rod(3.4, -2, 0) | rod(4, -9, -2), base=9), {}, "is Ø3.4"),
+        (lambda: with_bought(sg.hardware.insert("M3"), 0), {}, "'bought' is there already"),
+    ],
+)
+def test_an_insert_with_no_place_is_refused(model, options, message):
+    assert message in refusal(model(), insert=True, **options)
+
+
+def with_insert(size, diameter, depth=8):
+    model = tapped(depth, diameter=diameter)
+    model.mate(sg.hardware.insert(size), to=sg.holes(model, on="base")[0])
+    return model
+
+
+@pytest.mark.parametrize("length", [None, 8])
+def test_a_loose_insert_is_refused_with_both_diameters(length):
+    message = refusal(with_insert("M2", 4), "M2", length=length)
+    assert "'insert_M2' is loose: it is Ø3.6" in message
+    assert "the hole in 'base' is Ø4" in message
+
+
+def test_an_insert_that_hardly_bites_or_is_in_no_hole_is_warned_of():
+    model = with_insert("M3", 4.5)
+    with pytest.warns(sg.SceneGraphWarning, match="may pull out: it is Ø4.6.* is Ø4.5"):
+        model.fasten(mouths(model), "M3")
+    model = with_bought(sg.hardware.insert("M3"), 0)
+    with pytest.warns(sg.SceneGraphWarning, match="'bought' is in no pilot hole"):
+        model.fasten(mouths(model), "M3")
+
+
+def test_an_insert_in_a_tapered_pilot_is_held():
+    taper = sg.cone(bottom_radius=1.9, top_radius=2.1, height=8).moved(sg.translate(z=-8))
+    model = stack(rod(3.4, 0, 4), taper, base=12)
+    model.add(sg.hardware.insert("M3"))
+    assert numbers(model.fasten(mouths(model), "M3")) == ["M3x10"]
+
+
+# The reasons that are given
+
+
+@pytest.mark.parametrize(("depth", "lid_hole"), [(6.7, 3.4), (12, 3.4), (6.7, 3)])
+def test_an_empty_pilot_is_named_with_the_option_that_fills_it(depth, lid_hole):
+    message = refusal(stack(rod(lid_hole, 0, 4), rod(4, -depth, 0), base=12))
+    assert message.endswith(
+        "nothing would hold it: the Ø4 hole in 'base' is an M3 insert's pilot; give insert=True"
+    )
+
+
+def test_a_given_length_in_an_empty_blind_pilot_is_warned_of():
+    model = tapped(6.7, diameter=4)
+    with pytest.warns(sg.SceneGraphWarning, match="nothing holds it.* insert=True"):
+        model.fasten(mouths(model), "M3", length=8)
+
+
+def test_a_blind_clearance_hole_does_not_hold():
+    assert "nothing would hold it: no hole" in refusal(tapped(8, diameter=3.4))
+
+
+@pytest.mark.parametrize("length", [None, 8, 20])
+def test_an_insert_of_a_larger_size_is_named(length):
+    assert "the insert 'insert_M3' is M3" in refusal(with_insert("M3", 4), "M2.5", length=length)
+
+
+def test_an_insert_of_a_smaller_size_is_named():
+    assert "the insert is M2.5" in refusal(with_insert("M2.5", 4))
+
+
+@pytest.mark.parametrize(
+    ("recess", "head"),
+    [
+        ({}, "socket"),
+        ({}, "hex"),
+        ({"counterbore": True}, "socket"),
+        ({"countersink": True}, "countersunk"),
+    ],
+)
+def test_a_hole_is_not_fastened_twice(recess, head):
+    model = stack(hole("M3", 4, **recess).moved(sg.translate(z=4)), rod(2.5, -9, 0), base=12)
+    model.fasten(top_mouth(model), "M3", head=head)
+    assert "a screw is there already, 'screw_M3x" in refusal(model, head=head)
+
+
+def test_a_standoff_takes_a_screw_at_each_end_unless_they_meet():
+    model = assembly_of(plate("lid", -20, 0, 2.5))
+    model.fasten(sg.holes(model, on="lid", facing=-sg.Z), "M3", length=10)
+    assert "the screw 'screw_M3x10' is in its way" in refusal(model, length=12)
+    model.fasten(top_mouth(model), "M3", length=8)
+    assert sg.clashes(model).ok
+
+
+@pytest.mark.parametrize("head", ["socket", "button", "hex"])
+def test_a_flat_bottomed_head_on_a_countersink_is_warned_of(head):
+    cut = hole("M3", 4, countersink=True).moved(sg.translate(z=4))
+    model = stack(cut, rod(2.5, -9, 0), base=12)
+    with pytest.warns(sg.SceneGraphWarning, match='give head="countersunk"'):
+        model.fasten(mouths(model), "M3", head=head)
+
+
+def test_a_chamfer_under_a_head_is_no_countersink():
+    chamfer = sg.cone(bottom_radius=1.7, top_radius=2.6, height=0.9).moved(sg.translate(z=3.1))
+    model = stack(rod(3.4, 0, 4) | chamfer, rod(2.5, -9, 0), base=12)
+    assert numbers(model.fasten(mouths(model), "M3")) == ["M3x10"]
+
+
+# Gaps and spacers
+
+
+def spaced(filler):
+    model = assembly_of(plate("lid", 0, 3), plate("base", -14, -11))
+    model.add(filler, sg.translate(z=-11), name="filler")
+    return model
+
+
+@pytest.mark.parametrize(
+    "filler",
+    [
+        sg.hardware.spacer("M3", 11),
+        sg.hardware.spacer("M3", 10),
+        sg.Part("sleeve", rod(4, 0, 11) - rod(3.2, 0, 11)),
+        plate("wide", 0, 11, 8),
+    ],
+    ids=["spacer", "running clearance", "thin sleeve", "wide hole"],
+)
+def test_a_filled_gap_is_not_warned_of(filler):
+    model = spaced(filler)
+    assert numbers(model.fasten(top_mouth(model), "M3", nut=True)) == ["M3x25"]
+    assert sg.clashes(model).ok
+
+
+@pytest.mark.parametrize(
+    ("filler", "message"),
+    [
+        (sg.hardware.spacer("M3", 8), "3 mm between 'lid' and 'filler'"),
+        (sg.Part("link", block((4, 9), (-9, 9), (0, 11))), "11 mm between 'lid' and 'base'"),
+    ],
+)
+def test_a_short_spacer_or_a_part_that_passes_by_leaves_a_gap(filler, message):
+    model = spaced(filler)
+    with pytest.warns(sg.SceneGraphWarning, match=message):
+        model.fasten(top_mouth(model), "M3", nut=True)
+
+
+def test_a_nut_in_the_gap_before_a_third_link_is_warned_of():
+    model = assembly_of(plate("lid", 0, 3), plate("mid", -3, 0), plate("base", -10, -7))
+    with pytest.warns(sg.SceneGraphWarning, match="4 mm behind 'mid', and leaves 'base' loose"):
+        model.fasten(top_mouth(model), "M3", nut=True)
+
+
+def test_a_nut_in_a_trap_may_have_a_hole_for_its_screws_tip_behind_it():
+    mid = sg.Part("mid", plate("mid", -6, 0).solid - rod(6.6, -6, -3, segments=6))
+    model = assembly_of(plate("lid", 0, 3), mid, plate("base", -9, -6))
+    assert numbers(model.fasten(top_mouth(model), "M3", nut=True)) == ["M3x10"]
+
+
+def test_a_length_says_that_a_gap_is_meant():
+    model = bolted(gap=10)
+    assert len(model.fasten(mouths(model), "M3", nut=True, length=25)) == 2
+
+
+def test_a_spacer_is_not_tapped():
+    model = with_screw(assembly_of(sg.hardware.spacer("M3", 3)), screw("M4", 10))
+    assert len(sg.clashes(model)) == 1
