@@ -121,11 +121,12 @@ def _draw(
     scene: Scene, listings: list[Listing], path: Path, observer: Observer, size: tuple[int, int]
 ) -> None:
     """Write the picture, and warn if it leaves some of the listed features unnumbered."""
+    from scenegraph.visual import png
     from scenegraph.visual.feature_picture import feature_picture
-    from scenegraph.visual.render import png_bytes, write_picture
+    from scenegraph.visual.render import write_picture
 
     drawn = feature_picture(arrays_of(scene), [each.shown for each in listings], observer, size)
-    write_picture(files.as_path(path), png_bytes(drawn.image))
+    write_picture(files.as_path(path), png.encode(drawn.image))
     listed = sum(len(each.shown) for each in listings)
     if len(drawn.balloons) < listed:
         warn(

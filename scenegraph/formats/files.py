@@ -16,7 +16,6 @@ from scenegraph.errors import (
     BadTypeError,
     BadValueError,
     FileAccessError,
-    FormatError,
     MissingFileError,
 )
 from scenegraph.formats import decoding, transaction
@@ -53,13 +52,7 @@ def require_file(path: Path) -> None:
             raise MissingFileError("no such file", path=path)
         if not path.is_file():
             raise FileAccessError("is not an ordinary file", path=path)
-        check_size(path.stat().st_size, "bytes")
-
-
-def check_size(count: int, what: str) -> None:
-    """As `limits.check_bytes`, for bytes that are not an archive's. `what` says which they are."""
-    if count > limits.UNPACKED_BYTES:
-        raise FormatError(f"it has {count:,} {what}, and the limit is {limits.UNPACKED_BYTES:,}")
+        limits.check_bytes(path.stat().st_size, "bytes")
 
 
 def read_bytes(path: Path) -> bytes:

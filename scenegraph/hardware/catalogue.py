@@ -11,7 +11,7 @@ from scenegraph.algebra.vector import X
 from scenegraph.parts.attributes import Record
 from scenegraph.parts.materials import MATERIALS
 from scenegraph.parts.part import Part, part_from_record
-from scenegraph.parts.standards import Ring, Standard, Thread
+from scenegraph.parts.standards import HARDWARE_TAG, Ring, Standard, Thread
 from scenegraph.solids.solid import Solid
 
 Arguments = ParamSpec("Arguments")
@@ -56,7 +56,7 @@ def hardware_record(
         solid=solid,
         color=color,
         material=MATERIALS[material],
-        tags=frozenset({"hardware"} if is_bought else ()),
+        tags=frozenset({HARDWARE_TAG} if is_bought else ()),
         frames={**ends, **(frames or {})},
         mass=mass,
         part_number=designation,

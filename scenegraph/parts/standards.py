@@ -9,6 +9,9 @@ COAXIAL = 0.05
 #: and it is no more than this many mm under the least size.
 UNDERSIZE = 0.02
 
+#: What is bought has this tag. Gears and racks, which are often made, do not.
+HARDWARE_TAG = "hardware"
+
 #: The kinds of hardware whose bore is finished, so that no screw may cut a thread in it.
 Ring: TypeAlias = Literal["nut", "insert", "washer", "bearing"]
 

@@ -19,9 +19,9 @@ POSES = 200_000_000
 LARGEST_NUMBER = 1e30
 
 
-def check_bytes(count: int) -> None:
-    """Refuse a file that is, or unpacks to, too many bytes."""
-    _check(count, UNPACKED_BYTES, "bytes unpacked")
+def check_bytes(count: int, what: str = "bytes unpacked") -> None:
+    """Refuse a file that is, or unpacks to, too many bytes. `what` says which were counted."""
+    _check(count, UNPACKED_BYTES, what)
 
 
 def check_triangles(count: int) -> None:

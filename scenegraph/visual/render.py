@@ -123,11 +123,6 @@ def framing(
     return framed([as_arrays(model)], facing(view), checked_lens(size, fov)).observer
 
 
-def png_bytes(picture: Image.Image) -> bytes:
-    """A picture as the content of a PNG file."""
-    return png.encode(picture)
-
-
 def write_picture(path: Path, content: bytes) -> None:
     """Write a picture's file, whole or not at all."""
     with files.replacing(path) as file:

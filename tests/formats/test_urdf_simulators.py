@@ -211,7 +211,9 @@ def test_ratings_are_written_in_si_units(path):
 def test_flat_tiny_and_huge_meshes_load(path, suffix):
     triangle = trimesh.Trimesh([(0, 0, 0), (30, 0, 7), (0, 20, 3)], [(0, 1, 2)])
     pillar = sg.cylinder(radius=9, height=9, segments=5).to_mesh()
-    huge = pillar.subdivide(iterations=7)
+    huge = pillar
+    for _ in range(7):
+        huge = huge.subdivide()
     assert len(huge.faces) > 200_000
     model = sg.Assembly("model")
     for number, shape in enumerate([triangle, sg.box(0.005, 0.005, 0.005), huge]):

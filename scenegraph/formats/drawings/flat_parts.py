@@ -13,6 +13,7 @@ from scenegraph.formats import visible
 from scenegraph.meshes.mesh import CHORD_ERROR, triangle_normals
 from scenegraph.parts.definition import record_of
 from scenegraph.parts.part import Part
+from scenegraph.parts.standards import HARDWARE_TAG
 from scenegraph.sketches.probing import is_within
 from scenegraph.sketches.region import Region
 from scenegraph.sketches.sketch import Sketch, region_of, sketch_of
@@ -23,8 +24,6 @@ from scenegraph.support.messages import figure, listing, warn
 from scenegraph.support.types import Floats
 
 _FLAT = "a flat part is a closed solid with one outline through all its thickness"
-#: How the designations start of the only hardware that is cut from a sheet.
-_CUT_HARDWARE = ("spur gear ", "rack ")
 
 
 def region_to_draw(model: Model | Sketch) -> Region:
@@ -96,8 +95,7 @@ def outline_of(solid: Solid, name: str) -> Sketch | None:
 
 
 def _is_bought(part: Part) -> bool:
-    standard = record_of(part).standard
-    return standard is not None and not standard.designation.startswith(_CUT_HARDWARE)
+    return record_of(part).standard is not None and HARDWARE_TAG in part.tags
 
 
 def _likely_axes(triangles: Floats) -> list[Vector]:

@@ -16,6 +16,7 @@ from scenegraph.formats import files
 from scenegraph.formats.gltf.conventions import ACCESSOR_TYPES, COMPONENT_TYPES, DRACO, Index, Json
 from scenegraph.formats.gltf.document import Document, whole_number
 from scenegraph.formats.options import ReadOptions
+from scenegraph.support import limits
 from scenegraph.support.messages import describe
 
 #: A URI that starts at the root, or with a scheme or a drive letter.
@@ -152,7 +153,7 @@ class Accessors:
     def _reserve(self, size: int) -> None:
         """Count bytes against the limit, before the memory is spent."""
         self._bytes_held += size
-        files.check_size(self._bytes_held, "or more bytes with its buffers and arrays")
+        limits.check_bytes(self._bytes_held, "or more bytes with its buffers and arrays")
 
 
 def normalized(elements: NDArray[Any], accessor: Json) -> NDArray[Any]:

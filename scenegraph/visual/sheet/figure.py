@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from scenegraph.scene.placements import part_bounds, placements
+from scenegraph.scene.placements import part_bounds, placements, triangle_count
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Bools, Floats, Ints
 from scenegraph.visual import png
@@ -81,7 +81,7 @@ class Figure(NamedTuple):
 
 def triangles_in(scene: SceneArrays) -> int:
     """How many triangles a picture of a scene has."""
-    return sum(len(solid.faces) * len(rows) for solid, rows in placements(scene))
+    return triangle_count(placements(scene))
 
 
 def figure_of(setup: Setup, observer: Observer | None, preferred: Observer | None) -> Figure:

@@ -52,7 +52,7 @@ def _with_plain_entities_spelled_out(data: bytes) -> bytes:
     if not values:
         return data
     most_bytes = len(data) + data.count(b"&") * max(map(len, values.values()))
-    files.check_size(most_bytes, "bytes at most with its entities spelled out")
+    limits.check_bytes(most_bytes, "bytes at most with its entities spelled out")
     data = _PLAIN_ENTITY.sub(b"", data)
     return re.sub(rb"&([\w.-]+);", lambda use: values.get(use[1], use[0]), data)
 
