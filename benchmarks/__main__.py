@@ -19,7 +19,7 @@ from benchmarks import (
     robots,
     sweeps,
 )
-from benchmarks.harness import Result, Work, measure
+from benchmarks.harness import Result, Work, measure, measure_in_turn
 
 WORK = [
     *poses.WORK,
@@ -45,9 +45,8 @@ def cost(result: Result) -> str:
 
 
 def side_by_side(work: Work) -> Iterator[list[str]]:
-    ours = measure(work.setup, 1)
-    for i, peer in enumerate(work.peers):
-        theirs = measure(peer.setup, 1)
+    ours, *others = measure_in_turn([work.setup, *(peer.setup for peer in work.peers)])
+    for i, (peer, theirs) in enumerate(zip(work.peers, others, strict=True)):
         if peer.same_answer:
             size = np.abs(theirs.answer).max(initial=1) * work.tolerance
             np.testing.assert_allclose(

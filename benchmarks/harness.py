@@ -11,6 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+_QUICK_SECONDS = 0.3
+
 
 class Trial(NamedTuple):
     """`run` is timed. `answer` turns its result into numbers that every contender must match.
@@ -55,6 +57,14 @@ def measure(setup: Callable[[int], Trial], scale: int) -> Result:
     """The median time, and the peak memory above what was in use before the first run."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measure, setup, scale).result()
+
+
+def measure_in_turn(setups: list[Callable[[int], Trial]]) -> list[Result]:
+    """Of each contender. Quick work is at the mercy of the moment, so it gets the best of three."""
+    rounds = [[measure(setup, 1) for setup in setups]]
+    if max(result.seconds for result in rounds[0]) < _QUICK_SECONDS:
+        rounds += [[measure(setup, 1) for setup in setups] for _ in range(2)]
+    return [min(own, key=lambda result: result.seconds) for own in zip(*rounds, strict=True)]
 
 
 def _measure(setup: Callable[[int], Trial], scale: int) -> Result:

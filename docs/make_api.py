@@ -9,7 +9,7 @@ import attrs
 import typer
 
 import scenegraph as sg
-from scenegraph.cli.app import app
+from scenegraph.cli.app import application
 from scenegraph.parts.definition import Attribute
 
 CONSTANTS = {
@@ -113,7 +113,7 @@ def surface():
     for heading, _, inside in entries():
         yield heading
         yield from (f"{heading.partition('(')[0]}.{member}" for member, _ in inside)
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(application()).commands.items():
         for parameter in command.params:
             flags = (*parameter.opts, *parameter.secondary_opts)
             yield from (f"scenegraph {name} {flag}" for flag in flags if flag[0] == "-")

@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+import importlib
+import sys
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 import typer
 
-from scenegraph.cli.bom import bom
-from scenegraph.cli.check import check
-from scenegraph.cli.export import export
-from scenegraph.cli.features import features
-from scenegraph.cli.free_range import free_range
-from scenegraph.cli.mass import mass
 from scenegraph.cli.output import terminal_output
-from scenegraph.cli.render import render
-from scenegraph.cli.robotics import efforts, jacobian, reach
-from scenegraph.cli.sheet import sheet
 from scenegraph.cli.status import Status, status_of
-from scenegraph.cli.tree import tree
-from scenegraph.cli.view import view
 from scenegraph.support.version import __version__
+
+#: Each subcommand's module in this package, in the order of --help. Its function has its name.
+COMMANDS = {
+    "export": "export",
+    "tree": "tree",
+    "features": "features",
+    "bom": "bom",
+    "mass": "mass",
+    "check": "check",
+    "free-range": "free_range",
+    "reach": "robotics",
+    "jacobian": "robotics",
+    "efforts": "robotics",
+    "render": "render",
+    "sheet": "sheet",
+    "view": "view",
+}
 
 
 class _Finished(BaseException):
@@ -41,28 +49,19 @@ def _finishing(command: Callable[..., Status | None]) -> Callable[..., None]:
     return run
 
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for _command in (
-    export,
-    tree,
-    features,
-    bom,
-    mass,
-    check,
-    free_range,
-    reach,
-    jacobian,
-    efforts,
-    render,
-    sheet,
-    view,
-):
-    app.command()(_finishing(_command))
+def application(names: Iterable[str] = COMMANDS) -> typer.Typer:
+    """The command, with some of its subcommands. Only their modules are imported."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in names:
+        module = importlib.import_module(f"scenegraph.cli.{COMMANDS[name]}")
+        app.command(name)(_finishing(getattr(module, name.replace("-", "_"))))
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -74,7 +73,6 @@ def _show_version(asked: bool) -> None:
 _VERSION = typer.Option("--version", callback=_show_version, help="Print the version.")
 
 
-@app.callback()
 def _root(version: Annotated[bool, _VERSION] = False) -> None:
     """Export, inspect, check and see mechanical assemblies.
 
@@ -91,6 +89,11 @@ def main(arguments: list[str] | None = None) -> int:
 
 def _dispatch(arguments: list[str] | None) -> Status:
     """Parse the arguments, and run their subcommand."""
+    first = (sys.argv[1:] if arguments is None else arguments)[:1]
+    if first == ["--version"]:
+        app = application([])
+    else:  # the help, and the error for a wrong name, need them all
+        app = application([name for name in first if name in COMMANDS] or COMMANDS)
     try:
         # A wildcard is a pattern for paths in the model, so it must not be matched against files.
         app(arguments, prog_name="scenegraph", windows_expand_args=False)

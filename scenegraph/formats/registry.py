@@ -106,47 +106,67 @@ class Format(NamedTuple):
 
 #: In the order in which messages list them.
 FORMATS = (
-    Format("STL", (".stl",), reader="stl.read", writer="stl.write"),
-    Format("OBJ", (".obj",), reader="obj.read", writer="obj.write"),
-    Format("PLY", (".ply",), reader="ply.read", writer="ply.write"),
+    Format("STL", (".stl",), reader="stl.reader.read", writer="stl.writer.write"),
+    Format("OBJ", (".obj",), reader="obj.reader.read", writer="obj.writer.write"),
+    Format("PLY", (".ply",), reader="ply.reader.read", writer="ply.writer.write"),
     Format(
         "glTF",
         (".glb", ".gltf"),
-        reader="gltf.read",
-        writer="gltf.write",
+        reader="gltf.reader.read",
+        writer="gltf.writer.write",
         holds_motion=True,
         states_unit=True,
     ),
-    Format("3MF", (".3mf",), reader="threemf.read", writer="threemf.write", states_unit=True),
-    Format("SGZ", (".sgz",), reader="sgz.read", writer="sgz.write", states_unit=True),
+    Format(
+        "3MF",
+        (".3mf",),
+        reader="threemf.reader.read",
+        writer="threemf.writer.write",
+        states_unit=True,
+    ),
+    Format(
+        "SGZ", (".sgz",), reader="sgz.archive.read", writer="sgz.archive.write", states_unit=True
+    ),
     Format(
         "URDF",
         (".urdf",),
-        reader="urdf.read",
-        writer="urdf.write",
+        reader="urdf.reader.read",
+        writer="urdf.writer.write",
         places_files=True,
-        lists_placed="urdf.placed_files",
+        lists_placed="urdf.mesh_files.placed_files",
         has_parameters=True,
     ),
-    Format("MJCF", (".xml",), writer="mjcf.write"),
-    Format("xacro", (".xacro",), reader="urdf.read_xacro", has_parameters=True, is_program=True),
+    Format("MJCF", (".xml",), writer="mjcf.writer.write"),
+    Format(
+        "xacro", (".xacro",), reader="urdf.reader.read_xacro", has_parameters=True, is_program=True
+    ),
     Format("OFF", (".off",), reader="off.read"),
     Format(
         "STEP",
         (".step", ".stp"),
-        reader="step.read",
+        reader="step.reader.read",
         needs="cascadio",
         extra="step",
         states_unit=True,
-        lists_placed="step.placed_files",
+        lists_placed="step.other_files.placed_files",
     ),
-    Format("STEP", (".step", ".stp"), writer="step.write", needs="OCP", extra="exact"),
-    Format("COLLADA", (".dae",), reader="dae.read", states_unit=True),
+    Format("STEP", (".step", ".stp"), writer="step.writer.write", needs="OCP", extra="exact"),
+    Format("COLLADA", (".dae",), reader="dae.reader.read", states_unit=True),
     Format("3DXML", (".3dxml",), reader="via_trimesh.read_3dxml", needs="lxml"),
     Format("XAML", (".xaml",), reader="via_trimesh.read_xaml", needs="lxml"),
     Format("CTM", (".ctm",), reader="via_trimesh.read_ctm", needs="openctm"),
-    Format("DXF", (".dxf",), sketch_reader="drawings.dxf.read", writer="drawings.dxf.write"),
-    Format("SVG", (".svg",), sketch_reader="drawings.svg.read", writer="drawings.svg.write"),
+    Format(
+        "DXF",
+        (".dxf",),
+        sketch_reader="drawings.dxf.reader.read",
+        writer="drawings.dxf.writer.write",
+    ),
+    Format(
+        "SVG",
+        (".svg",),
+        sketch_reader="drawings.svg.reader.read",
+        writer="drawings.svg.writer.write",
+    ),
 )
 
 #: A zip or tar file of models in the formats above. Its suffixes are matched as endings of a name.

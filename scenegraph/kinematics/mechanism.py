@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 #: About what NumPy takes to move any joints at all, and to pose each row in each configuration.
 _SECONDS_FOR_JOINTS, _SECONDS_A_POSE = 5e-4, 1e-7
 POSING = Warmth()
+#: The only configuration of a mechanism that has no joint.
+_RIGID = Configuration(read_only(np.zeros((0, 1))), {}, {})
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -70,6 +72,8 @@ class Mechanism:
         The arguments are the fields of `Configuration` of the same names.
         """
         joints, origins = self.joints, origins or {}
+        if not (joints.entries or origins or self.loops):
+            return _RIGID
         count = _pose_count([*given.values(), *origins.values()])
         limits.require_poses_within_limit(count, len(self))
         values = np.repeat(joints.rest[:, None], count, axis=1)

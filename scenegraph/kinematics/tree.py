@@ -65,7 +65,7 @@ class KinematicTree:
             rows = np.arange(len(self))
             order = rows if (self.carrier <= rows).all() else np.argsort(self.depth, kind="stable")
             by_row = np.column_stack([rows, self.carrier, self.node, joint])
-            self._steps_by_joints[key] = by_row[order]
+            self._steps_by_joints[key] = by_row[order].astype(np.int32)  # half as much to read
         return self._steps_by_joints[key]
 
     @cached_property

@@ -58,7 +58,7 @@ def test_a_parameter_of_any_kind(command, tmp_path, signature):
 
 def test_a_pattern_is_not_matched_against_files_on_windows(monkeypatch):
     given = {}
-    monkeypatch.setattr(app, "app", lambda *_, **options: given.update(options))
+    monkeypatch.setattr(app, "application", lambda _: lambda *_, **options: given.update(options))
     app.main(["tree"])
     assert given["windows_expand_args"] is False
 

@@ -3,7 +3,3 @@
 pycollada is not used because it passes over accessor strides and polygons with holes, and turns
 NaN into 0, all without a word.
 """
-
-from scenegraph.formats.dae.reader import read
-
-__all__ = ["read"]

@@ -3,7 +3,3 @@
 `writer` has `bodies` make a body of each rigid group, `servos` size an actuator for each input, and
 `exclusions` find the contact that would be false. `elements` spells them in XML.
 """
-
-from scenegraph.formats.mjcf.writer import write
-
-__all__ = ["write"]

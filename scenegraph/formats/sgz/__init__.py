@@ -3,7 +3,3 @@
 `archive` is the zip. `writer` and `reader` go between an assembly and the JSON document, with the
 help of `shapes`, `joints`, `constraints` and `poses`, each of which holds both directions.
 """
-
-from scenegraph.formats.sgz.archive import read, write
-
-__all__ = ["read", "write"]

@@ -7,9 +7,3 @@ the `placements`, what is `hidden`, the parts that are in `other_files`, and the
 Writing: we write the tree (`writer`, `product_writer`, `data_section`) and flat faces (`faceted`).
 Each curved solid is made again by OpenCASCADE (`replay`), in a process apart (`replay_process`).
 """
-
-from scenegraph.formats.step.other_files import placed_files
-from scenegraph.formats.step.reader import read
-from scenegraph.formats.step.writer import write
-
-__all__ = ["placed_files", "read", "write"]

@@ -5,9 +5,3 @@ The package `xacro` expands macros for it.
 `writer` starts from the package `robots`. It has `layout` arrange the links, `masses` weigh them,
 `differences` name what is lost, and `elements` spell them in XML.
 """
-
-from scenegraph.formats.urdf.mesh_files import placed_files
-from scenegraph.formats.urdf.reader import read, read_xacro
-from scenegraph.formats.urdf.writer import write
-
-__all__ = ["placed_files", "read", "read_xacro", "write"]

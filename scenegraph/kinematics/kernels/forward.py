@@ -18,6 +18,7 @@ _BLOCK = 128
 _OWN, _OTHER = 0, 7 * _BLOCK
 #: With fewer configurations than this, copying to a slot costs more than it saves.
 _FEWEST_IN_BLOCKS = 8
+_IDENTITY = 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0
 
 
 class _Joints(NamedTuple):
@@ -78,7 +79,7 @@ def _pose_one(steps: Ints, origins: Floats, joints: _Joints, world: Floats, n: i
 @helper
 def _move(joints: _Joints, joint: int, n: int) -> Pair:
     """A joint's stages, composed."""
-    move: Pair = 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0
+    move: Pair = _IDENTITY
     for stage in range(joints.first_stage[joint], joints.first_stage[joint + 1]):
         ux = uy = uz = x = y = z = 0.0
         for index in range(joints.stage_start[stage], joints.stage_start[stage + 1]):
@@ -117,9 +118,10 @@ def _pose_block(
         else:
             _put_moves(joints, joint, start, size, slots)
             after = column(joints.afters, joint)
+            for n in range(0 if after == _IDENTITY else size):
+                _put(slots, _OWN + n, formulas.product(_get(slots, _OWN + n), after))
             for n in range(size):
-                move = formulas.product(_get(slots, _OWN + n), after)
-                _put(slots, _OWN + n, formulas.product(origin, move))
+                _put(slots, _OWN + n, formulas.product(origin, _get(slots, _OWN + n)))
         if carrier:
             for k in range(7):
                 _copy(world[k, carrier, start:], slots[_OTHER + k * _BLOCK :], size)
