@@ -15,8 +15,8 @@ from scenegraph.hardware.table import Table
 from scenegraph.support.arguments import as_text
 
 FITS = ("close", "normal", "loose", "tap", "insert")
-#: Makers give a thread-forming screw a pilot of about this share of its diameter in the softest
-#: plastics, and a wider one in the others.
+#: The least pilot of a thread-forming screw, as a share of its diameter. It is our own bound, a
+#: little under the 0.75 that CELO gives for soft plastics.
 _LEAST_PILOT_SHARE = 0.7
 
 
