@@ -28,6 +28,14 @@ from scenegraph.errors import (
     UnknownNameError,
     ZeroQuaternionError,
 )
+
+# These are not deferred: an archive finds a kind of joint among those that were imported.
+from scenegraph.kinematics.coordinates import Coordinate, Stage
+from scenegraph.kinematics.free import Free
+from scenegraph.kinematics.joint import Joint
+from scenegraph.kinematics.lower_pairs import Ball, Cylindrical, Prismatic, Revolute, Screw
+from scenegraph.kinematics.planar import Planar
+from scenegraph.kinematics.universal import Universal
 from scenegraph.support.version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:
@@ -45,12 +53,6 @@ if _typing.TYPE_CHECKING:
     from scenegraph.features.queries import holes, planes, shafts
     from scenegraph.features.table import Features
     from scenegraph.formats.api import load, load_part, load_sketch, save, save_parts
-    from scenegraph.kinematics.coordinates import Coordinate, Stage
-    from scenegraph.kinematics.free import Free
-    from scenegraph.kinematics.joint import Joint
-    from scenegraph.kinematics.lower_pairs import Ball, Cylindrical, Prismatic, Revolute, Screw
-    from scenegraph.kinematics.planar import Planar
-    from scenegraph.kinematics.universal import Universal
     from scenegraph.parts.features import Feature, Hole, Plane, Shaft
     from scenegraph.parts.materials import MATERIALS, Inertial, Material
     from scenegraph.parts.part import Part
@@ -126,12 +128,6 @@ _DEFERRED = {
     "features.queries": "holes planes shafts",
     "features.table": "Features",
     "formats.api": "load load_part load_sketch save save_parts",
-    "kinematics.coordinates": "Coordinate Stage",
-    "kinematics.free": "Free",
-    "kinematics.joint": "Joint",
-    "kinematics.lower_pairs": "Ball Cylindrical Prismatic Revolute Screw",
-    "kinematics.planar": "Planar",
-    "kinematics.universal": "Universal",
     "parts.features": "Feature Hole Plane Shaft",
     "parts.materials": "MATERIALS Inertial Material",
     "parts.part": "Part",

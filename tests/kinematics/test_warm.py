@@ -140,3 +140,13 @@ def test_a_few_poses_load_no_compiler_and_many_do():
     """
     printed = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert printed.split() == ["False", "True"]
+
+
+def test_a_sweep_is_the_same_however_much_was_posed_before(warm):
+    model = sg.Assembly("model")
+    tilted = sg.translate(1, 2, 3) * sg.rotate((1, 2, 3), 40)
+    model.add(sg.Part("post", sg.box(4, 4, 4).moved(sg.translate(0, 21))), tilted)
+    model.add(sg.Part("paddle", sg.box(20, 2, 2)), tilted, joint=sg.Revolute(limits=(0, 170)))
+    cold = sg.sweep(model, clearance=2)
+    warm()
+    assert len(cold) == 1 and sg.sweep(model, clearance=2) == cold

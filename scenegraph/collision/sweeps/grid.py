@@ -10,6 +10,7 @@ import numpy as np
 
 from scenegraph.assembly.motion import Motion, driven_joints, inputs_along, poses_along
 from scenegraph.kinematics.enclosure.inputs import Inputs
+from scenegraph.kinematics.mechanism import POSING
 from scenegraph.scene.pose_arrays import PoseArrays
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.types import Floats, Ints
@@ -88,6 +89,7 @@ class ConfigurationGrid:
 
     def poses(self, points: Floats) -> PoseArrays:
         """The scene at some points."""
+        POSING.heat()  # NumPy rounds otherwise, and a sweep must give the same answer each time
         if self.motion is not None:
             return poses_along(self.motion, self.scene, times=points[0])
         joints = {axis.name: values for axis, values in zip(self.axes, points, strict=True)}
