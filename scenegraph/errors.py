@@ -1,7 +1,5 @@
 """Every error and warning that the library raises. An error carries its facts as fields."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 

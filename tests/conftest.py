@@ -1,4 +1,5 @@
 import os
+import signal
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from scenegraph.kinematics.mechanism import POSING
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+# A shell's background job starts with Ctrl-C ignored, and some tests send it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 #: The tests that .ci/quick.py leaves out, chosen from `pytest --durations=50`. Each is a pattern
 #: for a part of "path::name". One test can also be marked with `@pytest.mark.slow`.

@@ -15,8 +15,8 @@ concurrency:
 jobs:
   everything:
     name: .ci/run on Linux
-    runs-on: ubuntu-latest  # comes with Chromium and Node
-    timeout-minutes: 60
+    runs-on: ubuntu-latest  # comes with Chromium
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v5
         with:
@@ -24,8 +24,11 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: |
-            3.11
-            3.13
+            3.14
+            3.15
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 26
       - run: bash .ci/run
 
   readme:
@@ -42,7 +45,7 @@ jobs:
           persist-credentials: false
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.13"
+          python-version: "3.15"
       # Word for word as in the README, and in each system's own shell.
       - run: python -m pip install . && scenegraph export examples/gearbox.py gearbox.glb
       - run: python -m pip install ".[test]" && python -m pytest

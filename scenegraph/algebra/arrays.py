@@ -4,8 +4,6 @@ Pairs have the shape (7, ...): ux, uy, uz in mm, then w, x, y, z. Quaternions al
 A rotation vector, (3, ...), lies along its axis, and its length is the angle in degrees.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from typing import Any

@@ -1,8 +1,6 @@
 """Pairs as tuples in a kernel: `formulas`, compiled as it stands. Importing this loads numba."""
 
-from __future__ import annotations
-
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +8,7 @@ from scenegraph.algebra import formulas
 from scenegraph.support.compiling import helper, share
 from scenegraph.support.types import Floats
 
-Pair: TypeAlias = tuple[Any, ...]
+type Pair = tuple[Any, ...]
 
 share(formulas.hamilton, formulas.matrix, formulas.moved, formulas.product, formulas.inverse)
 

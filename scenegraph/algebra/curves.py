@@ -1,7 +1,5 @@
 """Curves through poses at given times."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

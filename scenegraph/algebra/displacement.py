@@ -1,7 +1,5 @@
 """One rigid displacement: the pair (u, r)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from typing import Any

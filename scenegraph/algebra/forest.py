@@ -1,7 +1,5 @@
 """Composing pairs down a tree, as a few array operations."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -5,8 +5,6 @@ partial sum of a quarter turn is 0 or twice a term, and so exact. `0.0 - x` nega
 making −0. These are the hottest lines in the library, so they take and give plain tuples.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Rows, grids and circles of displacements, for holes and for fasteners alike."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """Hamilton's quaternions: the whole division ring, and the unit ones as rotations."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from numbers import Real

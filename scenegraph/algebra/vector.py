@@ -1,7 +1,5 @@
 """`Vector`: three floats, with their arithmetic and their argument checks."""
 
-from __future__ import annotations
-
 import math
 import operator
 from typing import Any, NamedTuple
@@ -24,7 +22,7 @@ class Vector(NamedTuple):
         return Vector(0.0 - self.x, 0.0 - self.y, 0.0 - self.z)
 
     def __add__(self, other: VectorLike) -> Vector:  # type: ignore[override]
-        return Vector(*map(operator.add, self, as_vector(other, "the other operand")))
+        return Vector(*map(operator.add, self, as_vector(other, "the other operand"), strict=True))
 
     def __sub__(self, other: VectorLike) -> Vector:
         return self + -as_vector(other, "the other operand")

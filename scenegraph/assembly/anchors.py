@@ -1,7 +1,5 @@
 """From what users give as one end of a mate, a `"path:frame"` or a feature, to an `Anchor`."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from scenegraph.assembly import nesting, paths

@@ -3,8 +3,6 @@
 The mate's two ends are unnamed frames, worked out from where the node and its target stand.
 """
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 

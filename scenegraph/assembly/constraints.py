@@ -4,8 +4,6 @@ Each node that a constraint passes through is told who holds that constraint, so
 the node can find it without a search.
 """
 
-from __future__ import annotations
-
 import weakref
 from collections.abc import Callable
 

@@ -4,8 +4,6 @@ Copying, pickling and the archive all go out through `contents_of`, and come bac
 `add_` functions. Unlike the public records, entries hold exactly what is stored.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any, NamedTuple
 

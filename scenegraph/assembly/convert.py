@@ -1,8 +1,6 @@
 """Any model as an assembly, a scene, or a scene's arrays."""
 
-from __future__ import annotations
-
-from typing import Any, TypeAlias
+from typing import Any
 
 from scenegraph.assembly.assembly import Assembly
 from scenegraph.assembly.node import Node
@@ -14,7 +12,7 @@ from scenegraph.sketches.sketch import Sketch
 from scenegraph.solids.solid import Solid, shape_of
 from scenegraph.support.messages import describe
 
-Model: TypeAlias = Solid | Part | Assembly | Scene
+type Model = Solid | Part | Assembly | Scene
 
 
 def as_assembly(model: Model) -> Assembly:

@@ -1,9 +1,7 @@
 """Copies and pickles of definitions, at any depth, that keep what is shared."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.assembly.contents import (
@@ -22,10 +20,8 @@ from scenegraph.parts.part import Part, part_from_record
 from scenegraph.solids import shape
 from scenegraph.solids.solid import operand_of, placed, shape_of
 
-A = TypeVar("A", bound=BaseAssembly)
 
-
-def shallow_copy(root: A) -> A:
+def shallow_copy[A: BaseAssembly](root: A) -> A:
     """A new assembly with its own nodes, which place the same definitions."""
     return _twin(root, lambda definition: definition)
 
@@ -42,7 +38,7 @@ def deep_copies(roots: Sequence[Definition], memo: dict[int, Any]) -> list[Any]:
     return [memo[id(root)] for root in roots]
 
 
-def _twin(old: A, stand_in: Callable[[Definition], Definition]) -> A:
+def _twin[A: BaseAssembly](old: A, stand_in: Callable[[Definition], Definition]) -> A:
     kind: Any = type(old)  # a user's subclass is kept
     new = kind(old.name)
     set_record(new, record_of(old))

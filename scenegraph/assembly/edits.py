@@ -1,7 +1,5 @@
 """Changing a node's joint, mate or definition. An edit that is refused changes nothing."""
 
-from __future__ import annotations
-
 from scenegraph.assembly import constraints, nesting, nodes
 from scenegraph.assembly.constraints import assemblies_depending_on, nodes_depending_on
 from scenegraph.assembly.paths import find_chain, require_frame

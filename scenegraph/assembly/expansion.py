@@ -3,8 +3,6 @@
 Each definition is walked once. The rows of a further instance are an array copy of the first's.
 """
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import NamedTuple
 

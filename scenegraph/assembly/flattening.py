@@ -6,8 +6,6 @@ No reader changes a flattening or a stamp. So any number of threads can read at 
 that is interrupted leaves nothing half done.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """From a scene back to an assembly."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 
 from scenegraph.algebra.displacement import pair_of

@@ -1,11 +1,9 @@
 """From a mate's two ends, each a text or one or two features, to a `BoundMate`."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Sequence
-from typing import Literal, TypeAlias
+from typing import Literal
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, rotate, translate
 from scenegraph.algebra.vector import Z
@@ -19,7 +17,7 @@ from scenegraph.parts.features import Feature, Hole, Plane, Shaft
 from scenegraph.support.messages import counted, describe, figure
 from scenegraph.support.types import Floats
 
-End: TypeAlias = str | Feature | Sequence[Feature]
+type End = str | Feature | Sequence[Feature]
 
 #: Two sides of a mate match within this many mm, and this many degrees.
 _LENGTH_TOLERANCE, _ANGLE_TOLERANCE = 0.1, 0.5

@@ -4,8 +4,6 @@ A slide's axis is reflected. A turn's is reflected and then reversed, as a mirro
 of a turn. So a screw changes hand, and values, limits and couplings need no change.
 """
 
-from __future__ import annotations
-
 import attrs
 import numpy as np
 

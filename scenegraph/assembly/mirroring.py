@@ -6,8 +6,6 @@ is in its plane of symmetry. What stood at the pose W then stands at M W S, whic
 since the two reflections cancel. All of these are 4×4 matrices.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,11 +1,9 @@
 """`Motion`: keyframes of joint values and of displacements."""
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +25,7 @@ from scenegraph.support.messages import describe
 from scenegraph.support.types import Floats
 
 #: The keys of one path, by their times in seconds, in order.
-_Track: TypeAlias = dict[float, Any]
+type _Track = dict[float, Any]
 
 _POSES_A_SECOND = 30
 

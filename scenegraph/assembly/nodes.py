@@ -3,8 +3,6 @@
 Nodes and loops share one set of names, and so do joints and loops.
 """
 
-from __future__ import annotations
-
 from collections.abc import Container
 
 from scenegraph.assembly import nesting

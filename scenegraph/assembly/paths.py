@@ -1,7 +1,5 @@
 """From the paths and `"path:frame"` texts that users write, to nodes."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from scenegraph.algebra.displacement import IDENTITY

@@ -1,7 +1,5 @@
 """`Mate`, `Loop` and `Coupling`: an assembly's constraints, in the words that made them."""
 
-from __future__ import annotations
-
 import attrs
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement

@@ -4,8 +4,6 @@ The node's loops and couplings go with it, and they may have held joints away fr
 values. So every pose and value is found first, while they still stand.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 from scenegraph.assembly import constraints, nesting, nodes

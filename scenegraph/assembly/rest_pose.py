@@ -1,7 +1,5 @@
 """Poses with the joints at rest, without flattening where that can be avoided."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement

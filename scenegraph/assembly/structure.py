@@ -3,11 +3,9 @@
 `Assembly` and `Node` add the public methods. Their fields are private to this package.
 """
 
-from __future__ import annotations
-
 import weakref
 from collections.abc import Iterable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from scenegraph.algebra.displacement import Displacement, rotate
 from scenegraph.algebra.vector import X
@@ -16,7 +14,7 @@ from scenegraph.parts.attributes import Record, Style
 from scenegraph.parts.definition import Definition, mark_edited, record_of
 
 #: The nodes along a path, outermost first.
-Chain: TypeAlias = "tuple[BaseNode, ...]"
+type Chain = tuple[BaseNode, ...]
 
 #: The half turn that opposes two Z axes.
 FLIP = rotate(X, 180)

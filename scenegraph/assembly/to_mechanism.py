@@ -1,7 +1,5 @@
 """From an expanded assembly's mates, joints, loops and couplings to a `Mechanism` over its rows."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY

@@ -1,7 +1,5 @@
 """The `scenegraph` command, and its subcommands."""
 
-from __future__ import annotations
-
 import functools
 import importlib
 import sys

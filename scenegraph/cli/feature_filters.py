@@ -1,7 +1,5 @@
 """The filters of `scenegraph features`, as the arguments of `holes`, `shafts` and `planes`."""
 
-from __future__ import annotations
-
 from typing import Annotated, Any
 
 from scenegraph.algebra.vector import X, Y, Z

@@ -1,7 +1,5 @@
 """`Listing`: the features of one kind, as `scenegraph features` prints them."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import attrs

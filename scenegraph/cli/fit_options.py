@@ -1,7 +1,5 @@
 """The options that `check` and `free-range` share."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 from typing import Annotated, Any

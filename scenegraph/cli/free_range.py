@@ -1,7 +1,5 @@
 """`scenegraph free-range`."""
 
-from __future__ import annotations
-
 import math
 from typing import Annotated
 

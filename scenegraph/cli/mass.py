@@ -1,7 +1,5 @@
 """`scenegraph mass`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any
 

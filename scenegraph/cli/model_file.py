@@ -1,12 +1,11 @@
 """Running a user's Python model file."""
 
-from __future__ import annotations
-
 import contextlib
 import inspect
 import itertools
 import traceback
 import types
+from annotationlib import Format
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -87,7 +86,8 @@ def _motion_of(module: types.ModuleType) -> Motion | None:
 
 def _call(build: Callable[..., object], given: Mapping[str, Any]) -> object:
     """Call `build`. Refuse a name that it does not take, and the lack of a value that it needs."""
-    declared = inspect.signature(build).parameters.values()
+    # The user's annotations may name what only a type checker imports.
+    declared = inspect.signature(build, annotation_format=Format.STRING).parameters.values()
     takes_any_name = any(each.kind is each.VAR_KEYWORD for each in declared)
     named = {
         each.name: each

@@ -4,8 +4,6 @@ Each load has a new process, so nothing that one run of a file does can affect t
 started beforehand, and imports the libraries that the last run used while it waits.
 """
 
-from __future__ import annotations
-
 import contextlib
 import importlib
 import pickle

@@ -1,7 +1,5 @@
 """The options that place and move the observer: the article's three primitives, and a flight."""
 
-from __future__ import annotations
-
 from typing import Annotated, NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Declaring a command's options, and reading the text that they are given."""
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Container
 from typing import Annotated, Any
@@ -40,7 +38,7 @@ def literal(text: str) -> Any:
     """A number, a truth value or a tuple if the text is one, or else the text."""
     try:
         return ast.literal_eval(_PYTHON_SPELLING.get(text, text).strip())
-    except (ValueError, SyntaxError, TypeError):
+    except ValueError, SyntaxError, TypeError:
         return text
 
 

@@ -1,7 +1,5 @@
 """How commands print: reports on standard output; errors and progress on standard error."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import json

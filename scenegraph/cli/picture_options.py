@@ -1,7 +1,5 @@
 """The options that every command that draws a picture shares."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 from typing import Annotated

@@ -1,7 +1,5 @@
 """Pickling a model for a process that has none of the user's code."""
 
-from __future__ import annotations
-
 import io
 import pickle
 from functools import partial

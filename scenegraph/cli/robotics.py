@@ -1,7 +1,5 @@
 """`scenegraph reach`, `scenegraph jacobian` and `scenegraph efforts`."""
 
-from __future__ import annotations
-
 import shlex
 from collections.abc import Iterator
 from typing import Annotated, Any

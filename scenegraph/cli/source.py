@@ -1,7 +1,5 @@
 """`Source`: the MODEL argument and the options that every command shares."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The command's exit statuses, and which one each way of ending gets."""
 
-from __future__ import annotations
-
 import contextlib
 import errno
 import os

@@ -1,7 +1,5 @@
 """What a model file runs in: its own imports and streams, with the process put back afterwards."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import os
@@ -84,7 +82,7 @@ def _stream_to_stderr() -> TextIO:
     """A stream to standard error that can be closed or wrapped anew with no harm to ours."""
     try:
         descriptor = sys.stderr.fileno()
-    except (AttributeError, io.UnsupportedOperation):  # there is none, or it is held in memory
+    except AttributeError, io.UnsupportedOperation:  # there is none, or it is held in memory
         return sys.stderr
     return open(
         descriptor, "w", buffering=1, encoding="utf-8", errors="backslashreplace", closefd=False

@@ -1,7 +1,5 @@
 """`scenegraph tree`."""
 
-from __future__ import annotations
-
 from typing import Annotated, Any
 
 import typer

@@ -1,9 +1,7 @@
 """`AllowedPairs`: the pairs of parts that a user's `allow`, or `touching`, names."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +13,9 @@ from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support.messages import describe, warn
 from scenegraph.support.types import Bools, Ints
 
-Allow: TypeAlias = str | Iterable[str | Sequence[str]]
+type Allow = str | Iterable[str | Sequence[str]]
 #: Given the rows (N,) of one side and of the other, says which pairs (N,) are not to be tested.
-Exemption: TypeAlias = Callable[[Ints, Ints], Bools]
+type Exemption = Callable[[Ints, Ints], Bools]
 
 _EVERYTHING = "*"
 _ADJACENT = "@adjacent"

@@ -3,8 +3,6 @@
 Axis-aligned boxes give the candidates, and the parts' oriented boxes then thin those out.
 """
 
-from __future__ import annotations
-
 import attrs
 import numpy as np
 

@@ -1,11 +1,9 @@
 """`clashes`: the parts of a model that overlap, or come too near."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from itertools import repeat
-from typing import Any, ClassVar, Generic, Literal, TypeVar, overload
+from typing import Any, ClassVar, Literal, overload
 
 import attrs
 import numpy as np
@@ -90,10 +88,7 @@ class Clash:
         return f"<{type(self).__name__}: {self}>"
 
 
-C = TypeVar("C", bound=Clash)
-
-
-class Clashes(Sequence[C], Generic[C]):
+class Clashes[C: Clash](Sequence[C]):
     """The clashes found, in the order of their paths in the scene. Print it for a report.
 
     `unchecked` holds the paths whose geometry is missing, such as a link whose mesh was not found.
@@ -245,7 +240,7 @@ def named_clashes(
     return found
 
 
-def extended(clash: Clash, kind: type[C], **more_fields: Any) -> C:
+def extended[C: Clash](clash: Clash, kind: type[C], **more_fields: Any) -> C:
     """A clash as one of a subclass, which has more fields."""
     result = kind(**attrs.asdict(clash, recurse=False), **more_fields)
     vars(result)["_shared"] = clash._shared

@@ -1,7 +1,5 @@
 """`Coverage`: which parts a check could not take as they are."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """`Detector`: the broad phase, then the narrow phase on a pool of workers, with a cache."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
@@ -80,13 +78,15 @@ class Detector:
 
         `b_in_a` holds the relative poses to ask about, and `overlapping` those others: (7, N).
         """
-        queries = map(EntryQuery, self._queries(pairs, b_in_a), arrays.matrices(overlapping))
+        queries = map(
+            EntryQuery, self._queries(pairs, b_in_a), arrays.matrices(overlapping), strict=True
+        )
         return np.array(self.pool.map(NarrowPhase.have_entered, list(queries)))
 
     def _queries(self, pairs: PartPairs, b_in_a: Floats) -> list[PairQuery]:
         colliders_a = self.parts.collider_of[pairs.a].tolist()
         colliders_b = self.parts.collider_of[pairs.b].tolist()
-        return list(map(PairQuery, colliders_a, colliders_b, arrays.matrices(b_in_a)))
+        return list(map(PairQuery, colliders_a, colliders_b, arrays.matrices(b_in_a), strict=True))
 
 
 @contextmanager

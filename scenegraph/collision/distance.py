@@ -1,7 +1,5 @@
 """`distance`: the least gap between two selections."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The narrow phase: queries about the meshes of two parts, answered in the first one's frame."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 from itertools import groupby

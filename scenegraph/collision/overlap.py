@@ -1,7 +1,5 @@
 """Telling an overlap from contact, given the body that two parts share."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

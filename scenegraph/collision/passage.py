@@ -4,8 +4,6 @@ Lengths are in mm. The second part is placed in the first one's frame by a 3×4 
 each answer is a point (3,) in that frame, or None for contact.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import product
 

@@ -1,7 +1,5 @@
 """`PlacedParts`: the parts that a check works on, numbered, with their colliders and boxes."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import attrs

@@ -3,8 +3,6 @@
 It only ever answers "clear". Parts that touch, or come too near, are left to the whole check.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from weakref import WeakKeyDictionary
 

@@ -1,7 +1,5 @@
 """`SharedPiece`: what two overlapping parts have in common, worked out only if it is asked for."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import attrs

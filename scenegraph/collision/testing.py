@@ -1,7 +1,5 @@
 """`assert_fits`: a fit check as one line of a test."""
 
-from __future__ import annotations
-
 import warnings
 from concurrent.futures import Executor
 from typing import Any

@@ -1,7 +1,5 @@
 """The rule for threads: where one bites into a coaxial hole that is wide enough is no clash."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

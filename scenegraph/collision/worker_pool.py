@@ -5,8 +5,6 @@ Threads share it, processes read it from a file, and a Dask cluster is sent it b
 that still lacks it says so, and is sent it with a later batch.
 """
 
-from __future__ import annotations
-
 import os
 import pickle
 import tempfile
@@ -17,7 +15,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any
 
 import attrs
 
@@ -26,11 +24,8 @@ from scenegraph.errors import BadTypeError, BadValueError
 from scenegraph.support.messages import describe
 from scenegraph.support.progress import Progress
 
-Query = TypeVar("Query")
-Answer = TypeVar("Answer")
-
 #: Where a worker finds the narrow phase: itself, a file, its pickle, or only in its own memory.
-_Source: TypeAlias = NarrowPhase | Path | bytes | None
+type _Source = NarrowPhase | Path | bytes | None
 
 _BATCHES_PER_CORE = 4
 _LARGEST_BATCH = 64
@@ -39,7 +34,7 @@ _QUICK = 0.05
 
 
 @attrs.frozen(eq=False)
-class _Batch(Generic[Query, Answer]):
+class _Batch[Query, Answer]:
     """Some queries, and the function of a `NarrowPhase` that answers them."""
 
     method: Callable[[NarrowPhase, list[Query]], list[Answer]]
@@ -66,7 +61,7 @@ class WorkerPool:
     #: What the workers keep this narrow phase under.
     token: str
 
-    def map(
+    def map[Query, Answer](
         self,
         method: Callable[[NarrowPhase, list[Query]], list[Answer]],
         queries: list[Query],
@@ -97,7 +92,7 @@ class WorkerPool:
         return [answer for batch in batches for answer in answers[batch]]
 
     @contextmanager
-    def _submitted(
+    def _submitted[Query, Answer](
         self, batches: list[_Batch[Query, Answer]], with_geometry: int
     ) -> Iterator[list[Future[list[Answer] | _LacksGeometry]]]:
         """A future for each batch, of which the first `with_geometry` carry the narrow phase.
@@ -123,7 +118,7 @@ class WorkerPool:
 def open_pool(narrow_phase: NarrowPhase, executor: Any = None) -> Iterator[WorkerPool]:
     """A pool on an executor or a Dask client, which stays open; by default a thread a core."""
     token = uuid.uuid4().hex
-    cores = _usable_cores()
+    cores = os.process_cpu_count() or 1
     client = getattr(executor, "_client", executor)  # Dask's executor knows its client
     if executor is None:
         threads = ThreadPoolExecutor(cores)
@@ -153,13 +148,6 @@ def open_pool(narrow_phase: NarrowPhase, executor: Any = None) -> Iterator[Worke
         )
 
 
-def _usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)  # not on Windows or macOS
-    if affinity is not None:
-        return len(affinity(0))
-    return os.cpu_count() or 1
-
-
 def _send_to_dask_workers(client: Any, token: str, narrow_phase: NarrowPhase) -> None:
     # Not scatter: Dask drops idle copies of scattered data, and then sends them again.
     try:
@@ -181,7 +169,7 @@ _MOST_LOADED = 4
 _loading = threading.Lock()
 
 
-def _run_batch(
+def _run_batch[Query, Answer](
     token: str, source: _Source, batch: _Batch[Query, Answer]
 ) -> list[Answer] | _LacksGeometry:
     if isinstance(source, Path | bytes):

@@ -1,7 +1,5 @@
 """`fasten`: plan a screw for each hole, and only then add them all."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import cache, partial
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The air that a screw crosses between parts. Depths are as in `probing`."""
 
-from __future__ import annotations
-
 from scenegraph.fastening.passage import Passage
 from scenegraph.fastening.probing import FLUSH, Span, circle
 from scenegraph.fastening.seats import Seat

@@ -1,7 +1,5 @@
 """Heat-set inserts, and the pilot holes that grip them. Depths are as in `probing`."""
 
-from __future__ import annotations
-
 from scenegraph.errors import BadValueError
 from scenegraph.fastening import gaps
 from scenegraph.fastening.passage import NOMINAL, Passage

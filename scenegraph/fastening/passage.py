@@ -1,7 +1,5 @@
 """The holes that a screw's shank can enter, and what stops it. Depths are as in `probing`."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.fastening.probing import FLUSH, MARGIN, Bore, Probe, Span, circle

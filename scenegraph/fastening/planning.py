@@ -1,7 +1,5 @@
 """What holds one screw, and how long it must be. Depths are as in `probing`."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -3,8 +3,6 @@
 A *depth* is in mm below the mouth of the hole that the screw enters, along its −Z.
 """
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 from typing import NamedTuple

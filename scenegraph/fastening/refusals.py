@@ -1,7 +1,5 @@
 """Why a screw cannot go in, in the terms of the mistake that was likely made."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.algebra.vector import Z

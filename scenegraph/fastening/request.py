@@ -1,7 +1,5 @@
 """`Request`: the screw that `fasten` was asked for."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from scenegraph.hardware import sizes

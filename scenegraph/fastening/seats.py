@@ -1,7 +1,5 @@
 """Where a screw's head and its nut bear. Depths are as in `probing`."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from typing import NamedTuple

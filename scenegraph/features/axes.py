@@ -1,7 +1,5 @@
 """`Axes`: endless cylinders, and where points stand about them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import attrs

@@ -1,7 +1,5 @@
 """Finding the cylinders of a mesh: seed, fit, grow, and join the pieces."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.features import seeds

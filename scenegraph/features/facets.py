@@ -1,7 +1,5 @@
 """`Facets`: a mesh's triangles, their neighbours, and the flat pieces that they make up."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
 

@@ -1,20 +1,18 @@
 """`Filters`: choosing features by size, direction and place, and putting them in order."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from scenegraph.algebra.vector import Vector, as_direction, as_vector, dot
 from scenegraph.errors import BadValueError
-from scenegraph.features.table import F, Features, table_of
+from scenegraph.features.table import Features, table_of
 from scenegraph.parts.features import Feature, Hole, Plane, Shaft, normal_of
 from scenegraph.support import arguments
 from scenegraph.support.messages import brief
 
-Size: TypeAlias = float | tuple[float, float]
+type Size = float | tuple[float, float]
 
 #: A diameter matches within this many mm, and a direction within this many degrees.
 DIAMETER_TOLERANCE, _FACING_TOLERANCE = 0.1, 5.0
@@ -51,7 +49,7 @@ class Filters(NamedTuple):
             None if near is None else as_vector(near, "near"),
         )
 
-    def chosen(self, noun: str, found: Iterable[list[F]]) -> Features[F]:
+    def chosen[F: Feature](self, noun: str, found: Iterable[list[F]]) -> Features[F]:
         """The features that match, in order, given each as it is seen from each of its sides.
 
         If the filters leave none of them, the result prints those that come nearest.

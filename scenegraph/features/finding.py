@@ -1,7 +1,5 @@
 """`ShapeFeatures`: a shape's holes, shafts and flat faces, each found once and kept with it."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 

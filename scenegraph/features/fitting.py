@@ -1,7 +1,5 @@
 """`Cylinders`: one fitted by least squares to each of many regions of a mesh, all at once."""
 
-from __future__ import annotations
-
 import attrs
 import numpy as np
 
@@ -76,7 +74,7 @@ def fitted(facets: Facets, label: Ints) -> Cylinders:
     The points are the ends of the edges inside a region that bend its way. They lie on the true
     surface, while a vertex that a boolean has cut into the middle of a facet does not.
     """
-    count = label.max() + 1
+    count = int(label.max()) + 1
     edges = facets.creases_inside(label)
     sign = np.sign(sums(label[edges // 3], facets.bend[edges] * facets.edge_lengths[edges], count))
     edges = edges[facets.bend[edges] * sign[label[edges // 3]] > 0]

@@ -1,7 +1,5 @@
 """`Flats`: the facets that are flat faces, and do not only stand for a piece of a curved one."""
 
-from __future__ import annotations
-
 import attrs
 import numpy as np
 
@@ -35,7 +33,7 @@ class Flats:
 def find_flats(facets: Facets, cylinders: Cylinders) -> Flats:
     """The flat faces of a mesh. Where one meets a round cylinder squarely, its edge is the arc."""
     cylinders = cylinders.only(polygon_sides(cylinders) == 0)
-    count = facets.facet.max() + 1
+    count = int(facets.facet.max()) + 1
     centers = np.einsum("ijk->ik", facets.corners(np.arange(len(facets.facet)))) / 3
     areas = sums(facets.facet, facets.areas, count)
     moments = sums(facets.facet, facets.areas[:, None] * centers, count)

@@ -3,8 +3,6 @@
 They may have been cut away since. So one counts only where a fit has found it, to a few microns.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -138,7 +136,7 @@ def _in_step(text: bytes) -> Floats:
                 x, y, z = fields[point]
                 i, j, k = fields.get(direction, (0, 0, 1))
                 rows.add(tuple(map(float, (x, y, z, i, j, k, radius[0] if radius else 0))))
-            except (KeyError, ValueError):
+            except KeyError, ValueError:
                 continue  # a surface that is written some other way keeps its fit
     table = np.array(sorted(rows)).reshape(-1, 7)
     return np.concatenate([_mapped(table, unit * np.eye(3, 4)) for unit in _STEP_UNITS])

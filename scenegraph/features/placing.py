@@ -1,9 +1,7 @@
 """From each shape's features to those of a model, at its parts' poses."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +22,7 @@ from scenegraph.scene.scene import Scene
 from scenegraph.solids.solid import Solid, operand_of
 from scenegraph.support.types import Floats
 
-Thing: TypeAlias = Model | Occurrence
+type Thing = Model | Occurrence
 
 #: Lengths in mm, and unit vectors, are rounded to these places: 5 is not 4.999999999999998.
 _LENGTH_PLACES, _DIRECTION_PLACES = 9, 12

@@ -1,7 +1,5 @@
 """`holes`, `shafts` and `planes`: a model's features, filtered and in order."""
 
-from __future__ import annotations
-
 from scenegraph.features.filters import Filters, Size
 from scenegraph.features.placing import (
     Thing,

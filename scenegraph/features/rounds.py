@@ -1,7 +1,5 @@
 """`Rounds`: the cylinders that are holes or shafts, with their ends and the faces there."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 import attrs

@@ -1,7 +1,5 @@
 """Regions of a mesh that may be parts of cylinders. Each function gives a label (F,)."""
 
-from __future__ import annotations
-
 from itertools import combinations
 from typing import NamedTuple
 
@@ -84,7 +82,7 @@ def normal_axes(facets: Facets, label: Ints) -> tuple[Floats, Floats]:
     The lean is the root mean square of the sine, by area.
     """
     triangles = np.flatnonzero(label != NONE)
-    region, count = label[triangles], label.max() + 1
+    region, count = label[triangles], int(label.max()) + 1
     areas, normals = facets.areas[triangles], facets.normals.take(triangles, axis=0).T
     scatter = np.zeros((count, 3, 3))  # only its lower half is read
     for row, column in zip(*np.tril_indices(3), strict=True):

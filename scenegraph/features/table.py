@@ -1,16 +1,12 @@
 """`Features`: a sequence of holes, shafts or planes that prints as a table."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Generic, TypeVar, overload
+from typing import overload
 
 from scenegraph.errors import BadIndexError
 from scenegraph.parts.features import Feature, Hole, Plane, Shaft, normal_of
 from scenegraph.support.messages import brief, counted
 from scenegraph.support.text_tables import Cell, text_table
-
-F = TypeVar("F", bound=Feature)
 
 _AXIS_NAMES: dict[tuple[float, ...], str] = {
     (1, 0, 0): "+X", (0, 1, 0): "+Y", (0, 0, 1): "+Z",
@@ -18,7 +14,7 @@ _AXIS_NAMES: dict[tuple[float, ...], str] = {
 }  # fmt: skip
 
 
-class Features(Sequence[F], Generic[F]):
+class Features[F: Feature](Sequence[F]):
     """Holes, shafts or planes. Print it for a table, whose first column is each one's index.
 
     A slice, or the sum of two, is another. If filters left it empty, it prints what there is.

@@ -1,12 +1,10 @@
 """The public functions that load and save. A file's suffix picks its format in `registry`."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, TypeGuard, TypeVar
+from typing import Any, Literal, TypeGuard
 
 import attrs
 
@@ -30,7 +28,6 @@ from scenegraph.support.grouping import grouped
 from scenegraph.support.messages import describe, listing, warn, warnings_about
 
 FilePath = str | os.PathLike[str]
-T = TypeVar("T")
 
 
 def load(
@@ -252,7 +249,7 @@ def _read_source(source: object, options: ReadOptions) -> Assembly:
     return objects.read(source, options)
 
 
-def _shared_value(values: Iterable[T]) -> T | None:
+def _shared_value[T](values: Iterable[T]) -> T | None:
     """The value that all have, or None if they differ."""
     distinct = set(values)
     return distinct.pop() if len(distinct) == 1 else None

@@ -1,7 +1,5 @@
 """Reading a zip or tar archive of model files."""
 
-from __future__ import annotations
-
 import io
 import os
 import tarfile

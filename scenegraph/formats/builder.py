@@ -3,10 +3,8 @@
 A reader describes what the file holds with `Body`, `Group` and `Link`, and calls `build`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -108,7 +106,7 @@ def unwrapped(root: Group) -> Group:
 
 
 #: A body or a group, and the `distortion_key` of what it is under. Each becomes one definition.
-_Variant: TypeAlias = tuple[Body | Group, Hashable]
+type _Variant = tuple[Body | Group, Hashable]
 
 
 class _Placement(NamedTuple):

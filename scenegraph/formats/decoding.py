@@ -1,7 +1,5 @@
 """Text from bytes, in the encodings that people save files in."""
 
-from __future__ import annotations
-
 import codecs
 import contextlib
 

@@ -1,7 +1,5 @@
 """Learning which files a model was made from besides its own, so that the viewer can watch them."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 from contextvars import ContextVar

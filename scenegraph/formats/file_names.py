@@ -1,7 +1,5 @@
 """Names for the files that are written, which every file system takes and tells apart."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

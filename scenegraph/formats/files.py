@@ -1,7 +1,5 @@
 """Paths, reading a file within the size limit, and writing files whole or not at all."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import stat

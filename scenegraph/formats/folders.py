@@ -1,13 +1,10 @@
 """Reading a folder of model files as one assembly."""
 
-from __future__ import annotations
-
 import os
 import re
 import unicodedata
 from collections import Counter
 from pathlib import Path
-from typing import TypeAlias
 
 from scenegraph.assembly import contents
 from scenegraph.assembly.assembly import Assembly
@@ -22,7 +19,7 @@ from scenegraph.parts.part import Part
 from scenegraph.support.messages import listing, warn
 
 #: The files and sub-folders of each folder, in order. A folder comes before those inside it.
-_Tree: TypeAlias = dict[Path, list[Path]]
+type _Tree = dict[Path, list[Path]]
 
 #: Models that no format reads. Leaving one out deserves a warning, as leaving a picture does not.
 _UNREAD_SUFFIXES = (

@@ -1,7 +1,5 @@
 """What the instances of a node or an assembly have in common, for formats that share them."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import NamedTuple
 
@@ -101,4 +99,6 @@ class Instances:
             hashes[1:] ^= column
             hashes = xorshift(hashes, 31) * GOLDEN_RATIO
         weights = np.arange(len(hashes), dtype=np.uint64)
-        return _RunningSums(total=hashes.cumsum(), moment=(hashes * weights).cumsum())
+        return _RunningSums(
+            total=hashes.cumsum(dtype=np.uint64), moment=np.cumsum(hashes * weights)
+        )

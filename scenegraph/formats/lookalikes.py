@@ -1,7 +1,5 @@
 """What to say of a file that people may take for a model, and that no format reads."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

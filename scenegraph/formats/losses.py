@@ -1,7 +1,5 @@
 """What a source holds and a model cannot, gathered for one warning of each kind."""
 
-from __future__ import annotations
-
 from scenegraph.formats.notes import Notes
 
 ONE_COLOR = "a part has one colour, so only the commonest is kept"

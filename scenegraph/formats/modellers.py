@@ -1,10 +1,8 @@
 """The trees of CadQuery and build123d, with their names, colours and shared shapes."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +17,7 @@ from scenegraph.solids import foreign, opencascade
 from scenegraph.support.types import Floats
 
 #: An OpenCASCADE `TopoDS_Shape`.
-_ExactShape: TypeAlias = Any
+type _ExactShape = Any
 
 #: What CadQuery calls a node that was given no name.
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")

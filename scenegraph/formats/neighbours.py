@@ -1,7 +1,5 @@
 """Finding a file that another refers to by name."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """`Notes`: what was left out, changed or assumed, gathered into one warning of each kind."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from scenegraph.support.messages import listing, warn

@@ -1,9 +1,7 @@
 """Lines of numbers, read and written in bulk: a string for each word would be slow."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import Any, AnyStr
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +53,7 @@ def chunks(text: str, ending: str) -> Iterator[str]:
         start = stop
 
 
-def formatted(template: AnyStr, rows: NDArray[Any]) -> Iterator[AnyStr]:
+def formatted[Chars: (bytes, str)](template: Chars, rows: NDArray[Any]) -> Iterator[Chars]:
     """A `%` template filled in with each of some rows (N, width), many lines to a piece."""
     for start in range(0, len(rows), _LINES_AT_ONCE):
         some = rows[start : start + _LINES_AT_ONCE]

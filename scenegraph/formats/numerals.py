@@ -1,7 +1,5 @@
 """Numbers written as text, and how finely a file holds them."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -43,7 +41,7 @@ def integers(words: Sequence[str]) -> Ints:
     """The whole numbers (N,) that some words spell, even as `3.0`."""
     try:
         return np.fromiter(map(int, words), np.intp, len(words))
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         return whole(floats(words))
 
 

@@ -1,7 +1,5 @@
 """Other libraries' objects in memory, as assemblies: trimesh, manifold3d, CadQuery, build123d."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from scenegraph.assembly.assembly import Assembly

@@ -4,11 +4,9 @@ A file has a keyword, the counts of vertices, faces and edges, a row for each ve
 each face: its number of corners, their indices, and perhaps a colour.
 """
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +24,7 @@ _KEYWORD = re.compile(
 )
 
 #: Some lines that are not blank, or the text of each of some vertices or faces.
-_Rows: TypeAlias = list[str]
+type _Rows = list[str]
 
 
 class _VertexLayout(NamedTuple):

@@ -1,7 +1,5 @@
 """What `load` and `save` pass to a format, and the units that files come in."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from numbers import Real

@@ -1,7 +1,5 @@
 """Telling a part's own colour from its placements', for sources that colour only placements."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 from scenegraph.formats.builder import Body, Link

@@ -1,7 +1,5 @@
 """A checked triangle mesh from the faces of a file, concave polygons included."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -78,7 +76,7 @@ def check_corners(corners: Ints, vertex_count: int, first_index: int = 0) -> Non
     """Refuse a corner, counted from 0, that is no vertex. The error counts from `first_index`."""
     if not corners.size:
         return
-    for index in corners.min(), corners.max():
+    for index in int(corners.min()), int(corners.max()):
         if not 0 <= index < vertex_count:
             raise index_out_of_range(index + first_index, vertex_count)
 

@@ -1,7 +1,5 @@
 """Reading one file of any format, so that whatever goes wrong names that file."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -66,7 +64,7 @@ def _errors_naming(path: Path) -> Iterator[None]:
         if isinstance(error, FormatError) and error.path == path:
             raise
         raise FormatError(str(error), path=path) from None
-    except (Warning, ImportError, MemoryError):
+    except Warning, ImportError, MemoryError:
         raise
     except Exception as error:
         error.add_note(f"This is a bug in scenegraph, met while reading {path}. Please report it.")

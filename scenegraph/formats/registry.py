@@ -4,13 +4,11 @@ To add a format, write a module in this package and add a `Format` to `FORMATS`.
 archives, URDF meshes, the commands and the messages that list formats all go by that table.
 """
 
-from __future__ import annotations
-
 import importlib
 import importlib.util
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -25,11 +23,11 @@ from scenegraph.sketches.sketch import Sketch
 from scenegraph.support.extras import import_extra
 
 #: Gives a file's model in mm with Z up. It raises `FormatError(cause)`, and the path is added.
-Reader: TypeAlias = Callable[[Path, ReadOptions], Assembly]
+type Reader = Callable[[Path, ReadOptions], Assembly]
 #: Writes a model, or a drawing's sketch, through `files.replacing`. It raises as a reader does.
-Writer: TypeAlias = Callable[[Model | Sketch, Path, WriteOptions], None]
+type Writer = Callable[[Model | Sketch, Path, WriteOptions], None]
 #: Gives what a flat drawing encloses, in mm. It raises as a reader does.
-SketchReader: TypeAlias = Callable[[Path, DrawingOptions], Region]
+type SketchReader = Callable[[Path, DrawingOptions], Region]
 
 
 class Format(NamedTuple):

@@ -4,8 +4,6 @@ The usual name may well be in use: `arm v2.obj` and `arm_v2.obj` both want `arm_
 of `arm.urdf` that was kept as `arm_old.urdf` still needs what is in `arm_meshes`.
 """
 
-from __future__ import annotations
-
 import itertools
 import os
 import re
@@ -75,7 +73,7 @@ def _refers_to(model: Path, side: Path) -> bool:
     try:
         with model.open("rb") as stream:
             text = decoding.decode(stream.read(_SEARCHED_BYTES[model.suffix.lower()]))
-    except (OSError, FormatError):
+    except OSError, FormatError:
         return False
     name = side.relative_to(model.parent).as_posix()
     whole_name = rf"(?<![\w.-]){re.escape(name)}(?![\w.-])"

@@ -1,7 +1,5 @@
 """Parts from the triangles of a file that has no tree, and their colours."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """A bill of materials as a file."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from scenegraph.errors import FormatError

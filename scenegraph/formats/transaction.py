@@ -16,8 +16,6 @@ undoes step 1 after a failure, and is what the next save does with the links tha
 Where there are no links, as on Windows, the files are renamed in turn, and put back on a failure.
 """
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import os

@@ -1,9 +1,6 @@
 """Splitting a file's matrices into displacements and what no displacement can do."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
-from typing import TypeAlias
 
 import numpy as np
 
@@ -16,7 +13,7 @@ from scenegraph.support import limits
 from scenegraph.support.types import Bools, Floats
 
 #: A scale, shear or mirror as a 3×3 matrix; None if there is none.
-Distortion: TypeAlias = Floats | None
+type Distortion = Floats | None
 
 _NO_TRANSFORM = np.eye(4)
 

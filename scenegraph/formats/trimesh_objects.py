@@ -1,7 +1,5 @@
 """Reading trimesh's scenes and meshes: their graph, colours and units."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
@@ -107,7 +105,7 @@ def _mm_in(unit: str) -> float:
 
     try:
         return float(f"{unit_conversion(unit, 'mm'):.12g}")
-    except (KeyError, ValueError):
+    except KeyError, ValueError:
         return millimetres(unit)
 
 

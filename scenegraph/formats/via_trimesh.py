@@ -1,7 +1,5 @@
 """The formats that trimesh reads for us, after our own checks: 3DXML, XAML and CTM."""
 
-from __future__ import annotations
-
 import io
 import re
 from pathlib import Path
@@ -46,7 +44,7 @@ def _parsed(data: bytes, file_type: str, name: str, options: ReadOptions) -> Ass
 
     try:
         scene = trimesh.load_scene(io.BytesIO(data), file_type=file_type, process=False)
-    except (ImportError, MemoryError):
+    except ImportError, MemoryError:
         raise
     except Exception as error:  # its parsers check nothing, so damage may raise anything
         raise FormatError(f"trimesh cannot read it ({type(error).__name__}: {error})") from error

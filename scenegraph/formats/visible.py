@@ -1,7 +1,5 @@
 """What a format without a tree writes: a scene's visible parts, of which there must be some."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

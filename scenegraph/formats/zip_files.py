@@ -1,7 +1,5 @@
 """Opening a zip archive within the size limit, and writing one that is the same every time."""
 
-from __future__ import annotations
-
 import io
 import zipfile
 import zlib
@@ -16,13 +14,17 @@ try:
     from lzma import LZMAError as _LzmaError
 except ImportError:  # some builds of Python lack it
     _LzmaError = zlib.error  # type: ignore[assignment, misc]
+try:
+    from compression.zstd import ZstdError as _ZstdError
+except ImportError:  # likewise
+    _ZstdError = zlib.error  # type: ignore[assignment, misc]
 
 _MADE_ON_UNIX = 3
 ENCRYPTED = 0x1  # a bit of a member's flags
 #: What `zipfile` and the decompressors raise for bytes in memory that are damaged, encrypted, or
 #: packed by a method that they lack.
 UNPACKING_ERRORS = (
-    *(zipfile.BadZipFile, zlib.error, _LzmaError),
+    *(zipfile.BadZipFile, zlib.error, _LzmaError, _ZstdError),
     *(EOFError, OSError, OverflowError, RuntimeError, ValueError),
 )
 

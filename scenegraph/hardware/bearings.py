@@ -1,7 +1,5 @@
 """Deep groove ball bearings."""
 
-from __future__ import annotations
-
 import math
 import re
 from typing import NamedTuple

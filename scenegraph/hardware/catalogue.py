@@ -1,10 +1,7 @@
 """What every piece of hardware has: a record that equal calls share."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import ParamSpec
 
 from scenegraph.algebra.displacement import Displacement, rotate, translate
 from scenegraph.algebra.vector import X
@@ -14,13 +11,11 @@ from scenegraph.parts.part import Part, part_from_record
 from scenegraph.parts.standards import HARDWARE_TAG, Ring, Standard, Thread
 from scenegraph.solids.solid import Solid
 
-Arguments = ParamSpec("Arguments")
-
 #: Of each kind of hardware, so many of the latest sizes are kept.
 _MOST_KEPT = 256
 
 
-def cached_part(make_record: Callable[Arguments, Record]) -> Callable[Arguments, Part]:
+def cached_part[**Arguments](make_record: Callable[Arguments, Record]) -> Callable[Arguments, Part]:
     """Each call gives a new part. Those of equal arguments share one solid, evaluated once."""
     cached = lru_cache(_MOST_KEPT)(make_record)
 

@@ -3,8 +3,6 @@
 Each figure is the nominal one, or the greatest where the standard gives only limits.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

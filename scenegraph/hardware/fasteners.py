@@ -1,7 +1,5 @@
 """Nuts, washers, spacers, heat-set inserts and dowels."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.errors import BadValueError

@@ -1,7 +1,5 @@
 """Involute spur gears and racks."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.algebra.displacement import translate

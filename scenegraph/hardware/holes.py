@@ -1,7 +1,5 @@
 """The holes for screws and inserts."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 from scenegraph.errors import BadTypeError, BadValueError

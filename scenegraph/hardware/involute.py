@@ -8,8 +8,6 @@ the involute: that undercut is just what the tips of a mating gear or rack need.
 Points are x + iy. The gap between two teeth is centred on +X, until the outline is put together.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """T-slot aluminium profiles."""
 
-from __future__ import annotations
-
 import math
 from itertools import product
 from typing import NamedTuple

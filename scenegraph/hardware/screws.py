@@ -1,7 +1,5 @@
 """Screws, with four kinds of head."""
 
-from __future__ import annotations
-
 from scenegraph.algebra.displacement import translate
 from scenegraph.errors import BadValueError
 from scenegraph.hardware import sizes

@@ -1,7 +1,5 @@
 """The plain shapes that hardware is made of. Each lies about Z, from z = `low` to `high` (mm)."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.algebra.displacement import translate

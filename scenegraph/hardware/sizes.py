@@ -3,8 +3,6 @@
 A size, head or fit that does not exist raises an `UnknownNameError` that lists those that do.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 from scenegraph.errors import UnknownNameError

@@ -1,7 +1,5 @@
 """Stepper motors in the NEMA frame sizes."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from scenegraph.algebra.displacement import Displacement, rotate, translate

@@ -1,20 +1,15 @@
 """`Table`: the dimensions of one kind of hardware, by size."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import Generic, TypeVar
 
 import attrs
 
 from scenegraph.errors import UnknownNameError
 from scenegraph.support.arguments import as_text
 
-Row = TypeVar("Row")
-
 
 @attrs.frozen
-class Table(Generic[Row]):
+class Table[Row]:
     """Rows by size, from the standard or the maker that `source` names."""
 
     source: str

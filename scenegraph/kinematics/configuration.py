@@ -1,7 +1,5 @@
 """`Configuration`: the values of a mechanism's joints, for one pose or many."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import attrs

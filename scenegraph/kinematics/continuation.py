@@ -5,8 +5,6 @@ solver corrects it. Steps shrink as another branch comes near, so they follow a 
 from it, yet carry straight on where the two truly cross.
 """
 
-from __future__ import annotations
-
 from itertools import product
 from typing import NamedTuple
 
@@ -197,4 +195,4 @@ class _Paths:
     def _nudge(self, paths: Ints) -> None:
         """A start from a dead centre has no slope to follow, so it is given an arbitrary one."""
         free = ~self._driven
-        self._rate[np.ix_(free, paths)] = self._equations.scatter(2)[free, 1:] / 3
+        self._rate[np.ix_(np.flatnonzero(free), paths)] = self._equations.scatter(2)[free, 1:] / 3

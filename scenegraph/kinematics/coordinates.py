@@ -1,10 +1,8 @@
 """`Coordinate` and `Stage`: the terms in which every kind of joint describes itself."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -17,7 +15,7 @@ from scenegraph.support.messages import describe, warn
 from scenegraph.support.types import Floats, VectorLike
 
 #: (low, high) in degrees or mm, or None for no limit.
-Limits: TypeAlias = tuple[float, float] | None
+type Limits = tuple[float, float] | None
 
 _UNLIMITED = (-math.inf, math.inf)
 
@@ -28,7 +26,7 @@ def as_limits(limits: Any, name: str = "limits") -> Limits:
         return None
     try:
         low, high = (float(limit) for limit in limits)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         low = high = math.nan
     if not low <= high:
         raise BadValueError(f"{name} must be (low, high), got {describe(limits)}")

@@ -1,7 +1,5 @@
 """Couplings, as one linear map of a mechanism's coordinates."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 

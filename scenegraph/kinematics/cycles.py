@@ -1,7 +1,5 @@
 """Skipping the whole cycles in a crank's travel, so that many turns cost no more than a few."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """`Free`: a body that nothing holds, as the base of a drone or of a walking robot."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import attrs
@@ -28,5 +26,5 @@ class Free(Joint):
 
     def coordinates(self) -> list[Stage]:
         """A stage of slides along X, Y and Z, then a ball joint's."""
-        slides = map(Coordinate.slide, (X, Y, Z), self.travel or (None, None, None))
+        slides = map(Coordinate.slide, (X, Y, Z), self.travel or (None, None, None), strict=True)
         return [Stage(*slides), *Ball(limit=self.limit).coordinates()]

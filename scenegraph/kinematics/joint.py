@@ -1,7 +1,5 @@
 """`Joint`, and all that follows from a joint's coordinates: its values, its limits, its move."""
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """`JointTable`: every occurrence of every joint, with all their coordinates in one vector."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property

@@ -1,7 +1,5 @@
 """A joint's values between keyframes."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra import curves

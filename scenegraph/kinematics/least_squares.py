@@ -4,17 +4,15 @@ The N problems share one residual function, and differ in where they start. Unkn
 should be scaled to about 1, as radians are.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenegraph.support.types import Bools, Floats
 
 #: From points (unknowns, N) to their residuals (residuals, N).
-Residual: TypeAlias = Callable[[Floats], Floats]
+type Residual = Callable[[Floats], Floats]
 
 #: The length of a residual that counts as a solution, and the one that iteration goes on to.
 SOLVED = 1e-9

@@ -1,7 +1,5 @@
 """`Linkage`: closed loops that are solved together. It picks their inputs and their branch."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import cached_property

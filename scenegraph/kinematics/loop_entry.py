@@ -1,7 +1,5 @@
 """`LoopEntry`: a closed loop as a mechanism holds it."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from scenegraph.algebra.displacement import Displacement

@@ -1,7 +1,5 @@
 """`LoopEquations`: the closure equations of some loops, scaled for the solver."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Tracing a closed loop through the kinematic tree, to a product of constants and joint moves."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The joints whose two sides meet on a surface: hinge, slide, cylinder, screw and ball."""
 
-from __future__ import annotations
-
 import attrs
 
 from scenegraph.algebra.vector import Vector, X, Y, Z

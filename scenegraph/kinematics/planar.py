@@ -1,7 +1,5 @@
 """`Planar`: a body that lies on a plane, as a vehicle does on a floor."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import attrs

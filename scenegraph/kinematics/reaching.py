@@ -1,7 +1,5 @@
 """`Reacher`: the joint values that bring a frame on one row to a goal."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from functools import cached_property

@@ -1,7 +1,5 @@
 """`KinematicTree`: which row carries which. It holds no pose, so it outlives a move."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple

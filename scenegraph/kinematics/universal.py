@@ -1,7 +1,5 @@
 """`Universal`: the Cardan, or Hooke, joint."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import attrs

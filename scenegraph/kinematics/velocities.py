@@ -4,8 +4,6 @@ A *twist* is six numbers in the scene's axes: the velocity in mm of the point at
 then the angular velocity in radians. The last axis of each array counts the N configurations.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

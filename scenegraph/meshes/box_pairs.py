@@ -4,8 +4,6 @@ Boxes are stored by component, with the shape (low high, x y z, box), in mm. Eac
 a level at a time, with many pairs of nodes in one array.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Bounding boxes, oriented and axis-aligned. Lengths are in mm."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

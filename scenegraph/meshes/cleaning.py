@@ -1,7 +1,5 @@
 """Dropping what a mesh does not need: unused vertices, and collapsed or repeated triangles."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.meshes import hashing

@@ -4,8 +4,6 @@ A mesh is *closed* if each edge is run as often one way as the other. That allow
 triangles, where a solid touches itself. An edge that is not balanced so is *open*.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.meshes import hashing

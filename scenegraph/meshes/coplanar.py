@@ -1,7 +1,5 @@
 """Which neighbouring triangles of a mesh lie in one plane."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -61,7 +59,7 @@ def coplanar_groups(mesh: Mesh, one: Ints, other: Ints, tolerance: float) -> Int
 
 def planes_of(mesh: Mesh, groups: Ints) -> Planes:
     """Those of the groups that are numbered from 0 to the greatest in `groups` (F,)."""
-    count = groups.max(initial=-1) + 1
+    count = int(groups.max(initial=-1)) + 1
     corners = mesh.vertices.take(mesh.faces.T, axis=0)  # (corner, F, x y z)
     normals = triangle_normals(*corners)
     centers = means(groups, corners.mean(axis=0), count, np.linalg.norm(normals, axis=1) + 1e-300)

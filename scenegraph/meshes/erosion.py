@@ -1,7 +1,5 @@
 """Taking a thin skin off a closed mesh."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.meshes.mesh import Mesh, normalized

@@ -1,9 +1,7 @@
 """A mesh as a polyhedron: its coplanar triangles merged into faces, which may have holes."""
 
-from __future__ import annotations
-
 from collections import defaultdict
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,7 +26,7 @@ class FlatFace(NamedTuple):
     rings: list[list[int]]
 
 
-Shell: TypeAlias = list[FlatFace]
+type Shell = list[FlatFace]
 
 
 class Polyhedron(NamedTuple):

@@ -1,15 +1,11 @@
 """64-bit hashes of points, which find equal ones far faster than sorting their coordinates does."""
 
-from __future__ import annotations
-
-from typing import TypeAlias
-
 import numpy as np
 from numpy.typing import NDArray
 
 from scenegraph.support.types import Floats, Ints
 
-Hashes: TypeAlias = NDArray[np.uint64]
+type Hashes = NDArray[np.uint64]
 
 #: Rows worked at a time. The temporaries then stay in the processor's cache.
 BLOCK = 8192

@@ -4,8 +4,6 @@ A ball that touches the surface from inside is shrunk until nothing else is in i
 many points, and the best few are then moved about to grow. So the answer is never too large.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.meshes.mesh import Mesh, normalized

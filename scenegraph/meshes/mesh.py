@@ -1,7 +1,5 @@
 """Triangle meshes as two arrays, and what can be measured on them."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -5,8 +5,6 @@ the principal moments are equal, as on a nut or a gear, those axes say nothing, 
 a plane of symmetry either holds a landmark, or swaps it with a like one.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Which closed shells are bodies and which are cavities, from how they lie inside each other."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

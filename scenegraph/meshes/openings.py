@@ -1,7 +1,5 @@
 """The openings of a surface: the loops that its open edges make."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 import numpy as np

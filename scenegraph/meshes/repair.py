@@ -1,7 +1,5 @@
 """The steps that sort an imported mesh into bodies, which enclose a volume, and sheets."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Rings of vertices, such as the outline of a face or of an opening."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.support.types import Floats

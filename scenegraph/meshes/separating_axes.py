@@ -4,8 +4,6 @@ Two boxes are apart exactly if their shadows are apart on one of fifteen axes: t
 box, and the nine cross products of one from each. No gap between shadows exceeds the true one.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra import arrays

@@ -1,7 +1,5 @@
 """Vertex normals that are smooth across round surfaces and sharp at creases."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

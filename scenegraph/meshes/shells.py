@@ -4,8 +4,6 @@ Where bodies touch, more than two triangles meet at an edge. Each half-edge ther
 opposite as its twin, so that the bodies come apart again.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -5,8 +5,6 @@ must land on the surface again. A reflection is its own inverse, so one directio
 Importing this module loads numba.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

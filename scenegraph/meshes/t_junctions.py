@@ -1,7 +1,5 @@
 """Closing T-junctions: seams where a vertex of one face lies part way along another's edge."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

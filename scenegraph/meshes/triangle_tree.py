@@ -4,8 +4,6 @@ Lengths are in mm. A second tree is placed in the first one's frame by 3×4 matr
 answers are in that frame. Every query releases the GIL. Importing this module loads numba.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from functools import partial

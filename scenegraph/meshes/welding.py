@@ -1,7 +1,5 @@
 """Welding: joining the vertices that stand for one point."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.meshes import closure, hashing

@@ -1,7 +1,5 @@
 """Winding each triangle the same way as its neighbours."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

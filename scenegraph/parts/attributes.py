@@ -3,10 +3,8 @@
 An edit swaps in a new record, so a scene takes its snapshot by keeping the old one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sized
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +18,7 @@ from scenegraph.support import arguments
 from scenegraph.support.arguments import as_name, as_text
 from scenegraph.support.messages import describe
 
-FieldValue: TypeAlias = str | int | float | bool | None
+type FieldValue = str | int | float | bool | None
 
 NO_TAGS: frozenset[str] = frozenset()
 #: The tag that a reader gives a definition for which it could not get all the shapes.

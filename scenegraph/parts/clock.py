@@ -5,8 +5,6 @@ while nothing that it was made from has a later stamp. So a reader never has to 
 write to anything that another reader depends on.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable
 

@@ -1,10 +1,8 @@
 """Colours, held as sRGB text: `#rrggbb`, or `#rrggbbaa` when not opaque."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +11,7 @@ from scenegraph.errors import BadValueError
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe
 
-ColorLike: TypeAlias = str | Sequence[float]
+type ColorLike = str | Sequence[float]
 
 #: What a part with no colour is drawn in.
 DEFAULT_COLOR = "#b0b7c0"

@@ -1,10 +1,8 @@
 """`Definition`: what parts and assemblies have in common."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, MutableMapping
-from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, overload
+from typing import Any, ClassVar, Self, overload
 
 from scenegraph.algebra.displacement import Displacement
 from scenegraph.errors import BadValueError
@@ -17,17 +15,15 @@ from scenegraph.support.arguments import as_text
 from scenegraph.support.messages import unknown
 from scenegraph.support.pictured import Pictured
 
-T = TypeVar("T")
-
 #: The time of a change, and the id of its definition.
-Change: TypeAlias = tuple[int, int]
+type Change = tuple[int, int]
 
 #: The last few changes to anything. After one move in a large model, they spare a look at every
 #: stamp. Their times need not rise: a thread may be held between reading the clock and logging.
 _latest: deque[Change] = deque([(0, 0)], maxlen=16)
 
 
-class Attribute(Generic[T]):
+class Attribute[T]:
     """A public attribute that is kept in a definition's record, and checked when it is set."""
 
     def __init__(self, check: Callable[[Any], T], doc: str) -> None:
@@ -130,7 +126,7 @@ def _set_field(definition: Definition, field: str, value: Any) -> None:
     set_record(definition, edited)
 
 
-class _Entries(MutableMapping[str, T]):
+class _Entries[T](MutableMapping[str, T]):
     """A dict in a definition's record, seen as a dict whose edits are checked and stamped."""
 
     _field: ClassVar[str]

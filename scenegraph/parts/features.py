@@ -1,7 +1,5 @@
 """`Hole`, `Shaft` and `Plane`: what `holes`, `shafts` and `planes` find, and mates take."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import attrs

@@ -1,9 +1,7 @@
 """What parts are made of, and the mass of those that are bought."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 import numpy as np
@@ -63,7 +61,7 @@ class Inertial:
 
 def _is_symmetric(matrix: Floats) -> bool:
     """Whether a square matrix equals its transpose, to the six digits that files often have."""
-    return abs(matrix - matrix.T).max() <= 1e-6 * abs(matrix).max()
+    return bool(abs(matrix - matrix.T).max() <= 1e-6 * abs(matrix).max())
 
 
 #: What a warning says of an `Inertial` that fails `is_physical`.
@@ -114,7 +112,7 @@ MATERIALS: Mapping[str, Material] = ReadOnlyDict(
 )
 
 
-MaterialLike: TypeAlias = Material | str | float
+type MaterialLike = Material | str | float
 
 
 def as_material(material: MaterialLike | None) -> Material | None:

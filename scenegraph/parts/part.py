@@ -1,7 +1,5 @@
 """`Part`: a named solid."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 

@@ -1,8 +1,6 @@
 """What a piece of standard hardware knows of itself, beyond its shape."""
 
-from __future__ import annotations
-
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 #: A hole takes a thread if its axis is within this many mm of the thread's,
 COAXIAL = 0.05
@@ -13,7 +11,7 @@ UNDERSIZE = 0.02
 HARDWARE_TAG = "hardware"
 
 #: The kinds of hardware whose bore is finished, so that no screw may cut a thread in it.
-Ring: TypeAlias = Literal["nut", "insert", "washer", "bearing"]
+type Ring = Literal["nut", "insert", "washer", "bearing"]
 
 
 class Thread(NamedTuple):

@@ -1,7 +1,5 @@
 """Whether a part is its own mirror image, so that it needs no other hand."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra.vector import ORIGIN, Vector

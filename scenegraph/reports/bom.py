@@ -1,7 +1,5 @@
 """The bill of materials, counted on the graph of definitions without expanding it."""
 
-from __future__ import annotations
-
 from collections import Counter
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """A model as a bill of materials sees it: distinct items, and how many of each another holds."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Hashable
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """`Bom`: the rows of a bill of materials, and their forms as text, CSV and JSON."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json

@@ -1,7 +1,5 @@
 """Weighing a part that has no stated mass: which material counts, and what it then weighs."""
 
-from __future__ import annotations
-
 from scenegraph.errors import BadValueError
 from scenegraph.parts.materials import Material, MaterialLike, as_material
 

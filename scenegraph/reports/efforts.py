@@ -1,7 +1,5 @@
 """`holding_efforts`: what each input must supply to hold a mechanism still against gravity."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from typing import Any

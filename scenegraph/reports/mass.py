@@ -1,7 +1,5 @@
 """Mass properties of a model or a selection."""
 
-from __future__ import annotations
-
 import attrs
 import numpy as np
 

@@ -1,7 +1,5 @@
 """The mass, centre and inertia of one body, and of many placed bodies together."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Which stated masses count in a scene. Each result is a mask, (rows,)."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.scene.hierarchy import Hierarchy

@@ -1,7 +1,5 @@
 """`Weights`: the mass that each row of a scene carries, from densities and stated masses."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple

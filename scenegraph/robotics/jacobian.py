@@ -1,7 +1,5 @@
 """`jacobian`: how a frame moves for each unit of each input."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra import formulas

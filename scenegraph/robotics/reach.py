@@ -1,7 +1,5 @@
 """`reach`: inverse kinematics."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 from weakref import WeakKeyDictionary

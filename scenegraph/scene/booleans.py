@@ -1,7 +1,5 @@
 """CSG on a scene's parts at their world poses."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -1,10 +1,8 @@
 """`Hierarchy`: the rows of a scene with their names and attributes, but without their poses."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -18,14 +16,12 @@ from scenegraph.support.grouping import roots
 from scenegraph.support.messages import describe, unknown
 from scenegraph.support.types import Bools, Ints
 
-T = TypeVar("T")
-
 #: How many paths are compared with a misspelt one.
 _MOST_SUGGESTED_FROM = 5000
 _MOST_REMEMBERED = 1000
 
 
-class Palette(NamedTuple, Generic[T]):
+class Palette[T](NamedTuple):
     """An attribute's distinct values, with None first, and each row's index among them."""
 
     values: list[T | None]

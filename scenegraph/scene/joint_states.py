@@ -1,7 +1,5 @@
 """`JointState`: a scene's joints as users read them."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import attrs

@@ -1,9 +1,7 @@
 """A model's rows as a kinematic tree, where each stands below its carrier and not its parent."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,7 +12,7 @@ from scenegraph.support.messages import describe
 from scenegraph.support.types import Ints
 
 #: Which of a model's two trees to follow.
-By: TypeAlias = Literal["parent", "carrier"]
+type By = Literal["parent", "carrier"]
 
 
 class Chains(NamedTuple):

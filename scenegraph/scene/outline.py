@@ -1,7 +1,5 @@
 """A hierarchy, or a kinematic tree, as text."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 

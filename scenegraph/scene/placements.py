@@ -1,7 +1,5 @@
 """A scene's parts grouped by their geometry, and their points at their world poses."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """`Place`: a frame that moves with one row of a scene."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement

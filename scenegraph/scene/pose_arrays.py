@@ -1,7 +1,5 @@
 """`PoseArrays`: a scene in many configurations, evaluated as one array operation."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """`SceneArrays`: the one view of a scene that checks, reports, writers and pictures consume."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any

@@ -1,7 +1,5 @@
 """Choosing rows by path, pattern and tag. Each result is a mask, (rows,)."""
 
-from __future__ import annotations
-
 import fnmatch
 import re
 from collections.abc import Collection, Iterable

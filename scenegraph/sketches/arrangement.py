@@ -4,8 +4,6 @@ The edges are cut wherever they meet. A piece is kept if the inside is on just o
 what is kept is chained into rings. Booleans, offsets and fill rules differ only in the test.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Arcs that follow a smooth curve, such as a spline or an ellipse, with no corner between them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

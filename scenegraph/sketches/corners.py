@@ -1,7 +1,5 @@
 """Rounding a region's corners."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Where edges meet, and which points are the same."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,10 +1,8 @@
 """`Edges`: lines and circular arcs, as arrays."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 import numpy as np
@@ -13,7 +11,7 @@ from numpy.typing import NDArray
 from scenegraph.support.types import Bools, Floats, Ints
 
 #: Points or directions in the plane, as x + iy in mm.
-Points: TypeAlias = NDArray[Any]  # complex
+type Points = NDArray[Any]  # complex
 
 #: Points nearer than this, in mm, are one. It is OpenCASCADE's own figure.
 TOLERANCE = 1e-7

@@ -4,8 +4,6 @@ The hull of points along the arcs shows which things each straight edge runs bet
 which it truly touches them are added, and the hull is taken again.
 """
 
-from __future__ import annotations
-
 from itertools import pairwise, product
 from typing import NamedTuple
 

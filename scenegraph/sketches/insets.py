@@ -5,8 +5,6 @@ point, and its neighbours meet from then on, as in a straight skeleton. The ring
 join, so that every section has the same edges: where they would, the inset is refused.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -171,7 +169,7 @@ class Inset:
             lasts[new.before] = firsts[new.after] = len(self._corners.turn) + np.arange(
                 len(orphans)
             )
-            self._corners = _Corners._make(map(np.append, self._corners, new))
+            self._corners = _Corners._make(map(np.append, self._corners, new, strict=True))
             changed = np.union1d(new.before, new.after)
             around = self._corners.take(firsts[changed]), self._corners.take(lasts[changed])
             due[changed] = self._last_depths(*around)

@@ -1,7 +1,5 @@
 """Moving a region's boundary in or out."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.sketches.arrangement import region_where

@@ -1,7 +1,5 @@
 """The shapes that a sketch starts from."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

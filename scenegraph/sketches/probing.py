@@ -1,7 +1,5 @@
 """Many points against many edges."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.sketches.edges import Edges, Points, cross

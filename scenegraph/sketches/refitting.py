@@ -4,8 +4,6 @@ A run of facets becomes an arc if its corners are on one circle, and its sides w
 error of that. So no shape changes by more than faceting changed it, and a hexagon stays one.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 

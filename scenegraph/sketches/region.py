@@ -1,7 +1,5 @@
 """`Region`: an area of the plane, as its rings of edges."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise

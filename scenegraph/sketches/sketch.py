@@ -1,10 +1,8 @@
 """`Sketch`: a lazy tree of operations on regions."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -18,7 +16,7 @@ from scenegraph.support.messages import counted, describe
 from scenegraph.support.types import Floats, VectorLike
 
 #: Makes a sketch's region from those of its operands.
-_Operation: TypeAlias = Callable[[Sequence[Region]], Region]
+type _Operation = Callable[[Sequence[Region]], Region]
 
 #: A displacement keeps to the plane if it leaves it by less than this, in mm or radians.
 _IN_PLANE = 1e-9

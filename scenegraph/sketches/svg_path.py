@@ -1,7 +1,5 @@
 """A region as SVG. Its y is negated, since SVG's runs downward."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.sketches.edges import Edges

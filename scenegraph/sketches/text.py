@@ -1,7 +1,5 @@
 """`text`: the outlines of a font's glyphs."""
 
-from __future__ import annotations
-
 import functools
 import io
 import os

@@ -1,7 +1,5 @@
 """Caps: triangles that span the openings of a surface. They add no vertex."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -4,8 +4,6 @@ Where two edges of a face come within the chord error of each other, their chord
 mesher leaves out the triangles between them. It also gives up on some faces that are slivers.
 """
 
-from __future__ import annotations
-
 from scenegraph.meshes import closure
 from scenegraph.meshes.mesh import Mesh, concatenate
 from scenegraph.meshes.repair import repaired

@@ -1,7 +1,5 @@
 """How many facets stand for a circle."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.meshes.mesh import CHORD_ERROR

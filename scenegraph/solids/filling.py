@@ -1,7 +1,5 @@
 """Triangles that fill a ring of points in space."""
 
-from __future__ import annotations
-
 import heapq
 import math
 

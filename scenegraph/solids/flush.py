@@ -4,8 +4,6 @@ A tool that is flush with a rounded face misses it by a hair, and would leave a 
 has a *flush gap*, in mm. It starts at the imported meshes, whose coordinates were rounded.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.meshes.mesh import DOUBLE

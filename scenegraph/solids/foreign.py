@@ -1,7 +1,5 @@
 """Meshes of other libraries' objects, recognised without importing those libraries."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

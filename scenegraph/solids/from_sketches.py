@@ -1,7 +1,5 @@
 """Solids from sketches."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -179,7 +177,7 @@ def _require_apart(node: Loft) -> None:
     """Refuse a loft whose walls pass through each other."""
     from scenegraph.solids import sketch_facets  # not at start-up: it loads manifold3d
 
-    counts = np.max([sketch_facets.facet_counts(each.edges) for each in node.sections], axis=0)
+    counts = np.stack([sketch_facets.facet_counts(each.edges) for each in node.sections]).max(0)
     edges, along = sketch_facets.facet_corners(counts)
     ring_starts = np.cumsum(counts)[node.sections[0].ring_starts[1:-1] - 1]
     for band in skins.skin_of(node).bands:

@@ -1,9 +1,7 @@
 """The one module that speaks to manifold3d. Its objects are called bodies here."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import manifold3d
 import numpy as np
@@ -13,7 +11,7 @@ from scenegraph.errors import BadValueError
 from scenegraph.meshes.mesh import EMPTY, Mesh, frozen
 from scenegraph.support.types import Bools, Floats, Ints
 
-Body: TypeAlias = Any
+type Body = Any
 
 _OPERATIONS = {
     "union": manifold3d.OpType.Add,

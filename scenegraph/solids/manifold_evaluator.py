@@ -4,12 +4,10 @@ A result is kept on its shape. A run of like operations, such as a loop of cuts,
 as one batch. Each walk has its own stack, because a user's tree may be thousands deep.
 """
 
-from __future__ import annotations
-
 import atexit
 import weakref
 from collections.abc import Sequence
-from typing import Protocol, Self, TypeAlias
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -63,7 +61,7 @@ class Tree(Protocol):
 
 
 #: Shapes, each with its pose in the frame of the operation that takes them.
-Batch: TypeAlias = list[tuple[Tree, Displacement]]
+type Batch = list[tuple[Tree, Displacement]]
 
 
 def evaluate_surface(root: Tree) -> Surface:

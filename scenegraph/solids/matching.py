@@ -1,7 +1,5 @@
 """Cutting the sections of a loft into edges that match, one to one."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import pairwise
 

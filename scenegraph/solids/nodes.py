@@ -8,8 +8,6 @@ A round node's `segments` is the number of facets in a full circle. None means t
 truly round: an exact evaluator keeps it so, and one that makes triangles takes `segment_count()`.
 """
 
-from __future__ import annotations
-
 import zlib
 from typing import Any, ClassVar, Literal, NamedTuple
 

@@ -1,7 +1,5 @@
 """Triangles from OpenCASCADE shapes. Whoever made such a shape has already imported OCP."""
 
-from __future__ import annotations
-
 import io
 import zlib
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """The straight runs and the bends of a sketch's way along a path."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Which shapes of a CSG tree have surfaces that their facets only stand for."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.meshes.mesh import CHORD_ERROR

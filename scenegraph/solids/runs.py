@@ -1,9 +1,7 @@
 """A run of like booleans, such as a loop of cuts, as one batch for a kernel."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
-from typing import Protocol, Self, TypeVar
+from typing import Protocol, Self
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement
 from scenegraph.solids.nodes import CsgNode, Difference, Union
@@ -17,10 +15,9 @@ class _Tree(Protocol):
     def operands(self) -> Sequence[tuple[Self, Displacement]]: ...
 
 
-T = TypeVar("T", bound=_Tree)
-
-
-def operands_of_run(root: T, stays_whole: Callable[[T], bool]) -> list[tuple[T, Displacement]]:
+def operands_of_run[T: _Tree](
+    root: T, stays_whole: Callable[[T], bool]
+) -> list[tuple[T, Displacement]]:
     """The operands of the run that `root` heads, each with its pose in the root's frame.
 
     So (a − b) − (c | d) gives a, b, c, d. A subtree that is used twice is not entered, nor is one

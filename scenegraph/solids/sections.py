@@ -1,7 +1,5 @@
 """From solids back to sketches."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra.displacement import Displacement

@@ -1,7 +1,5 @@
 """Facets for sketches, and for the solids that are made of them."""
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
 

@@ -1,12 +1,10 @@
 """`Skin`: the exact walls of a shaped extrusion or a loft, which either evaluator samples."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +19,7 @@ from scenegraph.support.types import Floats, Ints
 #: A row of faces, one for each edge of a section. It takes P edges, a share (P,) along each, and S
 #: shares of the way up, to points (S, P, 3) in mm. The face of an edge that has vanished, such as
 #: a small rounded corner under a larger chamfer, has no width: it is the mitre of its neighbours.
-Band: TypeAlias = Callable[[Ints, Floats, Floats], Floats]
+type Band = Callable[[Ints, Floats, Floats], Floats]
 
 #: A wall is cut into further bands where edges vanish, if they do so at no more depths than this.
 #: With more, as in lettering, its faces are left to narrow to nothing within a band.

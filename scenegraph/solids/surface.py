@@ -5,8 +5,6 @@
 - What encloses nothing is a sheet. Stray sheets beside a solid leave it closed; others open it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

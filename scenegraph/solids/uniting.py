@@ -1,7 +1,5 @@
 """Uniting the bodies of one mesh where they overlap or touch, so that no volume counts twice."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Checks that refuse a bad argument where it is given. Each returns the value in its own form."""
 
-from __future__ import annotations
-
 import math
 import operator
 from typing import Any
@@ -19,7 +17,7 @@ def number(value: Any, name: str) -> float:
     """`value` as a finite float."""
     try:
         finite = math.isfinite(value)
-    except (TypeError, OverflowError):
+    except TypeError, OverflowError:
         raise BadTypeError(f"{name} must be a number, got {describe(value)}") from None
     if not finite:
         raise BadValueError(f"{name} must be finite, got {value}")
@@ -60,7 +58,7 @@ def floats(value: Any, count: int, name: str) -> tuple[float, ...]:
         given = tuple(value)
         if len(given) == count and all(map(math.isfinite, given)):
             return tuple(map(float, given))
-    except (TypeError, OverflowError):
+    except TypeError, OverflowError:
         kind = BadTypeError
     expected = f"{_COUNT_WORDS[count]} numbers, all finite"
     raise kind(f"{name} must be {expected}; got {describe(value)}")
@@ -73,7 +71,7 @@ def array(value: Any, name: str) -> Floats:
         if result.dtype.kind in "USc":
             raise TypeError
         result = result.astype(np.float64, copy=False)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise BadTypeError(f"{name} must be numeric, got {describe(value)}") from None
     if not np.isfinite(result).all():
         raise BadValueError(f"{name} must be finite, got NaN or infinity")

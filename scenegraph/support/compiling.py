@@ -1,7 +1,5 @@
 """Compiling loops with numba. Import this only on first need: numba takes half a second to load."""
 
-from __future__ import annotations
-
 import functools
 import gc
 import hashlib
@@ -9,13 +7,11 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: With NumPy's rules a division by zero raises nothing, so no loop has to test for it.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
@@ -28,7 +24,7 @@ _NEWEST_KNOWN_NUMBA = (0, 68)
 _kernels: set[Callable[..., Any]] = set()
 
 
-def kernel(function: Function) -> Function:
+def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a function that Python calls, when it first does, and keep the result on disk.
 
     Always give it arguments of the same types, since each new signature is compiled again.
@@ -48,12 +44,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def helper(function: Function) -> Function:
+def helper[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a function that only kernels call, from the same folder, into each of its callers."""
     return numba.njit(forceinline=True, **_HELPER_OPTIONS)(function)
 
 
-def routine(function: Function) -> Function:
+def routine[Function: Callable[..., Any]](function: Function) -> Function:
     """A helper that is too large to copy into its callers: that would take seconds to compile."""
     return numba.njit(**_HELPER_OPTIONS)(function)
 

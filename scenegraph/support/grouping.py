@@ -1,7 +1,5 @@
 """Sorting numbered items into groups, as array work."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

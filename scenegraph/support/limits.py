@@ -1,7 +1,5 @@
 """What a file or a model may ask for. Each limit is checked before the memory is spent."""
 
-from __future__ import annotations
-
 from scenegraph.errors import BadValueError, FormatError
 
 #: Bytes in a file, or in all that an archive unpacks to.

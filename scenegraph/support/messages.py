@@ -1,7 +1,5 @@
 """The wording that errors, warnings and reports share."""
 
-from __future__ import annotations
-
 import contextlib
 import reprlib
 import sys

@@ -1,7 +1,5 @@
 """`Pictured`: what a notebook shows as a picture."""
 
-from __future__ import annotations
-
 
 class Pictured:
     """A base of each kind of model, with the method that IPython and Jupyter look for."""

@@ -1,14 +1,9 @@
 """`ReadOnlyDict`: a view like `types.MappingProxyType`, which can be pickled and copied."""
 
-from __future__ import annotations
-
 from collections.abc import ItemsView, Iterator, KeysView, Mapping, ValuesView
-from typing import TypeVar
-
-V = TypeVar("V")
 
 
-class ReadOnlyDict(Mapping[str, V]):
+class ReadOnlyDict[V](Mapping[str, V]):
     """A dict that cannot be changed through this view of it."""
 
     __slots__ = ("_entries",)

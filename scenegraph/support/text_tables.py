@@ -1,13 +1,10 @@
 """Tables for a terminal."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
 
 from scenegraph.support.messages import printable
 
-Cell: TypeAlias = str | int | float | bool | None
+type Cell = str | int | float | bool | None
 
 
 def text_table(columns: Mapping[str, Sequence[Cell]]) -> str:

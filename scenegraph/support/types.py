@@ -1,17 +1,15 @@
 """Names for the kinds of array that are passed around."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.intp]
-Bools: TypeAlias = NDArray[np.bool_]
-VectorLike: TypeAlias = Sequence[float] | NDArray[Any]
+type Floats = NDArray[np.float64]
+type Ints = NDArray[np.intp]
+type Bools = NDArray[np.bool_]
+type VectorLike = Sequence[float] | NDArray[Any]
 
 
 def read_only(values: NDArray[Any]) -> NDArray[Any]:

@@ -1,7 +1,5 @@
 """`Warmth`: when a job that NumPy can do is worth a compiled kernel."""
 
-from __future__ import annotations
-
 #: Loading numba takes about half of this many seconds, and a first compilation a few times it.
 _WORTH_SECONDS = 1.0
 

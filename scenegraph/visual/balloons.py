@@ -5,8 +5,6 @@ takes the slot that costs least, given the others, and two change places if that
 leaders. All places and lengths are in pixels.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

@@ -4,8 +4,6 @@ In the observer's frame the eye is at the origin and looks along −X, with Y to
 A point's depth is its distance ahead of the eye, which is −x.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 

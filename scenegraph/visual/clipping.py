@@ -1,7 +1,5 @@
 """Clipping loose triangles by a plane: the near plane, or the section of an open surface."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Reading a descriptor: an observer's moves as text, such as `"forward 10, turn right 20"`."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Container, Iterable

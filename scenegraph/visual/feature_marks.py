@@ -1,7 +1,5 @@
 """`Mark`: the lines and points in space by which a hole, a shaft or a plane is shown."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -41,7 +39,7 @@ class _FlatPieces(NamedTuple):
     @classmethod
     def of(cls, shape: Shape) -> _FlatPieces:
         facets = Facets.of(shape.surface().mesh, shape.precision)
-        count = facets.facet.max() + 1
+        count = int(facets.facet.max()) + 1
         centers = facets.mesh.vertices[facets.mesh.faces].mean(axis=1)  # (triangles, 3)
         return cls(
             facets,

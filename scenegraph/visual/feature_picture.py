@@ -4,8 +4,6 @@ A feature is numbered once, in a view that shows it. The opposite view is added 
 that the first does not. What neither shows is dashed, in the view that it faces.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Sequence

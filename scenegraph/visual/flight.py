@@ -1,7 +1,5 @@
 """`Flight`: an observer who moves along a curve through key observers."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The line that marks a near miss, for pictures and the viewer."""
 
-from __future__ import annotations
-
 from scenegraph.collision.clashes import Clash
 from scenegraph.collision.distance import shortest_line
 from scenegraph.scene.scene_arrays import SceneArrays

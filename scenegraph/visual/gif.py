@@ -1,7 +1,5 @@
 """An animated GIF whose frames share one palette, so that what stands still does not flicker."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Callable, Iterable
 

@@ -1,7 +1,5 @@
 """The lines that a scene's joints turn about or slide along, for pictures and the viewer."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """`Lens`: a picture's size, and its projection."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Gouraud shading: the corners of each triangle are lit, and its pixels are interpolated."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The frames that pictures and the viewer draw: named ones, and nodes that have no shape."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement

@@ -1,7 +1,5 @@
 """Models as pictures in a notebook."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from scenegraph.assembly.convert import as_arrays

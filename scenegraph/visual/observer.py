@@ -1,7 +1,5 @@
 """`Observer`: the camera of Maillot's PATK3D, held as one pair."""
 
-from __future__ import annotations
-
 import math
 from typing import Literal
 

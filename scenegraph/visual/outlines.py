@@ -3,8 +3,6 @@
 They are found in what the z-buffer has kept, so they need no hidden-line removal.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageFilter

@@ -1,7 +1,5 @@
 """`Overlay`: smooth lines, balloons and text, to lay over a picture."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 from typing import Any

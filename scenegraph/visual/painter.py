@@ -4,8 +4,6 @@ For anti-aliasing the picture is drawn several times too large, and then average
 the large picture is a sample. To bound the memory, it is drawn a band of rows at a time.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import attrs

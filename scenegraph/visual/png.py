@@ -4,8 +4,6 @@ Pillow tries every filter on every row, and that takes longer than the compressi
 differ little from one row to the next, so the one filter "Up" does about as well.
 """
 
-from __future__ import annotations
-
 import struct
 import zlib
 

@@ -1,9 +1,7 @@
 """From a scene to triangles in screen space: transform, clip, project and cull."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +20,7 @@ from scenegraph.visual.clipping import clip
 from scenegraph.visual.raster import first_pixel
 
 #: The shaded meshes of solids, kept from one frame of an animation to the next.
-MeshCache: TypeAlias = dict[Operand, Shaded]
+type MeshCache = dict[Operand, Shaded]
 
 _TRIANGLES_AT_ONCE = 100_000
 

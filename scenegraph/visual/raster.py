@@ -3,9 +3,7 @@
 Corners are (triangles, 3, 3), in screen space: column, row and z, as `Camera.project` gives them.
 """
 
-from __future__ import annotations
-
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +11,12 @@ from numpy.typing import NDArray
 from scenegraph.support.types import Floats, Ints
 
 #: (height, width): the packed fragment that is nearest at each pixel's centre, or zero.
-ZBuffer: TypeAlias = NDArray[np.int64]
+type ZBuffer = NDArray[np.int64]
 #: Triangles' numbers, with −1 for the background.
-TriangleIds: TypeAlias = NDArray[np.int32]
+type TriangleIds = NDArray[np.int32]
 #: (runs, 4): the row, the first column, the column after the last, and the triangle or else −1.
 #: A run is the pixels in a row that show one triangle. They tile the picture, in reading order.
-Runs: TypeAlias = Ints
+type Runs = Ints
 
 #: Python sees Ctrl-C only between two calls of a kernel.
 _TRIANGLES_AT_ONCE = 2000

@@ -1,7 +1,5 @@
 """A scene's colours, and the scene in others, to fade some parts and bring out the rest."""
 
-from __future__ import annotations
-
 import attrs
 import numpy as np
 from PIL import Image

@@ -1,7 +1,5 @@
 """`render`: a PNG picture or an animated GIF, with no display."""
 
-from __future__ import annotations
-
 import io
 import os
 from collections.abc import Iterable

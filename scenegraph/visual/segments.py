@@ -1,7 +1,5 @@
 """Line segments as arrays, in the picture (D = 2) or in space (D = 3)."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.support.types import Bools, Floats

@@ -1,17 +1,12 @@
 """The order of clashes from the worst down, for pictures and the viewer."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
-from typing import TypeVar
 
 from scenegraph.collision.clashes import Clash
 
-C = TypeVar("C", bound=Clash)
 
-
-def worst_first(found: Iterable[C]) -> list[C]:
+def worst_first[C: Clash](found: Iterable[C]) -> list[C]:
     """Overlaps by falling volume, surfaces that cross, near misses by rising gap, and contact."""
     return sorted(found, key=mildness)
 

@@ -1,7 +1,5 @@
 """`Sight`: where points of a scene fall in its picture, and whether anything hides them."""
 
-from __future__ import annotations
-
 import attrs
 import numpy as np
 

@@ -1,7 +1,5 @@
 """Exploded and section views: new scenes that leave the model as it was."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra.vector import Vector, as_direction, as_vector, dot

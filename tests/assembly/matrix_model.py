@@ -4,8 +4,6 @@ It follows the manual, and imports nothing from the library. A path is a tuple o
 Lengths are in mm, and angles in degrees.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 

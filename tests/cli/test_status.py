@@ -47,7 +47,7 @@ motion = sg.Motion({0: {"p": 0}, 60: {"p": 360}})
     assert status == 2 and ("at most 8192" in err or "the limit is 15" in err)
 
 
-@pytest.mark.parametrize("signature", ["*, size", "size, /"])
+@pytest.mark.parametrize("signature", ["*, size", "size, /", "size: OnlyForTypeCheckers"])
 def test_a_parameter_of_any_kind(command, tmp_path, signature):
     path = model_file(tmp_path, f"def build({signature}): return sg.box(size, 1, 1)")
     status, _, err = command("tree", path)

@@ -214,7 +214,7 @@ def test_random_boxes_on_a_grid_clash_exactly_when_they_share_a_cell(tolerance):
     for size, low in zip(rng.integers(1, 6, (300, 3)), rng.integers(-3, 5, (300, 3)), strict=True):
         block = sg.box(*size).moved(sg.translate(*low))
         found = two(notched, block, POSES[2], tolerance=tolerance)
-        shared = cells[tuple(map(slice, low + 4, low + 4 + size))].sum()
+        shared = cells[tuple(map(slice, low + 4, low + 4 + size, strict=True))].sum()
         assert [clash.volume for clash in found] == ([pytest.approx(shared)] if shared else [])
 
 

@@ -14,6 +14,7 @@ from tests.formats.meshes import (
     refused,
     stl_bytes,
 )
+from tests.support import need
 
 MM = "<unit meter='0.001'/><up_axis>Z_UP</up_axis>"
 
@@ -35,6 +36,20 @@ def test_archives(tmp_path):
     with tarfile.open(tmp_path / "a.tar.gz", "w:gz") as tar:
         tar.add(put(tmp_path / "a.ply", ply_bytes()), "a.ply")
     assert measures(tmp_path / "a.tar.gz", units="cm") == (1000, 600)
+
+
+@pytest.mark.parametrize("method", ["DEFLATED", "BZIP2", "LZMA", "ZSTANDARD"])
+def test_each_method_of_packing_is_read_and_its_damage_refused(tmp_path, method):
+    need({"DEFLATED": "zlib", "BZIP2": "bz2", "LZMA": "lzma"}.get(method, "compression.zstd"))
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", getattr(zipfile, f"ZIP_{method}")) as archive:
+        archive.writestr("a.stl", stl_bytes())
+    content = bytearray(stream.getvalue())
+    assert measures(tmp_path / "a.zip", bytes(content), units="cm") == (1000, 600)
+
+    start = content.index(b"a.stl") + len("a.stl")
+    content[start + 4 : start + 20] = b"\xff" * 16
+    refused(tmp_path / "b.zip", bytes(content), "'a.stl' cannot be unpacked")
 
 
 @pytest.mark.parametrize(

@@ -213,7 +213,9 @@ def test_a_prusaslicer_project(load):
     kinds = ["ModelPart", "ModelPart", "NegativeVolume", "ParameterModifier", "SupportBlocker"]
     extras = ["", '<metadata type="volume" key="extruder" value="2"/>', "", "", ""]
     extras[0] = '<slic3rpe:text text="A"/>'  # embossed text, with a prefix that is never declared
-    volumes = "".join(map(volume, range(5), ["block", "peg", "hole", "m", "s"], kinds, extras))
+    volumes = "".join(
+        map(volume, range(5), ["block", "peg", "hole", "m", "s"], kinds, extras, strict=True)
+    )
     config = f'<config><object id="1"><metadata key="name" value="toy"/>{volumes}</object></config>'
     hole = sg.box(2, 2, 20).moved(sg.translate(4, 4, -5))
     objects = obj(1, mesh(block, peg, hole, block, block)) + obj(2, components('objectid="1"'))

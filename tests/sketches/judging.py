@@ -17,7 +17,9 @@ def as_shapely(sketch):
     """A sketch as fine polygons, from nothing but its edges' ends and bulges."""
     outlines, holes = [], []
     for ring in region_of(sketch).rings():
-        points = np.concatenate(list(map(_points_on, ring.start, ring.end, ring.bulge)))
+        points = np.concatenate(
+            list(map(_points_on, ring.start, ring.end, ring.bulge, strict=True))
+        )
         rows = np.column_stack([points.real, points.imag])
         filled = shapely.make_valid(shapely.Polygon(rows), method="structure", keep_collapsed=False)
         is_outline = (points.conj() * np.roll(points, -1)).imag.sum() > 0

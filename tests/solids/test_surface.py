@@ -92,7 +92,7 @@ def test_random_boxes_in_one_mesh_fill_the_cells_that_any_of_them_does(seed):
     cells = np.zeros((12, 12, 12), bool)
     shells = []
     for low, size in zip(rng.integers(0, 7, (6, 3)), rng.integers(1, 6, (6, 3)), strict=True):
-        cells[tuple(map(slice, low, low + size))] = True
+        cells[tuple(map(slice, low, low + size, strict=True))] = True
         shells.append(triangles(sg.box(*size).moved(sg.translate(*low))))
     assert sg.Solid.from_mesh(tuple(concatenate(shells))).volume == pytest.approx(cells.sum())
 

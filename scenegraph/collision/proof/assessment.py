@@ -1,7 +1,5 @@
 """Assessing cells: their motions here, and then their geometry on the workers."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 import attrs

@@ -1,7 +1,5 @@
 """The broad phase of a proof: the cells that it starts from."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.collision.broad_phase import BroadPhase, bounds_overlap

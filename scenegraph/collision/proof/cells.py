@@ -1,7 +1,5 @@
 """`Cells`: pairs of parts, each with a box of the range."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import attrs

@@ -1,7 +1,5 @@
 """`PartMotions`: what the parts of a sweep can do against each other, in boxes of its range."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What a worker finds out about cells. Lengths are in mm, and points in the first part's frame."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

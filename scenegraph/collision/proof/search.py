@@ -4,8 +4,6 @@ It works in rounds, whose size and order depend on nothing but the answers so fa
 the same on any number of workers.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

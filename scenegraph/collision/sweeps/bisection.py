@@ -7,8 +7,6 @@ N pairs are bisected together, since posing a closed loop costs by the call. Eac
 column in the arrays of points, which are (axes, N).
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

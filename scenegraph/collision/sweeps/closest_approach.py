@@ -1,7 +1,5 @@
 """Finding where a clash is worst, between the points at which it has been tested."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """`free_range`: how far a joint can go each way."""
 
-from __future__ import annotations
-
 import math
 from concurrent.futures import Executor
 from typing import Literal, NamedTuple

@@ -1,7 +1,5 @@
 """`ConfigurationGrid`: the configurations that a sweep tests."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The first pass of a sweep: test every sample of the grid."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import attrs

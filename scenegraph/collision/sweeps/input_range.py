@@ -1,7 +1,5 @@
 """How far an input joint can go, and after how far the mechanism repeats. Values are in ° or mm."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """From the points at which a search saw each pair clash to where it starts, ends and is worst."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

@@ -1,7 +1,5 @@
 """`MovingParts`: the forward kinematics of a sweep's parts, in bounded memory."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import attrs

@@ -1,7 +1,5 @@
 """A sweep with no step: the search for a proof, and then for where its clashes are."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

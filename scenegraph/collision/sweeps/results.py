@@ -1,7 +1,5 @@
 """What a sweep gives: `Sweep`, and its `SweptClash` and `Unproved` pairs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple

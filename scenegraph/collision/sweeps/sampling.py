@@ -1,10 +1,8 @@
 """From a user's joints, ranges, motion and step to a `ConfigurationGrid`."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +17,8 @@ from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe, listing, unknown, warn
 
-Ranges: TypeAlias = str | Iterable[str] | Mapping[str, tuple[float, float] | None]
-Step: TypeAlias = float | Mapping[str, float]
+type Ranges = str | Iterable[str] | Mapping[str, tuple[float, float] | None]
+type Step = float | Mapping[str, float]
 
 #: By default, the steps of a single axis, and about how many configurations several share.
 _STEPS_OF_ONE_AXIS = 360

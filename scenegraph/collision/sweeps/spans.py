@@ -1,9 +1,7 @@
 """From the samples at which each pair clashes to where its clashes start and end."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +13,7 @@ from scenegraph.collision.sweeps.moving_parts import MovingParts
 from scenegraph.support.types import Floats
 
 #: (from, to) along the only axis of a grid, in its unit.
-Span: TypeAlias = tuple[float, float]
+type Span = tuple[float, float]
 
 
 class Extent(NamedTuple):

@@ -1,7 +1,5 @@
 """`sweep`: clashes through the travel of joints, or along a motion."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 from concurrent.futures import Executor

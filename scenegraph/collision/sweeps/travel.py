@@ -1,7 +1,5 @@
 """How far parts move in one step of a sweep, which says how thin an obstacle it can miss."""
 
-from __future__ import annotations
-
 import itertools
 import math
 

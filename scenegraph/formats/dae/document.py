@@ -1,7 +1,5 @@
 """A COLLADA file's XML, and the references between its elements."""
 
-from __future__ import annotations
-
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 

@@ -1,7 +1,5 @@
 """The triangles of a COLLADA `<geometry>`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element

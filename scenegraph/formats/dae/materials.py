@@ -1,7 +1,5 @@
 """The colour and opacity of a COLLADA material, from the common profile of its effect."""
 
-from __future__ import annotations
-
 from xml.etree.ElementTree import Element
 
 import numpy as np

@@ -1,7 +1,5 @@
 """From a COLLADA file's visual scene to the builder's tree."""
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """The transformation elements of a COLLADA node, as a matrix."""
 
-from __future__ import annotations
-
 from xml.etree.ElementTree import Element
 
 import numpy as np

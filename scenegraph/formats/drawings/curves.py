@@ -1,7 +1,5 @@
 """A file's curves, under a file's transforms, as lines and arcs in mm."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple

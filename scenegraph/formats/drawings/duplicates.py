@@ -1,7 +1,5 @@
 """Dropping what was drawn twice, in whole or in part."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.formats.drawings.network import COINCIDENT, Network, near_pairs

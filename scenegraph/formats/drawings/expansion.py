@@ -1,17 +1,13 @@
 """The size of a drawing with its blocks expanded, found without expanding them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from scenegraph.errors import FormatError
 from scenegraph.support import limits
 
-Block = TypeVar("Block", bound=Hashable)
 
-
-class Contents(NamedTuple, Generic[Block]):
+class Contents[Block: Hashable](NamedTuple):
     """What a DXF block or an SVG element holds."""
 
     #: What a message calls it.
@@ -22,7 +18,9 @@ class Contents(NamedTuple, Generic[Block]):
     placed: list[tuple[Block, int]]
 
 
-def check_expansion(root: Block, contents_of: Callable[[Block], Contents[Block]]) -> None:
+def check_expansion[Block: Hashable](
+    root: Block, contents_of: Callable[[Block], Contents[Block]]
+) -> None:
     """Refuse a drawing in which a block places itself, or that expands beyond the limit.
 
     A placement counts as an edge at least, since even an empty block takes time to place.

@@ -1,7 +1,5 @@
 """The outlines of flat parts: those that are prisms, and so can be cut from a sheet."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

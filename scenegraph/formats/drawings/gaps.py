@@ -1,7 +1,5 @@
 """Joining the ends that a drawing leaves slightly apart."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.formats.drawings.network import COINCIDENT, Network, near_pairs

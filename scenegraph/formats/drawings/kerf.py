@@ -1,7 +1,5 @@
 """Allowing for a kerf: the path along which a cutter of some width leaves a region as it is."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

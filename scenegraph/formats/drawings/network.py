@@ -1,7 +1,5 @@
 """`Network`: a drawing's loose edges, and the vertices at which they meet."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What `load_sketch` passes to a reader."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable
 
 import attrs

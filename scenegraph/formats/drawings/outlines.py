@@ -4,8 +4,6 @@ Once an even number of edges meet at every vertex, the even-odd rule says what i
 their order and direction. So nothing needs to be chained here.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

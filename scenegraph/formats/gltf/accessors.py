@@ -1,7 +1,5 @@
 """Reading glTF's arrays: an accessor gives a type to a buffer view, a stretch of a buffer."""
 
-from __future__ import annotations
-
 import base64
 import re
 from pathlib import Path

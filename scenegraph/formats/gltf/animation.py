@@ -1,7 +1,5 @@
 """Writing a motion as a glTF animation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 

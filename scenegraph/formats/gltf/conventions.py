@@ -1,8 +1,6 @@
 """glTF's constants, and its units, axes and colours against ours."""
 
-from __future__ import annotations
-
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,9 +8,9 @@ from scenegraph.parts.colors import linear_light, rgba
 from scenegraph.support.types import Floats
 
 #: A JSON object.
-Json: TypeAlias = dict[str, Any]
+type Json = dict[str, Any]
 #: An index into a table as a file gives it: any JSON value, until `Document.item` has checked it.
-Index: TypeAlias = Any
+type Index = Any
 
 MM_PER_METRE = 1000.0
 #: The NumPy type of each `componentType` of an accessor.

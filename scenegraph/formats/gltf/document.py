@@ -1,7 +1,5 @@
 """A glTF file's JSON, with checked access to its tables."""
 
-from __future__ import annotations
-
 import json
 import re
 from typing import Any

@@ -13,8 +13,6 @@ glTF's nodes form a strict tree, and its colours are not inherited. What that lo
 | material | `default` | the colour that stands in for none |
 """
 
-from __future__ import annotations
-
 from scenegraph.formats.gltf.conventions import Json
 
 

@@ -1,7 +1,5 @@
 """The GLB container: a header, a JSON chunk, and perhaps a binary chunk."""
 
-from __future__ import annotations
-
 import struct
 from typing import NamedTuple
 

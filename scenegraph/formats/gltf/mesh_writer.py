@@ -1,7 +1,5 @@
 """Writing a scene's parts as glTF meshes and materials, with each geometry stored once."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """From a glTF mesh's primitives to surfaces of one colour each."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from typing import Any, NamedTuple
 

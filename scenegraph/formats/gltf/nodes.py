@@ -1,7 +1,5 @@
 """Reading glTF's tree of nodes, with the sharing that it can only hint at."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Hashable
 from pathlib import Path

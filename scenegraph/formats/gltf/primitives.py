@@ -1,7 +1,5 @@
 """Reading one primitive of a glTF mesh: its triangles, deformed, and its vertex colours."""
 
-from __future__ import annotations
-
 from itertools import chain
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Reading a glTF file as an assembly."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np

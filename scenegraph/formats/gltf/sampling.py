@@ -1,7 +1,5 @@
 """Sampling a motion so that a player's straight lines and shortest arcs follow it."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

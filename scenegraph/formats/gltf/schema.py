@@ -4,8 +4,6 @@ To check every node of a large file would take as long as to read it. So the rea
 on trust, and they are checked only if it stumbles: that tells a damaged file from a bug of ours.
 """
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 from typing import Any
@@ -65,7 +63,7 @@ def explaining_failure(document: Json) -> Iterator[None]:
         yield
     except SceneGraphError:
         raise
-    except (AttributeError, LookupError, OverflowError, TypeError, ValueError):
+    except AttributeError, LookupError, OverflowError, TypeError, ValueError:
         flaw = next(_flaws(document, _DOCUMENT, ""), None)
         if flaw is None:
             raise

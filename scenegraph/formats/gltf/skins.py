@@ -1,7 +1,5 @@
 """Posing a skinned mesh as its joints stand in the file, by linear blend skinning."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import attrs

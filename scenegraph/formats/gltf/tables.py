@@ -1,7 +1,5 @@
 """The tables of a glTF file that is being written, and the one buffer under its accessors."""
 
-from __future__ import annotations
-
 import base64
 from typing import Any
 

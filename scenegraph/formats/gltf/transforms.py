@@ -1,7 +1,5 @@
 """Reading the transforms of glTF's nodes and instances as matrices, in the file's units."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra import arrays
@@ -56,7 +54,7 @@ def _numbers(nodes: list[Json], key: str, default: tuple[int, ...]) -> Floats:
     rows = [node.get(key, default) for node in nodes]
     try:
         return np.array(rows, float).reshape(len(rows), len(default))
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise FormatError(f"a node's {key} must be {len(default)} numbers") from None
 
 

@@ -1,7 +1,5 @@
 """Writing a scene as glTF: a node for each visible occurrence, numbered as its row is."""
 
-from __future__ import annotations
-
 import json
 from collections import defaultdict
 from json.encoder import encode_basestring_ascii

@@ -4,8 +4,6 @@ A body may have several joints. Each is placed as it is in the scene, and its `r
 there. So the file starts at the scene's pose, and a value means what it does in the model.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import attrs

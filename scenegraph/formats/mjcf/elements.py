@@ -1,7 +1,5 @@
 """The XML elements of an MJCF file. What comes in is in mm, degrees and grams."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement

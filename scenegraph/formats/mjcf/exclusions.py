@@ -1,10 +1,7 @@
 """The bodies between which contact is excluded."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable
-from typing import TypeAlias
 
 from scenegraph.formats.mjcf.bodies import Bodies
 from scenegraph.formats.notes import Notes
@@ -14,7 +11,7 @@ from scenegraph.formats.robots.tree import LinkTree
 from scenegraph.scene.scene_arrays import SceneArrays
 
 #: Two bodies, by name.
-BodyPair: TypeAlias = tuple[str, str]
+type BodyPair = tuple[str, str]
 
 
 def exclusions(

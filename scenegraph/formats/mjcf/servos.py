@@ -1,7 +1,5 @@
 """A position servo for each input, with gains that suit what it drives."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Writing an MJCF file, and a folder of meshes beside it."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from xml.etree.ElementTree import Comment, Element, SubElement
 

@@ -1,7 +1,5 @@
 """What the statements of an OBJ file say, with the numbers still as text."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The colours of an OBJ file, which are kept in MTL files beside it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from pathlib import Path

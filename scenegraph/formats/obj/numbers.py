@@ -1,7 +1,5 @@
 """The numbers of an OBJ file's vertices and faces, from their text."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

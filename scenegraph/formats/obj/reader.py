@@ -1,7 +1,5 @@
 """Reading OBJ: its polygons, their colours, and which of them make a part."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np

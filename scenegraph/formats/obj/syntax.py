@@ -1,7 +1,5 @@
 """The statements of an OBJ or MTL file: a keyword and the rest, on a line that may be continued."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """Writing OBJ."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """A PLY file's header, which declares elements (tables) and their properties (columns)."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -1,10 +1,8 @@
 """The data after a PLY file's header: finding where each property's values are, and taking them."""
 
-from __future__ import annotations
-
 import re
 import struct
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +28,7 @@ class Column(NamedTuple):
 
 
 #: An element's columns, by the property's name. It is empty if the element has no rows.
-Table: TypeAlias = dict[str, Column]
+type Table = dict[str, Column]
 
 
 class _Rows(NamedTuple):

@@ -1,7 +1,5 @@
 """Reading PLY: a mesh and its colours, from the elements `vertex`, `face` and `tristrips`."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np

@@ -4,8 +4,6 @@ All that is known of the joint is its `coordinates()`. Stages compose in order, 
 chain do. Within a stage the whole shift comes before the whole turn, so its slides go first.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple

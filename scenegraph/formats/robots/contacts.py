@@ -7,12 +7,10 @@ flush on each other count, as they would only rub. The range is sampled, so this
 Only Manifold and NumPy are used, so that an export compiles nothing.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Collection, Container, Iterator
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,9 +28,9 @@ from scenegraph.solids.solid import Solid, operand_of
 from scenegraph.support.types import Floats
 
 #: Two rigid groups, each by its first link, the earlier first.
-GroupPair: TypeAlias = tuple[int, int]
+type GroupPair = tuple[int, int]
 #: Two parts, each by its link.
-PartPair: TypeAlias = tuple[int, int]
+type PartPair = tuple[int, int]
 
 #: Surfaces touch if they are this near, or overlap by no more, in mm. It covers their facets.
 _TOUCH = 0.02

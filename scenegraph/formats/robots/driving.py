@@ -1,7 +1,5 @@
 """The inputs of a scene's mechanism, and where they take it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The masses of links, made such that a simulator accepts them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The folder of meshes beside a robot: each distinct solid once, in mm, as simulators take it."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 from typing import NamedTuple

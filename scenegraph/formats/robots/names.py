@@ -1,7 +1,5 @@
 """The names of links and joints in a file that is written."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from scenegraph.formats import xml_files

@@ -4,8 +4,6 @@ An *edge* is what places a row on its carrier, and has that row's number. Rows h
 model's, unless they are said to be the scene's, since a selection moves with rows that it omits.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import NamedTuple
 

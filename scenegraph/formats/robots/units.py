@@ -1,7 +1,5 @@
 """URDF and MJCF are in metres, radians and kilograms. A model is in mm, degrees and grams."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 

@@ -1,7 +1,5 @@
 """The zip: its members, its version, and bytes that depend on the model alone."""
 
-from __future__ import annotations
-
 import zipfile
 import zlib
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Mates, loops and couplings, to JSON and back. They refer to nodes by path."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Mapping, Sequence
 from functools import partial

@@ -5,21 +5,17 @@ readers. `each`, `sized`, `record` and `member_of` make one. As an error passes 
 a list, that step is put before its message: `definitions[3]: nodes[0]: name: expected text`.
 """
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import Any
 
 from scenegraph.errors import FormatError, SceneGraphError
 from scenegraph.support import arguments
 from scenegraph.support.messages import describe, listing
 
-T = TypeVar("T")
-
 #: A JSON object.
-Json: TypeAlias = dict[str, Any]
-Reader: TypeAlias = Callable[[object], T]
+type Json = dict[str, Any]
+type Reader[T] = Callable[[object], T]
 
 _REQUIRED: Any = object()
 
@@ -45,7 +41,7 @@ class Fields:
         #: The keys that have not been taken, with their values.
         self.left: Json = mapping(value)
 
-    def take(self, key: str, read: Reader[T], default: Any = _REQUIRED) -> T:
+    def take[T](self, key: str, read: Reader[T], default: Any = _REQUIRED) -> T:
         """The value of a key, through its reader. A key with no `default` must be there."""
         if key not in self.left:
             if default is _REQUIRED:
@@ -76,7 +72,7 @@ def _inside(step: str, error: SceneGraphError) -> FormatError:
 # What makes a reader
 
 
-def record(read: Callable[[Fields], T]) -> Reader[T]:
+def record[T](read: Callable[[Fields], T]) -> Reader[T]:
     """The reader of an object, which must hold nothing that `read` does not take."""
 
     def read_object(value: object) -> T:
@@ -89,7 +85,7 @@ def record(read: Callable[[Fields], T]) -> Reader[T]:
     return read_object
 
 
-def each(read: Reader[T], into: list[T] | None = None) -> Reader[list[T]]:
+def each[T](read: Reader[T], into: list[T] | None = None) -> Reader[list[T]]:
     """The reader of a list. With `into`, an item can refer to those that were read before it."""
 
     def read_list(value: object) -> list[T]:
@@ -104,7 +100,7 @@ def each(read: Reader[T], into: list[T] | None = None) -> Reader[list[T]]:
     return read_list
 
 
-def sized(size: int, read: Reader[T]) -> Reader[tuple[T, ...]]:
+def sized[T](size: int, read: Reader[T]) -> Reader[tuple[T, ...]]:
     """The reader of a list of a fixed length."""
 
     def read_tuple(value: object) -> tuple[T, ...]:
@@ -115,7 +111,7 @@ def sized(size: int, read: Reader[T]) -> Reader[tuple[T, ...]]:
     return read_tuple
 
 
-def member_of(table: Sequence[T]) -> Reader[T]:
+def member_of[T](table: Sequence[T]) -> Reader[T]:
     """The reader of an index. Only what is already in the table counts, so there is no cycle."""
 
     def read_index(value: object) -> T:

@@ -10,7 +10,7 @@ The last two need version 2, as ratings do. A name in a file selects among the b
 and nothing else, so no code is ever loaded.
 """
 
-from __future__ import annotations
+from __future__ import annotations  # only a type checker can subscript `attrs.Attribute`
 
 import json
 import math

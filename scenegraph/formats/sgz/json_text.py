@@ -1,7 +1,5 @@
 """The text of `model.json`: parsed strictly, and laid out so that it can be read and diffed."""
 
-from __future__ import annotations
-
 import json
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The members of the archive's zip, read a bounded piece at a time."""
 
-from __future__ import annotations
-
 import zipfile
 from typing import IO, Any
 

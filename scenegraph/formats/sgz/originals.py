@@ -1,7 +1,5 @@
 """The surfaces that imported meshes came with, each as a member of the zip. Version 2 has them."""
 
-from __future__ import annotations
-
 import re
 import zlib
 from collections.abc import Callable

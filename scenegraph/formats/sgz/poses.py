@@ -1,7 +1,5 @@
 """A pose, to JSON and back: its shift `u` in mm, and its quaternion `r` as (w, x, y, z)."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.algebra.displacement import IDENTITY, Displacement, from_pair, pair_of

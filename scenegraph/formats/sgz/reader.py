@@ -1,7 +1,5 @@
 """From the archive's document to an assembly, checking every value on the way."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import partial
 

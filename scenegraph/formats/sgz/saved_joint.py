@@ -1,7 +1,5 @@
 """`SavedJoint`: what a user's own kind of joint comes back as, without the user's code."""
 
-from __future__ import annotations
-
 import attrs
 
 from scenegraph.kinematics.coordinates import Stage

@@ -4,8 +4,6 @@ A round shape is stored with its count of segments, and a sphere or torus as its
 The reader recovers what was asked for: the default count means round, unless it is `faceted`.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The shapes that are made of sketches, to JSON and back. Version 2 has them."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.errors import FormatError

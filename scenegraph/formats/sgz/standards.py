@@ -1,7 +1,5 @@
 """The mark of standard hardware in the archive. It needs version 2."""
 
-from __future__ import annotations
-
 from typing import Any, get_args
 
 from scenegraph.errors import FormatError
@@ -29,8 +27,10 @@ def read_standard(entry: Fields) -> Standard:
 
 
 def _read_ring(value: Any) -> Ring:
-    if value not in get_args(Ring):
-        raise FormatError(f"expected one of {listing(get_args(Ring))}, got {describe(value)}")
+    if value not in get_args(Ring.__value__):
+        raise FormatError(
+            f"expected one of {listing(get_args(Ring.__value__))}, got {describe(value)}"
+        )
     return value
 
 

@@ -1,7 +1,5 @@
 """What the archive's tables hold for a model, and the limits on how much they may stand for."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from scenegraph.assembly.assembly import Assembly

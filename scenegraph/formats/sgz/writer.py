@@ -1,7 +1,5 @@
 """From an assembly to the archive's document."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from scenegraph.assembly.assembly import Assembly

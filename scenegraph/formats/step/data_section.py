@@ -1,7 +1,5 @@
 """Writing the text of a STEP file (ISO 10303-21): numbered entities between a header and an end."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO, NamedTuple

@@ -1,7 +1,5 @@
 """The entities of a STEP file, by number and by keyword."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 

@@ -1,7 +1,5 @@
 """The text of a STEP file (ISO 10303-21), in a form that patterns can search and edit."""
 
-from __future__ import annotations
-
 import re
 
 from scenegraph.errors import FormatError

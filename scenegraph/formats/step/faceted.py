@@ -1,7 +1,5 @@
 """A polyhedron as STEP solids or surfaces, with a plane for each face. It needs no OpenCASCADE."""
 
-from __future__ import annotations
-
 import math
 from functools import cache
 from itertools import pairwise

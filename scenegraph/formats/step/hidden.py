@@ -1,7 +1,5 @@
 """What a STEP file marks with INVISIBILITY, of which OpenCASCADE's GLB says nothing."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from scenegraph.formats.step.entities import Entities

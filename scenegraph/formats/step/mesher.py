@@ -4,8 +4,6 @@ OpenCASCADE prints to the terminal, cannot be interrupted, and may crash on a da
 gets a process of its own.
 """
 
-from __future__ import annotations
-
 import re
 import subprocess
 import sys

@@ -1,7 +1,5 @@
 """Each product's own surfaces, cut out of a STEP file, to be kept beside its mesh."""
 
-from __future__ import annotations
-
 import zlib
 from collections import defaultdict
 

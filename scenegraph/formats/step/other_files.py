@@ -7,8 +7,6 @@ The assignment has the file's name; without one, the DOCUMENT_FILE has. In AP203
 PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS names the document itself.
 """
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

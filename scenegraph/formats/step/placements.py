@@ -8,8 +8,6 @@ STEP has other ways to place a thing, and exporters mix up the two sides of this
 read here only refines the mesher's answer, and only where the two agree.
 """
 
-from __future__ import annotations
-
 import re
 
 import numpy as np
@@ -63,7 +61,8 @@ class Placements:
     def _frame(self, axes: int, metres: float) -> Floats:
         """An AXIS2_PLACEMENT_3D as a matrix (4, 4) in metres. Its directions may be left out."""
         _, *parameters = self._entities.code(axes).split(",")
-        origin, z_axis, x_hint = map(self._vector, parameters, [(0, 0, 0), (0, 0, 1), (1, 0, 0)])
+        defaults = (0, 0, 0), (0, 0, 1), (1, 0, 0)
+        origin, z_axis, x_hint = map(self._vector, parameters, defaults, strict=True)
         z_axis = z_axis / np.linalg.norm(z_axis)
         x_axis = x_hint - (x_hint @ z_axis) * z_axis
         x_axis /= np.linalg.norm(x_axis)

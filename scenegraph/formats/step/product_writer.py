@@ -1,7 +1,5 @@
 """Writing products, their shapes and colours, and their uses in each other, as AP214 has them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple

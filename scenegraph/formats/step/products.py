@@ -6,8 +6,6 @@ go in under marks that hold their entity numbers, and get their names back when 
     NEXT_ASSEMBLY_USAGE_OCCURRENCE ► PRODUCT_DEFINITION ► PRODUCT_DEFINITION_FORMATION ► PRODUCT
 """
 
-from __future__ import annotations
-
 import graphlib
 import re
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """Reading a STEP file, with any others that it takes parts from."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from scenegraph.assembly.assembly import Assembly

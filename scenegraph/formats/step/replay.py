@@ -1,7 +1,5 @@
 """One solid's exact surfaces as STEP entities. It runs in the `replay_process`, as it needs OCP."""
 
-from __future__ import annotations
-
 import io
 import re
 

@@ -4,8 +4,6 @@ OpenCASCADE prints to the terminal, cannot be interrupted, and may crash or neve
 a process of its own. That takes a second or two to start, and so stays for the next file.
 """
 
-from __future__ import annotations
-
 import atexit
 import contextlib
 import faulthandler
@@ -70,7 +68,7 @@ class _Replayer:
             jobs.write(job)
             jobs.flush()
             return pickle.load(answers)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except OSError, EOFError, pickle.UnpicklingError:
             self.stop()
             if time.monotonic() - start >= SECONDS:
                 return f"OpenCASCADE was stopped after {SECONDS:,.0f} s"
@@ -97,7 +95,7 @@ class _Replayer:
         assert self._process.stdout
         try:
             trouble = pickle.load(self._process.stdout)
-        except (EOFError, pickle.UnpicklingError):
+        except EOFError, pickle.UnpicklingError:
             trouble = "it crashed"
         if trouble:
             requirement = "scenegraph-mcad[exact]"

@@ -6,8 +6,6 @@
 A plain SHAPE_REPRESENTATION_RELATIONSHIP adds a further representation to that one.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 from scenegraph.formats.step.entities import Entities

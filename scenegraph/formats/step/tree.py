@@ -1,7 +1,5 @@
 """From the mesher's GLB, an expanded tree with marks for names, to groups, links and bodies."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple

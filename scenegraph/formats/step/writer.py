@@ -1,7 +1,5 @@
 """Writing a model as STEP: a product for each part and assembly, with exact surfaces."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from functools import cache
 from pathlib import Path

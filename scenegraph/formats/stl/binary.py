@@ -1,7 +1,5 @@
 """The layout of binary STL, and its triangles: a title, a count, and a record for each."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np

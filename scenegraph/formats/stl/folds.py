@@ -4,8 +4,6 @@ A boolean of faces that are flush but for rounding can leave a fold that is a mi
 millimetre wide. Once its two sides are rounded to the same points, four triangles share an edge.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.meshes import cleaning, closure, welding

@@ -1,7 +1,5 @@
 """Reading STL: telling ASCII from binary, and the solids of an ASCII file."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from pathlib import Path

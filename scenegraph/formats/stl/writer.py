@@ -1,7 +1,5 @@
 """Writing binary STL as a stream, so that memory does not grow with the number of placements."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """From 3MF's properties, which each corner of a triangle may set, to one colour for a part."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping

@@ -1,7 +1,5 @@
 """3MF's namespaces, and reading the names and attributes of its XML elements."""
 
-from __future__ import annotations
-
 from xml.etree.ElementTree import Element
 
 from scenegraph.errors import FormatError

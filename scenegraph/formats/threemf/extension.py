@@ -1,7 +1,5 @@
 """Our optional 3MF extension: what the core cannot say of a tree. docs/3mf.md specifies it."""
 
-from __future__ import annotations
-
 import re
 from urllib.parse import quote, unquote
 from xml.etree.ElementTree import Element

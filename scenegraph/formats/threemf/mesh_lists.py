@@ -4,12 +4,10 @@ An XML tree of a million triangles is slow and large. So lists in the usual spel
 a regular expression and cut out of the text; any other is left for the XML parser.
 """
 
-from __future__ import annotations
-
 import functools
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -18,8 +16,6 @@ from numpy.typing import NDArray
 from scenegraph.errors import FormatError
 from scenegraph.formats.threemf.elements import local_name
 from scenegraph.support.types import Ints
-
-T = TypeVar("T", bound=Hashable)
 
 _LIST_START = re.compile(r"<(vertices|triangles)>")
 _QUOTE = re.compile("[\"']")
@@ -156,7 +152,7 @@ def _parsed_numbers(words: list[str], dtype: type) -> NDArray[Any]:
     return np.array(words, dtype)
 
 
-def _numbered(values: Sequence[T], index_of: dict[T, int]) -> Ints:
+def _numbered[T: Hashable](values: Sequence[T], index_of: dict[T, int]) -> Ints:
     """Each value's index in `index_of`, to which new ones are added."""
     if len(set(values)) == 1:  # as is usual, and much faster
         return np.full(len(values), index_of.setdefault(values[0], len(index_of)))

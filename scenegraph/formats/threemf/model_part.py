@@ -1,7 +1,5 @@
 """One model part of a package: its XML, its unit, and the objects that it defines."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from xml.etree.ElementTree import Element

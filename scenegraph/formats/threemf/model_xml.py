@@ -1,7 +1,5 @@
 """The XML of the model part that a scene is written as."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -4,8 +4,6 @@
 and an assembly once for each way that its instances look. `extension` lets a reader rejoin them.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

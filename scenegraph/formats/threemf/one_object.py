@@ -4,8 +4,6 @@ PrusaSlicer makes a separate object of each component, and drops each to the bed
 together only as *volumes*: runs of the triangles of one mesh, which a file of settings lists.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The zip around a 3MF: finding its parts by name."""
 
-from __future__ import annotations
-
 import posixpath
 from pathlib import Path
 from urllib.parse import unquote

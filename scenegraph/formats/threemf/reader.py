@@ -1,7 +1,5 @@
 """Reading 3MF: from the build items, through components and model parts, to the builder's tree."""
 
-from __future__ import annotations
-
 import posixpath
 from pathlib import Path
 from typing import NamedTuple

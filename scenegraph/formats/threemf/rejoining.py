@@ -1,7 +1,5 @@
 """Making one part again of the objects that we wrote for it, one for each colour."""
 
-from __future__ import annotations
-
 import hashlib
 from typing import NamedTuple
 

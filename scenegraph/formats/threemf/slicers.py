@@ -4,11 +4,9 @@ Bambu Studio and OrcaSlicer make each volume a component, which their settings n
 id. PrusaSlicer and its relatives put all in one mesh, and give each a range of triangles.
 """
 
-from __future__ import annotations
-
 import json
 import re
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -21,9 +19,9 @@ from scenegraph.support.messages import warn
 
 #: A volume is printed, or is cut from those before it, or only changes how they are printed.
 #: "other" is the core specification's type for an object that is not to be made.
-Role: TypeAlias = Literal["material", "negative", "modifier", "other"]
+type Role = Literal["material", "negative", "modifier", "other"]
 #: The colour of each extruder, by its number from 1, as text.
-_ExtruderColors: TypeAlias = dict[str, str | None]
+type _ExtruderColors = dict[str, str | None]
 
 PRUSA_OBJECT_SETTINGS = "Metadata/Slic3r_PE_model.config"
 _OBJECT_SETTINGS = (
@@ -150,7 +148,7 @@ def _bambu_colors(text: str) -> _ExtruderColors:
     try:
         listed = json.loads(text).get("filament_colour", ())
         return {str(number): parse_color(color) for number, color in enumerate(listed, 1)}
-    except (ValueError, RecursionError, AttributeError, TypeError):
+    except ValueError, RecursionError, AttributeError, TypeError:
         warn(f"the filaments' colours are left out, as {_BAMBU_PRINT_SETTINGS} cannot be read")
         return {}
 

@@ -1,7 +1,5 @@
 """Objects whose shape only stands in for the real one, which may be elsewhere in the package."""
 
-from __future__ import annotations
-
 from xml.etree.ElementTree import Element
 
 from scenegraph.formats.threemf.elements import ALTERNATIVES, SLICE

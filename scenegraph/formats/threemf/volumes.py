@@ -1,7 +1,5 @@
 """Making the parts of a slicer's object from its volumes."""
 
-from __future__ import annotations
-
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from typing import NamedTuple

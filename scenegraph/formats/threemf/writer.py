@@ -1,7 +1,5 @@
 """Writing 3MF: a package of one model part."""
 
-from __future__ import annotations
-
 import io
 import zipfile
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Naming what URDF cannot express of a mechanism."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.formats.notes import Notes

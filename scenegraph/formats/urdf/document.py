@@ -1,7 +1,5 @@
 """The XML of a URDF as robots really have it, and the values in its attributes."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The XML elements of a URDF that is written. What comes in is in mm, degrees and grams."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from itertools import combinations_with_replacement
 from xml.etree.ElementTree import Comment, Element, SubElement

@@ -1,7 +1,5 @@
 """Reading what a `<joint>` lets its child do."""
 
-from __future__ import annotations
-
 from xml.etree.ElementTree import Element
 
 from scenegraph.formats.notes import Notes

@@ -1,7 +1,5 @@
 """A tree of links as URDF has it: one axis at most between two, and no more than PyBullet takes."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Finding the file that a `<mesh filename="...">` means."""
 
-from __future__ import annotations
-
 import contextlib
 import glob
 import re

@@ -1,7 +1,5 @@
 """Making well-formed XML of what only ROS's lax parser, TinyXML-2, would accept."""
 
-from __future__ import annotations
-
 import re
 
 from scenegraph.formats import xml_files

@@ -1,7 +1,5 @@
 """The inertial of each link of a URDF that is written."""
 
-from __future__ import annotations
-
 from scenegraph.formats.notes import Notes
 from scenegraph.formats.robots.inertials import TOKEN, Inertials, is_point
 from scenegraph.formats.robots.tree import Link, LinkTree

@@ -1,7 +1,5 @@
 """The colours that a URDF's `<material>` elements give."""
 
-from __future__ import annotations
-
 from xml.etree.ElementTree import Element
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Reading the mesh files that a URDF refers to."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Reading `<mimic>` elements as couplings. Joints are known here by their names in the file."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 from xml.etree.ElementTree import Element

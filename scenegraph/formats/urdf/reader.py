@@ -1,7 +1,5 @@
 """Reading a URDF: each link is a node under the root, mated to its parent link."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple

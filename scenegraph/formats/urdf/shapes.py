@@ -1,7 +1,5 @@
 """The solids and colours of a link's `<visual>` and `<collision>` elements."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element

@@ -1,7 +1,5 @@
 """Reading a joint's effort and velocity from its `<limit>`, and the rest from its `<dynamics>`."""
 
-from __future__ import annotations
-
 from typing import Any
 from xml.etree.ElementTree import Element
 

@@ -1,7 +1,5 @@
 """Writing a URDF, and a folder of meshes beside it."""
 
-from __future__ import annotations
-
 import itertools
 from pathlib import Path
 from xml.etree.ElementTree import Comment, Element, SubElement

@@ -1,7 +1,5 @@
 """`Freedoms`: every joint and displacement that moves in a sweep, as plain hinges and slides."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import NamedTuple

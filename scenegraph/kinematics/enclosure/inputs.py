@@ -1,7 +1,5 @@
 """`Inputs`: what drives a mechanism across each of N boxes."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """`Links`: the rigid bodies of a sweep, and the chain of freedoms between any two."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -8,8 +8,6 @@ bound comes out under the guess, no path from the middle can be the first to exc
 holds across the box. If no guess does, as near a dead centre, the freedoms are unbounded.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """`Enclosure` and `RelativeMotion`: what the freedoms can do in N boxes, and so what a link can."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import attrs

@@ -1,7 +1,5 @@
 """What a chain of hinges and slides leaves unchanged, however far each of them moves."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.support.types import Bools, Floats

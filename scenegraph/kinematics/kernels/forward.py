@@ -1,7 +1,5 @@
 """Forward kinematics in one pass over the rows."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

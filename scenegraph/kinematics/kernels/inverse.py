@@ -4,8 +4,6 @@ The method is that of `least_squares`, which solves many problems at once. A rea
 problem, on which each NumPy call costs more than a whole step does here.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Rotation vectors as quaternions, with no branch and no call, so that a loop can be vectorised."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -9,16 +9,12 @@ A tree of M nodes is three arrays:
 Node 0 is the root, and a second child follows the first.
 """
 
-from __future__ import annotations
-
-from typing import TypeAlias
-
 from scenegraph.meshes.kernels.vectors import Placement, Vec, cross, dot, minus, placed, turned
 from scenegraph.support.compiling import helper
 from scenegraph.support.types import Floats, Ints
 
 #: Its centre, its x, y and z axes, and its half sizes along them.
-Box: TypeAlias = tuple[Vec, Vec, Vec, Vec, Vec]
+type Box = tuple[Vec, Vec, Vec, Vec, Vec]
 
 #: No tree is deeper than this, so a search of two never has more than twice as many nodes pending.
 DEEPEST = 96

@@ -1,7 +1,5 @@
 """Building a tree of oriented boxes, from the top down. See `boxes` for its arrays."""
 
-from __future__ import annotations
-
 import math
 
 from scenegraph.meshes.kernels.boxes import DEEPEST, Box, box_of, on_axes, span_of

@@ -1,7 +1,5 @@
 """The places where the surfaces of two trees cross."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,9 +1,7 @@
 """The least distance between two trees, by branch and bound."""
 
-from __future__ import annotations
-
 import math
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,7 +47,7 @@ _GAIN = 1e-11
 _NO_AXIS = (0.0, 0.0, 0.0)
 
 #: Its width, and its ends on the first thing and on the second.
-Gap: TypeAlias = tuple[float, Vec, Vec]
+type Gap = tuple[float, Vec, Vec]
 
 
 class Tree(NamedTuple):

@@ -1,7 +1,5 @@
 """Points against one tree: the nearest point of its surface, and whether they are inside it."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

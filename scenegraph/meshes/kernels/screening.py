@@ -1,7 +1,5 @@
 """Whether many pairs of parts are all apart at one pose, in one call."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra import formulas

@@ -15,10 +15,7 @@ at most n · fixed(w) + |turning(n)| |turning(w)|. That is convex in w, so corne
 stay apart if one of them, the *outer*, is everywhere higher than the *inner* can get.
 """
 
-from __future__ import annotations
-
 import math
-from typing import TypeAlias
 
 from scenegraph.meshes.kernels.boxes import Box, reach, span_of
 from scenegraph.meshes.kernels.triangles import (
@@ -43,9 +40,9 @@ from scenegraph.meshes.kernels.vectors import (
 from scenegraph.support.compiling import helper, routine
 from scenegraph.support.types import Floats, Ints
 
-_Matrix: TypeAlias = tuple[Vec, Vec, Vec]
+type _Matrix = tuple[Vec, Vec, Vec]
 #: The origin, the fixed projection and the turning projection.
-Symmetry: TypeAlias = tuple[Vec, _Matrix, _Matrix]
+type Symmetry = tuple[Vec, _Matrix, _Matrix]
 
 #: A projection shorter than this share of its vector is too much rounding to give a direction.
 _LEAST_SHARE = 1e-3

@@ -11,8 +11,6 @@ the two meshes. A pair is *cleared* if any of these holds:
 So a pin can be cleared in its bore by shadows, while the arm round it is cleared by its distance.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

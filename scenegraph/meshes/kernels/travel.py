@@ -11,8 +11,6 @@ lengths are taken, so that moves which cancel, as those of two meshing gears do,
 The inverse motion has the same axes in the opposite order, which is what `backwards` asks for.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple
 

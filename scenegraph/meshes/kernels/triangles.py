@@ -1,9 +1,6 @@
 """The nearest points of a triangle to a point, and to another triangle."""
 
-from __future__ import annotations
-
 import math
-from typing import TypeAlias
 
 from scenegraph.meshes.kernels.vectors import (
     Placement,
@@ -20,9 +17,9 @@ from scenegraph.support.compiling import helper
 from scenegraph.support.types import Floats
 
 #: Its corners, anticlockwise from outside.
-Triangle: TypeAlias = tuple[Vec, Vec, Vec]
+type Triangle = tuple[Vec, Vec, Vec]
 #: A point on each of two things.
-Witnesses: TypeAlias = tuple[Vec, Vec]
+type Witnesses = tuple[Vec, Vec]
 
 #: A triangle narrower than this share of its length is only its edges: its normal is noise.
 _NARROWEST = 1e-8

@@ -1,16 +1,13 @@
 """Vectors and rigid placements as tuples."""
 
-from __future__ import annotations
-
 import math
-from typing import TypeAlias
 
 from scenegraph.support.compiling import helper
 from scenegraph.support.types import Floats
 
-Vec: TypeAlias = tuple[float, float, float]
+type Vec = tuple[float, float, float]
 #: The three rows of a rotation matrix, and then a translation.
-Placement: TypeAlias = tuple[Vec, Vec, Vec, Vec]
+type Placement = tuple[Vec, Vec, Vec, Vec]
 
 ZERO = (0.0, 0.0, 0.0)
 

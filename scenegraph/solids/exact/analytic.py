@@ -4,8 +4,6 @@ The face is known by a *grid* of its points, (up, along, x y z), in even steps. 
 Where it meets its neighbours in a mitre, the rows differ in length, and its surface is trimmed.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -4,8 +4,6 @@ The two differ by films wherever facets stand for a curve, and where curves touc
 wide. So a difference counts by its thickness: whether a small ball fits in just one of them.
 """
 
-from __future__ import annotations
-
 import itertools
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Evaluating a CSG tree to exact surfaces. What has none is taken from Manifold, as flat faces."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -3,8 +3,6 @@
 It needs no triangles of the brep, which are slow to make. If it fails, the two may still agree.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Flat faces: those of a sketch's region, and those of a polyhedron."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise

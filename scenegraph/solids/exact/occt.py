@@ -1,12 +1,10 @@
 """OpenCASCADE's operations on its shapes, which are called breps here. It suits OCP 7.9 and 8."""
 
-from __future__ import annotations
-
 import importlib
 import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from OCP.Bnd import Bnd_Box
@@ -40,7 +38,7 @@ from scenegraph.solids.opencascade import compound, within
 from scenegraph.support.types import Bools, Floats
 
 #: A `TopoDS_Shape`.
-Brep: TypeAlias = Any
+type Brep = Any
 
 ANALYTIC_KINDS = ("Plane", "Cylinder", "Cone", "Sphere", "Torus")
 #: The edges of a surface model that are nearer than this, in mm, are sewn into one.

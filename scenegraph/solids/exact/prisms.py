@@ -1,7 +1,5 @@
 """Cuts right through a plate, made in its sketch. That is quicker and surer than a boolean."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

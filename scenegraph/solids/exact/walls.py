@@ -1,7 +1,5 @@
 """The solid of a skin. Each face is a plane, a cylinder, a cone or a torus if it can be one."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 import numpy as np

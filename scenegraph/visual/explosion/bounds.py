@@ -1,7 +1,5 @@
 """Measures of axis-aligned boxes. A box is its low and high corner, (..., 2, 3), in mm."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.support.types import Bools, Floats

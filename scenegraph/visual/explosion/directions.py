@@ -4,8 +4,6 @@ Directions are unit vectors in the world. `boxes` (N, 2, 3) are those of the row
 `anchor` (2, 3) is the box of what they leave. Lengths are in mm.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

@@ -5,8 +5,6 @@ screw with its nuts and washers. It is a fastener if other parts lie between its
 beside the shank show. Lengths are in mm, and directions are unit vectors in the world.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple

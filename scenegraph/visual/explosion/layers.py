@@ -1,7 +1,5 @@
 """Nodes that are stacked on parallel pivots, such as links and their spacers, in one order."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -18,8 +18,6 @@ The tree knows nothing of loops and bolts. If the result shuffles the parts on a
 `layers` are handed to one of them, to leave it in their order, and the work is done again.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

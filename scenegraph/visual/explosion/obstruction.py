@@ -1,7 +1,5 @@
 """Which way one part can slide off another, judged by casting a few rays."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.algebra import arrays

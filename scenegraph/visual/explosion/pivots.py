@@ -3,8 +3,6 @@
 Heights are along that axis, in mm. Directions are unit vectors in the world.
 """
 
-from __future__ import annotations
-
 import bisect
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """A topological sort that keeps to a preferred order, and bears cycles."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 

@@ -3,8 +3,6 @@
 Boxes are axis-aligned, (N, 2, 3). Lengths are in mm.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,9 +1,6 @@
 """Edge detection: which neighbouring samples have a line between them."""
 
-from __future__ import annotations
-
 import math
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +18,7 @@ _COS_CREASE = math.cos(math.radians(24))
 _Z, _Z_PER_PIXEL, _NORMAL = 0, 1, 2
 
 #: The triangle that is seen at a sample, and the sample's row and column.
-_Sample: TypeAlias = tuple[int, int, int]
+type _Sample = tuple[int, int, int]
 
 
 @kernel

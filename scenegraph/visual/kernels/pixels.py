@@ -1,16 +1,12 @@
 """Averaging samples down to pixels, and laying one colour over another."""
 
-from __future__ import annotations
-
-from typing import TypeAlias
-
 import numpy as np
 from numpy.typing import NDArray
 
 from scenegraph.support.compiling import helper, kernel
 from scenegraph.support.types import Floats, Ints
 
-_Bytes: TypeAlias = NDArray[np.uint8]
+type _Bytes = NDArray[np.uint8]
 
 
 @kernel

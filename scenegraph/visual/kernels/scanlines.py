@@ -4,10 +4,7 @@ A fragment is packed into a whole number, with its z in the high bits and its tr
 ones. So the depth test is one `max`, which settles both the nearest z and the triangle that has it.
 """
 
-from __future__ import annotations
-
 import math
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +18,8 @@ TRIANGLE_MASK = 2**28 - 1
 _LEAST_Z = 2.0**29
 _GREATEST_Z = 2.0**62
 
-_Fragments: TypeAlias = NDArray[np.int64]
-_Corner: TypeAlias = tuple[float, float, float]  # column, row and z
+type _Fragments = NDArray[np.int64]
+type _Corner = tuple[float, float, float]  # column, row and z
 
 
 @kernel

@@ -1,7 +1,5 @@
 """Clashes on a picture: each shared piece or shortest line, through the faded parts, numbered."""
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Named frames and the axes of joints on a picture. No part hides them."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The strip of text at the foot of a marked picture. Sizes are in pixels."""
 
-from __future__ import annotations
-
 import math
 import unicodedata
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """`Marks`: all that `render` adds to the picture of the parts."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 from PIL import Image

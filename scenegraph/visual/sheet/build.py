@@ -1,7 +1,5 @@
 """`build_sheet`: plan the steps, draw each within a budget, and write the page."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 

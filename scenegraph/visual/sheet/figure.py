@@ -3,8 +3,6 @@
 A *trail* is the line along which a part goes home. Places and sizes are in the picture's pixels.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -10,8 +10,6 @@ A member with no mate in the assembly heads a *run*: itself, and what is mated t
 4. A fastener comes right after the last of the parts that it holds.
 """
 
-from __future__ import annotations
-
 import bisect
 import itertools
 import math

@@ -4,8 +4,6 @@ The page has no script, and its policy forbids any request. All of a user's text
 `_text`.
 """
 
-from __future__ import annotations
-
 import base64
 from collections.abc import Iterable, Sequence
 from html import escape

@@ -1,7 +1,5 @@
 """The steps of building a product: each sub-assembly once, before the assembly that needs it."""
 
-from __future__ import annotations
-
 from collections import deque
 from typing import NamedTuple
 

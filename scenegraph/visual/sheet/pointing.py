@@ -3,8 +3,6 @@
 A *subject* is what one balloon stands for: some equal parts, or a sub-assembly.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenegraph.support.grouping import grouped

@@ -1,7 +1,5 @@
 """`Product`: a scene as its builder sees it. There are items to get, and assemblies to make."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

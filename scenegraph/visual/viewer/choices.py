@@ -1,13 +1,9 @@
 """`Choices`: what the user has set in the viewer."""
 
-from __future__ import annotations
-
-from typing import TypeAlias
-
 import attrs
 
 #: Values in degrees or mm, by joint path. A joint with several coordinates has a tuple.
-JointValues: TypeAlias = dict[str, float | tuple[float, ...]]
+type JointValues = dict[str, float | tuple[float, ...]]
 
 
 @attrs.define

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Generic, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scenegraph.collision.clashes import Clash, Clashes, report_lines
-from scenegraph.visual.severity import C
 from scenegraph.visual.viewer.cameras import Cameras
 from scenegraph.visual.viewer.clash_marks import size_of_clash
 from scenegraph.visual.viewer.controls import Action, Post, Section, paragraph
@@ -19,7 +18,7 @@ from scenegraph.visual.viewer.state import Sphere, State
 if TYPE_CHECKING:
     import viser
 
-_NewButton: TypeAlias = Callable[[str, Action], "viser.GuiButtonHandle"]
+type _NewButton = Callable[[str, Action], "viser.GuiButtonHandle"]
 
 _BUTTONS = 8
 #: The letters of a name that a button has room for. Its hint has the whole paths.
@@ -30,7 +29,7 @@ _SURROUNDINGS, _LEAST_VIEW = 2.0, 0.04
 _ADJACENT = "Parts that are fixed together, or that one joint connects, as in a robot."
 
 
-class ClashButtons(Generic[C]):
+class ClashButtons[C: Clash]:
     """A few buttons that page through some clashes. They are kept, and only their labels change."""
 
     def __init__(self, new_button: _NewButton, choose: Callable[[C], object]) -> None:

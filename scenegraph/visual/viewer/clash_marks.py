@@ -1,7 +1,5 @@
 """`ClashMark`: where a clash is, as a shared piece, a shortest line or a point."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

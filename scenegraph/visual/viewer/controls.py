@@ -7,7 +7,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from scenegraph.visual.viewer.server import sendable
 from scenegraph.visual.viewer.state import State
@@ -15,11 +15,10 @@ from scenegraph.visual.viewer.state import State
 if TYPE_CHECKING:
     import viser
 
-T = TypeVar("T")
 
-Action: TypeAlias = Callable[[], object]
+type Action = Callable[[], object]
 #: Hands an action to the viewer's one working thread, which redraws after it.
-Post: TypeAlias = Callable[[Action], None]
+type Post = Callable[[Action], None]
 
 #: A browser slows down with many more controls than this in a section.
 PAGE = 100
@@ -113,7 +112,7 @@ class Section(ABC):
 
         return listen
 
-    def _paged(self, items: list[T], page: int, turn_to: Callable[[int], object]) -> list[T]:
+    def _paged[T](self, items: list[T], page: int, turn_to: Callable[[int], object]) -> list[T]:
         """One page of a list, counted from 1. If there are several, it adds a control to turn."""
         pages = math.ceil(len(items) / PAGE)
         page = max(min(page, pages), 1)

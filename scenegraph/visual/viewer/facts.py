@@ -1,7 +1,5 @@
 """`PartFacts`: what the panel says of a part that is clicked."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

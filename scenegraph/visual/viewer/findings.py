@@ -1,7 +1,5 @@
 """`Findings`: the clashes of one pose."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from scenegraph.collision.clashes import Clash, clashes

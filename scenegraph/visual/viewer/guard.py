@@ -4,8 +4,6 @@ A browser lets any page open a websocket to this machine, but names the page's s
 A site can also point its own name at 127.0.0.1 (DNS rebinding), but that name is then in `Host`.
 """
 
-from __future__ import annotations
-
 import contextlib
 import re
 import threading

@@ -1,7 +1,5 @@
 """Where a scene's named frames and joint axes are."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

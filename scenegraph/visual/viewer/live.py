@@ -1,7 +1,5 @@
 """`show`, and the running `Viewer` that it gives."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import queue

@@ -1,7 +1,5 @@
 """The distance and the angle between two axes or faces."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

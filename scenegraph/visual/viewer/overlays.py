@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from scenegraph.visual.viewer.state import State
 if TYPE_CHECKING:
     import viser
 
-_Color: TypeAlias = tuple[int, int, int]
+type _Color = tuple[int, int, int]
 
 _PICK, _DIMENSION = (255, 0, 200), (0, 60, 255)
 _OVERLAP, _NEAR, _AXIS = (235, 0, 0), (150, 0, 230), (230, 110, 0)

@@ -1,7 +1,5 @@
 """The viewer as one HTML file that needs no server and no network."""
 
-from __future__ import annotations
-
 import html
 import math
 from pathlib import Path

@@ -1,7 +1,5 @@
 """From the ray of a click to a part, and to its hole, shaft or plane."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

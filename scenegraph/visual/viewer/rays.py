@@ -1,7 +1,5 @@
 """Casting the ray of a click at what is on show."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

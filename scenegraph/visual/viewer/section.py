@@ -1,7 +1,5 @@
 """Cutting what is on show by a plane, and capping it. viser has no clipping planes of its own."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """`Selection`: the one or two features that have been clicked, and what is said of them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The line of Python that selects a feature."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -51,7 +49,7 @@ def is_same(a: Feature, b: Feature) -> bool:
     return (
         type(a) is type(b)
         and site_of(a).frame.is_close(site_of(b).frame)
-        and all(map(math.isclose, _size(a), _size(b)))
+        and all(map(math.isclose, _size(a), _size(b), strict=True))
     )
 
 

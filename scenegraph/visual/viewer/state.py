@@ -1,7 +1,5 @@
 """What the viewer shows: a model, and what the user has done to it. Nothing here knows viser."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """A scene's meshes and their feature edges, in the form that the browser is sent."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -5,8 +5,6 @@ In scenegraph/formats/, this file would need only one entry in `registry.FORMATS
     Format("TRI", (".tri",), reader="tri.read", writer="tri.write"),
 """
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np

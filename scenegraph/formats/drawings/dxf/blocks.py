@@ -1,7 +1,5 @@
 """Every entity of a DXF's model space, with its blocks expanded."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
 from itertools import product

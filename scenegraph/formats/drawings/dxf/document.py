@@ -1,7 +1,5 @@
 """From a DXF file's bytes to ezdxf's document, and the unit that its header states."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import re
@@ -70,7 +68,7 @@ def refusing_damage(cause: str) -> Iterator[None]:
     """Make a `FormatError` of whatever ezdxf raises, which on bad data may be of any class."""
     try:
         yield
-    except (SceneGraphError, Warning, MemoryError):
+    except SceneGraphError, Warning, MemoryError:
         raise
     except Exception as error:
         detail = printable(str(error).replace("\n", ""))[:200] or type(error).__name__

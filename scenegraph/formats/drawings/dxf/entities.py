@@ -1,7 +1,5 @@
 """The DXF entities that are curves, as lines and arcs seen from above."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple

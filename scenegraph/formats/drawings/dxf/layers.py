@@ -1,7 +1,5 @@
 """Which entities of a DXF are outlines, by their layers and linetypes."""
 
-from __future__ import annotations
-
 import re
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Reading the outlines in a DXF's model space."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Any
 

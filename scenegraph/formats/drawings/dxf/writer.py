@@ -1,7 +1,5 @@
 """Writing a sketch as DXF R2000, the first version that states its unit."""
 
-from __future__ import annotations
-
 import io
 import re
 from pathlib import Path

@@ -1,7 +1,5 @@
 """SVG's numbers, lengths, transforms and viewports."""
 
-from __future__ import annotations
-
 import re
 from xml.etree.ElementTree import Element
 
@@ -55,7 +53,7 @@ def transform(text: str) -> Affine:
         raise FormatError(f"the transform {describe(text)} cannot be read")
     try:
         m = svgelements.Matrix(" ".join(f"{name}{tuple(values)}" for name, values in steps))
-    except (ArithmeticError, ValueError, IndexError, TypeError):
+    except ArithmeticError, ValueError, IndexError, TypeError:
         raise FormatError(f"the transform {describe(text)} is out of range") from None
     return Affine(complex(m.a, m.b), complex(m.c, m.d), complex(m.e, m.f))
 

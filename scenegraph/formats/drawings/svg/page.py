@@ -1,7 +1,5 @@
 """The size of an SVG's page, and so of its user unit."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 from xml.etree.ElementTree import Element

@@ -1,7 +1,5 @@
 """From an SVG's fills and strokes to a region: a dark fill adds, and a white one takes away."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence
@@ -154,7 +152,7 @@ def _paint(style: Style, name: str, default: str, losses: Losses) -> str | None:
         return None
     try:
         color = svgelements.Color(text)
-    except (ArithmeticError, ValueError):
+    except ArithmeticError, ValueError:
         color = None
     # svgelements gives black for whatever it does not know.
     if color is None or (

@@ -3,11 +3,9 @@
 svgelements stops without a word at a character that it does not know, so this is our own.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from scenegraph.errors import FormatError
 from scenegraph.formats.drawings.svg.coordinates import NUMBER
@@ -54,7 +52,7 @@ class Arc(NamedTuple):
     is_positive: bool = True  # whether it turns from +x toward +y
 
 
-Segment: TypeAlias = Line | Cubic | Arc
+type Segment = Line | Cubic | Arc
 
 
 def subpaths(data: str) -> list[list[Segment]]:

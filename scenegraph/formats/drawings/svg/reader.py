@@ -1,7 +1,5 @@
 """Reading the shapes of an SVG."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 from xml.etree.ElementTree import Element

@@ -1,7 +1,5 @@
 """SVG's paths and basic shapes, as lines and arcs in mm."""
 
-from __future__ import annotations
-
 import cmath
 import math
 import re

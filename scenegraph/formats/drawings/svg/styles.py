@@ -1,15 +1,13 @@
 """The CSS cascade, for the properties that decide what an SVG's shapes cover."""
 
-from __future__ import annotations
-
 import re
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from scenegraph.formats.losses import Losses
 
 #: Properties and their values.
-Style: TypeAlias = dict[str, str]
+type Style = dict[str, str]
 
 _INHERITED = frozenset({
     "fill", "fill-rule", "fill-opacity", "stroke", "stroke-width", "stroke-opacity",

@@ -1,7 +1,5 @@
 """Every shape that an SVG shows, in the order of painting, with its `<use>`s expanded."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element

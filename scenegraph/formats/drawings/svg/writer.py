@@ -1,7 +1,5 @@
 """Writing a sketch as SVG."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from scenegraph.assembly.convert import Model

@@ -1,7 +1,5 @@
 """`Outcome`: what running xacro came to, and the errors that are made of it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Expanding a xacro file into the elements of a URDF."""
 
-from __future__ import annotations
-
 import contextlib
 import importlib.util
 import json

@@ -8,8 +8,6 @@ Each message is a line of JSON. The request comes first. This side then asks que
 `sources.Sources`, and ends with the fields of an `errors.Outcome`.
 """
 
-from __future__ import annotations
-
 import json
 import os
 import sys

@@ -1,7 +1,5 @@
 """`Sources`: finding and reading the files that a xacro file includes, as its meshes are found."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 
