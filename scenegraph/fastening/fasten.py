@@ -50,7 +50,9 @@ def fasten(
 ) -> list[Node]:
     """As `Assembly.fasten`."""
     length = None if length is None else arguments.positive(length, "length")
-    request = Request(size, head, bool(nut), bool(insert), bool(washer), bool(self_tapping), length)
+    choices = {"nut": nut, "insert": insert, "washer": washer, "self_tapping": self_tapping}
+    flags = {name: arguments.flag(value, name) for name, value in choices.items()}
+    request = Request(size, head, **flags, length=length)
     if request.nut + request.insert + request.self_tapping > 1:
         raise BadValueError("give only one of nut, insert and self_tapping")
     insert_part = hardware.insert(size) if insert else None

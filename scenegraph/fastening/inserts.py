@@ -4,6 +4,7 @@ from scenegraph.errors import BadValueError
 from scenegraph.fastening import gaps
 from scenegraph.fastening.passage import NOMINAL, Passage
 from scenegraph.fastening.probing import FLUSH, Bore, circle
+from scenegraph.fastening.seats import Seat
 from scenegraph.hardware.fastener_tables import INSERTS, Insert
 from scenegraph.parts.standards import UNDERSIZE
 from scenegraph.support.messages import figure
@@ -57,7 +58,7 @@ def doubt_of_grip(passage: Passage, bore: Bore) -> str | None:
         is_held = any(is_beside(wall.path, wall.top, wall.bottom) for wall in walls)
         return None if is_held else f"{bore.path!r} is in no pilot hole, so nothing holds it"
     if hole.width <= _widest_pilot(insert):
-        return None
+        return doubt_of_wall(passage, Seat(hole.path, bore.top), size_of(bore))
     figures = (
         f"it is Ø{insert.diameter:g}, for a pilot of Ø{insert.pilot_hole:g}, "
         f"and the hole in {hole.path!r} is Ø{figure(hole.width)}"
@@ -65,6 +66,14 @@ def doubt_of_grip(passage: Passage, bore: Bore) -> str | None:
     if hole.width > insert.diameter + NOMINAL:
         raise BadValueError(f"{bore.path!r} is loose: {figures}")
     return f"an insert may pull out: {figures}"
+
+
+def doubt_of_wall(passage: Passage, seat: Seat, size: str) -> str | None:
+    """That of an insert in a boss or a wall that is narrower than itself."""
+    insert = INSERTS[size]
+    if passage.breaks_out(seat.path, insert.diameter, seat.depth, seat.depth + insert.length):
+        return f"the insert, of Ø{insert.diameter:g}, breaks out of the side of {seat.path!r}"
+    return None
 
 
 def may_be_pilot(passage: Passage, bore: Bore) -> bool:

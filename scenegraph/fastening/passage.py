@@ -44,6 +44,13 @@ class Passage:
         is_tapped = not (self.request.nut or self.request.insert or bore.ring)
         return self.request.least_pilot if is_tapped else self.request.diameter
 
+    def breaks_out(self, path: str, diameter: float, top: float, bottom: float) -> bool:
+        """Whether a part lacks a wall on some side of a cylinder, all along between two depths."""
+        rays = circle(diameter + 2 * MARGIN)
+        spans = self.probe.spans(rays, below=top)
+        walled = {span.ray for span in spans if span.path == path and span.top < bottom - FLUSH}
+        return len(walled) < len(rays)
+
     def _first_obstacle(self) -> Span | None:
         """The first material that the shank would meet, apart from the walls of its holes."""
         obstacles = self.probe.spans(circle(2 * MARGIN), below=self.top)

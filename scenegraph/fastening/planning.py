@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from scenegraph.errors import BadValueError
-from scenegraph.fastening import gaps, inserts, refusals
+from scenegraph.fastening import gaps, inserts, refusals, traps
 from scenegraph.fastening.passage import Passage
 from scenegraph.fastening.probing import FLUSH, Bore, Probe
 from scenegraph.fastening.request import Request
@@ -69,6 +69,8 @@ class Planner:
         else:
             length, doubt = self._request.length, self._doubt_of_length(self._request.length, hold)
         doubts = [self._seats.doubt_of_head(), doubt, hold.doubt if hold else None]
+        if nut:
+            doubts.append(traps.doubt_of_trap(self._passage, self._seats, nut))
         if nut and self._request.length is None and not gaps.is_far(self._passage, nut.depth):
             doubts += gaps.doubts_of_stack(self._passage, nut.depth)
             doubts.append(gaps.doubt_of_part_left_out(self._passage, nut))
@@ -140,7 +142,8 @@ class Planner:
 
     def _hold_of_insert(self, seat: Seat) -> _Hold:
         end = seat.depth + INSERTS[self._request.size].length
-        return self._hold_within(f"its insert in {seat.path!r}", seat.depth, end)
+        hold = self._hold_within(f"its insert in {seat.path!r}", seat.depth, end)
+        return hold._replace(doubt=inserts.doubt_of_wall(self._passage, seat, self._request.size))
 
     def _hold_of_nut(self, seat: Seat) -> _Hold:
         top = seat.depth + self._request.washer_thickness
@@ -168,6 +171,8 @@ class Planner:
         hold = self._hold_within(name, bore.top, bore.bottom if bore.is_open_below else math.inf)
         if bore.ring == "insert":
             return hold._replace(doubt=inserts.doubt_of_grip(self._passage, bore))
+        if self._passage.breaks_out(bore.path, self._request.diameter, bore.top, bore.bottom):
+            return hold._replace(doubt=f"the thread breaks out of the side of {name}")
         return hold
 
     def _leads_to_mistake(self, bore: Bore) -> bool:

@@ -32,6 +32,7 @@ class Bore(NamedTuple):
 
     path: str
     width: float  # mm, across a polygon's flats
+    is_round: bool
     clear_radius: float  # mm: none of its facets is nearer its axis
     top: float  # the depths of its two faces
     bottom: float
@@ -89,6 +90,7 @@ class Neighbour:
                 Bore(
                     path=self.path,
                     width=widths.item(index),
+                    is_round=not rounds.sides.item(index),
                     clear_radius=clear_radii.item(index),
                     top=-top.item(2),
                     bottom=-bottom.item(2),

@@ -18,6 +18,8 @@ from scenegraph.sketches.edges import Points
 _SEAT_ABOVE_MOUTH = 1.0
 #: The walls of a nut trap are no more than this many mm beyond the reach of the nut's corners.
 _TRAP_SLACK = 0.3
+#: A sleeve round the shank is sought on a circle of this many diameters: past any clearance hole.
+_SLEEVE_DIAMETERS = 1.35
 #: The slope under a head's rim is measured from there to this share of its radius.
 _INSIDE_RIM = 0.97
 #: A countersink's, as depth over radius, is between these: it is 1 for one of 90°.
@@ -73,9 +75,29 @@ class Seats:
         degrees = self._hexagon_turn(width, face.bottom + height / 2)
         outline = self._outline(width, degrees)
         face = self._face_for_nut(head, obstacle, outline)
-        if face.bottom <= obstacle and not self._bears_on_both_sides(face.bottom, outline):
+        bears = any(self._bears_on_both_sides(face.bottom, ring) for ring in self._rings(outline))
+        if face.bottom <= obstacle and not bears:
             raise BadValueError(f"{face.path!r} leaves no room for its nut to sit flat")
         return Seat(face.path, face.bottom, degrees)
+
+    def stops_nut_turning(self, depth: float) -> bool:
+        """Whether a nut that sits at some depth has a wall beside it."""
+        width, height = NUTS[self._request.size]
+        reach = across_corners(width) / 2 + _TRAP_SLACK
+        return self._probe.nearest_wall(depth + height / 2, reach) is not None
+
+    def has_room_for_nut(self, top: float, bottom: float) -> bool:
+        """Whether a nut, with any washer, fits between two depths."""
+        width, height = NUTS[self._request.size]
+        end = top + self._request.washer_thickness + height - FLUSH
+        outline = self._outline(width, self._hexagon_turn(width, (top + bottom) / 2))
+        return bottom >= end and all(span.top >= end for span in self._probe.spans(outline, top))
+
+    def _rings(self, outline: Points) -> list[Points]:
+        """A nut's or its washer's outline, and rays within it: a spacer may be narrower."""
+        sleeve = circle(_SLEEVE_DIAMETERS * self._request.diameter)
+        flats = circle(NUTS[self._request.size].across_flats - 2 * MARGIN)
+        return [outline, flats, sleeve] if self._request.washer else [outline, sleeve]
 
     def _outline(self, width: float, degrees: float | None = None) -> Points:
         """Rays just inside a head or a nut, or its washer. A hexagon has `degrees`."""
@@ -130,12 +152,12 @@ class Seats:
         part that it has entered, such as a clevis or a tube, unless it finds a trap there.
         """
         room = self._request.washer_thickness + NUTS[self._request.size].height
-        spans = self._probe.spans(outline, below=head.depth)
+        spans = self._probe.spans(np.concatenate(self._rings(outline)), below=head.depth)
         face, passed = Span(head.depth, head.depth, self._path), {self._path}
         own_trap = None
         for index, span in enumerate(spans):
             if span.top >= face.bottom + room - FLUSH:
-                is_trap = span.path == face.path and self._stops_nut_turning(face.bottom)
+                is_trap = span.path == face.path and self.stops_nut_turning(face.bottom)
                 goes_on = any(
                     each.path in passed for each in self._passable(spans[index:], obstacle)
                 )
@@ -158,12 +180,6 @@ class Seats:
                 h.path == span.path and h.top < span.bottom and span.top < h.bottom for h in holes
             )
         ]
-
-    def _stops_nut_turning(self, depth: float) -> bool:
-        """Whether a nut that sits at some depth has a wall beside it."""
-        width, height = NUTS[self._request.size]
-        reach = across_corners(width) / 2 + _TRAP_SLACK
-        return self._probe.nearest_wall(depth + height / 2, reach) is not None
 
     def _bears_on_both_sides(self, depth: float, outline: Points) -> bool:
         """Whether a nut at some depth is near material on two opposite sides of the screw."""

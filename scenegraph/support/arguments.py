@@ -51,6 +51,13 @@ def integer(value: Any, name: str, least: float = -math.inf) -> int:
     return result
 
 
+def flag(value: Any, name: str) -> bool:
+    """`value` as a bool. Text, which is always true, is refused."""
+    if not isinstance(value, int | np.bool_):
+        raise BadTypeError(f"{name} must be True or False, got {describe(value)}")
+    return bool(value)
+
+
 def floats(value: Any, count: int, name: str) -> tuple[float, ...]:
     """`value` as two, three or four finite floats."""
     kind: type[Exception] = BadValueError

@@ -690,3 +690,85 @@ def test_a_length_says_that_a_gap_is_meant():
 def test_a_spacer_is_not_tapped():
     model = with_screw(assembly_of(sg.hardware.spacer("M3", 3)), screw("M4", 10))
     assert len(sg.clashes(model)) == 1
+
+
+# What would pass a check, and fail on the bench
+
+
+@pytest.mark.parametrize("washer", [False, True])
+@pytest.mark.parametrize("outside", [4.5, 6, 9])
+def test_a_nut_goes_behind_every_link_however_narrow_their_spacers(outside, washer):
+    link = sg.Part("link", sg.box(40, 12, 3, center=True) - rod(3.2, -2, 2))
+    spacer = sg.Part("spacer", rod(outside, 1.5, 5.5) - rod(3.2, 0, 6))
+    model = sg.Assembly("pivot")
+    model.add_each(link, at=sg.linear_pattern(3, (0, 0, 7)))
+    model.add_each(spacer, at=sg.linear_pattern(2, (0, 0, 7)))
+    top = sg.holes(model, near=(0, 0, 99))[0]
+    assert numbers(model.fasten(top, "M3", nut=True, washer=washer)) == ["M3x25"]
+    assert heights(model, "nut*")[1] == pytest.approx(-2 if washer else -1.5)
+    assert sg.clashes(model).ok
+
+
+def test_a_washer_sits_on_a_last_spacer_that_is_narrower_than_it():
+    model = stack(rod(3.4, 0, 4), rod(3.4, -4, 0))
+    model.add(sg.hardware.spacer("M3", 5), sg.translate(z=-9))
+    model.fasten(mouths(model), "M3", nut=True, washer=True)
+    assert heights(model, "nut*")[1] == pytest.approx(-9.5)
+    assert sg.clashes(model).ok
+
+
+def nut_slot(width, height):
+    return sg.box(20, width, height).moved(sg.translate(-3.4, -width / 2, -6))
+
+
+@pytest.mark.parametrize(
+    ("trap", "washer"),
+    [
+        (rod(5.5, -10, -7.4, segments=6), False),  # the size across flats, given as a diameter
+        (rod(6.2, -10, -7.4, segments=6), False),
+        (nut_slot(5.7, 2), False),
+        (nut_slot(5.2, 2.6), False),
+        (nut_slot(5.7, 2.6), True),
+    ],
+)
+def test_a_trap_that_is_too_small_for_its_nut_is_named(trap, washer):
+    model = stack(rod(3.4, 0, 4), rod(3.4, -10, 0) | trap, base=10)
+    with pytest.warns(sg.SceneGraphWarning, match=r"a trap .* too small .* 5\.5 mm across"):
+        model.fasten(mouths(model), "M3", nut=True, washer=washer)
+    assert heights(model, "nut*")[1] == pytest.approx(-10.5 if washer else -10)
+
+
+def test_a_wide_round_hole_is_no_trap():
+    model = stack(rod(3.4, 0, 4), rod(4.8, -4, 0))
+    assert numbers(model.fasten(mouths(model), "M3", nut=True)) == ["M3x12"]
+
+
+def on_a_rib(thickness, fit):
+    rib = sg.box(30, thickness, 10, center=True).moved(sg.translate(z=-5))
+    model = sg.Assembly("model")
+    model.add(sg.Part("rib", rib - hole("M3", depth=8, fit=fit)))
+    model.add(sg.Part("lid", rod(12, 0, 3) - rod(3.4, 0, 3)))
+    return model
+
+
+@pytest.mark.parametrize(("fit", "thin", "enough"), [("insert", 4.4, 4.8), ("tap", 2.8, 3.2)])
+def test_an_insert_or_a_thread_that_is_wider_than_its_wall_is_named(fit, thin, enough):
+    model = on_a_rib(enough, fit)
+    model.fasten(mouths(model), "M3", insert=fit == "insert")
+    model = on_a_rib(thin, fit)
+    with pytest.warns(sg.SceneGraphWarning, match="breaks out of the side of 'rib'"):
+        model.fasten(mouths(model), "M3", insert=fit == "insert")
+
+
+def test_so_is_an_insert_that_was_placed_by_hand():
+    model = on_a_rib(4.4, "insert")
+    model.add(sg.hardware.insert("M3"))
+    with pytest.warns(sg.SceneGraphWarning, match="the insert, of Ø4.6, breaks out"):
+        model.fasten(mouths(model), "M3")
+
+
+@pytest.mark.parametrize("option", ["nut", "insert", "washer", "self_tapping"])
+def test_a_size_is_not_taken_for_true(option):
+    model = bolted()
+    with pytest.raises(TypeError, match=f"{option} must be True or False, got 'M4'"):
+        model.fasten(mouths(model), "M3", **{option: "M4"})
