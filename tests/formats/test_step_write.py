@@ -428,6 +428,20 @@ def test_a_real_file_goes_out_as_it_came(name, stays, file, tmp_path):
         assert (len(found), len({each.entry for each in found})) == (18, 5)
 
 
+@pytest.mark.parametrize("is_drilled", [False, True])
+def test_a_real_part_is_exact_though_a_cone_of_it_is_hard_to_mesh(is_drilled, file):
+    need("cascadio")
+    source = corpus("parts/Hotend_Mount_MicroSwiss_All_Metal.step")
+    solid, volume = sg.load_part(source).solid, judge.read(source).volume
+    if is_drilled:
+        drill = sg.cylinder(diameter=2, height=300, center=True)
+        drill = drill.moved(sg.translate(solid.bounds.mean(axis=0)))
+        solid, volume = solid - drill, volume - (solid & drill).volume
+    sg.save(solid, file)
+    assert judge.read(file).volume == pytest.approx(volume, abs=0.5 if is_drilled else 0.05)
+    assert len(judge.cylinder_diameters(judge.read(file).shape)) >= 16
+
+
 @pytest.mark.parametrize("options", [{}, {"up": "y"}, {"units": "in"}], ids=str)
 def test_a_purchased_part_is_still_exact_after_we_drill_it(options, exported, tmp_path):
     need("cascadio")

@@ -5,9 +5,11 @@ wide. So a difference counts by its thickness: whether a small ball fits in just
 """
 
 import itertools
+from contextlib import suppress
 
 import numpy as np
 
+from scenegraph.errors import BadValueError
 from scenegraph.meshes.mesh import DOUBLE, Mesh, normalized
 from scenegraph.solids import kernel, opencascade
 from scenegraph.solids.exact import occt
@@ -25,6 +27,8 @@ _SPOKES = normalized(np.array([n for n in itertools.product((-1.0, 0, 1), repeat
 _MOST_PLACES = 500
 #: The share by which the area of a purchased part may differ from that of its facets.
 _AREA_SHARE = 0.03
+#: The mesher is asked for these multiples of the chord error, until it manages every face.
+_CHORD_FACTORS = (1.0, 0.6, 1.6, 2.25)
 
 
 def require_same_solid(brep: Brep, mesh: Mesh, chord_error: float, flush_gap: float) -> None:
@@ -44,7 +48,7 @@ def require_same_solid(brep: Brep, mesh: Mesh, chord_error: float, flush_gap: fl
 def _require_no_thick_difference(
     brep: Brep, mesh: Mesh, chord_error: float, flush_gap: float
 ) -> None:
-    surface = surface_of(opencascade.face_triangles(brep, chord_error), DOUBLE)
+    surface = surface_of(_triangles(brep, chord_error), DOUBLE)
     exact = surface.solid if surface.is_closed else capped(surface, DOUBLE).solid
     bodies = kernel.from_mesh(exact), kernel.from_mesh(mesh)
     radius = _BALL_RADIUS * max(chord_error, flush_gap)
@@ -60,12 +64,20 @@ def _require_no_thick_difference(
 
 def require_same_surface(brep: Brep, mesh: Mesh, chord_error: float) -> None:
     """The looser check of surfaces that no boolean has touched, and that may be open or overlap."""
-    found = opencascade.face_triangles(brep, chord_error)
+    found = _triangles(brep, chord_error)
     bounds, expected = (np.array([each.min(0), each.max(0)]) for each in (found[0], mesh[0]))
     allowed = 4 * chord_error + 0.005 * np.ptp(expected, axis=0).max()
     area_ratio = found.areas().sum() / mesh.areas().sum()
     if np.abs(bounds - expected).max() > allowed or abs(area_ratio - 1) > _AREA_SHARE:
         raise NotExactError("the surfaces that it came with do not match its mesh")
+
+
+def _triangles(brep: Brep, chord_error: float) -> Mesh:
+    """Of its faces. The mesher can fail on a valid face at one setting, and not at another."""
+    for factor in _CHORD_FACTORS:
+        with suppress(BadValueError):
+            return opencascade.face_triangles(brep, factor * chord_error)
+    raise NotExactError("OpenCASCADE cannot mesh one of its faces, so it could not be checked")
 
 
 def _thick_differences(
