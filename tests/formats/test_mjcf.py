@@ -185,7 +185,8 @@ def test_a_free_body_falls_and_lands(load):
     assert sim.position("upper")[2] == pytest.approx(19, abs=0.1)
 
 
-def test_a_gripped_block_does_not_creep(load):
+@pytest.mark.parametrize("mm", [0.7, 5])
+def test_a_gripped_block_does_not_creep(load, mm):
     model = sg.Assembly("model")
     for name, turn_by in ("left", 0), ("right", 180):
         at = sg.rotate(sg.Z, turn_by) * sg.translate(25)
@@ -195,12 +196,22 @@ def test_a_gripped_block_does_not_creep(load):
     assert load(model).model.opt.noslip_iterations == 0
     model.add(block("work", 40, 40, 50, material="aluminium"), joint=sg.Free())
     sim = load(model)
-    squeeze = {"left": -5, "right": -5}
+    squeeze = {"left": -mm, "right": -mm}
     sim.run(0.2, squeeze)
     before = sim.position("work")[2]
     sim.run(1, squeeze)
     assert before > -2
     assert sim.position("work")[2] == pytest.approx(before, abs=0.01)
+
+
+def test_a_clash_at_the_start_that_costs_a_contact_is_named(load):
+    model = sg.Assembly("model")
+    model.add(block("wall", 10, 40, 40), sg.translate(60))
+    model.add(block("turret", 10, 10, 10), joint=sg.Revolute())
+    model.mate(block("arm", 50, 5, 5), to="turret", offset=sg.translate(35), joint=sg.Prismatic())
+    [note] = load(model).notes
+    assert "overlap 'wall' at the start" in note and note.endswith("'arm'")
+    assert load(model.flatten({"turret": 90})).notes == []
 
 
 # Ratings and limits
@@ -224,7 +235,7 @@ def test_zero_holds_a_rated_joint_where_it_stands(load, kind, way):
 
 def test_zero_holds_a_lever_with_the_torque_of_its_weight(load):
     sim = load(lever(sg.Revolute(effort=0.02)).flatten({"bar": 60}))
-    assert sim.data.actuator("bar").force[0] == pytest.approx(0.027 * 9.81 * 0.025, rel=1e-4)
+    assert sim.data.actuator("bar").force[0] == pytest.approx(0.027 * 9.80665 * 0.025, rel=1e-4)
     sim.run(0.5)
     assert sim.value("bar") == pytest.approx(60, abs=1e-4)
 

@@ -13,6 +13,7 @@ from scenegraph.formats.mjcf.servos import Servo
 from scenegraph.formats.robots.axes import Axis
 from scenegraph.formats.robots.units import GRAMS_PER_KILOGRAM, INERTIA_UNIT, MM_PER_METRE, numbers
 from scenegraph.parts.colors import DEFAULT_COLOR, rgba
+from scenegraph.reports.efforts import GRAVITY
 from scenegraph.reports.moments import Moments
 
 #: In seconds. MuJoCo's defaults, 2 ms and 20 ms, suit a human figure, and let a constraint give by
@@ -24,8 +25,8 @@ _CONTACT_TIME = 0.002
 _SERVO_LAG = 0.02
 #: The share of a force that a constraint resists at once. This is the most that MuJoCo allows.
 _IMPEDANCE = "0.9999 0.9999 0.001"
-#: MuJoCo's friction is soft, so a gripped part creeps. This many further passes stop that.
-_NOSLIP_ITERATIONS = 3
+#: MuJoCo's friction is soft, and by default weaker in some directions, so a gripped part creeps.
+_FIRM_FRICTION = {"cone": "elliptic", "impratio": "10", "noslip_iterations": "3"}
 _JOINT_TYPES = {"turn": "hinge", "slide": "slide", "ball": "ball"}
 
 
@@ -33,8 +34,9 @@ def add_settings(mujoco: Element, size: float, *, has_free_body: bool) -> None:
     """Add the units, the solver's settings and the defaults, for a model `size` mm across."""
     SubElement(mujoco, "compiler", angle="radian", autolimits="true", inertiafromgeom="false")
     option = SubElement(mujoco, "option", timestep=f"{_TIME_STEP}", integrator="implicitfast")
+    option.set("gravity", f"0 0 {-GRAVITY}")  # as `holding_efforts` has it
     if has_free_body:
-        option.set("noslip_iterations", f"{_NOSLIP_ITERATIONS}")
+        option.attrib |= _FIRM_FRICTION
     SubElement(option, "flag", filterparent="disable")  # every exclusion is stated
     SubElement(SubElement(mujoco, "visual"), "headlight", ambient="0.4 0.4 0.4")
     default = SubElement(mujoco, "default")

@@ -31,6 +31,7 @@ def exclusions(
     with_free = {(a, b) for a, b in at_start if machine[a] != machine[b]}
     parts = sorted(contacts.parts_overlapping_at(driver.start, among=with_free))
     _note_passing(parts, tree, notes)
+    _note_clashing(sorted(contacts.clashing_at(driver.start, at_start - with_free)), tree, notes)
     of_parts = [(bodies.set_apart(a), bodies.set_apart(b)) for a, b in parts]
 
     def of_groups(pairs: Iterable[GroupPair]) -> list[BodyPair]:
@@ -55,6 +56,17 @@ def _note_passing(parts: list[PartPair], tree: LinkTree, notes: Notes) -> None:
         held, free = (tree.links[link].name for link in sorted(pair, key=machine.item))
         message = f"free parts pass through {held!r}, since their convex hulls overlap at the start"
         notes.add(message, free)
+
+
+def _note_clashing(parts: list[PartPair], tree: LinkTree, notes: Notes) -> None:
+    """A clash in the pose that is saved costs two whole groups their contact, at every pose."""
+    for pair in parts:
+        earlier, later = (tree.links[link].name for link in sorted(pair))
+        message = (
+            f"these overlap {earlier!r} at the start, so they will pass through all that is fixed "
+            "to it; save a pose that is clear"
+        )
+        notes.add(message, later)
 
 
 def _related(scene: SceneArrays, tree: LinkTree) -> set[GroupPair]:

@@ -13,6 +13,7 @@ from scenegraph.formats.robots.driving import Driver
 from scenegraph.formats.robots.tree import LinkTree
 from scenegraph.formats.robots.units import DEGREES_PER_RADIAN, INERTIA_UNIT
 from scenegraph.reports import moments
+from scenegraph.reports.efforts import GRAVITY
 from scenegraph.support.types import Floats
 
 #: A servo's natural frequency with its load, in rad/s. A weight that it lifts sags g / ω²: 0.1 mm.
@@ -27,8 +28,8 @@ _LEAST_OWN_SHARE = 0.05
 _NUDGE = 1e-3
 #: At how many places a loop's load is measured.
 _LOOP_SAMPLES = 8
-#: MuJoCo's own, along −Z, in mm/s².
-_GRAVITY = 9810.0
+#: Along −Z, in mm/s².
+_GRAVITY = 1000 * GRAVITY
 
 
 class Servo(NamedTuple):

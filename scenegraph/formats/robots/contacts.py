@@ -47,6 +47,7 @@ class _Collider:
 
     def __init__(self, solid: Solid) -> None:
         self._solid = solid
+        self.is_closed = solid.is_closed
         self._points = collision_mesh(solid).vertices
         self.bounds = np.array([self._points.min(axis=0), self._points.max(axis=0)])
 
@@ -58,7 +59,7 @@ class _Collider:
     def body(self) -> kernel.Body:
         """The solid. An open one has no inside to tell by, so its hull stands for it."""
         shape, displacement = operand_of(self._solid)
-        return kernel.moved(shape.body(), displacement) if shape.is_closed() else self.hull
+        return kernel.moved(shape.body(), displacement) if self.is_closed else self.hull
 
 
 class _Meeting(NamedTuple):
@@ -122,6 +123,16 @@ class Contacts:
         meetings = self._meetings(values) if among else {}
         return [
             each.links for pair in among for each in meetings.get(pair, []) if each.hulls_overlap()
+        ]
+
+    def clashing_at(self, values: Floats, among: Collection[GroupPair]) -> list[PartPair]:
+        """Likewise, the closed parts that overlap in truth."""
+        meetings = self._meetings(values) if among else {}
+        return [
+            each.links
+            for pair in among
+            for each in meetings.get(pair, [])
+            if each.a.is_closed and each.b.is_closed and each.parts_overlap()
         ]
 
     def false_in_motion(self, ignored: Container[GroupPair]) -> Iterator[GroupPair]:
