@@ -6,6 +6,7 @@ import numpy as np
 
 from scenegraph.collision.placed_parts import PlacedParts
 from scenegraph.scene.hierarchy import Hierarchy
+from scenegraph.scene.placements import emptied_paths
 from scenegraph.support.messages import listing, warn
 from scenegraph.support.types import Bools, Ints
 
@@ -23,7 +24,7 @@ class Coverage(NamedTuple):
 
 
 def coverage_of(hierarchy: Hierarchy, parts: PlacedParts, is_exempt: Bools) -> Coverage:
-    """Of the rows that are not exempt (rows,). It warns of what is missing or capped."""
+    """Of the rows that are not exempt (rows,). It warns of what is missing, empty or capped."""
 
     def paths(rows: Ints) -> tuple[str, ...]:
         return tuple(hierarchy.path(row) for row in np.sort(rows[~is_exempt[rows]]).tolist())
@@ -33,6 +34,8 @@ def coverage_of(hierarchy: Hierarchy, parts: PlacedParts, is_exempt: Bools) -> C
     capped = paths(parts.rows[(is_enclosed & ~is_closed)[parts.collider_of]])
     if capped:
         warn(f"not quite closed, so checked with their holes capped: {listing(capped)}")
+    if emptied := emptied_paths(hierarchy, ~is_exempt):
+        warn(f"empty after their booleans, so there is nothing to check: {listing(emptied)}")
     unchecked = paths(np.flatnonzero(hierarchy.lacks_geometry))
     if unchecked:
         warn(f"{UNCHECKED_WARNING}: {listing(unchecked)}")

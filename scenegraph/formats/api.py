@@ -19,7 +19,7 @@ from scenegraph.formats.reading import read_drawing, read_file
 from scenegraph.parts.part import Part, part_from_record
 from scenegraph.reports.bom_table import Bom
 from scenegraph.scene.hierarchy import Hierarchy
-from scenegraph.scene.placements import placements
+from scenegraph.scene.placements import emptied_paths, placements
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.sketches.sketch import Sketch, sketch_of
 from scenegraph.solids.solid import merged, shape_of
@@ -146,7 +146,9 @@ def save(
             raise
         raise type(error)(str(error), path=target) from error.__cause__
     if file_format.name != "SGZ" and not isinstance(model, Sketch):
-        _warn_of_missing_geometry(as_arrays(model).hierarchy, target)
+        hierarchy = as_arrays(model).hierarchy
+        _warn_of_missing_geometry(hierarchy, target)
+        _warn_of_emptied_parts(hierarchy, target)
 
 
 def save_parts(
@@ -174,6 +176,7 @@ def save_parts(
     with files.together(target):
         for (_, content), path in zip(named, paths, strict=True):
             save(content, path, kerf=kerf)
+    _warn_of_emptied_parts(scene.hierarchy, target)
     return paths
 
 
@@ -269,6 +272,11 @@ def _warn_of_missing_geometry(hierarchy: Hierarchy, target: Path) -> None:
     if rows:
         paths = listing(map(hierarchy.path, rows))
         warn(f"{target}: geometry is missing, which only .sgz can record, from: {paths}")
+
+
+def _warn_of_emptied_parts(hierarchy: Hierarchy, target: Path) -> None:
+    if paths := emptied_paths(hierarchy, hierarchy.visible):
+        warn(f"{target}: empty after their booleans, so not written: {listing(paths)}")
 
 
 def _warn_of_sheets(source: object, parts: Iterable[Part]) -> None:

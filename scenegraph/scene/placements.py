@@ -8,6 +8,7 @@ import numpy as np
 from scenegraph.algebra import arrays
 from scenegraph.errors import BadValueError
 from scenegraph.meshes.boxes import enclosing
+from scenegraph.scene.hierarchy import Hierarchy
 from scenegraph.scene.scene_arrays import SceneArrays
 from scenegraph.solids.solid import Solid, operand_of
 from scenegraph.support.grouping import grouped
@@ -49,6 +50,17 @@ def placements(scene: SceneArrays, rows: Bools | None = None) -> list[Placements
         if solid is not None and not solid.is_empty:
             found.append(Placements(solid, group))
     return found
+
+
+def emptied_paths(hierarchy: Hierarchy, rows: Bools) -> list[str]:
+    """The parts among `rows` of which a boolean has left nothing. That is usually a slip."""
+    is_emptied = np.zeros(len(hierarchy.records), bool)
+    for number in np.flatnonzero(np.bincount(hierarchy.definition[rows])).tolist():
+        solid = hierarchy.records[number].solid
+        if solid is not None and operand_of(solid).shape.operands:
+            is_emptied[number] = solid.is_empty
+    emptied = np.flatnonzero(rows & is_emptied[hierarchy.definition])
+    return [hierarchy.path(row) for row in emptied.tolist()]
 
 
 def triangle_count(placed: list[Placements]) -> int:
