@@ -40,6 +40,9 @@ def find_anchor(start: Definition, text: str, *, bare: Literal["path", "frame"])
     except UnknownNameError:
         if colon and has_path(start, text):  # a name such as "bolt:1"
             return Anchor(find_chain(start, text), IDENTITY)
+        if path and has_path(start, child := f"{path}/{frame}"):  # as a robot's links are
+            message = f"{text!r} is no frame, but a node; did you mean {child!r}?"
+            raise UnknownNameError(message, name=frame, suggestions=(child,)) from None
         raise
     return Anchor(chain, frame or IDENTITY)
 

@@ -163,6 +163,8 @@ def _named(hierarchy: Hierarchy, name: str, option: str) -> Bools:
     if name == _EVERYTHING:
         return np.ones(len(hierarchy), bool)
     rows = selection.matching(hierarchy, name)
-    if not rows.any():
+    if not rows.any() and name.endswith(_ADJACENT):
+        warn(f"{option} has no effect: {name!r} cannot be one of a pair; list rules in [brackets]")
+    elif not rows.any():
         warn(f"{option} has no effect: {selection.no_match(hierarchy, name)}")
     return rows

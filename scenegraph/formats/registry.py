@@ -228,7 +228,10 @@ def format_to_read(path: Path) -> Format:
         return ARCHIVE
     suffix = path.suffix.lower()
     if suffix in drawing_suffixes():
-        cause: str | None = "it is a flat drawing: read it with sg.load_sketch, and extrude that"
+        cause: str | None = (
+            "it is a flat drawing, and no model: in Python, read it with sg.load_sketch, "
+            "and extrude that"
+        )
     else:
         cause = lookalikes.why_unread(path)
     if cause is None:

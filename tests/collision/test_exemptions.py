@@ -109,3 +109,10 @@ def test_adjacent_can_be_kept_to_one_assembly():
 def test_adjacent_warns_where_nothing_moves():
     with pytest.warns(sg.SceneGraphWarning, match="nothing is checked"):
         sg.clashes(row(a=0, b=5), allow="@adjacent")
+
+
+def test_adjacent_in_a_pair_says_to_use_a_list():
+    model = sg.Assembly("model")
+    model.add(sg.Part("cube", sg.box(1, 1, 1)))
+    with pytest.warns(sg.SceneGraphWarning, match=r"cannot be one of a pair; list rules in \["):
+        sg.clashes(model, allow=("a/@adjacent", "b/@adjacent"))

@@ -222,6 +222,7 @@ def test_layers_are_chosen_by_label_or_id(read):
         ('<circle id="o" cx="5" cy="5" r="2" fill="none" stroke="red"/>', "only outlined .* 'o'"),
         ('<circle cx="50" cy="50" r="2" fill="white" stroke="red"/>', "only outlined"),
         ('<circle id="o" cx="5" cy="5" r="2" fill="red"/>', "only a white fill .* 'o'"),
+        ('<circle id="o" cx="5" cy="5" r="2"/>', "only a white fill .* 'o'"),
         ('<rect width="10" height="10" stroke="#000" stroke-width="3"/>', "wide strokes"),
         ('<rect width="10" height="10" fill="url(#g)"/>', "not a plain colour"),
         ('<rect width="10" height="10" fill-opacity=".1"/>', "translucent"),
@@ -286,3 +287,9 @@ def test_a_vast_expansion_is_refused_at_once(read):
 
 def test_groups_nested_very_deep(read):
     assert read("<g>" * 3000 + SQUARE + "</g>" * 3000).area == pytest.approx(100)
+
+
+def test_a_stray_line_is_not_to_be_mended_by_a_wider_gap(read):
+    body = f'<g fill="none" stroke="red">{SQUARE}<path d="M2 5H8"/></g>'
+    with pytest.raises(sg.FormatError, match="6 mm away; close it, remove a stray line, or"):
+        read(body)

@@ -49,3 +49,11 @@ def test_a_motion_keeps_its_own_values(crank):
     motion = sg.Motion({0: {"arm": 0}, 1: {"arm": end}})
     end += 10
     assert motion.poses(crank, 1).joints["arm"].tolist() == [90]
+
+
+def test_a_node_that_is_written_as_a_frame_is_pointed_out():
+    robot, cell = sg.Assembly("robot"), sg.Assembly("cell")
+    robot.add(sg.Assembly("tool0"))
+    cell.add(robot)
+    with pytest.raises(sg.UnknownNameError, match="did you mean 'robot/tool0'"):
+        cell.mate(sg.Part("hand", sg.box(1, 1, 1)), to="robot:tool0")

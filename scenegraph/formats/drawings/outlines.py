@@ -23,6 +23,8 @@ from scenegraph.support.types import Ints
 #: Edges that cross within this many mm of a vertex that they share only join there.
 _AT_JOINT = 0.01
 _MOST_PLACES_SHOWN = 4
+#: In mm. Ends that are further apart than this were not meant to meet.
+_WIDEST_LIKELY_GAP = 2.0
 
 
 class Stroke(NamedTuple):
@@ -89,10 +91,12 @@ def _why_open(network: Network, loose: Ints, layers: list[str], gap: float) -> s
 
     others = network.ends()[loose]
     apart = np.abs(points[:_MOST_PLACES_SHOWN, None] - others)
+    nearest = apart[apart > 0].min()
+    is_gap = nearest <= _WIDEST_LIKELY_GAP
+    mend = f"raise gap= from {gap:g} to join them" if is_gap else "close it, remove a stray line"
     return (
         f"an outline{where} is open: it ends at {places} (in mm), and the nearest other end is "
-        f"{figure(apart[apart > 0].min())} mm away; raise gap= from {gap:g} to join them, "
-        f"or {choose}"
+        f"{figure(nearest)} mm away; {mend}, or {choose}"
     )
 
 

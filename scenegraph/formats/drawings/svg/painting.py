@@ -102,9 +102,7 @@ def _filled(shapes: Sequence[Shape], losses: Losses) -> Region:
 
 
 def _note_buried(dark: list[Shape], region: Region, losses: Losses) -> None:
-    """Note the shapes that show by their colour or stroke alone, since they may stand for holes."""
-    if len({each.fill for each in dark}) == 1:
-        dark = [each for each in dark if each.stroke not in (None, each.fill)]
+    """Note the shapes that lie wholly within other fills, since they may stand for holes."""
     are_buried = _are_within([each.region for each in dark], region)
     for shape, is_buried in zip(dark, are_buried, strict=True):
         if is_buried:
