@@ -48,21 +48,15 @@ def defect(mesh: Mesh) -> str:
 def _half_edges_cancel(vertex_keys: Hashes, faces: Ints) -> bool:
     """Whether triangles (F, 3) are closed, taking vertices with equal keys (V,) as one.
 
-    Hash each vertex to a point (x, y) in a plane. By the shoelace formula, a half-edge a→b adds
-    x(a) y(b) − y(a) x(b) to twice the triangles' signed area there, and its opposite cancels that.
-    Open edges sum to zero modulo 2⁶⁴ only by a chance of that order. No sort is needed.
+    The keys are overwritten with hashes. A half-edge from hash a to hash b counts ab(b − a), which
+    its opposite cancels, and a triangle's three come to (a − b)(b − c)(c − a). Open edges sum to
+    zero modulo 2⁶⁴ only by a chance of under 10⁻¹². No sort is needed.
     """
-    in_plane = np.empty((len(vertex_keys), 2), np.uint64)
     for start in range(0, len(vertex_keys), BLOCK):
-        block = slice(start, start + BLOCK)
-        x = hashing.mix(vertex_keys[block] * GOLDEN_RATIO)
-        in_plane[block, 0] = x
-        in_plane[block, 1] = hashing.xorshift(x, 27) * GOLDEN_RATIO
-    twice_area = 0
+        keys = vertex_keys[start : start + BLOCK]
+        keys[:] = hashing.mix(keys * GOLDEN_RATIO)
+    total = 0
     for start in range(0, len(faces), BLOCK):
-        # Taken corner by corner, each (F, 2) is contiguous, and so is fast to subtract in place.
-        a, b, c = in_plane.take(faces[start : start + BLOCK].T, axis=0, mode="clip")
-        b -= a
-        c -= a
-        twice_area += int(b[:, 0] @ c[:, 1]) - int(b[:, 1] @ c[:, 0])
-    return twice_area % 2**64 == 0
+        a, b, c = vertex_keys.take(faces[start : start + BLOCK], mode="clip").T
+        total += int(((a - b) * (b - c)) @ (c - a))
+    return total % 2**64 == 0
