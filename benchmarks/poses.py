@@ -14,6 +14,8 @@ from scenegraph.kinematics.mechanism import POSING
 
 CUBE = sg.Part("cube", sg.box(1, 1, 1))
 SHIFTS = [(1.0, 2.0, 3.0), (4.0, 5.0, 6.0)]  # a moved node goes to each in turn
+#: Calls to a run. The first ten find the processor's caches cold. It is odd, to end on each shift.
+_IN_A_LOOP = 201
 
 
 def random_poses(count: int, seed: int = 0) -> sg.Displacements:
@@ -77,7 +79,7 @@ def ours_moved(count: int, fan: int, scale: int) -> Trial:
         nodes[0].displacement = next(moves)
         return root.flatten()
 
-    return repeated(run, our_sum, calls=21 if count * scale <= 10_000 else 1)
+    return repeated(run, our_sum, calls=_IN_A_LOOP if count * scale <= 10_000 else 1)
 
 
 def compiled(setup: Callable[[int], Trial], scale: int) -> Trial:
@@ -141,7 +143,7 @@ def mujoco_moved(count: int, fan: int, scale: int) -> Trial:
         mujoco.mj_kinematics(model, data)
         return data.xpos
 
-    return repeated(run, lambda positions: positions.sum(axis=0), calls=21)
+    return repeated(run, lambda positions: positions.sum(axis=0), calls=_IN_A_LOOP)
 
 
 def ours_built(scale: int) -> Trial:

@@ -78,7 +78,7 @@ def _updated(last: Flattening | None, now: int, seen: Change) -> Flattening | No
     origins = last.mechanism.origins.copy()
     numbers = [last.expansion.number_of[node] for node in moved]
     origins[:, numbers] = stacked(node._at for node in moved)
-    return Flattening(now, seen, last.expansion, attrs.evolve(last.mechanism, origins=origins))
+    return Flattening(now, seen, last.expansion, last.mechanism.with_origins(origins))
 
 
 def _moved_since(assembly: Definition, time: int) -> Iterator[BaseNode]:

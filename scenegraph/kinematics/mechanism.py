@@ -52,6 +52,10 @@ class Mechanism:
     def __len__(self) -> int:
         return len(self.tree)
 
+    def with_origins(self, origins: Floats) -> Mechanism:
+        """The same tree and joints, with the nodes at other origins (7, nodes)."""
+        return Mechanism(self.tree, origins, self.joints, self.loops)
+
     @cached_property
     def linkages(self) -> list[Linkage]:
         """The loops, in groups that can be solved apart."""
@@ -102,12 +106,11 @@ class Mechanism:
     def world(self, configuration: Configuration) -> Floats:
         """Every row's world pose, as a new array of pairs (7, rows, N)."""
         rows, count = len(self.tree.carrier), configuration.values.shape[1]
-        if not self.tree.inner_mates and not configuration.origins:
-            for_joints = _SECONDS_FOR_JOINTS if self.joints.entries else 0.0
-            if POSING.is_worth_compiling(for_joints + _SECONDS_A_POSE * rows * count):
-                world = np.empty((7, rows, count))
-                _kernel()(*self._tables, configuration.values.copy(), world)
-                return world
+        for_joints = _SECONDS_FOR_JOINTS if self.joints.entries else 0.0
+        if self._takes_kernel(configuration, for_joints + _SECONDS_A_POSE * rows * count):
+            world = np.empty((7, rows, count))
+            _kernel()(*self._tables, configuration.values.copy(), world)
+            return world
 
         poses = self.origins_by_row(configuration)
         jointed = self.joints.rows
@@ -122,10 +125,32 @@ class Mechanism:
         self.tree.forest.resolve(poses[:, :, 0] if len(configuration) == 1 else poses)
         return poses
 
+    def world_of_one(self, row: int, configuration: Configuration) -> Floats | None:
+        """One row of `world`, (7, N), by way of its carriers alone. None if no kernel serves."""
+        if not self._takes_kernel(configuration, seconds=0.0):
+            return None
+        steps, *tables = self._tables
+        is_on_chain = np.zeros(len(self), bool)
+        is_on_chain[[0, *self.tree.rows_up_to(row, 0)]] = True
+        chain = steps[is_on_chain[steps[:, 0]]]  # (links, 4), from the ground up
+        # Only the last pose is wanted, so the links take turns in two rows after the ground's.
+        chain[1:, 0] = 1 + np.arange(len(chain) - 1) % 2
+        chain[1:, 1] = chain[:-1, 0]
+        poses = np.empty((7, 3, len(configuration)))
+        _kernel()(chain, *tables, configuration.values.copy(), poses)
+        return poses[:, chain[-1, 0]]
+
+    def _takes_kernel(self, configuration: Configuration, seconds: float) -> bool:
+        """Whether the kernel can do a job that would take NumPy some seconds, and is worth it."""
+        if self.tree.inner_mates or configuration.origins:
+            return False
+        return POSING.is_worth_compiling(seconds)
+
     @cached_property
-    def _tables(self) -> tuple[Ints | Floats, ...]:
+    def _tables(self) -> tuple[Ints, *tuple[Ints | Floats, ...]]:
         """The kernel's first arguments. All are writable and in C order: it has one signature."""
-        joints, origins = self.joints, np.require(self.origins, None, ["C", "W"])
+        joints = self.joints
+        origins = self.origins if self.origins.flags.carray else self.origins.copy()
         by_joint = joints.first_stage, joints.stage_start, joints.unit_twists, joints.afters
         return self.tree.steps(joints.rows), origins, *by_joint
 

@@ -1,6 +1,7 @@
 """`PoseArrays`: a scene in many configurations, evaluated as one array operation."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -16,7 +17,6 @@ class PoseArrays:
 
     scene: SceneArrays
     configuration: Configuration
-    world: Floats  # pairs (7, rows, N)
 
     @classmethod
     def of(
@@ -35,7 +35,18 @@ class PoseArrays:
             {**before.given, **mechanism.joints.checked(joints, many=True)},
             {**before.origins, **(origins or {})},
         )
-        return cls(scene, configuration, mechanism.world(configuration)[:, scene.selection])
+        return cls(scene, configuration)
+
+    @cached_property
+    def world(self) -> Floats:
+        """Pairs (7, rows, N), made on first use."""
+        return self.scene.mechanism.world(self.configuration)[:, self.scene.selection]
+
+    def world_of_one(self, row: int) -> Floats:
+        """One row of `world`, (7, N), if possible without making the others."""
+        model_row = self.scene.model_rows.item(row)
+        poses = self.scene.mechanism.world_of_one(model_row, self.configuration)
+        return self.world[:, row] if poses is None else poses
 
     def __len__(self) -> int:
         return len(self.configuration)

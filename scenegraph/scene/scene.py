@@ -195,6 +195,8 @@ class Poses:
 
     def __init__(self, arrays: PoseArrays) -> None:
         self._arrays = arrays
+        #: The first path that is read is often the only one. For a second, all rows are posed.
+        self._has_read_a_path = False
 
     @property
     def paths(self) -> tuple[str, ...]:
@@ -222,7 +224,11 @@ class Poses:
     def __getitem__(self, key: str | int) -> Displacements | Scene:
         if isinstance(key, str):
             row, frame = row_and_frame(self._arrays.scene.hierarchy, key)
-            poses = from_pairs(self._arrays.world[:, row])
+            if self._has_read_a_path:
+                poses = from_pairs(self._arrays.world[:, row])
+            else:
+                poses = from_pairs(self._arrays.world_of_one(row))
+            self._has_read_a_path = True
             return poses if frame is IDENTITY else poses * frame
         index = arguments.integer(key, "a configuration's index")
         if not -len(self) <= index < len(self):

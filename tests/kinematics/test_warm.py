@@ -150,3 +150,15 @@ def test_a_sweep_is_the_same_however_much_was_posed_before(warm):
     cold = sg.sweep(model, clearance=2)
     warm()
     assert len(cold) == 1 and sg.sweep(model, clearance=2) == cold
+
+
+@pytest.mark.parametrize("count", [1, 3, 200])
+def test_one_path_alone_has_the_poses_that_it_has_among_all(count, warm):
+    whole = random_mechanism(np.random.default_rng(count))
+    values = {"limb_2/n0": np.linspace(-400, 400, count), "limb": np.linspace(0, 77, count)}
+    for scene in whole, whole.select("limb/n3", "limb/n9"):
+        among_all = scene.poses(values).world.as_matrix()
+        warm()
+        for row, path in enumerate(scene.poses(values).paths):
+            alone = scene.poses(values)[path].as_matrix()
+            np.testing.assert_allclose(alone, among_all[:, row], atol=1e-9)

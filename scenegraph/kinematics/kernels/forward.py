@@ -62,16 +62,29 @@ def _pose_one(steps: Ints, origins: Floats, joints: _Joints, world: Floats, n: i
     _store(poses, 0, column(origins, steps[0, 2]))
     step = 1
     while step < len(steps):
-        carrier = steps[step, 1]
-        above = column(poses, carrier)  # siblings share it, and the matrix that is made of it
-        while step < len(steps) and steps[np.uintp(step), 1] == carrier:
-            row, _, node, joint = steps[np.uintp(step)]
-            pose = column(origins, node)
-            if joint >= 0:
-                move = formulas.product(_move(joints, joint, n), column(joints.afters, joint))
-                pose = formulas.product(pose, move)
-            _store(poses, row, formulas.product(above, pose))
-            step += 1
+        row, carrier, node, joint = steps[np.uintp(step)]
+        if joint < 0:
+            step = _pose_siblings(steps, step, origins, poses)
+            continue
+        move = formulas.product(_move(joints, joint, n), column(joints.afters, joint))
+        pose = formulas.product(column(origins, node), move)
+        _store(poses, row, formulas.product(column(poses, carrier), pose))
+        step += 1
+
+
+@helper
+def _pose_siblings(steps: Ints, step: int, origins: Floats, poses: Floats) -> int:
+    """Pose a run of rows that have one carrier and no joint. The step after it comes back."""
+    carrier = steps[np.uintp(step), 1]
+    above = column(poses, carrier)  # they share it, and the matrix that is made of it
+    while step < len(steps):
+        at = np.uintp(step)
+        row, own_carrier, node, joint = steps[at, 0], steps[at, 1], steps[at, 2], steps[at, 3]
+        if own_carrier != carrier or joint >= 0:
+            break
+        _store(poses, row, formulas.product(above, column(origins, node)))
+        step += 1
+    return step
 
 
 @helper
