@@ -104,7 +104,7 @@ class Assembly(BaseAssembly):
         """
         style = checked_style(color, material, tags, visible, label)
         node = Node(_as_definition(definition), as_displacement(at, "at"), style, joint)
-        self._insert(node, name)
+        nodes.insert(self, node, name)
         return node
 
     def add_each(
@@ -125,7 +125,7 @@ class Assembly(BaseAssembly):
         stem = definition.name if name is None else as_name(name)
         added = [Node(definition, as_displacement(each, "each of at"), style, None) for each in at]
         for node in added:
-            nodes.insert_numbered(self, node, stem)
+            nodes.insert(self, node, None, stem)
         return added
 
     def mate(
@@ -158,7 +158,7 @@ class Assembly(BaseAssembly):
         node = Node(_as_definition(definition), IDENTITY, style, joint)
         offset = as_displacement(offset, "offset")
         mate = mating.bound_mate(definition, frame, self, to, offset, bool(flip), bare="frame")
-        self._insert(node, name)
+        nodes.insert(self, node, name)
         constraints.set_mate(node, mate)
         return node
 
@@ -420,12 +420,6 @@ class Assembly(BaseAssembly):
     @staticmethod
     def _new_assembly(record: Record) -> Assembly:
         return assembly_from_record(record)
-
-    def _insert(self, node: Node, name: str | None) -> None:
-        if name is None:
-            nodes.insert_numbered(self, node, node._definition.name)
-        else:
-            nodes.insert(self, node, name)
 
 
 def assembly_from_record(record: Record) -> Assembly:

@@ -131,7 +131,7 @@ def add_named_freely(
 ) -> None:
     """Add a fixed node named after any text. If the name must differ, the text is its label."""
     node = assembly._new_node(definition, at, style, None)
-    nodes.insert_numbered(assembly, node, text)
+    nodes.insert(assembly, node, None, stem=text)
     if node._name != text and not style.label:
         node._style = style._replace(label=text)
 

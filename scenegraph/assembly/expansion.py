@@ -72,7 +72,9 @@ class _Walk:
 
     def _walk(self, root: BaseAssembly) -> int:
         """Fill the tables, and return the number of rows."""
-        sizes, first_rows = self.sizes, self.first_rows
+        sizes, first_rows, number_of = self.sizes, self.first_rows, self.number_of
+        nodes, definitions = self.nodes, self.node_definitions
+        rows, parent_rows = self.node_rows, self.node_parent_rows
         row = 1
         # Each assembly that the walk is inside, by number, with the nodes that are still to come.
         stack = [(0, iter(root._nodes))]
@@ -81,12 +83,15 @@ class _Walk:
             parent_row = first_rows[owner]
             for node in remaining:
                 definition = node._definition
-                number = self.number_of.setdefault(definition, len(sizes))
-                self.nodes.append(node)
-                self.node_definitions.append(number)
-                self.node_rows.append(row)
-                self.node_parent_rows.append(parent_row)
-                if number == len(sizes):  # met for the first time
+                nodes.append(node)
+                rows.append(row)
+                parent_rows.append(parent_row)
+                is_new = definition not in number_of
+                if is_new:
+                    number_of[definition] = len(sizes)
+                number = number_of[definition]
+                definitions.append(number)
+                if is_new:
                     sizes.append(1)
                     first_rows.append(row)
                     if isinstance(definition, BaseAssembly):
@@ -108,12 +113,13 @@ def expand(root: BaseAssembly) -> Expansion:
     walk = _Walk(root)
     limits.require_at_most(walk.row_count - 1, limits.OCCURRENCES, "occurrences", repr(root.name))
     node = np.empty(walk.row_count, np.intp)
-    node[walk.node_rows] = np.arange(len(walk.nodes))
+    node_rows = np.array(walk.node_rows)
+    node[node_rows] = np.arange(len(walk.nodes))
     for repeat in walk.repeats:
         contents = node[repeat.first_row + 1 : repeat.first_row + repeat.size]
         node[repeat.row + 1 : repeat.row + repeat.size] = contents
 
-    rows_after_parent = np.subtract(walk.node_rows, walk.node_parent_rows)
+    rows_after_parent = node_rows - walk.node_parent_rows
     node_definition = np.array(walk.node_definitions)
     full_size = np.array(walk.sizes)
     hierarchy = Hierarchy(

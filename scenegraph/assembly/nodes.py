@@ -9,35 +9,35 @@ from scenegraph.assembly import nesting
 from scenegraph.assembly.structure import BaseAssembly, BaseNode, joint_name_of
 from scenegraph.errors import BadValueError
 from scenegraph.kinematics.joint import Joint, as_joint
-from scenegraph.parts.definition import mark_edited
+from scenegraph.parts.definition import mark_edited, record_of
 from scenegraph.support.arguments import as_name
 
 
-def insert(owner: BaseAssembly, node: BaseNode, name: str) -> None:
-    """Put a node at the end of an assembly, under a name that must be free."""
-    require_free_name(owner, as_name(name))
-    _insert(owner, node, name)
+def insert(owner: BaseAssembly, node: BaseNode, name: str | None, stem: str | None = None) -> None:
+    """Put a node at the end of an assembly, under a name that must be free.
 
+    With no name it becomes `stem`, or else `stem_2` and so on. That is by default its definition's.
+    """
+    definition, joint, number = node._definition, node._joint, 1
+    if name is None:
+        stem = (record_of(definition).name if stem is None else stem).replace("/", "_")
+        name, number = next_free_name(owner, stem)
+    else:
+        require_free_name(owner, as_name(name))
+    if joint is not None:
+        as_joint(joint)
+        require_free_joint_name(owner, joint.name or name)
+    if isinstance(definition, BaseAssembly):
+        nesting.prepare_to_place(definition, owner)
 
-def insert_numbered(owner: BaseAssembly, node: BaseNode, stem: str) -> None:
-    """Put a node at the end of an assembly, as `stem`, or else `stem_2`, `stem_3` and so on."""
-    stem = stem.replace("/", "_")
-    name, number = next_free_name(owner, stem)
-    _insert(owner, node, name)
-    if number > 1:
-        owner._last_numbers[stem] = number
-
-
-def _insert(owner: BaseAssembly, node: BaseNode, name: str) -> None:
-    if node._joint is not None:
-        as_joint(node._joint)
-        require_free_joint_name(owner, node._joint.name or name)
-    nesting.prepare_to_place(node._definition, owner)
     node._name = name
     node._owner = owner
     owner._nodes[node] = None
     owner._by_name[name] = node
-    _list_joint(owner, node)
+    if joint is not None:
+        _list_joint(owner, node)
+    if stem is not None and number > 1:
+        owner._last_numbers[stem] = number
     mark_edited(owner)
 
 

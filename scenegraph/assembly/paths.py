@@ -13,6 +13,8 @@ from scenegraph.support.messages import describe, unknown
 
 def find_chain(start: Definition, path: str) -> Chain:
     """The nodes along a path; none for `""`."""
+    if type(path) is str and isinstance(start, BaseAssembly) and path in start._by_name:
+        return (start._by_name[path],)  # the commonest kind of path, with one step
     steps = steps_of(path)
     chain = _longest_chain(start, steps)
     if len(chain) < len(steps):

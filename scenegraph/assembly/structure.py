@@ -7,7 +7,7 @@ import weakref
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from scenegraph.algebra.displacement import Displacement, rotate
+from scenegraph.algebra.displacement import IDENTITY, Displacement, rotate
 from scenegraph.algebra.vector import X
 from scenegraph.kinematics.joint import Joint
 from scenegraph.parts.attributes import Record, Style
@@ -131,11 +131,13 @@ class BoundMate(NamedTuple):
 
     def before_joint(self, owner: Definition | None) -> Displacement:
         """From what holds the target frame to the joint's fixed side."""
-        return self.target.frame_pose(owner) * self.offset
+        frame = self.target.frame_pose(owner)
+        return self.offset if frame is IDENTITY else frame * self.offset
 
     def after_joint(self, own_start: Definition) -> Displacement:
         """From the joint's moving side to what holds the own frame."""
-        back = self.own.frame_pose(own_start).inverse()
+        frame = self.own.frame_pose(own_start)
+        back = IDENTITY if frame is IDENTITY else frame.inverse()
         return FLIP * back if self.flip else back
 
     def refers_to(self, node: BaseNode) -> bool:

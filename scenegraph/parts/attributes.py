@@ -73,6 +73,10 @@ def checked_record(
     fields: Mapping[str, FieldValue] | None,
 ) -> Record:
     """The record of a user's arguments to `Part` or `Assembly`."""
+    is_untagged = isinstance(tags, tuple) and not tags
+    is_unstyled = color is None and material is None and is_untagged
+    if is_unstyled and frames is None and mass is None and part_number is None and fields is None:
+        return Record(as_text(name), solid)
     return Record(
         name=as_text(name),
         solid=solid,
