@@ -59,7 +59,7 @@ def emptied_paths(hierarchy: Hierarchy, rows: Bools) -> list[str]:
         solid = hierarchy.records[number].solid
         if solid is not None and operand_of(solid).shape.operands:
             is_emptied[number] = solid.is_empty
-    emptied = np.flatnonzero(rows & is_emptied[hierarchy.definition])
+    emptied = np.flatnonzero(rows & is_emptied[hierarchy.definition] & ~hierarchy.lacks_geometry)
     return [hierarchy.path(row) for row in emptied.tolist()]
 
 
