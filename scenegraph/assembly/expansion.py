@@ -83,15 +83,12 @@ class _Walk:
             parent_row = first_rows[owner]
             for node in remaining:
                 definition = node._definition
+                number = number_of.setdefault(definition, len(sizes))
                 nodes.append(node)
+                definitions.append(number)
                 rows.append(row)
                 parent_rows.append(parent_row)
-                is_new = definition not in number_of
-                if is_new:
-                    number_of[definition] = len(sizes)
-                number = number_of[definition]
-                definitions.append(number)
-                if is_new:
+                if number == len(sizes):  # met for the first time
                     sizes.append(1)
                     first_rows.append(row)
                     if isinstance(definition, BaseAssembly):

@@ -120,18 +120,13 @@ class Contacts:
 
     def parts_overlapping_at(self, values: Floats, among: Collection[GroupPair]) -> list[PartPair]:
         """The parts whose hulls overlap at some joint values, in some pairs of groups."""
-        meetings = self._meetings(values) if among else {}
-        return [
-            each.links for pair in among for each in meetings.get(pair, []) if each.hulls_overlap()
-        ]
+        return [each.links for each in self._meetings_among(values, among) if each.hulls_overlap()]
 
     def clashing_at(self, values: Floats, among: Collection[GroupPair]) -> list[PartPair]:
         """Likewise, the closed parts that overlap in truth."""
-        meetings = self._meetings(values) if among else {}
         return [
             each.links
-            for pair in among
-            for each in meetings.get(pair, [])
+            for each in self._meetings_among(values, among)
             if each.a.is_closed and each.b.is_closed and each.parts_overlap()
         ]
 
@@ -164,6 +159,11 @@ class Contacts:
         reach = float((highs.max(axis=1) - lows.min(axis=1)).max())
         count = min(max(_MOST_POSES // len(self._rows), _LEAST_SAMPLES), _MOST_SAMPLES)
         yield from self._driver.samples(count, reach, self._is_free)
+
+    def _meetings_among(self, values: Floats, among: Collection[GroupPair]) -> list[_Meeting]:
+        """The `_meetings` of some pairs of groups."""
+        meetings = self._meetings(values) if among else {}
+        return [each for pair in among for each in meetings.get(pair, [])]
 
     def _meetings(self, values: Floats) -> dict[GroupPair, list[_Meeting]]:
         """The broad phase: the parts of different groups whose oriented boxes touch."""

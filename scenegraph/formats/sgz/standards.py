@@ -27,10 +27,9 @@ def read_standard(entry: Fields) -> Standard:
 
 
 def _read_ring(value: Any) -> Ring:
-    if value not in get_args(Ring.__value__):
-        raise FormatError(
-            f"expected one of {listing(get_args(Ring.__value__))}, got {describe(value)}"
-        )
+    rings = get_args(Ring.__value__)
+    if value not in rings:
+        raise FormatError(f"expected one of {listing(rings)}, got {describe(value)}")
     return value
 
 
